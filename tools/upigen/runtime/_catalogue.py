@@ -1,0 +1,125 @@
+"""A generated package's products, each imported when it is first used."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+from pydantic import BaseModel
+
+from ._errors import Fault, RefusedError, UnknownTemplateError
+from ._json import as_document
+from ._model import DerivedProduct, Model
+from ._pipeline import Derivation, derive
+from ._product import HEADER_KEYS, UPI_LEVEL, Product
+from ._steps import Document
+from ._wording import did_you_mean, listing, show
+
+Lookup: TypeAlias = Callable[[str], Mapping[str, Any] | BaseModel | None]
+"""Gives the record of a UPI, or None. `dict.get` and `Library.get` are lookups."""
+
+_MOST_LISTED = 8
+
+
+class Entry(NamedTuple):
+    """What a package's index says of one product at one level."""
+
+    module: str
+    versions: tuple[str, ...]
+    """Its record templates, oldest first."""
+    has_request: bool = True
+    has_rules: bool = False
+    """For the OTC ISIN level: whether it is mapped to its UPI product."""
+
+
+class Catalogue:
+    """Finds the product, template or model that a name or a document's header stands for."""
+
+    def __init__(self, package: str, entries: Mapping[str, Entry]) -> None:
+        self.package = package
+        self._by_header: dict[tuple[str, ...], Product] = {
+            tuple(name.split(".")): Product(package, name, *entry)
+            for name, entry in entries.items()
+        }
+
+    @property
+    def products(self) -> list[Product]:
+        return list(self._by_header.values())
+
+    def product(self, *header: str) -> Product | None:
+        return self._by_header.get(header)
+
+    def template(self, name: str) -> tuple[Product, str | None]:
+        """The product of a template's name, and the record version; None for the request."""
+        for product in self._by_header.values():
+            if name in product.templates:
+                return product, product.templates[name]
+        names = [each for product in self.products for each in product.templates]
+        raise UnknownTemplateError(f"No template is named {show(name)}.{did_you_mean(name, names)}")
+
+    def model(self, name: str) -> type[Model]:
+        product, version = self.template(name)
+        return product.model(version)
+
+    def product_of(self, document: Any) -> Product:
+        """The product that a document's header names."""
+        try:
+            header = document["Header"]
+            return self._by_header[
+                header["AssetClass"],
+                header["InstrumentType"],
+                header["UseCase"],
+                header.get("Level"),
+            ]
+        except (KeyError, TypeError, AttributeError):
+            return self._product_of_faulty(document)
+
+    def _product_of_faulty(self, document: Any) -> Product:
+        if not isinstance(document, dict):
+            raise RefusedError([Fault("", f"{show(document)} is not an object.", document)])
+        header = document.get("Header")
+        if not isinstance(header, dict):
+            problem = (
+                f"{show(header)} is not an object" if "Header" in document else "It is missing"
+            )
+            needed = listing(HEADER_KEYS, "and")
+            raise RefusedError([Fault("Header", f"{problem}; it must give {needed}.", header)])
+        known: tuple[str, ...] = ()
+        for key in HEADER_KEYS:
+            depth = len(known)
+            choices = sorted({each[depth] for each in self._by_header if each[:depth] == known})
+            if header.get(key) in choices:
+                known += (header[key],)
+            elif key == "Level" and UPI_LEVEL in choices and not self._is_level(header.get(key)):
+                # The model reports the level along with the document's other faults.
+                known += (UPI_LEVEL,)
+            else:
+                raise RefusedError([_header_fault(header, key, known, choices)])
+        return self._by_header[known]
+
+    def _is_level(self, value: object) -> bool:
+        return any(value == header[-1] for header in self._by_header)
+
+    def derivation(self, document: Any, lookup: Lookup | None = None) -> Derivation:
+        product = self.product_of(document)
+        upi = product if product.level == UPI_LEVEL else self.product(*product.kind, UPI_LEVEL)
+        return derive(product, upi, document, lookup and _giving_documents(lookup))
+
+    def derive(self, request: object, lookup: Lookup | None = None) -> DerivedProduct:
+        return self.derivation(as_document(request), lookup).typed()
+
+
+def _giving_documents(lookup: Lookup) -> Callable[[str], Document | None]:
+    return lambda code: as_document(lookup(code))
+
+
+def _header_fault(header: Document, key: str, known: tuple[str, ...], choices: list[str]) -> Fault:
+    found = header.get(key)
+    within = f" for {'.'.join(known)}" if known else ""
+    message = (
+        f"This package has no {key} {show(found)}{within}."
+        if key in header
+        else "This key is required."
+    )
+    advice = did_you_mean(found, choices)
+    if not advice and 0 < len(choices) <= _MOST_LISTED:
+        advice = f" Expected {listing(map(show, choices))}."
+    return Fault(f"Header.{key}", message + advice, found)

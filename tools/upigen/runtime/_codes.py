@@ -1,0 +1,47 @@
+"""The UPI code (ISO 4914) and its check character (ISO 7064, MOD 31,30)."""
+
+from ._errors import InvalidCodeError
+from ._wording import show
+
+ALPHABET = "0123456789BCDFGHJKLMNPQRSTVWXZ"
+PREFIX = "QZ"
+LENGTH = 12
+
+# One step of the check, for every state and character: an import checks millions of codes.
+_STEPS = [
+    {character: ((state + place) % 30 or 30) * 2 % 31 for place, character in enumerate(ALPHABET)}
+    for state in range(31)
+]
+
+
+def check_character(body: str) -> str:
+    """The twelfth character of the UPI that starts with these eleven."""
+    if len(body) != LENGTH - 1:
+        raise InvalidCodeError(f"{show(body)} has {len(body)} characters, not {LENGTH - 1}.")
+    state = 30
+    try:
+        for character in body:
+            state = _STEPS[state][character]
+    except KeyError as error:
+        raise InvalidCodeError(_foreign(body, error.args[0])) from None
+    return ALPHABET[(31 - state) % 30]
+
+
+def check_code(code: str) -> None:
+    """Raises `InvalidCodeError`, with the reason, unless `code` is a well-formed UPI."""
+    if len(code) != LENGTH:
+        raise InvalidCodeError(f"{show(code)} has {len(code)} characters; a UPI has {LENGTH}.")
+    if not code.startswith(PREFIX):
+        raise InvalidCodeError(f"{show(code)} does not start with {PREFIX}.")
+    if foreign := code.strip(ALPHABET):
+        raise InvalidCodeError(_foreign(code, foreign[0]))
+    expected = check_character(code[:-1])
+    if code[-1] != expected:
+        raise InvalidCodeError(
+            f"{show(code)} has a wrong check character: {code[-1]} where its first eleven "
+            f"characters give {expected}."
+        )
+
+
+def _foreign(code: str, character: str) -> str:
+    return f"{show(code)} holds {show(character)}; a UPI is made of {ALPHABET}."

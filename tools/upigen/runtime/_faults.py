@@ -1,0 +1,66 @@
+"""pydantic's errors, restated in the terms of the document."""
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from ._errors import Fault
+from ._wording import did_you_mean, printable, show
+
+_MESSAGES = {
+    "missing": "This key is required.",
+    "dependency": "This key is required with {key}.",
+    "null": "null is not permitted; leave the key out instead.",
+    "literal_error": "{found} is not permitted; expected {expected}.",
+    "excluded": "{found} is not permitted.",
+    "int_type": "{found} is not an integer.",
+    "string_type": "{found} is not a string.",
+    "bool_type": "{found} is not true or false.",
+    "list_type": "{found} is not an array.",
+    "model_type": "{found} is not an object.",
+    "json_type": "{found} is not {wanted}.",
+    "greater_than": "{found} is not above {gt}.",
+    "greater_than_equal": "{found} is below the minimum, {ge}.",
+    "less_than": "{found} is not below {lt}.",
+    "less_than_equal": "{found} is above the maximum, {le}.",
+    "string_pattern_mismatch": "{found} does not match the pattern {pattern}",
+    "unique_items": "{found} holds an item twice.",
+    "key_count": "{found} must have {limit}.",
+    "one_of_many": "{found} must fit one alternative, but fits {names}.",
+    "one_of_none": "{found} fits no alternative; expected an object with the keys {shapes}.",
+}
+_ABSENT = {"missing", "dependency"}
+# Each suggestion searches a code set; a document with more faults than this is not a slip.
+_MOST_SUGGESTIONS = 20
+
+
+def faults_of(error: ValidationError) -> list[Fault]:
+    errors = error.errors(include_url=False)
+    missing = [each["loc"] for each in errors if each["type"] == "missing"]
+    faults = []
+    for index, each in enumerate(errors):
+        message = _message(each)
+        if index < _MOST_SUGGESTIONS:
+            message += _suggestion(each, missing)
+        path = printable(".".join(map(str, each["loc"])))
+        faults.append(Fault(path, message, None if each["type"] in _ABSENT else each["input"]))
+    return faults
+
+
+def _message(error: ErrorDetails) -> str:
+    found, context = show(error["input"]), error.get("ctx", {})
+    if error["type"] == "code_set":
+        return f"{found} is not in the code set {context['choices']}."
+    if error["type"] == "extra_forbidden":
+        return f"The template has no such key (found {found})."
+    if error["type"] in _MESSAGES:
+        return _MESSAGES[error["type"]].format(found=found, **context)
+    return f"{error['msg']}; found {found}."
+
+
+def _suggestion(error: ErrorDetails, missing: list[tuple[int | str, ...]]) -> str:
+    if error["type"] == "code_set":
+        return did_you_mean(error["input"], error["ctx"]["choices"].values, cutoff=0.3)
+    if error["type"] == "extra_forbidden":
+        *parent, key = error["loc"]
+        return did_you_mean(key, [str(each[-1]) for each in missing if list(each[:-1]) == parent])
+    return ""

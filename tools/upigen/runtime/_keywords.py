@@ -1,0 +1,165 @@
+"""JSON Schema keywords that pydantic's own types do not state exactly."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    GetCoreSchemaHandler,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import CoreSchema, InitErrorDetails, PydanticCustomError, core_schema
+
+from ._wording import counted, listing
+
+_PYTHON_TYPES: dict[str, tuple[type, ...]] = {
+    "string": (str,),
+    "integer": (int,),
+    "number": (int, float),
+    "boolean": (bool,),
+}
+
+
+def _refuse_null(value: object) -> object:
+    if value is None:
+        raise PydanticCustomError("null", "Input should not be null; leave the key out instead")
+    return value
+
+
+def _is_absent(value: object) -> bool:
+    return value is None
+
+
+NOT_NULL = BeforeValidator(_refuse_null)
+"""None stands for an absent key; a document may not say null."""
+
+OMIT_NONE = Field(exclude_if=_is_absent)
+"""An absent key stays absent in a dump."""
+
+
+def _refuse_repeats(items: list[Any] | None) -> list[Any] | None:
+    seen: list[Any] = []
+    for item in items or ():
+        if item in seen:
+            raise PydanticCustomError("unique_items", "Input should not hold an item twice")
+        seen.append(item)
+    return items
+
+
+UNIQUE = AfterValidator(_refuse_repeats)
+"""`uniqueItems`."""
+
+
+class Excluding:
+    """`not` with an `enum`."""
+
+    def __init__(self, *values: object) -> None:
+        self._values = frozenset(values)
+
+    def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_after_validator_function(self._check, inner(source))
+
+    def _check(self, value: object) -> object:
+        if value in self._values:
+            raise PydanticCustomError("excluded", "Input should not be {value}", {"value": value})
+        return value
+
+
+class JsonType:
+    """`type`, where pydantic would take `false` for 0 or report each member of a union apart."""
+
+    def __init__(self, *names: str) -> None:
+        self._types = {kind for name in names for kind in _PYTHON_TYPES[name]}
+        self._wanted = listing(f"{'an' if name == 'integer' else 'a'} {name}" for name in names)
+
+    def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self._check, inner(source))
+
+    def _check(self, value: object) -> object:
+        if type(value) not in self._types:
+            raise PydanticCustomError(
+                "json_type", "Input should be {wanted}", {"wanted": self._wanted}
+            )
+        return value
+
+
+@dataclass(frozen=True, repr=False)
+class Choices:
+    """Rides in an error's context, so that a message can offer the nearest value."""
+
+    title: str
+    values: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return self.title
+
+
+@dataclass(frozen=True)
+class CodeSet:
+    """Makes the error of a long `Literal` name the list and not recite it."""
+
+    title: str
+
+    def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.custom_error_schema(
+            inner(source),
+            "code_set",
+            custom_error_message="Input should be in the code set {choices}",
+            custom_error_context={"choices": Choices(self.title, get_args(source))},
+        )
+
+
+def code_set_values(code_set: Any) -> frozenset[str]:
+    """The values of a generated code set, which is an annotated `Literal`."""
+    return frozenset(get_args(get_args(code_set)[0]))
+
+
+def key_rules(
+    *,
+    dependencies: Mapping[str, Sequence[str]] | None = None,
+    at_least: int = 0,
+    at_most: int | None = None,
+) -> Any:
+    """`dependencies`, `minProperties` and `maxProperties`, as a validator for a class body."""
+
+    def broken(document: dict[str, Any]) -> Iterable[InitErrorDetails]:
+        lacking = {
+            needed: key
+            for key, needs in (dependencies or {}).items()
+            for needed in needs
+            if key in document and needed not in document
+        }
+        for needed, key in lacking.items():
+            error = PydanticCustomError("dependency", "Field required with {key}", {"key": key})
+            yield {"type": error, "loc": (needed,), "input": document}
+        if len(document) < at_least:
+            yield _key_count(f"at least {counted(at_least, 'key')}", document)
+        if at_most is not None and len(document) > at_most:
+            yield _key_count(f"at most {counted(at_most, 'key')}", document)
+
+    def check(cls: type, value: Any, validate: Callable[[Any], Any]) -> Any:
+        errors = list(broken(value)) if isinstance(value, dict) else []
+        if not errors:
+            return validate(value)
+        try:
+            validate(value)
+        except ValidationError as others:
+            errors[:0] = _restated(others)
+        raise ValidationError.from_exception_data(cls.__name__, errors)
+
+    return model_validator(mode="wrap")(check)
+
+
+def _key_count(limit: str, document: object) -> InitErrorDetails:
+    error = PydanticCustomError("key_count", "Input should have {limit}", {"limit": limit})
+    return {"type": error, "loc": (), "input": document}
+
+
+def _restated(error: ValidationError) -> Iterable[InitErrorDetails]:
+    for each in error.errors(include_url=False):
+        kind = PydanticCustomError(each["type"], each["msg"], each.get("ctx"))
+        yield {"type": kind, "loc": each["loc"], "input": each["input"]}

@@ -1,0 +1,61 @@
+"""The base classes of generated models."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from pydantic import BaseModel, ConfigDict, PrivateAttr
+
+
+class Model(BaseModel, frozen=True):
+    """A JSON object with fixed keys.
+
+    The constructor takes Python field names, and None for an absent attribute. `model_validate`
+    and `model_validate_json` take documents: DSB's keys, no null, no coercion.
+    """
+
+    model_config = ConfigDict(
+        strict=True,
+        extra="forbid",
+        serialize_by_alias=True,
+        regex_engine="python-re",  # DSB's patterns look ahead
+        defer_build=True,  # a process uses few of a module's classes
+        protected_namespaces=(),
+    )
+
+    def __init__(self, /, **values: Any) -> None:
+        fields = type(self).model_fields
+        keys = {name: field.alias or name for name, field in fields.items()}
+        super().__init__(
+            **{
+                keys.get(name, name): value
+                for name, value in values.items()
+                if value is not None or name not in fields
+            }
+        )
+
+    # Without this pydantic would route documents through __init__, and accept field names in them.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+
+class OpenModel(Model, frozen=True):
+    """A JSON object that may have other keys too, which are kept."""
+
+    model_config = ConfigDict(extra="allow")
+
+
+class DerivedProduct(Model, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    _not_derived: dict[str, str] = PrivateAttr(default_factory=dict, init=False)
+
+    if TYPE_CHECKING:  # each product's class declares these with its own types
+        template_version: Any
+        header: Any
+        derived: Any
+        attributes: Any
+
+    @property
+    def not_derived(self) -> Mapping[str, str]:
+        """The path of each field that was left out, with the reason."""
+        return MappingProxyType(self._not_derived)

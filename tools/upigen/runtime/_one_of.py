@@ -1,0 +1,85 @@
+"""`oneOf`: exactly one alternative fits, and a failure speaks of the one that was meant."""
+
+from collections import Counter
+from functools import partial
+from types import NoneType
+from typing import Any, get_args
+
+from pydantic import BaseModel, GetCoreSchemaHandler, ValidationError
+from pydantic_core import CoreSchema, PydanticCustomError, core_schema
+
+from ._wording import listing, nearest, similarity
+
+_Branches = tuple[type[BaseModel], ...]
+_DEPTHS_COMPARED = range(1, 12)
+
+
+class _OneOf:
+    def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        branches = tuple(each for each in get_args(source) or (source,) if each is not NoneType)
+        return core_schema.no_info_before_validator_function(
+            partial(_choose, branches), inner(source)
+        )
+
+
+ONE_OF = _OneOf()
+"""Marks a union of models of which exactly one must fit."""
+
+
+def _choose(branches: _Branches, value: object) -> BaseModel:
+    if isinstance(value, BaseModel):
+        value = value.model_dump()
+    if not isinstance(value, dict):
+        raise _no_alternative(branches)
+    fitting: list[BaseModel] = []
+    failures: dict[type[BaseModel], ValidationError] = {}
+    for branch in branches:
+        try:
+            fitting.append(branch.model_validate(value))
+        except ValidationError as error:
+            failures[branch] = error
+    if len(fitting) == 1:
+        return fitting[0]
+    if fitting:
+        raise PydanticCustomError(
+            "one_of_many",
+            "Input should fit one alternative, but fits {names}",
+            {"names": listing((type(each).__name__ for each in fitting), "and")},
+        )
+    meant = [error for branch, error in failures.items() if value.keys() & set(_keys(branch))]
+    if not meant:
+        raise _no_alternative(branches)
+    raise min(meant, key=_distance) if len(meant) > 1 else meant[0]
+
+
+def _keys(branch: type[BaseModel]) -> list[str]:
+    return [field.alias or name for name, field in branch.model_fields.items()]
+
+
+def _no_alternative(branches: _Branches) -> PydanticCustomError:
+    shapes = dict.fromkeys("{" + ", ".join(_keys(branch)) + "}" for branch in branches)
+    return PydanticCustomError(
+        "one_of_none",
+        "Input should be an object with the keys {shapes}",
+        {"shapes": listing(shapes)},
+    )
+
+
+def _distance(error: ValidationError) -> tuple[float, ...]:
+    """How far a value is from an alternative.
+
+    Foreign keys and wrong tags weigh most, the shallowest first: they show that another alternative
+    was meant, where a missing key or a bad value is a slip within this one.
+    """
+    errors = error.errors(include_url=False)
+    foreign = Counter(
+        len(each["loc"])
+        for each in errors
+        if each["type"] in {"extra_forbidden", "literal_error", "one_of_none"}
+    )
+    unlikeness = sum(
+        1 - similarity(each["input"], nearest(each["input"], each["ctx"]["choices"].values, 0)[0])
+        for each in errors
+        if each["type"] == "code_set" and isinstance(each["input"], str)
+    )
+    return (*(foreign[depth] for depth in _DEPTHS_COMPARED), len(errors), unlikeness)

@@ -1,0 +1,136 @@
+"""One product of a generated package: its models, derivation module and templates."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Protocol, cast
+
+from pydantic import ValidationError
+
+from ._errors import Fault, RefusedError
+from ._faults import faults_of
+from ._model import Model
+from ._steps import Attributes, Document, Unknown
+from ._wording import listing, show
+
+HEADER_KEYS = ("AssetClass", "InstrumentType", "UseCase", "Level")
+UPI_LEVEL = "UPI"
+ISIN_LEVEL = "InstRefDataReporting"
+
+
+class Rules(Protocol):
+    """What a derivation module defines."""
+
+    RECORD_PATHS: Mapping[str, tuple[str, ...]]
+    IS_NESTED: bool
+    REQUEST_PATHS: Mapping[str, str]
+    UNDERLYING: str | None
+    FROM_ISIN: Mapping[str | None, tuple[Callable[[Document], Document], Mapping[str, str]]]
+
+    def record_attributes(self, request: Document) -> Attributes: ...
+    def validate(self, attributes: Attributes) -> list[Fault]: ...
+    def normalise(self, attributes: Attributes, changes: list[str]) -> None: ...
+    def derived_fields(
+        self, attributes: Attributes, underlying: Document | None
+    ) -> dict[str, str | Unknown]: ...
+
+
+@dataclass(eq=False)
+class Product:
+    package: str
+    name: str
+    """Asset class, instrument type, use case and level, joined by dots."""
+    module: str
+    versions: tuple[str, ...]
+    has_request: bool
+    has_rules: bool
+
+    @cached_property
+    def header(self) -> dict[str, str]:
+        return dict(zip(HEADER_KEYS, self.name.split("."), strict=True))
+
+    @cached_property
+    def level(self) -> str:
+        return self.header["Level"]
+
+    @property
+    def kind(self) -> tuple[str, ...]:
+        """The header without the level."""
+        return tuple(self.name.split(".")[:-1])
+
+    @property
+    def label(self) -> str:
+        return ".".join(self.kind)
+
+    @cached_property
+    def templates(self) -> dict[str, str | None]:
+        """The version of each template by its name; None for the request."""
+        versions = [None] * self.has_request + [*self.versions]
+        return {self._template_name(version): version for version in versions}
+
+    @cached_property
+    def models(self) -> ModuleType:
+        return import_module(f"{self.package}.{self.module}")
+
+    @cached_property
+    def rules(self) -> Rules:
+        return cast(Rules, import_module(f"{self.package}._derivations.{self.module}"))
+
+    @cached_property
+    def _validators(self) -> Callable[[str | None], Callable[[Any], object]]:
+        @cache
+        def validator(version: str | None) -> Callable[[Any], object]:
+            model = self.model(version)
+            model.model_rebuild()
+            return model.__pydantic_validator__.validate_python
+
+        return validator
+
+    def model(self, version: str | None) -> type[Model]:
+        if version is None and not self.has_request:
+            raise RefusedError([Fault("Header", f"{self.name} has no request template.")])
+        name = "Request" if version is None else f"V{version}Record"
+        return cast(type[Model], getattr(self.models, name))
+
+    def faults(self, document: Document, version: str | None) -> list[Fault]:
+        """What the request template, or a version of the record template, holds against it."""
+        try:
+            self._validators(version)(document)
+        except ValidationError as error:
+            return faults_of(error)
+        return []
+
+    def version_of(self, record: Document) -> str:
+        """The record's template version, which older records give as an integer."""
+        found = record.get("TemplateVersion")
+        if type(found) in (str, int) and str(found) in self.versions:
+            return str(found)
+        known = listing(self.versions or ["none"], "and")
+        problem = "This key is required" if found is None else f"{show(found)} is not known"
+        message = f"{problem}; the record versions of {self.name} here are: {known}."
+        raise RefusedError([Fault("TemplateVersion", message, found)])
+
+    def schema(self, version: str | None) -> Document:
+        """A template as self-contained JSON Schema draft-04, with code sets as `definitions`."""
+        schema = dict(_stored_schema(self.package, self._template_name(version)))
+        names = schema.pop("x-code-sets")
+        if names:
+            schema["definitions"] = {
+                name: _stored_schema(self.package, f"codesets/{name}") for name in names
+            }
+        return schema
+
+    def _template_name(self, version: str | None) -> str:
+        return f"Request.{self.name}" if version is None else f"{self.name}.V{version}"
+
+
+@cache
+def _stored_schema(package: str, name: str) -> Document:
+    folder = Path(import_module(package).__path__[0], "_schemas")
+    schema: Document = json.loads((folder / f"{name}.json").read_bytes())
+    del schema["$comment"]
+    return schema

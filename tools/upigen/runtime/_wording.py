@@ -1,0 +1,64 @@
+"""Pieces of messages."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+
+_LONGEST_SHOWN = 120
+_CLOSE_ENOUGH = 0.6
+
+
+def show(value: object) -> str:
+    """A value as JSON, cut short, with nothing in it that a terminal would act on."""
+    try:
+        text = json.dumps(value, ensure_ascii=False, default=repr)
+    except (ValueError, TypeError, RecursionError):
+        text = f"a {type(value).__name__}"
+    return printable(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…")
+
+
+def printable(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def listing(items: Iterable[str], word: str = "or") -> str:
+    """`a, b or c`."""
+    *rest, last = items
+    return f"{', '.join(rest)} {word} {last}" if rest else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def squashed(text: str) -> str:
+    """A name without the case, spaces and punctuation in which people's spellings differ."""
+    return re.sub(r"[\W_]+", "", text).casefold()
+
+
+def similarity(text: str, other: str) -> float:
+    from difflib import SequenceMatcher
+
+    return SequenceMatcher(None, squashed(text[:_LONGEST_SHOWN]), squashed(other)).ratio()
+
+
+def nearest(text: str, choices: Iterable[str], cutoff: float = _CLOSE_ENOUGH) -> list[str]:
+    """The choice most like `text`; several where they differ only in case and punctuation."""
+    from difflib import get_close_matches
+
+    spellings: dict[str, list[str]] = {}
+    for choice in choices:
+        spellings.setdefault(squashed(choice), []).append(choice)
+    wanted = squashed(text[:_LONGEST_SHOWN])
+    best = [wanted] if wanted in spellings else get_close_matches(wanted, spellings, 1, cutoff)
+    if not best:
+        return []
+    return sorted(spellings[best[0]], key=lambda choice: sum(map(str.__ne__, choice, text)))
+
+
+def did_you_mean(value: object, choices: Sequence[str], cutoff: float = _CLOSE_ENOUGH) -> str:
+    """A sentence to append to a message, or nothing."""
+    near = nearest(value, choices, cutoff) if isinstance(value, str) else []
+    return f" Did you mean {listing(map(show, near))}?" if near else ""
