@@ -1,0 +1,1 @@
+"""Private. Reads templates and rules into one checked model."""

@@ -1,0 +1,43 @@
+"""Worked examples: requests with the products that DSB's rules give for them."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from .model import Example, Product
+from .nodes import Node
+from .problems import Place, Problems
+from .reader import read_json
+from .scalars import permits
+
+_SHAPE = 'Each entry of "examples" needs a "title", a "request" object and a "product" object.'
+
+
+def read_examples(folder: Path, product: Product, problems: Problems) -> Iterator[Example]:
+    """The examples that fit today's request template. Conformance tests hold them to the rules."""
+    path = folder / f"{product.label}.json"
+    content = read_json(path, problems) if path.is_file() else None
+    if content is None:
+        return
+    entries = content.get("examples")
+    entries = entries if isinstance(entries, list) else [None]
+    for index, entry in enumerate(entries):
+        match entry:
+            case {"title": str(title), "request": dict(request), "product": dict(result)}:
+                if product.request and _fits(product.request.root, request):
+                    yield Example(title, request, result, entries[index].get("underlying"))
+            case _:
+                problems.add(Place(str(path)) / "examples" / index, _SHAPE)
+
+
+def _fits(node: Node, value: Any) -> bool:
+    """Whether keys and values are known: enough to tell an example written for another release."""
+    if node.is_object:
+        return isinstance(value, Mapping) and any(
+            set(branch.required) <= value.keys() <= branch.properties.keys()
+            and all(_fits(branch.properties[key], each) for key, each in value.items())
+            for branch in node.alternatives
+        )
+    if node.items:
+        return isinstance(value, list) and all(_fits(node.items, each) for each in value)
+    return isinstance(value, str | int | float) and permits(node, value)

@@ -1,0 +1,94 @@
+"""Templates and rules, read and checked against each other."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from .. import _resources
+from ..runtime._product import UPI_LEVEL
+from ..runtime._wording import counted
+from .examples import read_examples
+from .model import Catalogue
+from .problems import Problems
+from .reader import SchemaReader
+from .rules.compile import compile_rule
+from .rules.files import RuleFolder
+from .templates import Selection, find_templates, read_code_sets, read_product, selected
+
+_MOST_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Sources:
+    schemas: Path
+    rules: Path
+    selection: Selection = field(default_factory=Selection)
+
+    @classmethod
+    def find(
+        cls, schemas: Path | None, rules: Path | None = None, selection: Selection | None = None
+    ) -> "Sources":
+        """Fills in the defaults: `./schemas`, `rules/` in it, and then the installed copies."""
+        schemas = schemas or _first_folder(Path("schemas"), _resources.SCHEMAS)
+        rules = rules or _first_folder(schemas / "rules", _resources.SCHEMAS / "rules")
+        return cls(schemas, rules, selection or Selection())
+
+    @property
+    def examples(self) -> Path:
+        """Examples show what rules do, so they are taken from beside the rules."""
+        return _first_folder(self.schemas / "examples", self.rules.parent / "examples")
+
+
+def _first_folder(preferred: Path, fallback: Path) -> Path:
+    return preferred if preferred.is_dir() else fallback
+
+
+def load(sources: Sources) -> Catalogue:
+    """Raises one error with every fault, if there are any."""
+    problems = Problems()
+    catalogue, names = _read_templates(sources, problems)
+    catalogue = with_rules(catalogue, sources, problems)
+    problems.raise_any()
+    absent = [
+        label for label in RuleFolder.labels(sources.rules) if f"{label}.{UPI_LEVEL}" not in names
+    ]
+    return replace(catalogue, notes=(_passed_over(absent),) if absent else ())
+
+
+def load_templates(sources: Sources) -> Catalogue:
+    """The templates alone, for work that rules have no part in."""
+    problems = Problems()
+    catalogue, _ = _read_templates(sources, problems)
+    problems.raise_any()
+    return catalogue
+
+
+def _read_templates(sources: Sources, problems: Problems) -> tuple[Catalogue, list[str]]:
+    files = find_templates(sources.schemas, problems)
+    reader = SchemaReader(sources.schemas, problems)
+    products = {
+        name: product
+        for name in selected(list(files), sources.selection, sources.schemas)
+        if (product := read_product(name, files[name], reader, problems))
+    }
+    return Catalogue(products, read_code_sets(sources.schemas, reader)), list(files)
+
+
+def with_rules(catalogue: Catalogue, sources: Sources, problems: Problems) -> Catalogue:
+    folder = RuleFolder(sources.rules, problems)
+    products = dict(catalogue.products)
+    for name, product in catalogue.products.items():
+        if product.is_upi and (text := folder.read(product.label)):
+            products[name] = replace(
+                product,
+                rule=compile_rule(text, product, catalogue, problems),
+                examples=tuple(read_examples(sources.examples, product, problems)),
+            )
+    return replace(catalogue, products=products)
+
+
+def _passed_over(labels: list[str]) -> str:
+    more = f" and {len(labels) - _MOST_LISTED} more" if len(labels) > _MOST_LISTED else ""
+    return (
+        f"Passed over {counted(len(labels), 'rule file')} with no templates in this folder: "
+        f"{', '.join(labels[:_MOST_LISTED])}{more}."
+    )

@@ -1,0 +1,48 @@
+"""Faults in templates and rules, collected so that one run reports them all."""
+
+from dataclasses import dataclass
+
+from .._errors import CannotRunError
+from ..runtime._wording import counted, listing, printable
+
+_MOST_PRODUCTS_NAMED = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    file: str
+    pointer: str = ""
+
+    def __truediv__(self, key: str | int) -> "Place":
+        token = str(key).replace("~", "~0").replace("/", "~1")
+        return Place(self.file, f"{self.pointer}/{token}")
+
+    def __str__(self) -> str:
+        return f"{self.file}#{self.pointer}" if self.pointer else self.file
+
+
+class Problems:
+    """A fault in a shared file is kept once, with the products that it touches."""
+
+    def __init__(self) -> None:
+        self.found: dict[tuple[Place, str], dict[str, None]] = {}
+        self.count = 0
+        """Counts repeats too, so that a pass can tell whether it added any."""
+
+    def add(self, place: Place, message: str, product: str | None = None) -> None:
+        self.count += 1
+        products = self.found.setdefault((place, message), {})
+        if product:
+            products[product] = None
+
+    def raise_any(self) -> None:
+        if self.found:
+            lines = [_line(*key, list(products)) for key, products in self.found.items()]
+            heading = f"{counted(len(lines), 'fault')} in the templates and rules:"
+            raise CannotRunError("\n".join([heading, *map(printable, lines)]))
+
+
+def _line(place: Place, message: str, products: list[str]) -> str:
+    if len(products) > _MOST_PRODUCTS_NAMED + 1:
+        products[_MOST_PRODUCTS_NAMED:] = [f"{len(products) - _MOST_PRODUCTS_NAMED} more"]
+    return f"  {place}: {message}" + (f" (in {listing(products, 'and')})" if products else "")

@@ -1,0 +1,1 @@
+"""Rule files, read and proved against their templates."""

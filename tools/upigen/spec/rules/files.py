@@ -1,0 +1,126 @@
+"""Reads rule files, checks their form, and merges the ones that they include."""
+
+import json
+import tomllib
+from dataclasses import dataclass, field
+from functools import cache, reduce
+from operator import truediv
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jsonschema import Draft202012Validator
+from jsonschema.exceptions import ValidationError
+
+from ... import _resources
+from ..._errors import CannotRunError
+from ...runtime._wording import did_you_mean, show
+from ..problems import Place, Problems
+
+SHARED = "shared"
+
+
+class Stated(NamedTuple):
+    """Something a rule file says, and where."""
+
+    value: Any
+    place: Place
+
+
+@dataclass
+class RuleText:
+    """A product's file merged over those it includes: lists grow, and other keys are replaced."""
+
+    place: Place
+    lists: dict[str, list[Stated]] = field(default_factory=dict)
+    sections: dict[str, dict[str, Stated]] = field(default_factory=dict)
+    settings: dict[str, Stated] = field(default_factory=dict)
+
+    def items(self, key: str) -> list[Stated]:
+        return self.lists.get(key, [])
+
+    def section(self, key: str) -> dict[str, Stated]:
+        return self.sections.get(key, {})
+
+    def merge(self, content: dict[str, Any], place: Place) -> None:
+        for key, value in content.items():
+            here = place / key
+            if key in ("evidence", "drop", "validate", "normalise"):
+                stated = (Stated(each, here / index) for index, each in enumerate(value))
+                self.lists.setdefault(key, []).extend(stated)
+            elif key in ("attributes", "derived", "helpers", "tables", "iso4914"):
+                section = self.sections.setdefault(key, {})
+                section |= {name: Stated(each, here / name) for name, each in value.items()}
+            else:
+                self.settings[key] = Stated(value, here)
+
+
+class RuleFolder:
+    def __init__(self, folder: Path, problems: Problems) -> None:
+        if not folder.is_dir():
+            raise CannotRunError(f"{folder}: no such folder of rules.")
+        self._folder = folder
+        self._problems = problems
+        self._files: dict[Path, dict[str, Any] | None] = {}
+
+    @staticmethod
+    def labels(folder: Path) -> list[str]:
+        return sorted(path.stem for path in folder.glob("[!.]*.toml"))
+
+    def read(self, label: str) -> RuleText | None:
+        """None if the product has no rule file, or a broken one."""
+        path = self._folder / f"{label}.toml"
+        text = RuleText(Place(str(path)))
+        return text if path.exists() and self._merge(path, text, set()) else None
+
+    def _merge(self, path: Path, text: RuleText, seen: set[Path]) -> bool:
+        if path in seen:
+            return True
+        seen.add(path)
+        if path not in self._files:
+            self._files[path] = self._parse(path)
+        content = self._files[path]
+        if content is None:
+            return False
+        place, sound = Place(str(path)), True
+        for index, name in enumerate(content.get("include", ())):
+            included = self._folder / SHARED / f"{name}.toml"
+            if included.is_file():
+                sound &= self._merge(included, text, seen)
+            else:
+                advice = did_you_mean(name, self.labels(included.parent))
+                self._problems.add(place / "include" / index, f"There is no {included}.{advice}")
+                sound = False
+        text.merge(content, place)
+        return sound
+
+    def _parse(self, path: Path) -> dict[str, Any] | None:
+        place = Place(str(path))
+        try:
+            content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+            self._problems.add(place, f"Not TOML in UTF-8: {error}.")
+            return None
+        except OSError as error:
+            self._problems.add(place, f"Cannot be read: {error.strerror}.")
+            return None
+        errors = list(_validator().iter_errors(content))
+        for each in errors:
+            self._problems.add(reduce(truediv, each.absolute_path, place), _message(each))
+        return None if errors else content
+
+
+def _message(error: ValidationError) -> str:
+    schema = error.schema if isinstance(error.schema, dict) else {}
+    if error.validator == "additionalProperties" and isinstance(error.instance, dict):
+        known = list(schema["properties"])
+        unknown = (key for key in error.instance if key not in known)
+        return " ".join(f"Unknown key {show(key)}.{did_you_mean(key, known)}" for key in unknown)
+    if error.validator in ("oneOf", "anyOf", "const", "pattern") and "description" in schema:
+        return f"{show(error.instance)} does not fit. {schema['description']}"
+    return f"{error.message}."
+
+
+@cache
+def _validator() -> Draft202012Validator:
+    path = _resources.SCHEMAS / "rules" / "rule.schema.json"
+    return Draft202012Validator(json.loads(path.read_bytes()))

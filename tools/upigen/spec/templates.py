@@ -1,0 +1,115 @@
+"""Finds a folder's templates and code sets, and groups the templates into products."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from .._errors import CannotRunError
+from ..runtime._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
+from ..runtime._wording import did_you_mean, show
+from .model import Product, Template
+from .nodes import Node
+from .problems import Place, Problems
+from .reader import CODE_SETS, SchemaReader
+
+LEVELS = {"UPI": UPI_LEVEL, "ISIN": ISIN_LEVEL}
+"""The folder of each level, which is also its name on the command line."""
+
+_WORD = r"[A-Za-z][A-Za-z0-9_-]*"
+_PRODUCT = rf"{_WORD}\.{_WORD}\.{_WORD}\.(?:{UPI_LEVEL}|{ISIN_LEVEL})"
+_NAME = re.compile(rf"Request\.({_PRODUCT})|({_PRODUCT})\.V(\d+(?:M\d+)?)", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The products wanted from a folder; by default, all."""
+
+    patterns: Sequence[str] = ()
+    level: str | None = None
+
+    def takes(self, name: str) -> bool:
+        if self.level and not name.endswith(f".{LEVELS[self.level]}"):
+            return False
+        return not self.patterns or any(_matches(name, pattern) for pattern in self.patterns)
+
+
+def _matches(name: str, pattern: str) -> bool:
+    """A pattern may be any run of the name's parts: `Rates`, `Rates.Swap.*`, `Fixed_Float`."""
+    return fnmatchcase(f".{name}.".lower(), f"*.{pattern}.*".lower())
+
+
+def find_templates(folder: Path, problems: Problems) -> dict[str, dict[str | None, Path]]:
+    """The files of each product, by version."""
+    if not folder.is_dir():
+        raise CannotRunError(f"{folder}: {'not a' if folder.exists() else 'no such'} folder.")
+    found: dict[str, dict[str | None, Path]] = defaultdict(dict)
+    for path in sorted(folder.rglob("*.json")):
+        parts = path.relative_to(folder).parts
+        if any(part.startswith(".") for part in parts):
+            continue
+        if match := _NAME.fullmatch(path.stem):
+            twin = found[match[1] or match[2]].setdefault(match[3], path)
+            if twin != path:
+                problems.add(Place(str(path)), f"{twin} has the same name.")
+        elif parts[0] in LEVELS:
+            names = "Request.A.B.C.Level.json or A.B.C.Level.V1.json"
+            problems.add(Place(str(path)), f"A template's name must read like {names}.")
+    if not found:
+        problems.raise_any()
+        raise CannotRunError(f"{folder} holds no templates, such as UPI/Rates/Request.….UPI.json.")
+    return dict(sorted(found.items()))
+
+
+def selected(names: Sequence[str], selection: Selection, folder: Path) -> list[str]:
+    for pattern in selection.patterns:
+        if not any(_matches(name, pattern) for name in names):
+            labels = [name.rpartition(".")[0] for name in names]
+            advice = did_you_mean(pattern, labels + [each.split(".")[2] for each in labels])
+            raise CannotRunError(f"No product in {folder} matches {show(pattern)}.{advice}")
+    wanted = [name for name in names if selection.takes(name)]
+    if not wanted:
+        raise CannotRunError(f"{folder} has no such product at the {selection.level} level.")
+    return wanted
+
+
+def read_code_sets(folder: Path, reader: SchemaReader) -> dict[str, Node]:
+    paths = sorted((folder / CODE_SETS).glob("[!.]*.json"))
+    return {path.stem: node for path in paths if (node := reader.read(path))}
+
+
+def read_product(
+    name: str, files: dict[str | None, Path], reader: SchemaReader, problems: Problems
+) -> Product | None:
+    """None if any of its templates is broken."""
+    templates = {
+        version: Template(path.stem, version, root)
+        for version, path in files.items()
+        if (root := reader.read(path)) and _has_envelope(root, name, problems)
+    }
+    if len(templates) < len(files):
+        return None
+    records = sorted(
+        (each for each in templates.values() if each.version),
+        key=lambda each: [int(number) for number in str(each.version).split("M")],
+    )
+    asset_class, instrument_type, use_case, level = name.split(".")
+    return Product(asset_class, instrument_type, use_case, level, templates.get(None), (*records,))
+
+
+def _has_envelope(root: Node, name: str, problems: Problems) -> bool:
+    """A document is matched to its template by its header, so the two must agree."""
+    before = problems.count
+    for section in ("Header", "Attributes"):
+        if section not in root.required or not root.properties[section].is_object:
+            problems.add(root.place, f"A template must require an object named {section}.")
+            return False
+    header = root.properties["Header"]
+    for key, value in zip(HEADER_KEYS, name.split("."), strict=True):
+        node = header.properties.get(key)
+        if node is None or node.enum != (value,):
+            message = f"To match the file's name, Header.{key} must have the enum [{show(value)}]."
+            problems.add(root.place / "properties" / "Header", message)
+    return problems.count == before
