@@ -1,0 +1,1 @@
+"""Private. Turns the model into files."""

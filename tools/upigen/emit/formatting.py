@@ -1,0 +1,31 @@
+"""Has ruff drop unused imports and lay the code out, the same on every machine."""
+
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from ruff import find_ruff_bin  # type: ignore[import-untyped]
+
+from .._errors import CannotRunError
+
+_SETTINGS = ("--isolated", "--no-cache", "--quiet", "--target-version=py311")
+_PASSES = (
+    ("check", "--fix", "--select=F401,F821,I001,RUF022"),
+    ("format", "--config=format.line-ending='lf'"),
+)
+
+
+def formatted(files: Mapping[str, str]) -> dict[str, str]:
+    with tempfile.TemporaryDirectory(prefix="upigen-") as scratch:
+        # Numbered names in one folder: ruff's own list of folders to skip must not matter.
+        paths = {name: Path(scratch, f"m{index}.py") for index, name in enumerate(files)}
+        for name, path in paths.items():
+            path.write_bytes(files[name].encode())
+        for arguments in _PASSES:
+            command = [find_ruff_bin(), *arguments, *_SETTINGS, "--no-respect-gitignore", "."]
+            result = subprocess.run(command, cwd=scratch, capture_output=True, check=False)
+            if result.returncode:
+                report = (result.stdout + result.stderr).decode(errors="replace")
+                raise CannotRunError(f"ruff refused the generated code:\n{report}")
+        return {name: path.read_bytes().decode() for name, path in paths.items()}

@@ -1,0 +1,67 @@
+"""Python names, made from titles and keys so that any text gives a harmless identifier."""
+
+import builtins
+import keyword
+import re
+from collections.abc import Container
+
+from .. import runtime
+from ..spec.model import Product
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
+_TOP_LEVEL = {"codesets", "derive", "isin", "model"}
+
+RESERVED = frozenset(
+    [
+        *keyword.kwlist,
+        *dir(builtins),
+        *runtime.__all__,
+        "Annotated",
+        "Field",
+        "Literal",
+        "StringConstraints",
+        "TypeAlias",
+    ]
+)
+"""Names that generated modules import or rely on."""
+
+
+def pascal_case(text: str) -> str:
+    """Empty where the text has no letter to start a name with."""
+    return "".join(word.capitalize() for word in _WORD.findall(text)).lstrip("0123456789")
+
+
+def snake_case(text: str) -> str:
+    return "_".join(_WORD.findall(text)).lower().lstrip("0123456789_")
+
+
+def unused(name: str, taken: Container[str] = ()) -> str:
+    while name in taken or name in RESERVED:
+        name += "_"
+    return name
+
+
+def product_module(product: Product) -> str:
+    """The module's name within the package, such as `rates.swap.fixed_float`."""
+    asset_class, instrument_type, use_case = (
+        name + "_" * keyword.iskeyword(name)
+        for name in product.label.lower().replace("-", "_").split(".")
+    )
+    asset_class += "_" * (asset_class in _TOP_LEVEL)
+    return f"{'' if product.is_upi else 'isin.'}{asset_class}.{instrument_type}.{use_case}"
+
+
+def code_set_module(name: str) -> str:
+    return f"codesets.{unused(snake_case(name))}"
+
+
+def code_set_type(name: str) -> str:
+    return unused(name[0].upper() + name[1:].replace("-", "_"))
+
+
+def relative(module: str, importer: str) -> str:
+    """How `importer` names `module` in a relative import."""
+    target, package = module.split("."), importer.split(".")[:-1]
+    while package and len(target) > 1 and package[0] == target[0]:
+        del package[0], target[0]
+    return "." * (len(package) + 1) + ".".join(target)

@@ -1,0 +1,142 @@
+"""Brings a folder up to date without touching what upigen did not write, all or nothing."""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from .._errors import CannotRunError
+from .rendering import BANNER_MARK, banner
+
+MANIFEST = ".upigen-files"
+_BY_BANNER = "-"
+_BANNER_WITHIN = 200
+
+
+@dataclass(frozen=True)
+class Drift:
+    changed: list[str]
+    missing: list[str]
+    surplus: list[str]
+
+
+class Output:
+    """A file is upigen's if it has the banner, or the digest that the last run's manifest gives."""
+
+    def __init__(
+        self,
+        folder: Path,
+        files: Mapping[str, bytes],
+        command: str,
+        homes: Iterable[str] = (".",),
+    ) -> None:
+        """The files go to the `homes` within `folder`; the first of these has the manifest."""
+        self._folder = folder
+        self._homes = list(homes)
+        self._manifest = str(PurePosixPath(self._homes[0], MANIFEST))
+        lines = [f"{_fingerprint(content)} {path}\n" for path, content in sorted(files.items())]
+        self._files = {
+            **files,
+            self._manifest: "".join([f"# {banner(command)}\n", *lines]).encode(),
+        }
+
+    def drift(self) -> Drift:
+        missing = [path for path in self._files if not (self._folder / path).is_file()]
+        absent = set(missing)
+        changed = [
+            path
+            for path, content in self._files.items()
+            if path not in absent and (self._folder / path).read_bytes() != content
+        ]
+        return Drift(changed, missing, sorted(set(self._present()) - self._files.keys()))
+
+    def write(self) -> Drift:
+        """Gives what was changed, added and removed."""
+        drift, listed = self.drift(), self._listed()
+        blocked = [path for path in drift.changed if not self._is_ours(path, listed)]
+        blocked += dict.fromkeys(filter(None, map(self._obstacle, drift.missing)))
+        if blocked:
+            lines = "".join(f"\n  {self._folder / path}" for path in blocked)
+            raise CannotRunError(
+                f"upigen did not write these, and will not replace them. Move them, or choose "
+                f"another --out:{lines}"
+            )
+        stale = [path for path in drift.surplus if path in listed and self._is_ours(path, listed)]
+        if drift.changed or drift.missing or stale:
+            self._swap(drift.changed + drift.missing, stale)
+        for path in stale:
+            self._tidy_after(self._folder / path)
+        return Drift(drift.changed, drift.missing, stale)
+
+    def _present(self) -> Iterator[str]:
+        for home in self._homes:
+            for path in (self._folder / home).rglob("*"):
+                if not path.is_dir() and path.parent.name != "__pycache__":
+                    yield path.relative_to(self._folder).as_posix()
+
+    def _listed(self) -> dict[str, str]:
+        path = self._folder / self._manifest
+        lines = path.read_text("utf-8", "replace").splitlines()[1:] if path.is_file() else []
+        return {name: digest for digest, _, name in (line.partition(" ") for line in lines)}
+
+    def _is_ours(self, path: str, listed: Mapping[str, str]) -> bool:
+        file = self._folder / path
+        if file.is_symlink():
+            return False
+        return _fingerprint(file.read_bytes()) in (_BY_BANNER, listed.get(path))
+
+    def _obstacle(self, path: str) -> str | None:
+        """What stands where a new file or one of its folders must go."""
+        file = self._folder / path
+        if file.exists() or file.is_symlink():
+            return path
+        parents = map(str, PurePosixPath(path).parents)
+        return next((each for each in parents if (self._folder / each).is_file()), None)
+
+    def _swap(self, fresh: list[str], stale: list[str]) -> None:
+        """Writes everything aside first; then renames, and renames back if any step fails."""
+        with ExitStack() as undo:
+            _make_folder(self._folder, undo)
+            with tempfile.TemporaryDirectory(prefix=".upigen-", dir=self._folder) as scratch:
+                for index, path in enumerate(fresh):
+                    Path(scratch, f"new-{index}").write_bytes(self._files[path])
+                with ExitStack() as undo_renames:
+                    for index, path in enumerate(fresh + stale):
+                        target = self._folder / path
+                        if target.exists():
+                            _rename(target, Path(scratch, f"old-{index}"), undo_renames)
+                        if index < len(fresh):
+                            _make_folder(target.parent, undo_renames)
+                            _rename(Path(scratch, f"new-{index}"), target, undo_renames)
+                    undo_renames.pop_all()
+            undo.pop_all()
+
+    def _tidy_after(self, removed: Path) -> None:
+        """An empty folder would still import, as a namespace package."""
+        for folder in removed.parents:
+            if folder == self._folder:
+                return
+            with suppress(OSError):
+                if [each.name for each in folder.iterdir()] == ["__pycache__"]:
+                    shutil.rmtree(folder / "__pycache__")
+                folder.rmdir()
+
+
+def _fingerprint(content: bytes) -> str:
+    has_banner = BANNER_MARK.encode() in content[:_BANNER_WITHIN]
+    return _BY_BANNER if has_banner else hashlib.sha256(content).hexdigest()
+
+
+def _make_folder(folder: Path, undo: ExitStack) -> None:
+    if not folder.is_dir():
+        _make_folder(folder.parent, undo)
+        folder.mkdir()
+        undo.callback(folder.rmdir)
+
+
+def _rename(source: Path, target: Path, undo: ExitStack) -> None:
+    source.rename(target)
+    undo.callback(target.rename, source)
