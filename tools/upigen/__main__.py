@@ -1,0 +1,6 @@
+"""Runs the command line as `python -m upigen`."""
+
+from .cli.main import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

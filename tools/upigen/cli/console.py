@@ -1,0 +1,39 @@
+"""Printing that several commands share."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
+
+from ..files.packages import open_package, product_named
+from ..files.rows import Notes, Reading
+from ..runtime._wording import counted, printable
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def say_notes(notes: Notes) -> None:
+    for note, count in notes.items():
+        say(f"{note} ({counted(count, 'row')})." if count else note)
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(printable("  ".join(map(str.ljust, row, widths)).rstrip()))
+
+
+def codes_from(arguments: Iterable[str]) -> Iterator[str]:
+    for argument in arguments:
+        if argument == "-":
+            for line in sys.stdin.buffer:
+                yield from line.decode("utf-8-sig", "replace").split()
+        else:
+            yield argument
+
+
+def reading_from(options: Namespace, holds_records: bool = False) -> Reading:
+    catalogue = open_package(options.products)
+    product = product_named(catalogue, options.product).name if options.product else None
+    return Reading(options.products, holds_records, product, options.encoding, options.sheet)

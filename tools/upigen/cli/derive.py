@@ -1,0 +1,51 @@
+"""`upigen derive`, and the printing of results that `library find` and `issue` share with it."""
+
+import sys
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from .._progress import Progress
+from ..files.answers import Outcome, Resolver, answer_files
+from ..files.results import Writer
+from ..files.rows import Notes
+from ..runtime._wording import counted
+from .console import reading_from, say, say_notes
+
+
+def derive(options: Namespace) -> int:
+    counts = answer(options, Resolver())
+    if counts["refused"]:
+        say(f"{counts['refused']:,} of {counted(counts['rows'], 'request')} refused.")
+    return 1 if counts["refused"] else 0
+
+
+def answer(
+    options: Namespace, resolver: Resolver, take: Callable[[Outcome], None] | None = None
+) -> Counter[str]:
+    """Prints a result for each request, and gives the counts of all the batches."""
+    format = options.format or ("table" if sys.stdout.isatty() else "jsonl")
+    counts: Counter[str] = Counter()
+    notes: Notes = Counter()
+    with ExitStack() as stack:
+        stack.callback(say_notes, notes)
+        progress = stack.enter_context(Progress())
+        header, outcomes = answer_files(
+            options.files, reading_from(options), format, resolver, notes, stack
+        )
+        writer = Writer(sys.stdout.buffer, format, header)
+        for outcome in outcomes:
+            if outcome.messages or sys.stdout.isatty():
+                progress.clear()
+            writer.write(outcome.rendered)
+            for message in outcome.messages:
+                say(message)
+            counts.update(outcome.counts)
+            notes.update(outcome.notes)
+            if take:
+                take(outcome)
+            progress(counted(counts["rows"], "request"))
+        progress.clear()
+        writer.finish()
+    return counts

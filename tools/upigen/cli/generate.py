@@ -1,0 +1,66 @@
+"""`upigen generate`."""
+
+import keyword
+import re
+from argparse import Namespace
+
+from .._errors import CannotRunError
+from .._progress import Progress
+from ..emit.generate import DOCS
+from ..emit.generate import generate as generate_files
+from ..emit.output import Output
+from ..runtime._wording import counted, show
+from ..spec.load import Sources, load
+from ..spec.model import Catalogue
+from ..spec.templates import Selection
+from .console import say
+
+
+def selection_from(options: Namespace) -> Selection:
+    return Selection(options.only, options.level)
+
+
+def catalogue_from(options: Namespace) -> Catalogue:
+    catalogue = load(Sources.find(options.schemas, options.rules, selection_from(options)))
+    for note in catalogue.notes:
+        say(note)
+    return catalogue
+
+
+def package_from(options: Namespace) -> str:
+    name: str = options.package
+    if (
+        not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII)
+        or keyword.iskeyword(name)
+        or name.lower() in (DOCS, "upigen")
+    ):
+        raise CannotRunError(f"--package needs a free Python name; {show(name)} is not one.")
+    return name
+
+
+def generate(options: Namespace) -> int:
+    package = package_from(options)
+    catalogue = catalogue_from(options)
+    with Progress() as progress:
+        files = generate_files(catalogue, package, progress)
+    output = Output(options.out, files, "generate", [package, DOCS])
+    if options.check:
+        drift = output.drift()
+        lines = [
+            f"{kind}: {options.out / path}" for kind, paths in vars(drift).items() for path in paths
+        ]
+        for line in lines:
+            print(line)
+        say(
+            f"{counted(len(lines), 'file')} out of date."
+            if lines
+            else f"{options.out} is up to date."
+        )
+        return 1 if lines else 0
+    done = output.write()
+    say(
+        f"{counted(len(list(catalogue.templates)), 'template')} in {options.out}: "
+        f"{len(done.missing):,} files added, {len(done.changed):,} changed, "
+        f"{len(done.surplus):,} removed."
+    )
+    return 0

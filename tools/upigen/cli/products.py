@@ -1,0 +1,24 @@
+"""`upigen products`."""
+
+from argparse import Namespace
+
+from ..files.packages import open_package
+from ..runtime._product import ISIN_LEVEL, UPI_LEVEL
+from .console import print_table
+
+
+def products(options: Namespace) -> int:
+    catalogue = open_package(options.products)
+    rows = [["Product", "Versions", "Rules", "OTC ISIN versions", "Mapped"]]
+    for kind in dict.fromkeys(product.kind for product in catalogue.products):
+        cells = []
+        for level in (UPI_LEVEL, ISIN_LEVEL):
+            product = catalogue.product(*kind, level)
+            cells += (
+                [" ".join(product.versions), "yes" if product.has_rules else "no"]
+                if product
+                else ["-", "-"]
+            )
+        rows.append([".".join(kind), *cells])
+    print_table(rows)
+    return 0

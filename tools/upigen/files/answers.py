@@ -1,0 +1,124 @@
+"""One result for each request in users' files, in order, on several cores where that pays."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .._parallel import ordered_map
+from ..runtime import Document, Fault, Lookup, RefusedError
+from ..runtime._pipeline import Derivation
+from ..runtime._wording import printable
+from .inputs import check_inputs, open_input, open_inputs
+from .packages import open_package
+from .results import Layout, csv_layouts, refusal
+from .rows import Batch, Input, Notes, Reading, Row, where
+
+_BATCHES_BEFORE_PARALLEL = 4
+
+
+@dataclass
+class Outcome:
+    """What became of one batch."""
+
+    rendered: bytes = b""
+    messages: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Counter)
+    counts: Counter[str] = field(default_factory=Counter)
+    missing: list[tuple[bytes, bytes]] = field(default_factory=list)
+    """The identity and the request of each product that a library lacks."""
+
+
+Resolve = Callable[[Derivation, Outcome, Callable[[str], None]], Document]
+"""Turns a derived product into the result, and can say something about its row."""
+
+
+class Resolver:
+    """Gives derived products as they are. The library's resolvers look them up or issue them."""
+
+    is_parallel = True
+
+    def open(self, stack: ExitStack) -> tuple[Lookup | None, Resolve | None]:
+        """Called for each batch. Nothing is written out until the stack has closed."""
+        return None, None
+
+
+@dataclass(frozen=True)
+class _Task:
+    name: str
+    is_table: bool
+    is_one_of_many: bool
+    batch: Batch
+    layout: Layout
+    products: Path | None
+    resolver: Resolver
+
+
+def answer_files(
+    paths: Sequence[str],
+    reading: Reading,
+    format: str,
+    resolver: Resolver,
+    notes: Notes,
+    stack: ExitStack,
+) -> tuple[list[str], Iterator[Outcome]]:
+    """The header, if the format is CSV, and the outcome of each batch."""
+    header: list[str] = []
+    inputs: Iterator[Input] = open_inputs(paths, reading, notes)
+    layouts = [Layout(format)] * len(paths)
+    if format == "csv":
+        check_inputs(paths, reading)
+        opened = [stack.enter_context(open_input(path, reading, notes)) for path in paths]
+        header, layouts = csv_layouts([each.columns for each in opened])
+        inputs = iter(opened)
+    tasks = (
+        _Task(
+            each.name,
+            each.columns is not None,
+            len(paths) > 1,
+            batch,
+            layout,
+            reading.products,
+            resolver,
+        )
+        for each, layout in zip(inputs, layouts, strict=True)
+        for batch in each.batches
+    )
+    if resolver.is_parallel:
+        return header, ordered_map(_answer, tasks, _BATCHES_BEFORE_PARALLEL)
+    return header, map(_answer, tasks)
+
+
+def _answer(task: _Task) -> Outcome:
+    outcome, results = Outcome(), []
+    derivation_of = open_package(task.products).derivation
+
+    def say(message: str) -> None:
+        outcome.messages.append(where(task.name, task.is_table, row.line, Fault("", message)))
+
+    with ExitStack() as stack:
+        lookup, resolve = task.resolver.open(stack)
+        for row in task.batch.rows(outcome.notes):
+            try:
+                if row.faults:
+                    raise RefusedError(row.faults)
+                derivation = derivation_of(row.document, lookup)
+                result = resolve(derivation, outcome, say) if resolve else derivation.result
+                if derivation.not_derived and result is derivation.result:
+                    outcome.notes.update(
+                        f"{path} was left out: {why}"
+                        for path, why in derivation.not_derived.items()
+                    )
+            except RefusedError as error:
+                result = _refused(task, row, error, outcome)
+            results.append((row, result))
+    outcome.counts["rows"] = len(results)
+    outcome.rendered = task.layout.render(results)
+    return outcome
+
+
+def _refused(task: _Task, row: Row, error: RefusedError, outcome: Outcome) -> Document:
+    outcome.counts["refused"] += 1
+    outcome.messages += [where(task.name, task.is_table, row.line, each) for each in error.faults]
+    return refusal(row.line, error.faults, printable(task.name) if task.is_one_of_many else None)

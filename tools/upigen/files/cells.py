@@ -1,0 +1,119 @@
+"""A cell's text as the JSON value that its template asks for."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from ..runtime import Document
+from ..runtime._wording import listing, show
+from .columns import Target
+
+_WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?", re.ASCII)
+_MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d.*))?", re.ASCII)
+_FLAGS = {"true": True, "yes": True, "y": True, "1": True, "1.0": True}
+_FLAGS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False}
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_SHORT_WHOLE = 6
+
+Convert = Callable[[str], object]
+"""Gives text that it cannot convert back as it is, for the model to refuse. None means absent."""
+
+
+class UnclearCellError(ValueError):
+    pass
+
+
+def converter(target: Target, is_record: bool) -> Convert:
+    if target.path == ("TemplateVersion",):
+        return _whole if target.schemas and target.schemas[0]["type"] == "integer" else _version
+    if target.path[-1] == "LastUpdateDateTime":
+        return _timestamp
+    if not target.schemas:
+        return _short_whole if target.path[0] == "Attributes" else _text
+    schema = target.schemas[0]
+    if schema["type"] == "string":
+        return _text_converter(target.schemas, is_record)
+    by_type: dict[str, Convert] = {
+        "integer": _whole,
+        "number": _number,
+        "boolean": _flag,
+        "object": _presence,
+    }
+    return by_type.get(str(schema["type"]), _text)
+
+
+def _text_converter(schemas: tuple[Document, ...], is_record: bool) -> Convert:
+    values = dict.fromkeys(value for schema in schemas for value in schema.get("enum", ()))
+    if values:
+        spellings: dict[str, list[str]] = {}
+        for value in values:
+            spellings.setdefault(_folded(value), []).append(value)
+        return partial(_listed, values, spellings)
+    if schemas[0].get("format") == "date":
+        return lambda text: re.sub(r"[ T]00:00:00$", "", text)
+    # In a request all free text is a code, such as an ISIN; a record has names too.
+    return _text if is_record and "pattern" not in schemas[0] else _code
+
+
+def _folded(text: str) -> str:
+    return " ".join(text.split()).casefold()
+
+
+def _listed(values: dict[str, None], spellings: dict[str, list[str]], text: str) -> str:
+    if text in values:
+        return text
+    matches = spellings.get(_folded(text), [text])
+    if len(matches) > 1:
+        raise UnclearCellError(
+            f"{show(text)} is ambiguous: it matches {listing(map(show, matches), 'and')}, "
+            "which are different values. Write one of them exactly."
+        )
+    return matches[0]
+
+
+def _text(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def _code(text: str) -> str:
+    return text.upper() if text.isascii() and text.isalnum() else text
+
+
+def _whole(text: str) -> int | str:
+    """`3.000` stays text: where the point groups thousands, it is not 3."""
+    match = _WHOLE.fullmatch(text.replace("\N{MINUS SIGN}", "-"))
+    return int(match[1]) if match else text
+
+
+def _short_whole(text: str) -> int | str:
+    """With no template to go by: a term or a series is a number, a long run of digits a code."""
+    return _whole(text) if len(text) <= _SHORT_WHOLE else _text(text)
+
+
+def _number(text: str) -> float | str:
+    value = _whole(text)
+    return float(value) if isinstance(value, str) and _NUMBER.fullmatch(value) else value
+
+
+def _flag(text: str) -> bool | str:
+    return _FLAGS.get(text.lower(), text)
+
+
+def _presence(text: str) -> Document | None:
+    return None if _flag(text) is False else {}
+
+
+def _version(text: str) -> str:
+    return str(_whole(text)).upper()
+
+
+def _timestamp(text: str) -> str:
+    match = _MOMENT.fullmatch(text)
+    return f"{match[1]}T{match[2] or '00:00:00'}" if match else text
+
+
+def inert(cell: str) -> str:
+    """For writing: a cell that no spreadsheet takes for a formula. A number stays a number."""
+    is_live = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(_FORMULA_STARTS)
+    return f"'{cell}" if is_live and not _NUMBER.fullmatch(cell.strip(" ")) else cell

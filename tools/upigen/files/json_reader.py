@@ -1,0 +1,166 @@
+"""JSON Lines, an array, or documents one after another, without holding the file in memory."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ..runtime import Fault, RefusedError
+from .json_text import parse, structure
+from .rows import LONGEST_LINE, TOO_LONG, Notes, Row
+from .text import blocks
+
+_DOCUMENTS_PER_BATCH = 500
+_BETWEEN = re.compile(r"[\s,\ufeff]*")
+_REST_LOST = " The rest of the file was not read, because the next document cannot be found."
+_raw_decode = json.JSONDecoder().raw_decode
+
+
+@dataclass(frozen=True)
+class Lines:
+    first: int
+    text: str | None
+
+    def rows(self, notes: Notes) -> Iterator[Row]:
+        if self.text is None:
+            yield Row(self.first, None, [Fault("", TOO_LONG)])
+            return
+        for line, text in enumerate(self.text.split("\n"), self.first):
+            if text and not text.isspace():
+                yield _row(line, text)
+
+
+@dataclass(frozen=True)
+class Documents:
+    texts: list[tuple[int, str | Fault]]
+
+    def rows(self, notes: Notes) -> Iterator[Row]:
+        for line, text in self.texts:
+            yield _row(line, text) if isinstance(text, str) else Row(line, None, [text])
+
+
+def _row(line: int, text: str) -> Row:
+    try:
+        return Row(line, parse(text), (), text)
+    except RefusedError as error:
+        return Row(line, None, error.faults)
+
+
+def is_object_line(line: str) -> bool:
+    return line.startswith("{") and not _row(0, line).faults
+
+
+def is_json_lines(head: str) -> bool:
+    """Judged by more than the first line, which may be the bad one."""
+    first, *others = [line for line in head.split("\n", 50)[:50] if line.strip()] or [""]
+    first = first.strip()
+    if is_object_line(first):
+        return True
+    opens_document = first in ("{", "[") or (first.startswith("[{") and first.endswith(","))
+    return not opens_document and any(map(is_object_line, others))
+
+
+def line_batches(chunks: Iterable[str]) -> Iterator[Lines]:
+    return (Lines(line, text) for line, text in blocks(chunks))
+
+
+def document_batches(chunks: Iterable[str]) -> Iterator[Documents]:
+    batch: list[tuple[int, str | Fault]] = []
+    size = 0
+    for line, text in _Splitter(iter(chunks)).documents():
+        batch.append((line, text))
+        size += len(text) if isinstance(text, str) else 0
+        if len(batch) >= _DOCUMENTS_PER_BATCH or size > LONGEST_LINE:
+            yield Documents(batch)
+            batch, size = [], 0
+    yield Documents(batch)
+
+
+class _Splitter:
+    """Finds where each document ends, even a broken one if its brackets balance."""
+
+    def __init__(self, chunks: Iterator[str]) -> None:
+        self._chunks = chunks
+        self._text = ""
+        self._at = 0
+        self._line = 1
+
+    def documents(self) -> Iterator[tuple[int, str | Fault]]:
+        in_array = False
+        while first := self._next_character():
+            if first == ("]" if in_array else "["):
+                in_array = not in_array
+                self._take(self._at + 1)
+                continue
+            line, end = self._line, self._end()
+            if end is not None:
+                text = self._take(end)
+                yield line, text if len(text) <= LONGEST_LINE else Fault("", TOO_LONG)
+            elif len(self._text) - self._at > LONGEST_LINE:
+                is_alone = self._skip_long_document()
+                yield line, Fault("", TOO_LONG + ("" if is_alone else _REST_LOST))
+            else:
+                faults = _row(line, self._take(len(self._text))).faults
+                yield line, Fault("", faults[0].message + _REST_LOST * in_array)
+                return
+        if in_array:
+            yield self._line, Fault("", "The file ends before its array does; it may be cut short.")
+
+    def _next_character(self) -> str:
+        while True:
+            between = _BETWEEN.match(self._text, self._at)
+            self._take(between.end() if between else self._at)
+            if self._at < len(self._text) or not self._read_more():
+                return self._text[self._at : self._at + 1]
+
+    def _end(self) -> int | None:
+        """None if the document is too long, or the file ends within it."""
+        while True:
+            end = self._end_in_view()
+            if end is not None and end < len(self._text):  # or a number might go on
+                return end
+            if len(self._text) - self._at > LONGEST_LINE or not self._read_more():
+                return end
+
+    def _end_in_view(self) -> int | None:
+        try:
+            return _raw_decode(self._text, self._at)[1]
+        except (ValueError, RecursionError):
+            for match, depth in structure(self._text, self._at):
+                if depth < 0 or (depth == 0 and match[0] == ","):
+                    return max(match.start(), self._at + 1)
+                if depth == 0:
+                    return match.end()
+        return None
+
+    def _skip_long_document(self) -> bool:
+        """Passes over it a piece at a time. False if the file ends first."""
+        depth, in_string, escaped = 0, False, -1
+        while True:
+            for match in re.compile(r'["\\\[\]{}]').finditer(self._text, self._at):
+                if match.start() == escaped:
+                    continue
+                if match[0] == '"':
+                    in_string = not in_string
+                elif in_string:
+                    escaped = match.end() if match[0] == "\\" else -1
+                else:
+                    depth += (match[0] in "[{") - (match[0] in "]}")
+                if depth <= 0 and not in_string:
+                    self._take(match.end())
+                    return True
+            escaped -= len(self._text)
+            self._take(len(self._text))
+            if not self._read_more():
+                return False
+
+    def _take(self, end: int) -> str:
+        text, self._at = self._text[self._at : end], end
+        self._line += text.count("\n")
+        return text
+
+    def _read_more(self) -> bool:
+        chunk = next(self._chunks, "")
+        if chunk:
+            self._text, self._at = self._text[self._at :] + chunk, 0
+        return bool(chunk)

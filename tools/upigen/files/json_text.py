@@ -1,0 +1,37 @@
+"""One JSON document from text that may be anything."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+
+from ..runtime import Fault, RefusedError
+from .rows import DEEPEST_NESTING
+
+# A string ends with its line even without a quote, so that one slip does not swallow the file.
+_STRUCTURE = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},]')
+
+
+def parse(text: str) -> Any:
+    is_suspect = text.count("{") + text.count("[") > DEEPEST_NESTING
+    if is_suspect and any(depth > DEEPEST_NESTING for _, depth in structure(text)):
+        message = f"This nests deeper than the limit of {DEEPEST_NESTING} levels."
+        raise RefusedError([Fault("", message)])
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        if text.startswith("\ufeff"):  # files that each had a byte-order mark, joined
+            return parse(text.lstrip("\ufeff"))
+        within = f"its line {error.lineno}, " if "\n" in text else ""
+        message = f"This is not JSON: {error.msg} at {within}column {error.colno}."
+        raise RefusedError([Fault("", message)]) from None
+
+
+def structure(text: str, start: int = 0) -> Iterator[tuple[re.Match[str], int]]:
+    """Each bracket and comma outside strings, with the depth after it."""
+    depth = 0
+    for match in _STRUCTURE.finditer(text, start):
+        if match[0][0] != '"':
+            depth += (match[0] in "[{") - (match[0] in "]}")
+            yield match, depth

@@ -1,0 +1,61 @@
+"""Opens a generated package: the installed one, or the one in a folder."""
+
+import hashlib
+import sys
+from functools import cache
+from importlib import import_module, util
+from pathlib import Path
+
+from .._errors import CannotRunError
+from ..runtime import Catalogue
+from ..runtime._product import UPI_LEVEL, Product
+from ..runtime._wording import did_you_mean, listing, show, squashed
+
+_INSTALLED = "upi_products"
+_INDEX = "_index"
+
+
+@cache
+def open_package(folder: Path | None) -> Catalogue:
+    name = _INSTALLED if folder is None else _import_folder(folder)
+    try:
+        catalogue: Catalogue = import_module(f"{name}.{_INDEX}").CATALOGUE
+    except ModuleNotFoundError:
+        message = (
+            f"{name} is not installed. Run `upigen generate`, and name its package in --products."
+        )
+        raise CannotRunError(message) from None
+    return catalogue
+
+
+def _import_folder(folder: Path) -> str:
+    """Under a name of its own, so that it cannot be mistaken for an installed package."""
+    name = f"_upigen_products_{hashlib.sha256(bytes(folder.resolve())).hexdigest()[:12]}"
+    if name in sys.modules:
+        return name
+    entry = folder.resolve() / "__init__.py"
+    spec = util.spec_from_file_location(name, entry)
+    if not (spec and spec.loader and entry.is_file() and (folder / f"{_INDEX}.py").is_file()):
+        inner = [str(each.parent) for each in sorted(folder.glob(f"*/{_INDEX}.py"))]
+        advice = f" Did you mean {listing(inner)}?" if inner else ""
+        raise CannotRunError(f"{folder} is not a package that upigen generated.{advice}")
+    sys.modules[name] = util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[name])
+    return name
+
+
+def product_named(catalogue: Catalogue, name: str) -> Product:
+    """By its full name, or any end of it that only one product has; at UPI level unless it says."""
+    wanted = [squashed(part) for part in name.split(".")]
+    matches = [
+        product
+        for product in catalogue.products
+        for parts in (product.name.split("."), product.kind if product.level == UPI_LEVEL else ())
+        if [squashed(part) for part in parts[-len(wanted) :]] == wanted
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise CannotRunError(f"{show(name)} could be {listing(each.label for each in matches)}.")
+    labels = [each.label if "." in name else each.kind[-1] for each in catalogue.products]
+    raise CannotRunError(f"No product is named {show(name)}.{did_you_mean(name, labels)}")

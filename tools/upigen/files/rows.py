@@ -1,0 +1,63 @@
+"""What every reader gives."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+from ..runtime import Fault
+
+LONGEST_LINE = 1 << 20
+"""Characters in a line, a table row or one JSON document. Real records have under 5,000."""
+DEEPEST_NESTING = 64
+"""Real documents nest under 20 deep."""
+TOO_LONG = f"This is over the limit of {LONGEST_LINE:,} characters for a line or a document."
+
+Notes: TypeAlias = Counter[str]
+"""Warnings, each with the number of rows that it is true of; 0 if it is about a whole file."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a run's files."""
+
+    products: Path | None = None
+    """The generated package; None for the installed one."""
+    holds_records: bool = False
+    product: str | None = None
+    """The full name of the product of table rows that name none."""
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+@dataclass(slots=True)
+class Row:
+    line: int
+    document: Any
+    faults: Sequence[Fault] = ()
+    """Why there is no document."""
+    text: str | None = None
+    """The JSON as it was given."""
+    cells: Sequence[str] = ()
+
+
+class Batch(Protocol):
+    """Rows that are cut out of a file but not parsed, so that another process can do that."""
+
+    def rows(self, notes: Notes) -> Iterator[Row]: ...
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    columns: Sequence[str] | None
+    """None for JSON."""
+    batches: Iterator[Batch]
+
+
+def where(name: str, is_table: bool, line: int, fault: Fault) -> str:
+    """A fault as a message for standard error."""
+    path = fault.path.removeprefix("Attributes.") if is_table else fault.path
+    place = f"{name}, {'row' if is_table else 'line'} {line}"
+    return f"{place}, {path}: {fault.message}" if path else f"{place}: {fault.message}"

@@ -1,0 +1,103 @@
+"""Verifies the records in users' files. An underlying product may be anywhere among them."""
+
+import pickle
+import sqlite3
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+import orjson
+
+from ..runtime import Catalogue, Document, RefusedError, at
+from ..runtime._pipeline import FindRecord
+from ..runtime._product import HEADER_KEYS, UPI_LEVEL
+from ..runtime._verify import Failure, Verdict, verify
+from .inputs import open_inputs
+from .packages import open_package
+from .rows import Notes, Reading
+
+
+@dataclass(frozen=True, slots=True)
+class Verified:
+    name: str
+    is_table: bool
+    line: int
+    record: Any
+    verdict: Verdict
+
+
+@dataclass
+class Tally:
+    conforming: int = 0
+    failing: int = 0
+    without_rules: Counter[str] = field(default_factory=Counter)
+    """By product."""
+    not_compared: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """By field and reason."""
+
+    @property
+    def records(self) -> int:
+        return self.conforming + self.failing + self.without_rules.total()
+
+    def add(self, verified: Verified) -> None:
+        verdict = verified.verdict
+        if verdict.failures:
+            self.failing += 1
+        elif verdict.has_rules:
+            self.conforming += 1
+        else:
+            self.without_rules[".".join(verified.record["Header"][key] for key in HEADER_KEYS)] += 1
+        self.not_compared.update(verdict.not_compared.items())
+
+
+def verify_files(
+    paths: Sequence[str], reading: Reading, fallback: FindRecord | None, notes: Notes
+) -> Iterator[Verified]:
+    """Records that need an underlying come last. `fallback` finds one that the files lack."""
+    catalogue = open_package(reading.products)
+    # A database without a name is on disk, and is gone once closed.
+    with closing(sqlite3.connect("")) as scratch:
+        scratch.execute("CREATE TABLE seen (upi TEXT PRIMARY KEY, updated TEXT, record BLOB)")
+        scratch.execute("CREATE TABLE waiting (entry BLOB)")
+        for each in open_inputs(paths, reading, notes):
+            place = each.name, each.columns is not None
+            for row in (row for batch in each.batches for row in batch.rows(notes)):
+                if row.faults:
+                    yield Verified(*place, row.line, None, Verdict([*map(Failure.of, row.faults)]))
+                    continue
+                _remember(scratch, row.document)
+                if _has_underlying(catalogue, row.document):
+                    entry = pickle.dumps((*place, row.line, row.document))
+                    scratch.execute("INSERT INTO waiting VALUES (?)", (entry,))
+                else:
+                    yield Verified(*place, row.line, row.document, verify(catalogue, row.document))
+
+        def lookup(code: str) -> Document | None:
+            found = scratch.execute("SELECT record FROM seen WHERE upi = ?", (code,)).fetchone()
+            return orjson.loads(found[0]) if found else fallback(code) if fallback else None
+
+        for (entry,) in scratch.execute("SELECT entry FROM waiting"):
+            name, is_table, line, record = pickle.loads(entry)
+            yield Verified(name, is_table, line, record, verify(catalogue, record, lookup))
+
+
+def _remember(scratch: sqlite3.Connection, record: Any) -> None:
+    code = at(record, "Identifier", "UPI")
+    if isinstance(code, str):
+        needed = orjson.dumps({key: record.get(key) for key in ("Header", "Derived")})
+        scratch.execute(
+            "INSERT INTO seen VALUES (?, ?, ?) ON CONFLICT (upi) DO UPDATE "
+            "SET updated = excluded.updated, record = excluded.record "
+            "WHERE excluded.updated > updated",
+            (code, str(at(record, "Identifier", "LastUpdateDateTime")), needed),
+        )
+
+
+def _has_underlying(catalogue: Catalogue, record: Any) -> bool:
+    try:
+        product = catalogue.product_of(record)
+    except RefusedError:
+        return False
+    return product.has_rules and product.level == UPI_LEVEL and product.rules.UNDERLYING is not None
