@@ -15,6 +15,9 @@ from .fields import ClassSpec
 
 # Its time grows faster than its input, so it is given a little at a time.
 _BATCH = 40
+# A field of one of these names would hide the type from the fields after it.
+_TYPE_NAMES = ("bool", "float", "int", "list", "str")
+_ALIASES = {key: f"{name}_" for name in _TYPE_NAMES for key in (name, name.title(), name.upper())}
 
 
 @contextmanager
@@ -64,6 +67,7 @@ def _write(specs: list[ClassSpec]) -> list[str]:
             output_model_type=DataModelType.PydanticV2BaseModel,
             custom_template_dir=_resources.TEMPLATES / "python" / "classes",
             extra_template_data=defaultdict(dict, extra),
+            aliases=_ALIASES,
             enum_field_as_literal=LiteralType.All,
             collapse_root_models=True,
             collapse_constrained_root_models_as_annotated=True,

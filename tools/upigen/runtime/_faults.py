@@ -33,13 +33,13 @@ _ABSENT = {"missing", "dependency"}
 _MOST_SUGGESTIONS = 20
 
 
-def faults_of(error: ValidationError) -> list[Fault]:
+def faults_of(error: ValidationError, suggests: bool = True) -> list[Fault]:
     errors = error.errors(include_url=False)
     missing = [each["loc"] for each in errors if each["type"] == "missing"]
     faults = []
     for index, each in enumerate(errors):
         message = _message(each)
-        if index < _MOST_SUGGESTIONS:
+        if suggests and index < _MOST_SUGGESTIONS:
             message += _suggestion(each, missing)
         path = printable(".".join(map(str, each["loc"])))
         faults.append(Fault(path, message, None if each["type"] in _ABSENT else each["input"]))

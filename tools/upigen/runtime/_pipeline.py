@@ -1,5 +1,6 @@
 """From a request to its product: validate, map, normalise, derive."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -131,7 +132,8 @@ def _with_rule_faults(rules: Rules, request: Document, faults: list[Fault]) -> l
         message = "This is an issued record, not a request. Records can be verified or imported."
         return [Fault("Identifier", message, request["Identifier"])]
     faulty = {fault.path for fault in faults}
-    with suppress(KeyError, TypeError, AttributeError):  # too broken for the rules to read
-        others = _in_request(rules, rules.validate(rules.record_attributes(request["Attributes"])))
+    with suppress(KeyError, TypeError, ValueError):  # too broken for the rules to read
+        given = defaultdict(lambda: None, request["Attributes"])
+        others = _in_request(rules, rules.validate(rules.record_attributes(given)))
         return faults + [fault for fault in others if fault.path not in faulty]
     return faults

@@ -96,12 +96,12 @@ class Product:
         name = "Request" if version is None else f"V{version}Record"
         return cast(type[Model], getattr(self.models, name))
 
-    def faults(self, document: Document, version: str | None) -> list[Fault]:
+    def faults(self, document: Document, version: str | None, suggests: bool = True) -> list[Fault]:
         """What the request template, or a version of the record template, holds against it."""
         try:
             self._validators(version)(document)
         except ValidationError as error:
-            return faults_of(error)
+            return faults_of(error, suggests)
         return []
 
     def version_of(self, record: Document) -> str:

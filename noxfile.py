@@ -1,0 +1,64 @@
+"""`nox` runs the checks that need only Python. `nox -l` lists every task."""
+
+import shutil
+from pathlib import Path
+
+import nox
+
+nox.options.sessions = ["lint", "types", "tests", "drift", "wheel"]
+nox.options.default_venv_backend = "uv|virtualenv"
+nox.options.reuse_existing_virtualenvs = True
+
+ROOT = Path(__file__).resolve().parent
+
+
+@nox.session
+def lint(session: nox.Session) -> None:
+    """Run ruff on all code."""
+    session.install("-e", ".")
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", ".")
+
+
+@nox.session
+def types(session: nox.Session) -> None:
+    """Run mypy --strict on tools/ and generated/."""
+    session.install("-e", ".[test]")
+    session.run("mypy")
+
+
+@nox.session
+def tests(session: nox.Session) -> None:
+    """Run the tests that need only Python."""
+    session.install("-e", ".[test]")
+    session.run("pytest", "-n", "auto", *session.posargs)
+
+
+@nox.session
+def drift(session: nox.Session) -> None:
+    """Fail if generated/ is not what the templates and rules give."""
+    session.install("-e", ".")
+    session.run("upigen", "generate", "--check")
+
+
+@nox.session
+def generate(session: nox.Session) -> None:
+    """Regenerate generated/."""
+    session.install("-e", ".")
+    session.run("upigen", "generate", *session.posargs)
+
+
+@nox.session(reuse_venv=False)
+def wheel(session: nox.Session) -> None:
+    """Build the wheel from the sdist, install it, and use it in an empty folder."""
+    scratch = Path(session.create_tmp()).resolve()
+    shutil.rmtree(scratch)
+    (scratch / "empty").mkdir(parents=True)
+    session.install("build")
+    session.run("python", "-m", "build", "--outdir", str(scratch / "dist"), silent=True)
+    session.install(*map(str, scratch.glob("dist/*.whl")))
+    session.chdir(scratch / "empty")
+    session.run("upigen", "generate")
+    session.run("upigen", "generate", "--check", "--out", str(ROOT / "generated"))
+    for package in ([], ["--products", "generated/upi_products"]):
+        session.run("upigen", "derive", str(ROOT / "docs/samples/trades.csv"), *package)

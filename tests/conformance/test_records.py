@@ -1,0 +1,70 @@
+"""The rules against records that DSB issued."""
+
+import json
+from collections import Counter
+
+import pytest
+import upi_products
+from tests.support import SCHEMAS, write_lines
+from tests.support.records import is_expressible, restated
+
+INFLATION = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]
+
+
+@pytest.mark.parametrize("package", ["bundled", "dsb_package"])
+def test_every_record_conforms(upigen, request, record_files, records, package):
+    products = [] if package == "bundled" else ["--products", request.getfixturevalue(package)]
+    run = upigen("verify", *record_files, "--json", *products)
+    report = json.loads(run.out)
+    assert (run.status, report["failures"]) == (0, [])
+    assert report["records"] == report["conforming"] == len(records)
+
+    codes = {each["Identifier"]["UPI"] for each in records}
+    expected = Counter()
+    for each in records:
+        attributes = each["Attributes"]
+        expected["Derived.CFI"] += "CFI" in each["Derived"]
+        expected["Derived.UnderlierName"] += "UnderlyingInstrumentISIN" in attributes
+        if (
+            "UnderlyingInstrumentUPI" in attributes
+            and attributes["UnderlyingInstrumentUPI"] not in codes
+        ):
+            fields = ("ClassificationType", "ShortName", "UnderlierName", "UnderlyingAssetType")
+            expected.update(f"Derived.{field}" for field in fields)
+    assert report["not_compared"] == +expected
+
+
+def test_each_record_stated_the_other_way_derives_back_to_itself(records):
+    by_code = {each["Identifier"]["UPI"]: each for each in records}
+    for each in filter(is_expressible, records):
+        product = upi_products.derive(restated(each, INFLATION), lookup=by_code.get)
+        left_out = {"CFI", *(path.removeprefix("Derived.") for path in product.not_derived)}
+        result = product.model_dump()
+        assert result["Attributes"] == each["Attributes"]
+        assert result["Derived"] == {k: v for k, v in each["Derived"].items() if k not in left_out}
+
+
+def test_dsb_s_templates_give_the_same_results(upigen, records, dsb_package):
+    requests = [restated(each, INFLATION) for each in records[::7] if is_expressible(each)]
+    write_lines("requests.jsonl", requests)
+    bundled = upigen("derive", "requests.jsonl")
+    assert (bundled.status, len(bundled.lines)) == (0, len(requests))
+    assert upigen("derive", "requests.jsonl", "--products", dsb_package).lines == bundled.lines
+
+
+def test_an_altered_derived_field_is_named(upigen, records):
+    one_of_each = {tuple(each["Header"].values()): each for each in records}.values()
+    altered = [
+        (
+            f"Derived.{field}",
+            each | {"Derived": each["Derived"] | {field: "Z" + each["Derived"][field]}},
+        )
+        for each in one_of_each
+        for field in ("ClassificationType", "ShortName", "CFIDeliveryType")
+    ]
+    run = upigen("verify", write_lines("altered.jsonl", [each for _, each in altered]), "--json")
+    failures = sorted(json.loads(run.out)["failures"], key=lambda failure: failure["line"])
+    assert run.status == 1
+    assert [(each["path"], each["upi"]) for each in failures] == [
+        (path, each["Identifier"]["UPI"]) for path, each in altered
+    ]

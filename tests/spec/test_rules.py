@@ -1,0 +1,120 @@
+import json
+import tomllib
+
+import pytest
+from jsonschema import Draft202012Validator
+from tests.support import SCHEMAS
+from upigen._errors import CannotRunError
+from upigen.spec.load import Sources, load
+from upigen.spec.templates import Selection
+
+RULE = "Rates.Swap.Fixed_Float.toml"
+
+
+def refusal(schemas, only="Fixed_Float"):
+    with pytest.raises(CannotRunError) as caught:
+        load(Sources.find(schemas.folder, selection=Selection([only])))
+    return str(caught.value)
+
+
+def test_the_bundled_rules_fit_the_rule_schema():
+    schema = json.loads((SCHEMAS / "rules/rule.schema.json").read_bytes())
+    Draft202012Validator.check_schema(schema)
+    for path in (SCHEMAS / "rules").rglob("*.toml"):
+        assert Draft202012Validator(schema).is_valid(tomllib.loads(path.read_text("utf-8"))), path
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        (
+            "tables.toml",
+            'Custom = "Y"',
+            "",
+            'tables.toml#/tables/schedule: NotionalSchedule may be "Custom"',
+        ),
+        (
+            "tables.toml",
+            '"Physical"',
+            '"Fysical"',
+            '/derived/CFIDeliveryType: CFIDeliveryType may be "Fysical", which',
+        ),
+        (
+            RULE,
+            "{NotionalCurrency}",
+            "{NotionalCurency}",
+            'No attribute or field is named "NotionalCurency". Did you',
+        ),
+        (RULE, "{NotionalCurrency}", "{NotionalCurrency|no}", 'There is no table "no"'),
+        (RULE, "{NotionalCurrency}", "{NotionalCurrency", "has a stray {"),
+        (RULE, "{NotionalCurrency}", "{ShortName}", "These use each other: ShortName"),
+        (RULE, "{NotionalCurrency}", "{ReferenceRateTermValue}", "is not text"),
+        (RULE, "{NotionalCurrency}", "{underlying.ShortName}", "names no `underlying`"),
+        (RULE, "ShortName =", "Shortname =", "The record's ShortName has no rule"),
+        (RULE, "evidence =", "evidense =", 'Unknown key "evidense". Did you mean "evidence"?'),
+        (RULE, "evidence =", "format = 2\nevidence =", "#/format: 2 does not fit. This release"),
+        (RULE, '"one-rate"', '"one-rat"', "#/include/1: There is no"),
+        (RULE, "[derived]", "[derived", "Not TOML in UTF-8"),
+        (
+            "one-rate.toml",
+            '= "UnderlierID"',
+            '= "Underlier"',
+            'The request has no attribute "Underlier"',
+        ),
+        ("one-rate.toml", '= "UnderlierID"', '= "NotionalCurrency"', 'ReferenceRate may be "AED"'),
+        (
+            "one-rate.toml",
+            'attributes.ReferenceRate = "UnderlierID"',
+            "",
+            "ReferenceRate has no source",
+        ),
+        (
+            "term.toml",
+            'unit = "ReferenceRateTermUnit"',
+            'unit = "DeliveryType"',
+            "a term's unit is",
+        ),
+        ("term.toml", '"term"', '"tenor"', "#/normalise/0/step: 'tenor' is not one of"),
+    ],
+)
+def test_a_rule_that_does_not_fit_is_refused(schemas, file, old, new, message):
+    schemas.replace(file, old, new)
+    assert message in refusal(schemas)
+
+
+def test_cases_must_cover_every_value(schemas):
+    rule = "Rates.Swap.Cross_Currency_Fixed_Float_NDS.toml"
+    schemas.replace(rule, 'when.DeliveryType = "PHYS"', 'when.DeliveryType = "CASH"')
+    assert 'No case gives ShortName when DeliveryType is "PHYS"' in refusal(schemas, "*_NDS")
+
+
+def test_an_optional_attribute_needs_a_guard(schemas):
+    schemas.replace(
+        "Rates.Swap.Non_Standard.toml", 'Oth {NotionalCurrency}"', 'Oth {OtherNotionalCurrency}"'
+    )
+    assert "OtherNotionalCurrency may be absent here" in refusal(schemas, "Non_Standard")
+
+
+def test_legs_may_not_move_to_where_the_record_forbids_them(schemas):
+    condition = 'when.OtherLegReferenceRate.in = "FpmlRatesInflationRate"\n'
+    schemas.replace("Rates.Swap.Inflation_Basis.toml", condition, "")
+    assert "OtherLegReferenceRate may give ReferenceRate" in refusal(schemas, "Inflation_Basis")
+
+
+def test_a_new_underlier_source_is_not_dropped_silently(schemas):
+    schemas.edit(
+        "rates.json", lambda t: t["definitions"]["UnderlierIDSource"]["enum"].append("RIC")
+    )
+    assert 'UnderlierIDSource, which may be ["FPML", "RIC"], is not used' in refusal(schemas)
+
+
+def test_a_new_kind_of_swap_stops_the_swaption_s_rule(schemas):
+    schemas.edit("rates.json", lambda t: t["definitions"]["SwapAssetType"]["enum"].append("Quanto"))
+    assert 'swaption_asset: UnderlyingAssetType may be "Quanto"' in refusal(schemas, "Rates")
+
+
+def test_a_rule_without_templates_is_passed_over_with_a_note(schemas):
+    (schemas.folder / "rules/Credit.Swap.Loan.toml").write_text("")
+    (note,) = load(Sources.find(schemas.folder)).notes
+    assert "Passed over 1 rule file" in note
+    assert "Credit.Swap.Loan" in note

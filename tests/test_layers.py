@@ -1,0 +1,53 @@
+"""Imports point one way, and no product is named in the tools."""
+
+import ast
+import sys
+from importlib.util import resolve_name
+
+import pytest
+
+from tests.support import ROOT, SCHEMAS
+
+TOOLS = ROOT / "tools"
+MAY_IMPORT = {
+    "runtime": set(),
+    "spec": {"runtime"},
+    "emit": {"runtime", "spec"},
+    "changes": {"runtime", "spec", "emit"},
+    "files": {"runtime"},
+    "library": {"runtime", "files"},
+    "service": {"runtime", "files", "library"},
+}
+
+
+def imports(layer):
+    for path in (TOOLS / "upigen" / layer).rglob("*.py"):
+        package = ".".join(path.relative_to(TOOLS).parts[:-1])
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (each.name for each in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                yield from (f"{module}.{each.name}" for each in node.names)
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_a_layer_imports_only_those_below_it(layer):
+    names = [name.split(".") for name in imports(layer)]
+    layers = {parts[1] for parts in names if parts[0] == "upigen" and not parts[1].startswith("_")}
+    assert layers <= MAY_IMPORT[layer] | {layer}
+    assert "upi_products" not in {parts[0] for parts in names}
+
+
+def test_the_runtime_needs_pydantic_alone():
+    packages = {name.partition(".")[0] for name in imports("runtime")}
+    assert packages - sys.stdlib_module_names == {"upigen", "pydantic", "pydantic_core"}
+
+
+def test_no_code_is_about_one_product():
+    use_cases = {path.stem.split(".")[2] for path in (SCHEMAS / "rules").glob("*.toml")}
+    for path in TOOLS.rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_bytes()))
+        assert not use_cases & {node.value for node in nodes if isinstance(node, ast.Constant)}, (
+            path
+        )
