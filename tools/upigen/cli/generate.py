@@ -3,6 +3,7 @@
 import keyword
 import re
 from argparse import Namespace
+from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
@@ -16,12 +17,16 @@ from ..spec.templates import Selection
 from .console import say
 
 
-def selection_from(options: Namespace) -> Selection:
-    return Selection(options.only, options.level)
+def selection_from(options: Namespace, may_match_nothing: bool = False) -> Selection:
+    return Selection(options.only, options.level, may_match_nothing)
+
+
+def sources_from(options: Namespace) -> Sources:
+    return Sources.find(options.schemas, options.rules, selection_from(options))
 
 
 def catalogue_from(options: Namespace) -> Catalogue:
-    catalogue = load(Sources.find(options.schemas, options.rules, selection_from(options)))
+    catalogue = load(sources_from(options))
     for note in catalogue.notes:
         say(note)
     return catalogue
@@ -57,10 +62,13 @@ def generate(options: Namespace) -> int:
             else f"{options.out} is up to date."
         )
         return 1 if lines else 0
+    write(output, options.out)
+    return 0
+
+
+def write(output: Output, folder: Path) -> None:
     done = output.write()
     say(
-        f"{counted(len(list(catalogue.templates)), 'template')} in {options.out}: "
-        f"{len(done.missing):,} files added, {len(done.changed):,} changed, "
+        f"{folder}: {counted(len(done.missing), 'file')} added, {len(done.changed):,} changed, "
         f"{len(done.surplus):,} removed."
     )
-    return 0

@@ -20,7 +20,7 @@ def parser() -> ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"upigen {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for add in (_generate, _products, _derive, _verify, _check):
+    for add in (_generate, _products, _derive, _verify, _check, _diff, _publish, _site):
         add(commands)
     return top
 
@@ -69,6 +69,25 @@ def _selection(command: ArgumentParser) -> None:
         help="only these products, such as Rates, Fixed_Float or 'Rates.Swap.Infl*'; repeatable",
     )
     command.add_argument("--level", type=str.upper, choices=("UPI", "ISIN"), help="only this level")
+
+
+def _package_name(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--package",
+        default="upi_products",
+        metavar="NAME",
+        help="the generated package's name (default: upi_products)",
+    )
+
+
+def _published(command: ArgumentParser) -> None:
+    command.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
+    _sources(command)
+    command.add_argument(
+        "--base-url",
+        metavar="URL",
+        help="where the schemas will be served, for their $id (default: https://schemas.example/)",
+    )
 
 
 def _package(command: ArgumentParser) -> None:
@@ -120,9 +139,7 @@ def _generate(commands: Any) -> None:
     command.add_argument(
         "--out", type=Path, default=Path("generated"), metavar="DIR", help="(default: generated)"
     )
-    command.add_argument(
-        "--package", default="upi_products", metavar="NAME", help="(default: upi_products)"
-    )
+    _package_name(command)
     command.add_argument(
         "--check",
         action="store_true",
@@ -182,4 +199,56 @@ def _check(commands: Any) -> None:
     )
     command.add_argument(
         "codes", nargs="+", metavar="CODE", help="- reads codes from standard input"
+    )
+
+
+def _diff(commands: Any) -> None:
+    command = _command(
+        commands,
+        "diff",
+        "release:diff",
+        "compare two folders of templates by what they accept",
+        "Each change is breaking, a warning or for information; only a breaking one exits 1. Also "
+        "says which rule files need an edit and which Python names go away.",
+        "diff dsb/2025-11-09 dsb/2026-02-01 --format markdown",
+    )
+    command.add_argument("old", type=Path, metavar="OLD", help="the earlier folder")
+    command.add_argument("new", type=Path, metavar="NEW", help="the later folder")
+    command.add_argument(
+        "--format", choices=("text", "markdown", "json"), default="text", help="(default: text)"
+    )
+    _rules(command)
+    _selection(command)
+
+
+def _publish(commands: Any) -> None:
+    command = _command(
+        commands,
+        "publish",
+        "release:publish",
+        "write the schemas for consumers in any language",
+        "Each template as one file of JSON Schema 2020-12 and one of draft-04, with the code sets, "
+        "examples, an OpenAPI 3.1 document and index.json.",
+        "publish --out public --base-url https://schemas.example/upi/",
+    )
+    _published(command)
+
+
+def _site(commands: Any) -> None:
+    command = _command(
+        commands,
+        "site",
+        "release:site",
+        "build the documentation site",
+        "A static site of the products and code sets, with the published schemas in schemas/. "
+        "Needs upigen[site].",
+        "site --out site --schemas dsb/2026-02-01 --since dsb/2025-11-09",
+    )
+    _published(command)
+    _package_name(command)
+    command.add_argument(
+        "--since",
+        type=Path,
+        metavar="OLD",
+        help="an earlier folder of templates, for a page of changes",
     )

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..runtime._wording import counted, listing
+from ..runtime._wording import counted, listing, squashed
 from ..spec.json_schema import schema_of
 from ..spec.model import Template
 from ..spec.nodes import Node
@@ -118,7 +118,8 @@ class Layout:
         return bool(node.code_set) or len(node.enum or ()) > _LONGEST_INLINE_ENUM
 
     def _link(self, text: str, heading: str, key: str, node: Node) -> str:
-        title = f"{markdown(node.title or key)}: {heading}"
+        name = node.title if squashed(node.title) == squashed(key) else f"{node.title} ({key})"
+        title = f"{markdown(name if node.title else key)}: {heading}"
         return f"[{text}](#{self._section(title, key, node).anchor})"
 
     def _permitted(self, key: str, node: Node) -> str:

@@ -25,7 +25,7 @@ def read_examples(folder: Path, product: Product, problems: Problems) -> Iterato
         match entry:
             case {"title": str(title), "request": dict(request), "product": dict(result)}:
                 if product.request and _fits(product.request.root, request):
-                    yield Example(title, request, result, entries[index].get("underlying"))
+                    yield Example(title, request, result, entry.get("underlying"))
             case _:
                 problems.add(Place(str(path)) / "examples" / index, _SHAPE)
 

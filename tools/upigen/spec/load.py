@@ -55,7 +55,7 @@ def load(sources: Sources) -> Catalogue:
 
 
 def load_templates(sources: Sources) -> Catalogue:
-    """The templates alone, for work that rules have no part in."""
+    """The templates and examples, for work that rules have no part in."""
     problems = Problems()
     catalogue, _ = _read_templates(sources, problems)
     problems.raise_any()
@@ -70,6 +70,10 @@ def _read_templates(sources: Sources, problems: Problems) -> tuple[Catalogue, li
         for name in selected(list(files), sources.selection, sources.schemas)
         if (product := read_product(name, files[name], reader, problems))
     }
+    for name, product in products.items():
+        if product.is_upi:
+            examples = tuple(read_examples(sources.examples, product, problems))
+            products[name] = replace(product, examples=examples)
     return Catalogue(products, read_code_sets(sources.schemas, reader)), list(files)
 
 
@@ -78,11 +82,7 @@ def with_rules(catalogue: Catalogue, sources: Sources, problems: Problems) -> Ca
     products = dict(catalogue.products)
     for name, product in catalogue.products.items():
         if product.is_upi and (text := folder.read(product.label)):
-            products[name] = replace(
-                product,
-                rule=compile_rule(text, product, catalogue, problems),
-                examples=tuple(read_examples(sources.examples, product, problems)),
-            )
+            products[name] = replace(product, rule=compile_rule(text, product, catalogue, problems))
     return replace(catalogue, products=products)
 
 

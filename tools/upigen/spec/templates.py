@@ -29,6 +29,7 @@ class Selection:
 
     patterns: Sequence[str] = ()
     level: str | None = None
+    may_match_nothing: bool = False
 
     def takes(self, name: str) -> bool:
         if self.level and not name.endswith(f".{LEVELS[self.level]}"):
@@ -64,12 +65,14 @@ def find_templates(folder: Path, problems: Problems) -> dict[str, dict[str | Non
 
 
 def selected(names: Sequence[str], selection: Selection, folder: Path) -> list[str]:
+    wanted = [name for name in names if selection.takes(name)]
+    if selection.may_match_nothing:
+        return wanted
     for pattern in selection.patterns:
         if not any(_matches(name, pattern) for name in names):
             labels = [name.rpartition(".")[0] for name in names]
             advice = did_you_mean(pattern, labels + [each.split(".")[2] for each in labels])
             raise CannotRunError(f"No product in {folder} matches {show(pattern)}.{advice}")
-    wanted = [name for name in names if selection.takes(name)]
     if not wanted:
         raise CannotRunError(f"{folder} has no such product at the {selection.level} level.")
     return wanted

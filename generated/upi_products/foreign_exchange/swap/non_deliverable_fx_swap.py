@@ -16,12 +16,12 @@ from upigen.runtime import (
 )
 
 from ..._index import CATALOGUE
+from ..._shared.attribute_f3a642a4 import Attribute
 from ..._shared.category_fd458f76 import Category
-from ..._shared.cfi_attribute_2428b099 import CfiAttribute
-from ..._shared.cfi_edition_bad26fbd import CfiEdition
-from ..._shared.derived_0acd2eba import Derived as V1Derived
-from ..._shared.derived_87444686 import Derived as ProductDerived
-from ..._shared.derived_87444686 import Derived as V1M2Derived
+from ..._shared.cfi_e970b0af import Cfi
+from ..._shared.derived_3cc1e327 import Derived as ProductDerived
+from ..._shared.derived_3cc1e327 import Derived as V1M2Derived
+from ..._shared.derived_e188c447 import Derived as V1Derived
 from ..._shared.group_3840b879 import Group
 from ..._shared.identifier_09d2becf import Identifier as V1Identifier
 from ..._shared.identifier_09d2becf import Identifier as V1M2Identifier
@@ -29,9 +29,9 @@ from ...codesets.iso_currency_code import ISOCurrencyCode
 from ...codesets.placeof_settlement import PlaceofSettlement
 
 __all__ = [
+    "Attribute",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "Product",

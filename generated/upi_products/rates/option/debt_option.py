@@ -14,21 +14,20 @@ from upigen.runtime import (
 )
 
 from ..._index import CATALOGUE
-from ..._shared.alternative_codes_382079f8 import AlternativeCodes
+from ..._shared.attribute_f3a642a4 import Attribute
 from ..._shared.category_fd458f76 import Category
-from ..._shared.cfi_attribute_2428b099 import CfiAttribute
-from ..._shared.cfi_edition_bad26fbd import CfiEdition
-from ..._shared.derived_acde5e69 import Derived as ProductDerived
-from ..._shared.derived_f8e11879 import Derived as V1Derived
+from ..._shared.cfi_e970b0af import Cfi
+from ..._shared.derived_2e25da7e import Derived as V1Derived
+from ..._shared.derived_eb5dd2bf import Derived as ProductDerived
 from ..._shared.group_3840b879 import Group
 from ..._shared.identifier_09d2becf import Identifier as V1Identifier
+from ..._shared.underlying_record_f31fc826 import UnderlyingRecord
 from ...codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [
-    "AlternativeCodes",
+    "Attribute",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "Product",
@@ -37,6 +36,7 @@ __all__ = [
     "Record",
     "Request",
     "RequestAttributes",
+    "UnderlyingRecord",
     "V1Attributes",
     "V1Derived",
     "V1Identifier",

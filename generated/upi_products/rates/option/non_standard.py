@@ -16,13 +16,13 @@ from upigen.runtime import (
 )
 
 from ..._index import CATALOGUE
-from ..._shared.basket_9af10b92 import Basket
-from ..._shared.basket_marker_e6f79c08 import BasketMarker
+from ..._shared.attribute_f3a642a4 import Attribute
+from ..._shared.basket_9e0e7c81 import Basket
+from ..._shared.basket_8731881d import Basket as UnderlyingBasket
 from ..._shared.category_fd458f76 import Category
-from ..._shared.cfi_attribute_2428b099 import CfiAttribute
-from ..._shared.cfi_edition_bad26fbd import CfiEdition
-from ..._shared.derived_1e1bfc3a import Derived as V1Derived
-from ..._shared.derived_31bd02b6 import Derived as ProductDerived
+from ..._shared.cfi_e970b0af import Cfi
+from ..._shared.derived_73211055 import Derived as ProductDerived
+from ..._shared.derived_e04afd22 import Derived as V1Derived
 from ..._shared.group_3840b879 import Group
 from ..._shared.identifier_09d2becf import Identifier as V1Identifier
 from ..._shared.single_underlier_30f59925 import SingleUnderlier
@@ -30,11 +30,10 @@ from ..._shared.underlying_3d9aa07a import Underlying
 from ...codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [
+    "Attribute",
     "Basket",
-    "BasketMarker",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "Product",
@@ -45,6 +44,7 @@ __all__ = [
     "RequestAttributes",
     "SingleUnderlier",
     "Underlying",
+    "UnderlyingBasket",
     "V1Attributes",
     "V1Derived",
     "V1Identifier",

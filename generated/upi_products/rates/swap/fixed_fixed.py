@@ -12,19 +12,19 @@ from upigen.runtime import (
 )
 
 from ..._index import CATALOGUE
+from ..._shared.attribute_f3a642a4 import Attribute
 from ..._shared.category_fd458f76 import Category
-from ..._shared.cfi_attribute_2428b099 import CfiAttribute
-from ..._shared.cfi_edition_bad26fbd import CfiEdition
-from ..._shared.derived_ab4bf79e import Derived as ProductDerived
-from ..._shared.derived_ab4bf79e import Derived as V1Derived
+from ..._shared.cfi_e970b0af import Cfi
+from ..._shared.derived_53529518 import Derived as ProductDerived
+from ..._shared.derived_53529518 import Derived as V1Derived
 from ..._shared.group_3840b879 import Group
 from ..._shared.identifier_09d2becf import Identifier as V1Identifier
 from ...codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [
+    "Attribute",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "Product",

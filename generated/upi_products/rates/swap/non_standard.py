@@ -15,13 +15,13 @@ from upigen.runtime import (
 )
 
 from ..._index import CATALOGUE
-from ..._shared.basket_9af10b92 import Basket
-from ..._shared.basket_marker_e6f79c08 import BasketMarker
+from ..._shared.attribute_f3a642a4 import Attribute
+from ..._shared.basket_9e0e7c81 import Basket
+from ..._shared.basket_8731881d import Basket as UnderlyingBasket
 from ..._shared.category_fd458f76 import Category
-from ..._shared.cfi_attribute_2428b099 import CfiAttribute
-from ..._shared.cfi_edition_bad26fbd import CfiEdition
-from ..._shared.derived_9f2aa6ba import Derived as ProductDerived
-from ..._shared.derived_ab4bf79e import Derived as V1Derived
+from ..._shared.cfi_e970b0af import Cfi
+from ..._shared.derived_53529518 import Derived as V1Derived
+from ..._shared.derived_cd05bec6 import Derived as ProductDerived
 from ..._shared.group_3840b879 import Group
 from ..._shared.identifier_09d2becf import Identifier as V1Identifier
 from ..._shared.other_leg_underlying_0573a088 import OtherLegUnderlying
@@ -33,11 +33,10 @@ from ..._shared.underlying_3d9aa07a import Underlying
 from ...codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [
+    "Attribute",
     "Basket",
-    "BasketMarker",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "OtherLegUnderlying",
@@ -50,6 +49,7 @@ __all__ = [
     "RequestAttributes",
     "SingleUnderlier",
     "Underlying",
+    "UnderlyingBasket",
     "V1Attributes",
     "V1Derived",
     "V1Identifier",

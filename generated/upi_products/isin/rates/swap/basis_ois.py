@@ -8,15 +8,15 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import ONE_OF, Excluding, JsonType, Model
 
+from ...._shared.attribute_f3a642a4 import Attribute
 from ...._shared.by_effective_date_930f62e5 import ByEffectiveDate
 from ...._shared.by_tenor_3eff1dfa import ByTenor
 from ...._shared.category_fd458f76 import Category
-from ...._shared.cfi_attribute_2428b099 import CfiAttribute
-from ...._shared.cfi_edition_bad26fbd import CfiEdition
-from ...._shared.derived_24065150 import Derived as V1Derived
-from ...._shared.derived_24065150 import Derived as V1M1Derived
-from ...._shared.derived_24065150 import Derived as V2Derived
-from ...._shared.derived_24065150 import Derived as V2M1Derived
+from ...._shared.cfi_e970b0af import Cfi
+from ...._shared.derived_f8de630e import Derived as V1Derived
+from ...._shared.derived_f8de630e import Derived as V1M1Derived
+from ...._shared.derived_f8de630e import Derived as V2Derived
+from ...._shared.derived_f8de630e import Derived as V2M1Derived
 from ...._shared.group_3840b879 import Group
 from ...._shared.isin_1825cfeb import Isin as V1M1Isin
 from ...._shared.isin_1825cfeb import Isin as V2M1Isin
@@ -27,11 +27,11 @@ from ....codesets.fpml_rates_reference_rate import FpmlRatesReferenceRate
 from ....codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [
+    "Attribute",
     "ByEffectiveDate",
     "ByTenor",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "Parents",

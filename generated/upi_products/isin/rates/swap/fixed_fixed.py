@@ -8,15 +8,15 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import ONE_OF, JsonType, Model
 
+from ...._shared.attribute_f3a642a4 import Attribute
 from ...._shared.by_effective_date_e2030c80 import ByEffectiveDate
 from ...._shared.by_tenor_eab2faf6 import ByTenor
 from ...._shared.category_fd458f76 import Category
-from ...._shared.cfi_attribute_2428b099 import CfiAttribute
-from ...._shared.cfi_edition_bad26fbd import CfiEdition
-from ...._shared.derived_482fa75d import Derived as V1Derived
-from ...._shared.derived_482fa75d import Derived as V1M1Derived
-from ...._shared.derived_482fa75d import Derived as V2Derived
-from ...._shared.derived_482fa75d import Derived as V2M1Derived
+from ...._shared.cfi_e970b0af import Cfi
+from ...._shared.derived_4c9a460b import Derived as V1Derived
+from ...._shared.derived_4c9a460b import Derived as V1M1Derived
+from ...._shared.derived_4c9a460b import Derived as V2Derived
+from ...._shared.derived_4c9a460b import Derived as V2M1Derived
 from ...._shared.group_3840b879 import Group
 from ...._shared.isin_1825cfeb import Isin as V1M1Isin
 from ...._shared.isin_1825cfeb import Isin as V2M1Isin
@@ -26,11 +26,11 @@ from ...._shared.parents_9d2ceb8e import Parents
 from ....codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [
+    "Attribute",
     "ByEffectiveDate",
     "ByTenor",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "Parents",

@@ -8,15 +8,15 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
 
+from ...._shared.attribute_f3a642a4 import Attribute
 from ...._shared.by_effective_date_b8ae2984 import ByEffectiveDate
 from ...._shared.by_tenor_8c88fb34 import ByTenor
 from ...._shared.category_fd458f76 import Category
-from ...._shared.cfi_attribute_2428b099 import CfiAttribute
-from ...._shared.cfi_edition_bad26fbd import CfiEdition
-from ...._shared.derived_f6841686 import Derived as V1Derived
-from ...._shared.derived_f6841686 import Derived as V1M1Derived
-from ...._shared.derived_f6841686 import Derived as V2Derived
-from ...._shared.derived_f6841686 import Derived as V2M1Derived
+from ...._shared.cfi_e970b0af import Cfi
+from ...._shared.derived_1e291cd0 import Derived as V1Derived
+from ...._shared.derived_1e291cd0 import Derived as V1M1Derived
+from ...._shared.derived_1e291cd0 import Derived as V2Derived
+from ...._shared.derived_1e291cd0 import Derived as V2M1Derived
 from ...._shared.group_3840b879 import Group
 from ...._shared.inflation_vs_floating_97af545f import InflationVsFloating
 from ...._shared.inflation_vs_inflation_cebec71c import InflationVsInflation
@@ -29,11 +29,11 @@ from ...._shared.reference_rate_3fa83909 import ReferenceRate
 from ....codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [
+    "Attribute",
     "ByEffectiveDate",
     "ByTenor",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "InflationVsFloating",

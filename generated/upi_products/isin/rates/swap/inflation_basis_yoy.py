@@ -8,13 +8,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import ONE_OF, Excluding, JsonType, Model
 
+from ...._shared.attribute_f3a642a4 import Attribute
 from ...._shared.by_effective_date_1f8730bc import ByEffectiveDate
 from ...._shared.by_tenor_26887780 import ByTenor
 from ...._shared.category_fd458f76 import Category
-from ...._shared.cfi_attribute_2428b099 import CfiAttribute
-from ...._shared.cfi_edition_bad26fbd import CfiEdition
-from ...._shared.derived_8395ce62 import Derived as V1Derived
-from ...._shared.derived_8395ce62 import Derived as V1M1Derived
+from ...._shared.cfi_e970b0af import Cfi
+from ...._shared.derived_c56eaaf8 import Derived as V1Derived
+from ...._shared.derived_c56eaaf8 import Derived as V1M1Derived
 from ...._shared.group_3840b879 import Group
 from ...._shared.isin_1825cfeb import Isin as V1M1Isin
 from ...._shared.isin_79328ad8 import Isin as V1Isin
@@ -23,11 +23,11 @@ from ....codesets.fpml_rates_inflation_rate import FpmlRatesInflationRate
 from ....codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [
+    "Attribute",
     "ByEffectiveDate",
     "ByTenor",
     "Category",
-    "CfiAttribute",
-    "CfiEdition",
+    "Cfi",
     "Group",
     "Header",
     "Parents",

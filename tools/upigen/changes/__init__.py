@@ -1,0 +1,1 @@
+"""Private. Compares two catalogues by what they accept."""

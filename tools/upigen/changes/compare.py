@@ -1,0 +1,96 @@
+"""Two folders of templates, compared."""
+
+from collections.abc import Hashable, Iterator
+from functools import lru_cache
+
+from ..runtime._wording import counted, listing, show
+from ..spec.model import Catalogue, Template
+from ..spec.nodes import Node
+from ..spec.rules.slots import Slots
+from ..spec.samples import sample
+from .model import SEVERITIES, Change, Witness
+from .probes import meaning, only_in
+from .verdicts import Version, code_set_change, template_changes, value_list
+
+
+def compare(old: Catalogue, new: Catalogue) -> list[Change]:
+    """Gravest first, and then those that touch most templates."""
+    merged: dict[tuple[str, str, str], Change] = {}
+    for change in _changes(old, new):
+        first = merged.setdefault((change.id, change.severity, change.message), change)
+        first.templates = list(dict.fromkeys(first.templates + change.templates))
+        first.paths = list(dict.fromkeys(first.paths + change.paths))
+    return sorted(
+        merged.values(),
+        key=lambda each: (SEVERITIES.index(each.severity), -len(each.templates), each.message),
+    )
+
+
+def _changes(old: Catalogue, new: Catalogue) -> Iterator[Change]:
+    before, after = ({each.name: each for each in side.templates} for side in (old, new))
+    reported: set[str] = set()
+    for name, template in before.items():
+        if name not in after:
+            yield _removed(Version(template, old))
+            continue
+        for change in template_changes(Version(template, old), Version(after[name], new)):
+            reported.add(change.message)
+            yield change
+        yield from _notes(template, after[name])
+    for product in new.products.values():
+        is_known = product.name in old.products
+        kind, what = (
+            ("version-added", "New versions.") if is_known else ("product-added", "New products.")
+        )
+        if names := [each.name for each in product.templates if each.name not in before]:
+            yield Change(kind, "info", what, names)
+    yield from (each for each in _code_set_changes(old, new) if each.message not in reported)
+
+
+def _removed(version: Version) -> Change:
+    name, document = version.template.name, sample(version.template.root)
+    example = Witness(document, name, "old") if version.validator.is_valid(document) else None
+    return Change("template-removed", "breaking", "Templates are gone.", [name], example=example)
+
+
+def _notes(old: Template, new: Template) -> Iterator[Change]:
+    """Changes that leave every verdict as it was."""
+    if meaning(old.root) == meaning(new.root) and _words(old.root) != _words(new.root):
+        yield Change("wording-changed", "info", "Only titles or descriptions differ.", [old.name])
+    if old.version is None and not old.name.endswith(".UPI"):  # only OTC ISINs take defaults
+        slots = Slots(new.attributes)
+        for slot in Slots(old.attributes):
+            was, same = slot.nodes[0].default, slots.get(slot.name)
+            if same and not slot.always and same.nodes[0].default != was:
+                now = same.nodes[0].default
+                message = f"The default of {slot.name} goes from {show(was)} to {show(now)}."
+                path = ".".join(("Attributes", *slot.path))
+                yield Change("default-changed", "info", message, [old.name], [path])
+
+
+@lru_cache(maxsize=1 << 16)
+def _words(node: Node) -> Hashable:
+    notes = (
+        () if node.code_set else (frozenset(node.meanings.items()), frozenset(node.labels.items()))
+    )
+    children = [
+        *node.properties.items(),
+        *(("", each) for each in (*node.one_of, node.items) if each),
+    ]
+    return (
+        node.title,
+        node.description,
+        notes,
+        frozenset((key, _words(each)) for key, each in children),
+    )
+
+
+def _code_set_changes(old: Catalogue, new: Catalogue) -> Iterator[Change]:
+    """As far as no template shows them, and so never breaking."""
+    for kind, verb, one, other in (("removed", "Gone", old, new), ("added", "New", new, old)):
+        if names := sorted(one.code_sets.keys() - other.code_sets.keys()):
+            message = f"{verb}: {counted(len(names), 'code set')}, {listing(names, 'and')}."
+            yield Change(f"code-set-{kind}", "info", message)
+        for name in sorted(old.code_sets.keys() & new.code_sets.keys()):
+            if values := only_in(one.code_sets[name], other.code_sets[name]):
+                yield code_set_change(f"value-{kind}", name, value_list(values), "info", [], [])

@@ -1,0 +1,55 @@
+"""What a change of templates means for the rule files and the generated package."""
+
+import json
+from collections.abc import Iterator
+
+from ..emit import names
+from ..emit.classes import Planner, ProductModule
+from ..emit.fields import ClassSpec
+from ..spec.load import Sources, with_rules
+from ..spec.model import Catalogue
+from ..spec.problems import Problems
+from .compare import compare
+from .model import Report, RuleEdit
+
+
+def report(old: Catalogue, new: Catalogue, sources: Sources) -> Report:
+    """`sources` are those of the new catalogue."""
+    changes = compare(old, new)
+    if not changes:
+        return Report([], [], [])
+    return Report(changes, list(_rule_edits(old, new, sources)), _names_removed(old, new))
+
+
+def _rule_edits(old: Catalogue, new: Catalogue, sources: Sources) -> Iterator[RuleEdit]:
+    problems = Problems()
+    with_rules(new, sources, problems)
+    for (place, message), products in problems.found.items():
+        yield RuleEdit(place.file, place.pointer, message, list(products))
+    for name, product in old.products.items():
+        file = sources.rules / f"{product.label}.toml"
+        if product.is_upi and name not in new.products and file.is_file():
+            yield RuleEdit(str(file), "", "Its product is gone.", [product.label])
+
+
+def _names_removed(old: Catalogue, new: Catalogue) -> list[str]:
+    """Where a module or a class goes, its members are not listed too."""
+    gone = set(_python_names(old)) - set(_python_names(new))
+    return sorted(name for name in gone if name.rpartition(".")[0] not in gone)
+
+
+def _python_names(catalogue: Catalogue) -> Iterator[str]:
+    planner = Planner(catalogue.code_sets.values())
+    yield from (each.module for each in planner.code_sets.values())
+    for product in catalogue.products.values():
+        module = planner.product(product)
+        yield module.name
+        for name in module.public_names:
+            yield f"{module.name}.{name}"
+            keys = json.loads(_class_named(name, module).schema)["properties"]
+            yield from (f"{module.name}.{name}.{names.snake_case(key)}" for key in keys)
+
+
+def _class_named(name: str, module: ProductModule) -> ClassSpec:
+    found = module.definitions.get(name) or module.namespace.imports[name].content
+    return found if isinstance(found, ClassSpec) else _class_named(str(found), module)

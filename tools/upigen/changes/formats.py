@@ -1,0 +1,79 @@
+"""A report for a terminal, a pull request or a program."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ..emit.rendering import render
+from ..runtime._wording import counted, printable
+from .model import SEVERITIES, Change, Report
+
+_MOST_NAMED = 4
+
+
+def as_json(report: Report) -> str:
+    content = {
+        "changes": [_entry(change) for change in report.changes],
+        "rule_edits": [asdict(edit) for edit in report.rule_edits],
+        "python_names_removed": report.names_removed,
+    }
+    stated = {key: each for key, each in content.items() if each or key == "changes"}
+    return json.dumps(stated, indent=2) + "\n"
+
+
+def _entry(change: Change) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "id": change.id,
+        "severity": change.severity,
+        "templates": change.templates,
+        "products": change.products,
+        "path": change.paths[0] if change.paths else "",
+        "paths": change.paths,
+        "message": change.message,
+    }
+    if change.example:
+        entry |= {
+            "example": change.example.document,
+            "example_template": change.example.template,
+            "example_accepted_by": change.example.accepted_by,
+        }
+    return entry
+
+
+def as_text(report: Report) -> str:
+    lines = _rendered("changes/report.txt.jinja", report).split("\n")
+    return "\n".join(map(printable, lines))
+
+
+def as_markdown(report: Report) -> str:
+    return _rendered("changes/report.md.jinja", report)
+
+
+def _rendered(template: str, report: Report) -> str:
+    counts = [f"{len(report.of(severity))} {severity}" for severity in SEVERITIES]
+    return render(
+        template,
+        report=report,
+        severities=SEVERITIES,
+        summary=f"{counted(len(report.changes), 'change')}: {', '.join(counts)}.",
+        counted=counted,
+        some=_some,
+        names_removed=_by_last_part(report.names_removed),
+        one_line=json.dumps,
+    )
+
+
+def _some(items: Sequence[str], most: int = _MOST_NAMED) -> str:
+    if len(items) <= most + 1:
+        return ", ".join(items)
+    return f"{', '.join(items[:most])} and {len(items) - most} more"
+
+
+def _by_last_part(names: Sequence[str]) -> list[tuple[str, list[str]]]:
+    """A class that leaves many modules is one line of the report."""
+    owners: dict[str, list[str]] = {}
+    for name in names:
+        owner, _, last = name.rpartition(".")
+        owners.setdefault(last, []).append(owner)
+    return sorted(owners.items())

@@ -1,0 +1,52 @@
+"""What a comparison finds."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Severity = Literal["breaking", "warning", "info"]
+SEVERITIES: tuple[Severity, ...] = ("breaking", "warning", "info")
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A document that one side accepts and the other refuses."""
+
+    document: Any
+    template: str
+    accepted_by: Literal["old", "new"]
+
+
+@dataclass
+class Change:
+    """One change, however many templates have it."""
+
+    id: str
+    severity: Severity
+    message: str
+    templates: list[str] = field(default_factory=list)
+    paths: list[str] = field(default_factory=list)
+    example: Witness | None = None
+
+    @property
+    def products(self) -> list[str]:
+        names = (name.removeprefix("Request.").split(".") for name in self.templates)
+        return sorted({".".join(name[:3]) + " (OTC ISIN)" * (name[3] != "UPI") for name in names})
+
+
+@dataclass(frozen=True)
+class RuleEdit:
+    file: str
+    pointer: str
+    message: str
+    products: list[str]
+
+
+@dataclass(frozen=True)
+class Report:
+    changes: list[Change]
+    rule_edits: list[RuleEdit]
+    names_removed: list[str]
+    """Python names within a generated package."""
+
+    def of(self, severity: Severity) -> list[Change]:
+        return [change for change in self.changes if change.severity == severity]

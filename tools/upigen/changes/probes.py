@@ -1,0 +1,115 @@
+"""Values to try on two versions of a schema."""
+
+import re
+from collections.abc import Hashable, Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, islice
+from typing import Any
+
+from ..spec.nodes import Node, Scalar
+from ..spec.samples import object_sample, sample, scalar_samples, with_dependencies
+from ..spec.scalars import permits
+
+_MOST_COMMON_VALUES = 50
+
+
+@lru_cache(maxsize=1 << 16)
+def meaning(node: Node) -> Hashable:
+    """Equal for nodes that differ only in wording or order."""
+    return (
+        frozenset(node.types),
+        node.enum and frozenset(node.enum),
+        frozenset(node.excluded),
+        frozenset(node.limits.items()),
+        frozenset((key, meaning(each)) for key, each in node.properties.items()),
+        frozenset(node.required),
+        node.closed,
+        frozenset(dependency_pairs(node)),
+        node.items and meaning(node.items),
+        len(node.one_of),
+        frozenset(map(meaning, node.one_of)),
+    )
+
+
+def dependency_pairs(node: Node) -> list[tuple[str, str]]:
+    return [(key, each) for key, needs in node.dependencies.items() for each in needs]
+
+
+def only_in(node: Node, other: Node) -> list[Scalar]:
+    """Scalars that the node permits and the other does not."""
+    candidates: Iterable[Scalar] = node.enum or _edge_cases(node, other)
+    if other.enum and other.types == node.types:
+        listed = set(other.enum)
+        return [each for each in candidates if each not in listed and permits(node, each)]
+    return [each for each in candidates if permits(node, each) and not permits(other, each)]
+
+
+def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
+    own = list(scalar_samples(node))
+    yield from chain(own, other.excluded, (0, 0.5, "", "x", "unlisted value"))
+    for name, limit in other.limits.items():
+        if name.endswith("Length"):
+            yield from ("x" * (limit + step) for step in (1, -1))
+        elif name == "pattern":  # a changed look-ahead shows only on the words that it names
+            texts = [each for each in own if isinstance(each, str)][:5]
+            for word in re.findall(r"[A-Za-z0-9]{2,}", limit):
+                yield from (word + text[len(word) :] for text in texts)
+        else:
+            yield from (limit - 1, limit + 1, limit, int(limit) - 1, int(limit) + 1)
+    for value in other.enum or ():
+        yield from (value + 1, value - 1) if isinstance(value, int) else ()
+
+
+def neutral_sample(node: Node, other: Node | None, including: Iterable[str] = ()) -> dict[str, Any]:
+    """An object that the node accepts, if possible with values that the other accepts too."""
+    document = object_sample(node, including)
+    for key, value in document.items():
+        mine, theirs = node.properties[key], other.properties.get(key) if other else None
+        if theirs and meaning(mine) != meaning(theirs):
+            shared = list(islice(common_values(mine, theirs), _MOST_COMMON_VALUES))
+            document[key] = value if value in shared or not shared else shared[0]
+    return document
+
+
+def common_values(one: Node, other: Node) -> Iterator[Any]:
+    """Values that both are likely to accept."""
+    if one.is_object and other.is_object:
+        for first in one.alternatives:
+            for second in other.alternatives:
+                yield from _common_objects(first, second)
+    elif one.items and other.items:
+        size = max(each.limits.get("minItems", 1) for each in (one, other))
+        yield from ([each] * size for each in common_values(one.items, other.items))
+    elif not (one.is_object or other.is_object or one.items or other.items):
+        listed, rest = (one, other) if one.enum or not other.enum else (other, one)
+        yield from (each for each in scalar_samples(listed) if permits(rest, each))
+
+
+def _common_objects(one: Node, other: Node) -> Iterator[dict[str, Any]]:
+    keys = with_dependencies(other, with_dependencies(one, {*one.required, *other.required}))
+    choices = {}
+    for key, node in {**one.properties, **other.properties}.items():
+        if key in keys:
+            if any(each.closed and key not in each.properties for each in (one, other)):
+                return
+            values = common_values(one.properties.get(key, node), other.properties.get(key, node))
+            choices[key] = list(islice(values, _MOST_COMMON_VALUES))
+    if all(choices.values()):
+        first = {key: values[0] for key, values in choices.items()}
+        yield first
+        yield from (first | {key: each} for key in choices for each in choices[key][1:])
+
+
+def variants(node: Node) -> Iterator[Any]:
+    """Values that the node accepts, each differing from its smallest in one place."""
+    if node.is_object:
+        for branch in node.alternatives:
+            yield object_sample(branch)
+            yield object_sample(branch, branch.properties)
+            for key, child in branch.properties.items():
+                base = object_sample(branch, [key])
+                yield from (base | {key: each} for each in variants(child))
+    elif node.items:
+        yield from ([each, *sample(node)[1:]] for each in variants(node.items))
+    else:
+        yield from islice(scalar_samples(node), _MOST_COMMON_VALUES)

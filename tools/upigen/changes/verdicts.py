@@ -1,0 +1,124 @@
+"""Confirms each suspected difference with jsonschema, and judges it by its direction."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from jsonschema import Draft4Validator
+
+from ..runtime._wording import counted, listing, show
+from ..spec.json_schema import self_contained
+from ..spec.model import Catalogue, Template
+from .differences import Difference, Side, Spot, differences
+from .model import Change, Severity, Witness
+
+_MOST_TRIED = 400
+_MOST_VALUES_NAMED = 12
+_MESSAGES = {
+    "type-changed": "{name} changes its type {detail}",
+    "value-removed": "{name} no longer permits {detail}",
+    "value-added": "{name} now permits {detail}",
+    "limit-tightened": "{name} permits less: {detail}",
+    "limit-loosened": "{name} permits more: {detail}",
+    "limit-changed": "{name} has other limits, though no value was found that shows it: {detail}",
+    "property-removed": "{name} is gone",
+    "property-added": "{name} is new, and optional",
+    "required-property-added": "{name} is new, and required",
+    "now-required": "{name} is now required",
+    "now-optional": "{name} may now be absent",
+    "property-restricted": "{name}, which could hold anything, now has a schema",
+    "property-unrestricted": "{name} may now hold anything",
+    "dependency-added": "{name} now needs {detail}",
+    "dependency-removed": "{name} no longer needs {detail}",
+    "closed": "{name} no longer permits unlisted keys",
+    "opened": "{name} now permits unlisted keys",
+    "alternative-removed": "the alternative {detail} is gone",
+    "alternative-added": "the alternative {detail} is new",
+    "alternatives-overlap": "{name} refuses what fits both {detail}",
+}
+# A reader of records relied on these, though every stored record stays valid.
+_BROKEN_PROMISES = {"type-changed", "now-optional", "dependency-removed"}
+
+
+@dataclass(frozen=True)
+class Version:
+    template: Template
+    catalogue: Catalogue
+
+    @cached_property
+    def validator(self) -> Draft4Validator:
+        return Draft4Validator(self_contained(self.template.root, self.catalogue.code_sets))
+
+
+def template_changes(old: Version, new: Version) -> Iterator[Change]:
+    name, is_record = old.template.name, old.template.version is not None
+    sides: dict[Side, tuple[Version, Version]] = {"old": (old, new), "new": (new, old)}
+    unshown: dict[tuple[tuple[str, ...], str], list[Difference]] = {}
+
+    for difference in differences(old.template.root, new.template.root, Spot.root()):
+        confirmed = _confirmed(difference, *sides[difference.accepted_by])
+        is_list = difference.kind.startswith("value-")
+        found = list(confirmed if is_list else islice(confirmed, 1))
+        if found:
+            detail = value_list(value for value, _ in found) if is_list else difference.detail
+            change = _change(difference, difference.kind, detail, is_record, name)
+            if change.severity == "breaking":
+                change.example = Witness(found[0][1], name, difference.accepted_by)
+            yield change
+        elif "pattern" in difference.detail and difference.kind.startswith("limit-"):
+            unshown.setdefault((difference.path, difference.detail), []).append(difference)
+
+    # Trying texts cannot prove two patterns equal.
+    for first, *others in unshown.values():
+        if others:
+            change = _change(first, "limit-changed", first.detail, is_record, name)
+            change.severity = "warning"
+            yield change
+
+
+def _confirmed(
+    difference: Difference, accepting: Version, refusing: Version
+) -> Iterator[tuple[Any, Any]]:
+    """Each value that shows the difference, with a whole document that has it."""
+    embed = difference.spot.embed[difference.accepted_by]
+    values = iter(difference.values)
+    for value in islice(values, _MOST_TRIED):
+        document = embed(value)
+        if not refusing.validator.is_valid(document) and accepting.validator.is_valid(document):
+            yield value, document
+            if difference.code_set:  # one stands for all: there may be hundreds in each template
+                break
+    else:
+        return
+    yield from ((value, None) for value in values)
+
+
+def _change(difference: Difference, kind: str, detail: str, is_record: bool, name: str) -> Change:
+    path = ".".join(difference.path).replace(".[]", "[]")
+    severity: Severity
+    if difference.accepted_by == "old" or (is_record and kind in _BROKEN_PROMISES):
+        severity = "breaking"
+    else:
+        severity = "warning" if is_record and not difference.code_set else "info"
+    if difference.code_set:
+        return code_set_change(kind, difference.code_set, detail, severity, [name], [path])
+    role = "record" if is_record else "request"
+    subject = next((key for key in reversed(difference.path) if key != "[]"), "the document")
+    message = _MESSAGES[kind].format(name=subject, detail=detail)
+    return Change(f"{role}-{kind}", severity, f"In {role}s, {message}.", [name], [path])
+
+
+def code_set_change(
+    kind: str, name: str, values: str, severity: Severity, templates: list[str], paths: list[str]
+) -> Change:
+    message = _MESSAGES[kind].format(name=f"The code set {name}", detail=values)
+    return Change(f"code-set-{kind}", severity, f"{message}.", templates, paths)
+
+
+def value_list(values: Iterable[Any]) -> str:
+    shown = sorted(map(show, values))
+    if len(shown) > _MOST_VALUES_NAMED:
+        return f"{counted(len(shown), 'value')}: {', '.join(shown[:_MOST_VALUES_NAMED])}, …"
+    return listing(shown, "and")

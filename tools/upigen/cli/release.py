@@ -1,0 +1,60 @@
+"""`upigen diff`, `publish` and `site`: what a team runs when the templates change."""
+
+import re
+from argparse import Namespace
+from pathlib import Path
+
+from .._errors import CannotRunError
+from .._progress import Progress
+from ..changes.consequences import report
+from ..changes.formats import as_json, as_markdown, as_text
+from ..changes.model import Report
+from ..emit.bundle import DEFAULT_BASE_URL, bundle
+from ..emit.output import Output
+from ..emit.site import site as site_files
+from ..runtime._wording import show
+from ..spec.load import Sources, load_templates
+from .generate import catalogue_from, package_from, selection_from, sources_from, write
+
+
+def _report(old: Path, new: Path | None, options: Namespace) -> Report:
+    # A product that only one side has is a change, not a mistake in --only.
+    selection = selection_from(options, may_match_nothing=True)
+    before, after = (Sources.find(each, options.rules, selection) for each in (old, new))
+    catalogues = load_templates(before), load_templates(after)
+    if not any(each.products for each in catalogues):
+        raise CannotRunError("Neither folder has a product that --only and --level select.")
+    return report(*catalogues, after)
+
+
+def diff(options: Namespace) -> int:
+    found = _report(options.old, options.new, options)
+    print(
+        {"text": as_text, "markdown": as_markdown, "json": as_json}[options.format](found), end=""
+    )
+    return 1 if found.of("breaking") else 0
+
+
+def _base_url(options: Namespace) -> str:
+    url: str = options.base_url or DEFAULT_BASE_URL
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9+.-]*://[\w.~:/@!$&'()*+,;=%\[\]-]+", url, re.ASCII):
+        raise CannotRunError(f"--base-url needs an absolute URL without ? or #; found {show(url)}.")
+    return url
+
+
+def publish(options: Namespace) -> int:
+    files = bundle(load_templates(sources_from(options)), _base_url(options))
+    write(Output(options.out, files, "publish"), options.out)
+    return 0
+
+
+def site(options: Namespace) -> int:
+    base_url, package = _base_url(options), package_from(options)
+    catalogue = catalogue_from(options)
+    changes = (
+        as_markdown(_report(options.since, options.schemas, options)) if options.since else None
+    )
+    with Progress() as progress:
+        files = site_files(catalogue, package, base_url, changes, progress)
+    write(Output(options.out, files, "site"), options.out)
+    return 0

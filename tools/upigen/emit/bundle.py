@@ -1,0 +1,87 @@
+"""The schemas as consumers in any language get them."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from jsonschema import Draft4Validator
+
+from .._dialects import Schema, draft_2020_12, openapi_components, strict_draft_04
+from .._errors import CannotRunError
+from ..spec.json_schema import DRAFT_04, code_set_schema, self_contained
+from ..spec.model import Catalogue, Product
+from ..spec.samples import sample
+from .rendering import banner
+
+DEFAULT_BASE_URL = "https://schemas.example/"
+
+
+def bundle(catalogue: Catalogue, base_url: str = DEFAULT_BASE_URL) -> dict[str, bytes]:
+    base_url = base_url.rstrip("/") + "/"
+    templates = {
+        each.name: self_contained(each.root, catalogue.code_sets) for each in catalogue.templates
+    }
+    code_sets = {
+        name: {"$schema": DRAFT_04, **code_set_schema(node)}
+        for name, node in catalogue.code_sets.items()
+    }
+    files: dict[str, bytes] = {}
+
+    def add(path: str, content: object) -> dict[str, str]:
+        files[path] = (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
+        return {"path": path, "sha256": hashlib.sha256(files[path]).hexdigest()}
+
+    def entries(schemas: Mapping[str, Schema], folder: str) -> Iterator[dict[str, Any]]:
+        for name, schema in schemas.items():
+            new, old = (f"{draft}/{folder}{name}.json" for draft in ("2020-12", "draft-04"))
+            yield {
+                "name": name,
+                **add(new, _identified(draft_2020_12(schema), "$id", base_url + new)),
+                "draft_04": add(old, _identified(strict_draft_04(schema), "id", base_url + old)),
+            }
+
+    index = {
+        "$comment": banner("publish"),
+        "base_url": base_url,
+        "schemas": list(entries(templates, "")),
+        "code_sets": list(entries(code_sets, "codesets/")),
+        "examples": [
+            {"name": name, **add(f"examples/{name}.json", example)}
+            for name, example in (_example(each, templates) for each in catalogue.products.values())
+        ],
+        "openapi": add("openapi.json", _openapi(templates)),
+    }
+    add("index.json", index)
+    return files
+
+
+def _identified(schema: Schema, keyword: str, url: str) -> Schema:
+    return {"$comment": banner("publish"), "$schema": schema["$schema"], keyword: url, **schema}
+
+
+def _example(product: Product, schemas: Mapping[str, Schema]) -> tuple[str, object]:
+    """A request, or a record where the product has no request template."""
+    template = product.request or product.records[-1]
+    validator = Draft4Validator(schemas[template.name])
+    candidates = [*(each.request for each in product.examples), sample(template.root)]
+    for candidate in candidates:
+        if validator.is_valid(candidate):
+            return template.name, candidate
+    reason = next(iter(validator.iter_errors(candidates[-1]))).message[:200]
+    raise CannotRunError(f"{template.root.place}: upigen found no valid example: {reason}")
+
+
+def _openapi(templates: Mapping[str, Schema]) -> Schema:
+    components = openapi_components(templates)
+    digest = hashlib.sha256(json.dumps(components).encode()).hexdigest()[:12]
+    return {
+        "openapi": "3.1.0",
+        "info": {
+            "description": f"{banner('publish')} The version is a digest of the schemas.",
+            "title": "Requests and records of OTC derivative products",
+            "version": digest,
+        },
+        "paths": {},
+        "components": {"schemas": components},
+    }

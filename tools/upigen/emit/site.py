@@ -1,0 +1,81 @@
+"""The pages and the published schemas as a static site, built by Zensical."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
+from itertools import groupby
+from pathlib import Path
+
+from .. import _resources
+from .._errors import CannotRunError
+from ..spec.model import Catalogue, Product
+from .bundle import bundle
+from .pages import CODE_SETS, page_path, pages
+from .rendering import render
+
+_SCHEMAS = "schemas"
+_CHANGES = "changes.md"
+
+
+def site(
+    catalogue: Catalogue,
+    package: str,
+    base_url: str,
+    changes: str | None,
+    progress: Callable[[str], None],
+) -> dict[str, bytes]:
+    """`changes` is a page of Markdown to add."""
+    if find_spec("zensical") is None:
+        raise CannotRunError(
+            "A site needs Zensical: install upigen with its extra, as upigen[site]."
+        )
+    progress("Writing pages")
+    texts = pages(catalogue, package, _SCHEMAS) | ({_CHANGES: changes} if changes else {})
+    sources = {path: text.encode() for path, text in texts.items()}
+    sources["site.css"] = (_resources.TEMPLATES / "site" / "site.css").read_bytes()
+    schemas = {f"{_SCHEMAS}/{path}": each for path, each in bundle(catalogue, base_url).items()}
+    config = render("site/zensical.yml.jinja", nav=json.dumps(list(_nav(catalogue, changes))))
+    progress("Building the site")
+    with tempfile.TemporaryDirectory(prefix="upigen-") as scratch:
+        Path(scratch, "mkdocs.yml").write_bytes(config.encode())
+        for path, content in (sources | schemas).items():
+            file = Path(scratch, "docs", path)
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(content)
+        command = [sys.executable, "-m", "zensical", "build", "--strict"]
+        result = subprocess.run(command, cwd=scratch, capture_output=True, check=False)
+        built = Path(scratch, "site")
+        if result.returncode or not (built / "index.html").is_file():
+            report = (result.stdout + result.stderr).decode(errors="replace")
+            raise CannotRunError(f"Zensical failed:\n{report}")
+        # Its links hold only at the top of a host.
+        (built / "404.html").unlink(missing_ok=True)
+        return {
+            file.relative_to(built).as_posix(): file.read_bytes()
+            for file in built.rglob("*")
+            if file.is_file()
+        }
+
+
+def _nav(catalogue: Catalogue, changes: str | None) -> Iterator[dict[str, object]]:
+    yield {"Products": "index.md"}
+    if changes:
+        yield {"Changes": _CHANGES}
+    yield from _sections([each for each in catalogue.products.values() if each.is_upi])
+    if isin := [each for each in catalogue.products.values() if not each.is_upi]:
+        yield {"OTC ISIN": list(_sections(isin))}
+    if catalogue.code_sets:
+        yield {"Code sets": [{name: f"{CODE_SETS}/{name}.md"} for name in catalogue.code_sets]}
+
+
+def _sections(products: list[Product]) -> Iterator[dict[str, object]]:
+    for asset_class, within in groupby(products, lambda each: each.asset_class):
+        yield {
+            asset_class.replace("_", " "): [
+                {kind: [{each.use_case.replace("_", " "): page_path(each)} for each in group]}
+                for kind, group in groupby(within, lambda each: each.instrument_type)
+            ]
+        }
