@@ -100,8 +100,8 @@ def test_a_type_checker_sees_wrong_values(tmp_path):
     (tmp_path / "use.py").write_text(
         "from upi_products.rates.swap import fixed_float as f\n"
         "def right(r: f.Request) -> str: return f.derive(r).derived.short_name\n"
-        "f.Header(asset_class='Rates', instrument_type='Swap', use_case='Fixed_Float', level='UPI')\n"
-        "f.Header(asset_class='Rates', instrument_type='Swap', use_case='Basis', level='UPI')\n"
+        "f.Header(asset_class='Rates',instrument_type='Swap',use_case='Fixed_Float',level='UPI')\n"
+        "f.Header(asset_class='Rates',instrument_type='Swap',use_case='Basis',level='UPI')\n"
         "def wrong(r: f.Request) -> int: return f.derive(r).derived.short_name\n"
     )
     command = [sys.executable, "-m", "mypy", "--strict", "use.py"]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
+_TASKS_BEFORE_PARALLEL = 4  # a small file is done before other processes would have started
 _MOST_WORKERS = 4  # each costs about 40 MB, and one reader cannot feed more
 
 
@@ -45,12 +46,10 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def ordered_map(
-    work: Callable[[_Task], _Result], tasks: Iterable[_Task], worth_it: int
-) -> Iterator[_Result]:
-    """Like `map`. After `worth_it` tasks it turns to other processes, reading only a few ahead."""
+def ordered_map(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_Result]:
+    """Like `map`. After the first tasks it turns to other processes, reading only a few ahead."""
     tasks = iter(tasks)
-    yield from map(work, islice(tasks, worth_it if cores() > 1 else None))
+    yield from map(work, islice(tasks, _TASKS_BEFORE_PARALLEL if cores() > 1 else None))
     first = list(islice(tasks, 1))
     if not first:
         return

@@ -15,7 +15,14 @@ from .console import reading_from, say, say_notes
 
 
 def derive(options: Namespace) -> int:
-    counts = answer(options, Resolver())
+    resolver = Resolver()
+    if options.library:
+        from ..library._resolvers import Underlyings
+        from ..library._store import Store
+
+        Store(options.library).close()
+        resolver = Underlyings(options.library)
+    counts = answer(options, resolver)
     if counts["refused"]:
         say(f"{counts['refused']:,} of {counted(counts['rows'], 'request')} refused.")
     return 1 if counts["refused"] else 0

@@ -1,13 +1,23 @@
 """Every command's arguments and help."""
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import ArgumentParser
 from pathlib import Path
-from textwrap import fill
 from typing import Any
 
 from .. import __version__
-
-_FORMATS = "JSON, a JSON array, JSON Lines, CSV, TSV or xlsx, also gzipped; - is standard input"
+from .arguments import (
+    add_command,
+    add_files,
+    add_package,
+    add_package_name,
+    add_published,
+    add_requests,
+    add_rules,
+    add_selection,
+    add_sources,
+    add_underlyings,
+)
+from .library_parser import add_library
 
 
 def parser() -> ArgumentParser:
@@ -20,114 +30,24 @@ def parser() -> ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"upigen {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for add in (_generate, _products, _derive, _verify, _check, _diff, _publish, _site):
+    for add in (
+        _generate,
+        _products,
+        _derive,
+        _verify,
+        _check,
+        _diff,
+        _publish,
+        _site,
+        add_library,
+        _serve,
+    ):
         add(commands)
     return top
 
 
-def _command(
-    commands: Any, name: str, run: str, summary: str, detail: str, example: str
-) -> ArgumentParser:
-    command: ArgumentParser = commands.add_parser(
-        name,
-        help=summary,
-        description=fill(f"{summary[0].upper()}{summary[1:]}. {detail}", 79),
-        epilog=f"example:\n  upigen {example}",
-        formatter_class=RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-    command.set_defaults(run=run)
-    return command
-
-
-def _sources(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--schemas",
-        type=Path,
-        metavar="DIR",
-        help="templates and code sets, ours or DSB's (default: ./schemas, else the installed copy)",
-    )
-    _rules(command)
-    _selection(command)
-
-
-def _rules(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--rules",
-        type=Path,
-        metavar="DIR",
-        help="rule files (default: rules/ beside the templates, else the installed rules)",
-    )
-
-
-def _selection(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--only",
-        action="append",
-        default=[],
-        metavar="PATTERN",
-        help="only these products, such as Rates, Fixed_Float or 'Rates.Swap.Infl*'; repeatable",
-    )
-    command.add_argument("--level", type=str.upper, choices=("UPI", "ISIN"), help="only this level")
-
-
-def _package_name(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--package",
-        default="upi_products",
-        metavar="NAME",
-        help="the generated package's name (default: upi_products)",
-    )
-
-
-def _published(command: ArgumentParser) -> None:
-    command.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
-    _sources(command)
-    command.add_argument(
-        "--base-url",
-        metavar="URL",
-        help="where the schemas will be served, for their $id (default: https://schemas.example/)",
-    )
-
-
-def _package(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--products",
-        type=Path,
-        metavar="DIR",
-        help="a generated package's folder, to use in place of the installed one",
-    )
-
-
-def _files(command: ArgumentParser, content: str) -> None:
-    command.add_argument("files", nargs="+", metavar="FILE", help=f"{content}: {_FORMATS}")
-    command.add_argument(
-        "--product", metavar="NAME", help="the product of table rows that name none"
-    )
-    command.add_argument("--encoding", help="of text without a byte-order mark (default: UTF-8)")
-    command.add_argument(
-        "--sheet", metavar="NAME", help="the sheet to read, if several have tables"
-    )
-    _package(command)
-
-
-def _requests(command: ArgumentParser) -> None:
-    _files(command, "UPI requests, or OTC ISIN requests or records")
-    command.add_argument(
-        "--format",
-        choices=("jsonl", "json", "csv", "table"),
-        help="of the results (default: table on a terminal, else jsonl)",
-    )
-
-
-def _underlyings(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--library", type=Path, metavar="DB", help="a library to find underlying products in"
-    )
-
-
 def _generate(commands: Any) -> None:
-    command = _command(
+    command = add_command(
         commands,
         "generate",
         "generate:generate",
@@ -135,11 +55,11 @@ def _generate(commands: Any) -> None:
         "Writes OUT/NAME/ and OUT/docs/. Removes its own stale files and touches no others.",
         "generate --schemas dsb/current --only Rates --level UPI --out build",
     )
-    _sources(command)
+    add_sources(command)
     command.add_argument(
         "--out", type=Path, default=Path("generated"), metavar="DIR", help="(default: generated)"
     )
-    _package_name(command)
+    add_package_name(command)
     command.add_argument(
         "--check",
         action="store_true",
@@ -148,7 +68,7 @@ def _generate(commands: Any) -> None:
 
 
 def _products(commands: Any) -> None:
-    command = _command(
+    command = add_command(
         commands,
         "products",
         "products:products",
@@ -156,11 +76,11 @@ def _products(commands: Any) -> None:
         "The last column says whether the product's OTC ISINs can be mapped to it.",
         "products --products generated/upi_products",
     )
-    _package(command)
+    add_package(command)
 
 
 def _derive(commands: Any) -> None:
-    command = _command(
+    command = add_command(
         commands,
         "derive",
         "derive:derive",
@@ -169,12 +89,12 @@ def _derive(commands: Any) -> None:
         "one result for each input, in order, and exits 1 if any was refused.",
         "derive trades.csv --product Fixed_Float --format csv",
     )
-    _requests(command)
-    _underlyings(command)
+    add_requests(command)
+    add_underlyings(command)
 
 
 def _verify(commands: Any) -> None:
-    command = _command(
+    command = add_command(
         commands,
         "verify",
         "verify:verify",
@@ -183,13 +103,13 @@ def _verify(commands: Any) -> None:
         "for in all the files, and then in the library.",
         "verify records/*.csv --json",
     )
-    _files(command, "records")
-    _underlyings(command)
+    add_files(command, "records")
+    add_underlyings(command)
     command.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def _check(commands: Any) -> None:
-    command = _command(
+    command = add_command(
         commands,
         "check",
         "check:check",
@@ -203,7 +123,7 @@ def _check(commands: Any) -> None:
 
 
 def _diff(commands: Any) -> None:
-    command = _command(
+    command = add_command(
         commands,
         "diff",
         "release:diff",
@@ -217,12 +137,12 @@ def _diff(commands: Any) -> None:
     command.add_argument(
         "--format", choices=("text", "markdown", "json"), default="text", help="(default: text)"
     )
-    _rules(command)
-    _selection(command)
+    add_rules(command)
+    add_selection(command)
 
 
 def _publish(commands: Any) -> None:
-    command = _command(
+    command = add_command(
         commands,
         "publish",
         "release:publish",
@@ -231,11 +151,11 @@ def _publish(commands: Any) -> None:
         "examples, an OpenAPI 3.1 document and index.json.",
         "publish --out public --base-url https://schemas.example/upi/",
     )
-    _published(command)
+    add_published(command)
 
 
 def _site(commands: Any) -> None:
-    command = _command(
+    command = add_command(
         commands,
         "site",
         "release:site",
@@ -244,11 +164,36 @@ def _site(commands: Any) -> None:
         "Needs upigen[site].",
         "site --out site --schemas dsb/2026-02-01 --since dsb/2025-11-09",
     )
-    _published(command)
-    _package_name(command)
+    add_published(command)
+    add_package_name(command)
     command.add_argument(
         "--since",
         type=Path,
         metavar="OLD",
         help="an earlier folder of templates, for a page of changes",
     )
+
+
+def _serve(commands: Any) -> None:
+    command = add_command(
+        commands,
+        "serve",
+        "serve:serve",
+        "serve the REST API and the request form",
+        "Needs upigen[serve]. An address other than loopback needs UPIGEN_USER and "
+        "UPIGEN_PASSWORD in the environment, for HTTP Basic; put TLS in front of it.",
+        "serve --library upi.db",
+    )
+    command.add_argument("--library", type=Path, metavar="DB", help="the records to serve")
+    command.add_argument("--host", default="127.0.0.1", help="the address (default: 127.0.0.1)")
+    command.add_argument(
+        "--port", type=int, default=8000, help="0 picks a free one (default: 8000)"
+    )
+    command.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a further host name that clients reach the service by; repeatable",
+    )
+    add_package(command)

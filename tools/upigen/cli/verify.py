@@ -12,6 +12,7 @@ from contextlib import ExitStack
 from .._progress import Progress
 from ..files.rows import Notes, where
 from ..files.verification import Tally, Verified, verify_files
+from ..library._store import Store
 from ..runtime import Fault, at
 from ..runtime._wording import counted, printable
 from .console import reading_from, say_notes
@@ -25,7 +26,7 @@ def verify(options: Namespace) -> int:
         progress = stack.enter_context(Progress())
         # Set aside, so that a run which cannot finish prints no half of an object.
         failures = stack.enter_context(tempfile.TemporaryFile("w+"))
-        fallback = None
+        fallback = stack.enter_context(Store(options.library)).record if options.library else None
         for each in verify_files(options.files, reading_from(options, True), fallback, notes):
             tally.add(each)
             if options.json:

@@ -15,8 +15,6 @@ from .packages import open_package
 from .results import Layout, csv_layouts, refusal
 from .rows import Batch, Input, Notes, Reading, Row, where
 
-_BATCHES_BEFORE_PARALLEL = 4
-
 
 @dataclass
 class Outcome:
@@ -86,7 +84,7 @@ def answer_files(
         for batch in each.batches
     )
     if resolver.is_parallel:
-        return header, ordered_map(_answer, tasks, _BATCHES_BEFORE_PARALLEL)
+        return header, ordered_map(_answer, tasks)
     return header, map(_answer, tasks)
 
 

@@ -1,0 +1,147 @@
+"""`upigen library`."""
+
+import json
+import sys
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from .._errors import CannotRunError
+from .._progress import Progress
+from ..files.inputs import check_inputs
+from ..files.missing import missing_requests
+from ..files.record_output import write_records
+from ..library._importing import ImportReport, file_tasks, import_tasks
+from ..library._library import initialise
+from ..library._matching import require_sandbox
+from ..library._resolvers import LOCAL_NOTE, Finder, Issuer
+from ..library._store import Store, Stored
+from ..runtime import InvalidCodeError, check_code
+from ..runtime._wording import counted
+from .console import codes_from, print_table, reading_from, say, say_notes
+from .derive import answer
+
+
+def init(options: Namespace) -> int:
+    initialise(options.library, options.sandbox)
+    kind = "a sandbox: the codes it issues are for tests only" if options.sandbox else "a library"
+    say(f"{options.library} is {kind}.")
+    return 0
+
+
+def import_(options: Namespace) -> int:
+    reading, report = reading_from(options, holds_records=True), ImportReport()
+    check_inputs(options.files, reading)
+    with Store(options.library, create_as_sandbox=False) as store, Progress() as progress:
+
+        def after_batch(rows: int) -> None:
+            for message in report.errors:
+                progress.clear()
+                say(message)
+            report.errors.clear()
+            progress(counted(rows, "record"))
+
+        try:
+            import_tasks(
+                store, file_tasks(options.files, reading, report.warnings), report, after_batch
+            )
+        except CannotRunError as error:
+            raise CannotRunError(f"{error} Nothing was imported.") from error
+    say_notes(report.warnings)
+    print(
+        f"{report.added:,} added, {report.updated:,} updated, {report.unchanged:,} unchanged, "
+        f"{report.refused:,} refused."
+    )
+    return 1 if report.refused else 0
+
+
+def get(options: Namespace) -> int:
+    found, status = [], 0
+    with Store(options.library) as store:
+        for code in codes_from(options.codes):
+            try:
+                check_code(code)
+                stored = store.get(code)
+                problem = "" if stored else f"{code} is not in {options.library}."
+            except InvalidCodeError as error:
+                stored, problem = None, str(error)
+            if stored:
+                found.append(stored)
+                problem = "" if stored.is_live else f"{code} is {stored.status}."
+            else:
+                status = 1
+            if problem:
+                say(problem)
+    _print_records(options.format, lambda: found)
+    return status
+
+
+def export(options: Namespace) -> int:
+    with Store(options.library) as store, store.reading():
+        _print_records(options.format, store.everything)
+    return 0
+
+
+def _print_records(format: str, records: Callable[[], Iterable[Stored]]) -> None:
+    notes: Counter[str] = Counter()
+
+    def texts() -> Iterator[str]:
+        notes.clear()
+        for stored in records():
+            notes.update([LOCAL_NOTE] * stored.is_local)
+            yield stored.text
+
+    try:
+        write_records(sys.stdout.buffer, format, texts)
+    finally:
+        say_notes(notes)
+
+
+def find(options: Namespace) -> int:
+    Store(options.library).close()
+    with ExitStack() as stack:
+        add = (
+            stack.enter_context(missing_requests(_missing_file(options)))
+            if options.missing
+            else None
+        )
+        finder = Finder(options.library, collects_missing=add is not None)
+        counts = answer(options, finder, add and (lambda outcome: add(outcome.missing)))
+    return _summary(counts, "missing")
+
+
+def _missing_file(options: Namespace) -> Path:
+    path: Path = options.missing
+    for other in map(Path, (options.library, *options.files)):
+        if path.exists() and other.exists() and path.samefile(other):
+            raise CannotRunError(f"--missing would overwrite {other}; name another file.")
+    return path
+
+
+def issue(options: Namespace) -> int:
+    with Store(options.library) as store:
+        require_sandbox(store)
+    return _summary(answer(options, Issuer(options.library)), "issued")
+
+
+def _summary(counts: Counter[str], otherwise: str) -> int:
+    parts = (f"{counts[name]:,} {name}" for name in ("found", otherwise, "refused"))
+    say(f"{counted(counts['rows'], 'request')}: {', '.join(parts)}.")
+    return 1 if counts["refused"] or counts["missing"] else 0
+
+
+def stats(options: Namespace) -> int:
+    with Store(options.library) as store:
+        counts, is_sandbox = store.stats(), store.is_sandbox
+    total, local = sum(each.records for each in counts), sum(each.local for each in counts)
+    if options.json:
+        rows = [each._asdict() for each in counts]
+        print(json.dumps({"sandbox": is_sandbox, "records": total, "local": local, "counts": rows}))
+        return 0
+    table = [("Product", "Status", "Records", "Local"), *counts, ("All", "", total, local)]
+    print_table([[str(cell) for cell in row[: 4 if is_sandbox or local else 3]] for row in table])
+    if is_sandbox:
+        say(f"{options.library} is a sandbox. DSB did not issue its local codes.")
+    return 0

@@ -1,0 +1,118 @@
+"""Takes records into the library, all in one transaction."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+from .._parallel import ordered_map
+from ..files.inputs import open_inputs
+from ..files.json_reader import Documents
+from ..files.packages import open_package
+from ..files.rows import Batch, Notes, Reading, where
+from ..runtime import Catalogue, Document, RefusedError
+from ..runtime._product import HEADER_KEYS
+from ._entries import Entry, entry
+from ._store import Store
+
+_RECORDS_PER_BATCH = 500
+
+
+@dataclass
+class ImportReport:
+    added: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    """Records of which the library had the same version or a newer one."""
+    refused: int = 0
+    errors: list[str] = field(default_factory=list)
+    """Where each refused record is, and why it was refused."""
+    warnings: Counter[str] = field(default_factory=Counter)
+    """Each with the number of records that it is true of."""
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    is_table: bool
+    batch: Batch
+    products: Path | None
+
+
+@dataclass
+class _Prepared:
+    entries: list[Entry] = field(default_factory=list)
+    refused: int = 0
+    errors: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Counter)
+
+
+def file_tasks(paths: Sequence[str], reading: Reading, notes: Notes) -> Iterator[Task]:
+    for each in open_inputs(paths, reading, notes):
+        for batch in each.batches:
+            yield Task(each.name, each.columns is not None, batch, reading.products)
+
+
+def text_tasks(texts: Iterable[str], products: Path | None) -> Iterator[Task]:
+    numbered = enumerate(texts, 1)
+    while batch := list(islice(numbered, _RECORDS_PER_BATCH)):
+        yield Task("the records", False, Documents([*batch]), products)
+
+
+def import_tasks(
+    store: Store,
+    tasks: Iterable[Task],
+    report: ImportReport,
+    after_batch: Callable[[int], None] | None = None,
+) -> None:
+    """`after_batch` gets the number of rows so far, and lets the work use other processes.
+
+    A program that calls the Python API may not be one that can be forked or started again.
+    """
+    store.expect_many()
+    results = (ordered_map if after_batch else map)(_prepare, tasks)
+    with store.writing():
+        before, sound, taken = store.count(), 0, 0
+        for prepared in results:
+            sound += len(prepared.entries)
+            taken += store.put(prepared.entries) if prepared.entries else 0
+            report.refused += prepared.refused
+            report.errors += prepared.errors
+            report.warnings.update(prepared.notes)
+            if after_batch:
+                after_batch(sound + report.refused)
+        report.added = store.count() - before
+    report.updated, report.unchanged = taken - report.added, sound - taken
+
+
+def _prepare(task: Task) -> _Prepared:
+    prepared, catalogue = _Prepared(), open_package(task.products)
+    for row in task.batch.rows(prepared.notes):
+        try:
+            if row.faults:
+                raise RefusedError(row.faults)
+            made = entry(row.document, row.text)
+        except RefusedError as error:
+            prepared.refused += 1
+            prepared.errors += [where(task.name, task.is_table, row.line, f) for f in error.faults]
+            continue
+        prepared.entries.append(made)
+        if made.is_local:
+            prepared.notes["Kept as local: codes from a sandbox, which DSB did not issue"] += 1
+        if warning := _warning(catalogue, row.document):
+            prepared.notes[f"Kept, though {made.product} {warning}"] += 1
+    return prepared
+
+
+def _warning(catalogue: Catalogue, record: Document) -> str | None:
+    product = catalogue.product(*map(record["Header"].get, HEADER_KEYS))
+    if product is None or not product.has_rules:
+        return "has no rules here, so its records can be got by code but not found"
+    try:
+        faults = product.faults(record, product.version_of(record), suggests=False)
+    except RefusedError as error:
+        faults = list(error.faults)
+    if faults:
+        return f"does not fit our template at {faults[0].path}; the record may be newer than it"
+    return None

@@ -1,0 +1,106 @@
+"""The Python API."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any, Self, TypeAlias
+
+from .._errors import CannotRunError
+from ..files.packages import open_package
+from ..files.rows import Reading
+from ..runtime import Model
+from ..runtime._json import as_document
+from ..runtime._pipeline import Derivation
+from ._database import LibraryError
+from ._importing import ImportReport, file_tasks, import_tasks, text_tasks
+from ._matching import Match, find, issue
+from ._store import Count, Store
+
+_File: TypeAlias = str | PathLike[str]
+_Request: TypeAlias = Mapping[str, object] | str | bytes | Model
+
+
+class Library:
+    """An open library. Any number of processes may have it open; each thread needs its own.
+
+    Methods raise `LibraryError` where a file cannot be used.
+    """
+
+    def __init__(self, path: _File, *, products: _File | None = None) -> None:
+        """`products` is a generated package's folder, to use in place of the installed one."""
+        self._products = None if products is None else Path(products)
+        try:
+            self._catalogue = open_package(self._products)
+        except CannotRunError as error:
+            raise LibraryError(str(error)) from None
+        self._store = Store(Path(path))
+
+    @classmethod
+    def create(cls, path: _File, *, sandbox: bool = False, products: _File | None = None) -> Self:
+        """Makes a library, or opens the one of this kind that is there."""
+        initialise(Path(path), sandbox)
+        return cls(path, products=products)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    @property
+    def is_sandbox(self) -> bool:
+        return self._store.is_sandbox
+
+    def import_files(self, *paths: _File) -> ImportReport:
+        """All of the files' sound records or, if a file cannot be read, none."""
+        report = ImportReport()
+        reading = Reading(self._products, holds_records=True)
+        try:
+            tasks = file_tasks([fspath(each) for each in paths], reading, report.warnings)
+            import_tasks(self._store, tasks, report)
+        except (CannotRunError, OSError) as error:
+            raise LibraryError(str(error)) from error
+        return report
+
+    def import_records(self, records: Iterable[Mapping[str, object] | Model]) -> ImportReport:
+        report = ImportReport()
+        texts = (json.dumps(as_document(record)) for record in records)
+        import_tasks(self._store, text_tasks(texts, self._products), report)
+        return report
+
+    def get(self, code: str) -> dict[str, Any] | None:
+        return self._store.record(code)
+
+    def is_local(self, code: str) -> bool:
+        """Whether the library has this code from a sandbox, and not from DSB."""
+        stored = self._store.get(code)
+        return stored is not None and stored.is_local
+
+    def find(self, request: _Request) -> Match:
+        """Raises `RefusedError` for a bad request, and its subclass `AmbiguousProductError`."""
+        return find(self._store, self._derivation(request))
+
+    def issue(self, request: _Request) -> Match:
+        """Like `find`, but gives a missing product a local code. Only in a sandbox."""
+        with self._store.writing():
+            return issue(self._store, self._derivation(request))
+
+    def export(self) -> Iterator[dict[str, Any]]:
+        return (stored.record for stored in self._store.everything())
+
+    def stats(self) -> list[Count]:
+        return self._store.stats()
+
+    def _derivation(self, request: _Request) -> Derivation:
+        return self._catalogue.derivation(as_document(request), self._store.record)
+
+
+def initialise(path: Path, sandbox: bool) -> None:
+    with Store(path, create_as_sandbox=sandbox) as store:
+        if store.is_sandbox != sandbox:
+            kind = "a sandbox" if store.is_sandbox else "a library of DSB's codes"
+            raise LibraryError(f"{path} is already {kind}, and cannot change its kind.")

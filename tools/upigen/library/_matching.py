@@ -1,0 +1,93 @@
+"""Finds the record of a derived product and, in a sandbox, issues one."""
+
+import secrets
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from ..runtime import Document, Fault, RefusedError, at, check_character
+from ..runtime._codes import ALPHABET, LENGTH, PREFIX
+from ..runtime._pipeline import Derivation
+from ..runtime._wording import listing
+from ._database import LibraryError
+from ._entries import LOCAL_REASON, entry, identity
+from ._store import Store
+
+
+class AmbiguousProductError(RefusedError):
+    """The library has more than one live record for a product."""
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    record: Document
+    """The issued record or, if there is none, the derived product without `Identifier`."""
+    is_local: bool = False
+    """Whether a sandbox issued the code, and not DSB."""
+    is_live: bool = False
+    """False without a record, and for a Deleted or Deprecated one."""
+    is_new: bool = False
+    """Whether this call issued the code."""
+    not_derived: dict[str, str] = field(default_factory=dict)
+    """Without a record: the path of each field that was left out, with the reason."""
+
+    @property
+    def upi(self) -> str | None:
+        code: str | None = at(self.record, "Identifier", "UPI")
+        return code
+
+
+def is_identified(derivation: Derivation) -> bool:
+    """Whether all the attributes that tell the product from others are known."""
+    return not any(path.startswith("Attributes.") for path in derivation.not_derived)
+
+
+def find(store: Store, derivation: Derivation) -> Match:
+    found = store.with_identity(identity(derivation.result)) if is_identified(derivation) else []
+    if not found:
+        return Match(derivation.result, not_derived=derivation.not_derived)
+    live = [each for each in found if each.is_live]
+    if len(live) > 1:
+        codes = listing((each.upi + " (local)" * each.is_local for each in live), "and")
+        message = f"The library has more than one live record for this product: {codes}."
+        raise AmbiguousProductError([Fault("Identifier.UPI", message)])
+    best = (live or found)[0]
+    return Match(best.record, best.is_local, best.is_live)
+
+
+def require_sandbox(store: Store) -> None:
+    if not store.is_sandbox:
+        raise LibraryError(
+            f"{store.path}: only DSB issues real UPIs. For codes to test with, make a library "
+            "with `upigen library init --sandbox`."
+        )
+
+
+def issue(store: Store, derivation: Derivation) -> Match:
+    """Call within `store.writing()`, and show the result only after that has ended."""
+    require_sandbox(store)
+    match = find(store, derivation)
+    if match.upi:
+        return match
+    if derivation.not_derived:
+        raise RefusedError(
+            Fault(path, f"No code is issued without this field, and {reason}.")
+            for path, reason in derivation.not_derived.items()
+        )
+    identifier = {
+        "UPI": _unused_code(store),
+        "Status": "New",
+        "StatusReason": LOCAL_REASON,
+        "LastUpdateDateTime": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S"),
+    }
+    opening = {key: derivation.result[key] for key in ("TemplateVersion", "Header")}
+    record = {**opening, "Identifier": identifier, **derivation.result}
+    store.put([entry(record)])
+    return Match(record, is_local=True, is_live=True, is_new=True)
+
+
+def _unused_code(store: Store) -> str:
+    while True:
+        body = PREFIX + "".join(secrets.choice(ALPHABET) for _ in range(LENGTH - len(PREFIX) - 1))
+        code = body + check_character(body)
+        if store.get(code) is None:
+            return code

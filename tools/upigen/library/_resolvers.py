@@ -1,0 +1,71 @@
+"""The library's part in answering files of requests."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import orjson
+
+from ..files.answers import Outcome, Resolve, Resolver
+from ..runtime import Document, Lookup
+from ..runtime._pipeline import Derivation
+from ._entries import identity
+from ._matching import Match, find, is_identified, issue
+from ._store import Store
+
+LOCAL_NOTE = "Local codes, which a sandbox issued and DSB did not; they must not be reported"
+
+
+@dataclass(frozen=True)
+class Underlyings(Resolver):
+    """Derives, taking underlying products from the library."""
+
+    path: Path
+
+    def open(self, stack: ExitStack) -> tuple[Lookup | None, Resolve | None]:
+        # Opened anew for each batch: a connection must not be carried into a forked process.
+        return stack.enter_context(Store(self.path)).record, None
+
+
+@dataclass(frozen=True)
+class Finder(Resolver):
+    path: Path
+    collects_missing: bool
+
+    def open(self, stack: ExitStack) -> tuple[Lookup | None, Resolve | None]:
+        store = stack.enter_context(Store(self.path))
+        stack.enter_context(store.reading())
+        return store.record, partial(self._find, store)
+
+    def _find(
+        self, store: Store, derivation: Derivation, outcome: Outcome, say: Callable[[str], None]
+    ) -> Document:
+        match = find(store, derivation)
+        if match.upi is None and self.collects_missing:
+            named = derivation.result if is_identified(derivation) else derivation.request
+            outcome.missing.append((identity(named), orjson.dumps(derivation.request)))
+        return _noted(match, outcome, say)
+
+
+@dataclass(frozen=True)
+class Issuer(Resolver):
+    path: Path
+    is_parallel = False
+
+    def open(self, stack: ExitStack) -> tuple[Lookup | None, Resolve | None]:
+        store = stack.enter_context(Store(self.path))
+        stack.enter_context(store.writing())
+        return store.record, lambda each, outcome, say: _noted(issue(store, each), outcome, say)
+
+
+def _noted(match: Match, outcome: Outcome, say: Callable[[str], None]) -> Document:
+    code = match.upi
+    outcome.counts["issued" if match.is_new else "found" if code else "missing"] += 1
+    if match.is_local:
+        outcome.notes[LOCAL_NOTE] += 1
+    if code and not match.is_live:
+        status = match.record["Identifier"]["Status"]
+        say(f"{code} is {status}, and the library has no live record for this product.")
+    return match.record

@@ -1,0 +1,152 @@
+"""The library's SQL."""
+
+import re
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import orjson
+
+from ..runtime import Document
+from ._database import connect, failure, transaction
+from ._entries import Entry
+
+_SECONDS_OF_PATIENCE = 120.0
+_NOT_LIVE = ("Deleted", "Deprecated")
+_WORD = re.compile("[0-9a-z\x80-\ud7ff\ue000-\U0010ffff]+")  # as the index's tokenizer has it
+_IMPORT_CACHE_KIB = 80_000
+_STORED = "SELECT upi, status, is_local, document FROM records"
+_PUT = """
+    INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+    ON CONFLICT (upi) DO UPDATE SET
+        (id, identity, product, status, updated, is_local, document) = (
+            excluded.id, excluded.identity, excluded.product, excluded.status,
+            excluded.updated, excluded.is_local, excluded.document
+        )
+    WHERE excluded.updated > updated
+"""
+
+
+class Stored(NamedTuple):
+    upi: str
+    status: str
+    is_local: bool
+    text: str
+
+    @property
+    def is_live(self) -> bool:
+        return self.status not in _NOT_LIVE
+
+    @property
+    def record(self) -> Document:
+        record: Document = orjson.loads(self.text)
+        return record
+
+
+class Count(NamedTuple):
+    """How many records of a product have a status, and how many of those are local."""
+
+    product: str
+    status: str
+    records: int
+    local: int
+
+
+class Store:
+    def __init__(
+        self,
+        path: Path,
+        create_as_sandbox: bool | None = None,
+        patience: float = _SECONDS_OF_PATIENCE,
+    ) -> None:
+        self.path = path
+        self._connection = connect(path, patience, create_as_sandbox)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def writing(self) -> AbstractContextManager[None]:
+        return transaction(self._connection, self.path)
+
+    def reading(self) -> AbstractContextManager[None]:
+        """All reads within it see one state of the library."""
+        return transaction(self._connection, self.path, writes=False)
+
+    def _rows(self, query: str, *parameters: object) -> list[Any]:
+        try:
+            return self._connection.execute(query, parameters).fetchall()
+        except sqlite3.Error as error:
+            raise failure(self.path, error) from error
+
+    def _stored(self, clauses: str, *parameters: object) -> list[Stored]:
+        return [
+            Stored(upi, status, bool(is_local), text)
+            for upi, status, is_local, text in self._rows(f"{_STORED} {clauses}", *parameters)
+        ]
+
+    @cached_property
+    def is_sandbox(self) -> bool:
+        return bool(self._rows("SELECT is_sandbox FROM library")[0][0])
+
+    def count(self) -> int:
+        return int(self._rows("SELECT count(*) FROM records")[0][0])
+
+    def get(self, code: str) -> Stored | None:
+        found = self._stored("WHERE upi = ?", code) if code.isascii() else None
+        return found[0] if found else None
+
+    def record(self, code: str) -> Document | None:
+        stored = self.get(code)
+        return stored.record if stored else None
+
+    def with_identity(self, identity: bytes) -> list[Stored]:
+        """The newest first."""
+        return self._stored("WHERE identity = ? ORDER BY updated DESC, upi", identity)
+
+    def everything(self) -> Iterator[Stored]:
+        try:
+            yield from map(Stored._make, self._connection.execute(f"{_STORED} ORDER BY id"))
+        except sqlite3.Error as error:
+            raise failure(self.path, error) from error
+
+    def stats(self) -> list[Count]:
+        query = "SELECT product, status, count(*), sum(is_local) FROM records GROUP BY 1, 2"
+        return sorted(Count(*row) for row in self._rows(query))
+
+    def search(self, query: str, limit: int, offset: int) -> tuple[int, list[Stored]]:
+        """How many records have all the words, and some of them. A blank query finds all."""
+        words = " ".join(f'"{word}"' for word in dict.fromkeys(_WORD.findall(query.lower())))
+        if not words and query.strip():
+            return 0, []
+        where = "WHERE id IN (SELECT rowid FROM words WHERE words MATCH ?)" if words else ""
+        parameters = [words] if words else []
+        with self.reading():
+            (total,) = self._rows(f"SELECT count(*) FROM records {where}", *parameters)[0]
+            page = (*parameters, limit, min(offset, total))
+            return total, self._stored(f"{where} ORDER BY id LIMIT ? OFFSET ?", *page)
+
+    def expect_many(self) -> None:
+        """Keeps the indexes in memory, which new codes touch all over."""
+        self._rows(f"PRAGMA cache_size = -{_IMPORT_CACHE_KIB}")
+
+    def put(self, entries: Sequence[Entry]) -> int:
+        """Within `writing`: adds those that are new or newer, and gives their number."""
+        first = self._rows("SELECT coalesce(max(id), 0) + 1 FROM records")[0][0]
+        rows = [(number, *each[:-1]) for number, each in enumerate(entries, first)]
+        taken = self._connection.executemany(_PUT, rows).rowcount
+        if taken == len(entries):
+            words = [(number, each[-1]) for number, each in enumerate(entries, first)]
+        else:
+            kept = self._rows("SELECT id FROM records WHERE id >= ? ORDER BY id", first)
+            words = [(number, entries[number - first][-1]) for (number,) in kept]
+        self._connection.executemany("INSERT INTO words (rowid, text) VALUES (?, ?)", words)
+        return taken
