@@ -56,6 +56,7 @@ def derivation_module(product: Product, rule: Rule, module: str) -> str:
         ],
         is_nested=any(len(slot.path) > 1 for slot in rule.record),
         request_paths=dict(_request_paths(rule)),
+        letter_sources=dict(_letter_sources(rule)),
         attribute_variables=attribute_variables,
         attributes=attributes,
         checks=[(_condition(check.unless, _attribute), _check(check)) for check in rule.checks],
@@ -218,6 +219,22 @@ def _request_paths(rule: Rule) -> Iterator[tuple[str, str]]:
     for each in rule.attributes:
         if source := next((case.copy for case in each.cases if case.copy), None):
             yield each.name, _dotted(rule.request[source].path)
+
+
+def _letter_sources(rule: Rule) -> Iterator[tuple[str, tuple[str | None, ...]]]:
+    """For each field that is a code: the attribute behind each letter, or None for a fixed one."""
+
+    def gives_a_letter(reference: Reference) -> bool:
+        results = rule.tables[reference.table].entries.values() if reference.table else ["text"]
+        return all(isinstance(each, Unknown) or len(each) == 1 for each in results)
+
+    for each in rule.values:
+        references = list(_references(each))
+        if len(each.cases) == 1 and references and all(map(gives_a_letter, references)):
+            sources: list[str | None] = []
+            for part in each.cases[0].parts:
+                sources += [None] * len(part) if isinstance(part, str) else [part.name]
+            yield each.name, tuple(sources)
 
 
 def _dotted(path: tuple[str, ...]) -> str:

@@ -28,6 +28,7 @@ class Rules(Protocol):
     RECORD_PATHS: Mapping[str, tuple[str, ...]]
     IS_NESTED: bool
     REQUEST_PATHS: Mapping[str, str]
+    LETTER_SOURCES: Mapping[str, tuple[str | None, ...]]
     UNDERLYING: str | None
     FROM_ISIN: Mapping[str | None, tuple[Callable[[Document], Document], Mapping[str, str]]]
 

@@ -59,8 +59,6 @@ class Header(Model, frozen=True):
 class RequestAttributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
-    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
-    """The currency of the notional amount; with two currencies, the first."""
     underlier_id: Annotated[FpmlRatesReferenceRate, Field(alias="UnderlierID")]
     """The floating rate that the contract refers to, by its FpML name."""
     underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
@@ -76,6 +74,8 @@ class RequestAttributes(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
     ]
     """The unit of the term of the index."""
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
     """The right that the holder has."""
     delivery_type: Annotated[

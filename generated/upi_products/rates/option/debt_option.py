@@ -61,14 +61,14 @@ class Header(Model, frozen=True):
 class RequestAttributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
-    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
-    """The currency of the notional amount; with two currencies, the first."""
     underlier_id: Annotated[str, Field(alias="UnderlierID")]
     """The debt security's code."""
     underlier_id_source: Annotated[
         Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
     ]
     """The kind of code. Only an ISIN goes into the record as it is."""
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
     """The right that the holder has."""
     option_exercise_style: Annotated[

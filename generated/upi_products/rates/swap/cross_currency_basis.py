@@ -61,8 +61,6 @@ class Header(Model, frozen=True):
 class RequestAttributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
-    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
-    """The currency of the notional amount; with two currencies, the first."""
     underlier_id: Annotated[FpmlRatesReferenceRate, Field(alias="UnderlierID")]
     """The floating rate that the contract refers to, by its FpML name."""
     underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
@@ -75,10 +73,6 @@ class RequestAttributes(Model, frozen=True):
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
     """The unit of the term of the rate."""
-    other_notional_currency: Annotated[
-        ISOCurrencyCode, Field(alias="OtherNotionalCurrency")
-    ]
-    """The second of two currencies. It must differ from the first."""
     other_leg_underlier_id: Annotated[
         FpmlRatesReferenceRate, Field(alias="OtherLegUnderlierID")
     ]
@@ -98,6 +92,12 @@ class RequestAttributes(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermUnit"),
     ]
     """The unit of the term of the other leg's rate."""
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
+    other_notional_currency: Annotated[
+        ISOCurrencyCode, Field(alias="OtherNotionalCurrency")
+    ]
+    """The second of two currencies. It must differ from the first."""
     notional_schedule: Annotated[
         Literal["Constant", "Accreting", "Amortizing", "Custom"],
         Field(alias="NotionalSchedule"),

@@ -59,8 +59,6 @@ class Header(Model, frozen=True):
 class RequestAttributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
-    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
-    """The currency of the notional amount; with two currencies, the first."""
     underlier_id: Annotated[FpmlRatesInflationRate, Field(alias="UnderlierID")]
     """The inflation rate that the contract refers to, by its FpML name."""
     underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
@@ -92,6 +90,8 @@ class RequestAttributes(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermUnit"),
     ]
     """The unit of the term of the other leg's rate."""
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
     notional_schedule: Annotated[
         Literal["Constant", "Accreting", "Amortizing", "Custom"],
         Field(alias="NotionalSchedule"),

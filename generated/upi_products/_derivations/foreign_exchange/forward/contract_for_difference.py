@@ -22,11 +22,11 @@ DELIVERY_NAME_TABLE: dict[str, str] = {
     "CASH": "Cash",
     "PHYS": "Physical",
 }
-FORWARD_ASSET_TABLE: dict[str, str] = {
-    "Spot": "T",
-}
 PAYOUT_TABLE: dict[str, str] = {
     "Contract for Difference (CFD)": "C",
+}
+FORWARD_ASSET_TABLE: dict[str, str] = {
+    "Spot": "T",
 }
 
 
@@ -79,7 +79,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -93,5 +93,15 @@ REQUEST_PATHS: dict[str, str] = {
     "OtherNotionalCurrency": "Attributes.OtherUnderlierID",
     "SettlementCurrency": "Attributes.SettlementCurrency",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        None,
+        "ReturnorPayoutTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

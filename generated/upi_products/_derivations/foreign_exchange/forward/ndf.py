@@ -18,11 +18,11 @@ DELIVERY_TABLE: dict[str, str] = {
 DELIVERY_NAME_TABLE: dict[str, str] = {
     "CASH": "Cash",
 }
-FORWARD_ASSET_TABLE: dict[str, str] = {
-    "Spot": "T",
-}
 PAYOUT_TABLE: dict[str, str] = {
     "Forward price of underlying instrument": "F",
+}
+FORWARD_ASSET_TABLE: dict[str, str] = {
+    "Spot": "T",
 }
 
 
@@ -76,7 +76,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -88,5 +88,15 @@ REQUEST_PATHS: dict[str, str] = {
     "NotionalCurrency": "Attributes.UnderlierID",
     "OtherNotionalCurrency": "Attributes.OtherUnderlierID",
     "SettlementCurrency": "Attributes.SettlementCurrency",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        None,
+        "ReturnorPayoutTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

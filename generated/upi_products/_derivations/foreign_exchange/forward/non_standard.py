@@ -22,12 +22,6 @@ DELIVERY_NAME_TABLE: dict[str, str] = {
     "CASH": "Cash",
     "PHYS": "Physical",
 }
-FORWARD_ASSET_TABLE: dict[str, str | Unknown] = {
-    "Spot": "T",
-    "Forward": "R",
-    "Options": "O",
-    "Futures": Unknown("no issued record shows a forward on the asset type Futures"),
-}
 PAYOUT_TABLE: dict[str, str | Unknown] = {
     "Forward price of underlying instrument": "F",
     "Contract for Difference (CFD)": "C",
@@ -35,6 +29,12 @@ PAYOUT_TABLE: dict[str, str | Unknown] = {
     "Rolling spot": Unknown(
         "no issued record shows the CFI letter of the payout Rolling spot"
     ),
+}
+FORWARD_ASSET_TABLE: dict[str, str | Unknown] = {
+    "Spot": "T",
+    "Forward": "R",
+    "Options": "O",
+    "Futures": Unknown("no issued record shows a forward on the asset type Futures"),
 }
 
 
@@ -88,7 +88,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -108,5 +108,15 @@ REQUEST_PATHS: dict[str, str] = {
     "DeliveryType": "Attributes.DeliveryType",
     "SettlementCurrency": "Attributes.SettlementCurrency",
     "PlaceofSettlement": "Attributes.PlaceofSettlement",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        None,
+        "ReturnorPayoutTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

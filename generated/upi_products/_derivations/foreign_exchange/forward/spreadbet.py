@@ -20,11 +20,11 @@ DELIVERY_NAME_TABLE: dict[str, str] = {
     "CASH": "Cash",
     "PHYS": "Physical",
 }
-FORWARD_ASSET_TABLE: dict[str, str] = {
-    "Spot": "T",
-}
 PAYOUT_TABLE: dict[str, str] = {
     "Spreadbets": "S",
+}
+FORWARD_ASSET_TABLE: dict[str, str] = {
+    "Spot": "T",
 }
 
 
@@ -77,7 +77,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -91,5 +91,15 @@ REQUEST_PATHS: dict[str, str] = {
     "OtherNotionalCurrency": "Attributes.OtherUnderlierID",
     "SettlementCurrency": "Attributes.SettlementCurrency",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        None,
+        "ReturnorPayoutTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

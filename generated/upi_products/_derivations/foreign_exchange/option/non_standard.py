@@ -138,7 +138,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -162,5 +162,15 @@ REQUEST_PATHS: dict[str, str] = {
     "DeliveryType": "Attributes.DeliveryType",
     "SettlementCurrency": "Attributes.SettlementCurrency",
     "PlaceofSettlement": "Attributes.PlaceofSettlement",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        "CFIOptionStyleandType",
+        "ValuationMethodorTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

@@ -12,6 +12,9 @@ from upigen.runtime import (
     order,
 )
 
+SWAP_ASSET_TABLE: dict[str, str] = {
+    "Forward-Forward Swap": "C",
+}
 SWAP_DELIVERY_TABLE: dict[str, str] = {
     "PHYS": "P",
     "CASH": "N",
@@ -54,11 +57,16 @@ def derived_fields(
 ) -> dict[str, str | Unknown]:
     """The record's derived fields, from normalised attributes."""
     pair: str = a["NotionalCurrency"] + " " + a["OtherNotionalCurrency"]
-    classification_type: str = "SFCXX" + SWAP_DELIVERY_TABLE[a["DeliveryType"]]
     underlying_asset_type: str = "Forward-Forward Swap"
     cfi_delivery_type: str = SWAP_DELIVERY_NAME_TABLE[a["DeliveryType"]]
     underlier_name: str = pair
     short_name: str = "NA/Swaps NDS " + pair
+    classification_type: str = (
+        "SF"
+        + SWAP_ASSET_TABLE[underlying_asset_type]
+        + "XX"
+        + SWAP_DELIVERY_TABLE[a["DeliveryType"]]
+    )
     return {
         "ClassificationType": classification_type,
         "ShortName": short_name,
@@ -68,7 +76,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -84,5 +92,15 @@ REQUEST_PATHS: dict[str, str] = {
     "SettlementCurrency": "Attributes.SettlementCurrency",
     "PlaceofSettlement": "Attributes.PlaceofSettlement",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        None,
+        None,
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

@@ -19,6 +19,15 @@ DELIVERY_NAME_TABLE: dict[str, str] = {
     "CASH": "Cash",
     "PHYS": "Physical",
 }
+PAYOUT_TABLE: dict[str, str] = {
+    "Forward price of underlying instrument": "F",
+}
+FORWARD_ASSET_TABLE: dict[str, str] = {
+    "Interest Rate Index": "I",
+}
+ASSET_WORD_TABLE: dict[str, str] = {
+    "Interest Rate Index": "Int Rt Idx",
+}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -48,11 +57,22 @@ def derived_fields(
 ) -> dict[str, str | Unknown]:
     """The record's derived fields, from normalised attributes."""
     cfi_delivery_type: str = DELIVERY_NAME_TABLE[a["DeliveryType"]]
-    underlier_name: str = a["ReferenceRate"]
-    classification_type: str = "JRIXF" + DELIVERY_TABLE[a["DeliveryType"]]
-    short_name: str = "NA/Fwd Pr Int Rt Idx " + a["NotionalCurrency"]
     underlying_asset_type: str = "Interest Rate Index"
     returnor_payout_trigger: str = "Forward price of underlying instrument"
+    underlier_name: str = a["ReferenceRate"]
+    short_name: str = (
+        "NA/Fwd Pr "
+        + ASSET_WORD_TABLE[underlying_asset_type]
+        + " "
+        + a["NotionalCurrency"]
+    )
+    classification_type: str = (
+        "JR"
+        + FORWARD_ASSET_TABLE[underlying_asset_type]
+        + "X"
+        + PAYOUT_TABLE[returnor_payout_trigger]
+        + DELIVERY_TABLE[a["DeliveryType"]]
+    )
     return {
         "ClassificationType": classification_type,
         "ShortName": short_name,
@@ -63,7 +83,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -79,5 +99,15 @@ REQUEST_PATHS: dict[str, str] = {
     "ReferenceRateTermValue": "Attributes.ReferenceRateTermValue",
     "ReferenceRateTermUnit": "Attributes.ReferenceRateTermUnit",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        None,
+        "ReturnorPayoutTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

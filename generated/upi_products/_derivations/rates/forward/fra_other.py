@@ -21,6 +21,17 @@ DELIVERY_NAME_TABLE: dict[str, str] = {
     "CASH": "Cash",
     "PHYS": "Physical",
 }
+PAYOUT_TABLE: dict[str, str] = {
+    "Forward price of underlying instrument": "F",
+}
+FORWARD_ASSET_TABLE: dict[str, str | Unknown] = {
+    "Other": "M",
+    "Options": Unknown("no issued record shows a forward on the asset type Options"),
+}
+ASSET_WORD_TABLE: dict[str, str | Unknown] = {
+    "Other": "Oth",
+    "Options": Unknown("no issued record shows a forward on the asset type Options"),
+}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -58,24 +69,21 @@ def derived_fields(
 ) -> dict[str, str | Unknown]:
     """The record's derived fields, from normalised attributes."""
     cfi_delivery_type: str = DELIVERY_NAME_TABLE[a["DeliveryType"]]
-    underlier_name: str | Unknown = Unknown("the security's name needs outside data")
-    classification_type: str | Unknown
-    if a["UnderlyingAssetType"] == "Other":
-        classification_type = join(
-            "JRMXF", translate(DELIVERY_TABLE, a["DeliveryType"])
-        )
-    else:
-        classification_type = Unknown(
-            "no issued record shows this forward on the asset type Options"
-        )
-    short_name: str | Unknown
-    if a["UnderlyingAssetType"] == "Other":
-        short_name = join("NA/Fwd Pr Oth ", a["NotionalCurrency"])
-    else:
-        short_name = Unknown(
-            "no issued record shows this forward on the asset type Options"
-        )
     returnor_payout_trigger: str = "Forward price of underlying instrument"
+    short_name: str | Unknown = join(
+        "NA/Fwd Pr ",
+        translate(ASSET_WORD_TABLE, a["UnderlyingAssetType"]),
+        " ",
+        a["NotionalCurrency"],
+    )
+    underlier_name: str | Unknown = Unknown("the security's name needs outside data")
+    classification_type: str | Unknown = join(
+        "JR",
+        translate(FORWARD_ASSET_TABLE, a["UnderlyingAssetType"]),
+        "X",
+        translate(PAYOUT_TABLE, returnor_payout_trigger),
+        translate(DELIVERY_TABLE, a["DeliveryType"]),
+    )
     return {
         "ClassificationType": classification_type,
         "ShortName": short_name,
@@ -85,7 +93,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -99,5 +107,15 @@ REQUEST_PATHS: dict[str, str] = {
     "UnderlyingAssetType": "Attributes.UnderlyingAssetType",
     "UnderlyingInstrumentISIN": "Attributes.UnderlierID",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        None,
+        "ReturnorPayoutTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

@@ -113,7 +113,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -131,5 +131,15 @@ REQUEST_PATHS: dict[str, str] = {
     "UnderlyingInstrumentIndexTermUnit": "Attributes.UnderlyingInstrumentIndexTermUnit",
     "OptionType": "Attributes.OptionType",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        "CFIOptionStyleandType",
+        "ValuationMethodorTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

@@ -159,7 +159,7 @@ def derived_fields(
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = "UnderlyingInstrumentUPI"
 IS_NESTED = False
 RECORD_PATHS = {
@@ -177,5 +177,15 @@ REQUEST_PATHS: dict[str, str] = {
     "OptionExerciseStyle": "Attributes.OptionExerciseStyle",
     "ValuationMethodorTrigger": "Attributes.ValuationMethodorTrigger",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        "CFIOptionStyleandType",
+        "ValuationMethodorTrigger",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

@@ -102,7 +102,6 @@ def derived_fields(
 def from_isin_request(isin: Document) -> Document:
     """The attributes of the UPI request, from those of an OTC ISIN."""
     return {
-        "NotionalCurrency": isin["NotionalCurrency"],
         "UnderlierID": isin["ReferenceRate"],
         "UnderlierIDSource": "FPML",
         "ReferenceRateTermValue": isin["ReferenceRateTermValue"],
@@ -111,6 +110,7 @@ def from_isin_request(isin: Document) -> Document:
         "OtherLegUnderlierIDSource": "FPML",
         "OtherLegReferenceRateTermValue": isin["OtherLegReferenceRateTermValue"],
         "OtherLegReferenceRateTermUnit": isin["OtherLegReferenceRateTermUnit"],
+        "NotionalCurrency": isin["NotionalCurrency"],
         "NotionalSchedule": isin["NotionalSchedule"],
         "DeliveryType": isin.get("DeliveryType", "PHYS"),
     }
@@ -119,7 +119,6 @@ def from_isin_request(isin: Document) -> Document:
 def from_isin_record_v1(isin: Document) -> Document:
     """The attributes of the UPI request, from those of an OTC ISIN."""
     return {
-        "NotionalCurrency": isin["NotionalCurrency"],
         "UnderlierID": isin["ReferenceRate"],
         "UnderlierIDSource": "FPML",
         "ReferenceRateTermValue": isin["ReferenceRateTermValue"],
@@ -128,12 +127,13 @@ def from_isin_record_v1(isin: Document) -> Document:
         "OtherLegUnderlierIDSource": "FPML",
         "OtherLegReferenceRateTermValue": isin["OtherLegReferenceRateTermValue"],
         "OtherLegReferenceRateTermUnit": isin["OtherLegReferenceRateTermUnit"],
+        "NotionalCurrency": isin["NotionalCurrency"],
         "NotionalSchedule": isin["NotionalSchedule"],
         "DeliveryType": isin["DeliveryType"],
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -157,6 +157,16 @@ REQUEST_PATHS: dict[str, str] = {
     "OtherLegReferenceRateTermUnit": "Attributes.OtherLegReferenceRateTermUnit",
     "NotionalSchedule": "Attributes.NotionalSchedule",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        "NotionalSchedule",
+        "SingleorMultiCurrency",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {
     None: (

@@ -104,7 +104,7 @@ def from_isin_record_v1(isin: Document) -> Document:
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -118,6 +118,16 @@ REQUEST_PATHS: dict[str, str] = {
     "OtherNotionalCurrency": "Attributes.OtherNotionalCurrency",
     "NotionalSchedule": "Attributes.NotionalSchedule",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        "NotionalSchedule",
+        "SingleorMultiCurrency",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {
     None: (from_isin_request, {}),

@@ -85,11 +85,11 @@ def derived_fields(
 def from_isin_request(isin: Document) -> Document:
     """The attributes of the UPI request, from those of an OTC ISIN."""
     return {
-        "NotionalCurrency": isin["NotionalCurrency"],
         "UnderlierID": isin["ReferenceRate"],
         "UnderlierIDSource": "FPML",
         "ReferenceRateTermValue": isin["ReferenceRateTermValue"],
         "ReferenceRateTermUnit": isin["ReferenceRateTermUnit"],
+        "NotionalCurrency": isin["NotionalCurrency"],
         "NotionalSchedule": isin["NotionalSchedule"],
         "DeliveryType": isin.get("DeliveryType", "PHYS"),
     }
@@ -98,17 +98,17 @@ def from_isin_request(isin: Document) -> Document:
 def from_isin_record_v1(isin: Document) -> Document:
     """The attributes of the UPI request, from those of an OTC ISIN."""
     return {
-        "NotionalCurrency": isin["NotionalCurrency"],
         "UnderlierID": isin["ReferenceRate"],
         "UnderlierIDSource": "FPML",
         "ReferenceRateTermValue": isin["ReferenceRateTermValue"],
         "ReferenceRateTermUnit": isin["ReferenceRateTermUnit"],
+        "NotionalCurrency": isin["NotionalCurrency"],
         "NotionalSchedule": isin["NotionalSchedule"],
         "DeliveryType": isin["DeliveryType"],
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -126,6 +126,16 @@ REQUEST_PATHS: dict[str, str] = {
     "ReferenceRateTermUnit": "Attributes.ReferenceRateTermUnit",
     "NotionalSchedule": "Attributes.NotionalSchedule",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        "NotionalSchedule",
+        "SingleorMultiCurrency",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {
     None: (from_isin_request, {"Attributes.UnderlierID": "Attributes.ReferenceRate"}),

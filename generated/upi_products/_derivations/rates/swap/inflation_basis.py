@@ -114,7 +114,6 @@ def derived_fields(
 def from_isin_request(isin: Document) -> Document:
     """The attributes of the UPI request, from those of an OTC ISIN."""
     return {
-        "NotionalCurrency": isin["NotionalCurrency"],
         "UnderlierID": isin["ReferenceRate"]["ReferenceRate"],
         "UnderlierIDSource": "FPML",
         "ReferenceRateTermValue": isin["ReferenceRate"]["ReferenceRateTermValue"],
@@ -129,6 +128,7 @@ def from_isin_request(isin: Document) -> Document:
         "OtherLegReferenceRateTermUnit": isin["ReferenceRate"][
             "OtherLegReferenceRateTermUnit"
         ],
+        "NotionalCurrency": isin["NotionalCurrency"],
         "NotionalSchedule": isin["NotionalSchedule"],
         "DeliveryType": isin.get("DeliveryType", "PHYS"),
     }
@@ -137,7 +137,6 @@ def from_isin_request(isin: Document) -> Document:
 def from_isin_record_v1(isin: Document) -> Document:
     """The attributes of the UPI request, from those of an OTC ISIN."""
     return {
-        "NotionalCurrency": isin["NotionalCurrency"],
         "UnderlierID": at(isin, "ReferenceRate", "ReferenceRate"),
         "UnderlierIDSource": "FPML",
         "ReferenceRateTermValue": at(isin, "ReferenceRate", "ReferenceRateTermValue"),
@@ -152,12 +151,13 @@ def from_isin_record_v1(isin: Document) -> Document:
         "OtherLegReferenceRateTermUnit": at(
             isin, "ReferenceRate", "OtherLegReferenceRateTermUnit"
         ),
+        "NotionalCurrency": isin["NotionalCurrency"],
         "NotionalSchedule": isin["NotionalSchedule"],
         "DeliveryType": isin["DeliveryType"],
     }
 
 
-# What the runtime needs in order to lay out a result and to say where a fault is.
+# What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 IS_NESTED = False
 RECORD_PATHS = {
@@ -181,6 +181,16 @@ REQUEST_PATHS: dict[str, str] = {
     "OtherLegReferenceRateTermUnit": "Attributes.OtherLegReferenceRateTermUnit",
     "NotionalSchedule": "Attributes.NotionalSchedule",
     "DeliveryType": "Attributes.DeliveryType",
+}
+LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
+    "ClassificationType": (
+        None,
+        None,
+        "UnderlyingAssetType",
+        "NotionalSchedule",
+        "SingleorMultiCurrency",
+        "DeliveryType",
+    )
 }
 FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {
     None: (

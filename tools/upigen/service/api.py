@@ -1,0 +1,151 @@
+"""The routes under /api."""
+
+from typing import Annotated, Any
+
+import orjson
+from fastapi import FastAPI, Query, Request, Response
+
+from ..library import AmbiguousProductError, LibraryError, Match
+from ..runtime import Fault, InvalidCodeError, RefusedError, UnknownTemplateError, check_code
+from ..runtime._wording import counted, did_you_mean, show
+from .backend import Backend
+from .bodies import read_envelope
+from .explanation import cfi_letters
+from .replies import ReplyError, reply
+
+LARGEST_PAGE = 1000
+_LONGEST_QUERY = 500
+_ENVELOPE_KEYS = ("record", "requestContext")
+_NO_LIBRARY = "The service was started without a library."
+
+_Explain = Annotated[bool, Query(description="Add the CFI code's letters and what was normalised.")]
+
+
+def add_api(app: FastAPI, backend: Backend) -> None:
+    # The busiest route reads its own parameters, which is quicker than FastAPI's way.
+    @app.get("/api/records/{upi}")
+    async def get_record(request: Request) -> Response:
+        """The record of a code."""
+        code = request.path_params["upi"]
+        try:
+            check_code(code)
+        except InvalidCodeError as error:
+            raise ReplyError(400, str(error)) from None
+        stored = backend.get(code)
+        if stored is None:
+            raise ReplyError(
+                404, f"{code} is not in the library." if backend.library else _NO_LIBRARY
+            )
+        notes = _notes(code, stored.status, stored.is_live, stored.is_local)
+        if request.scope["query_string"] and request.query_params.get("explain") == "true":
+            notes["cfi"] = list(cfi_letters(backend.catalogue, stored.record))
+        return reply(record=orjson.Fragment(stored.text), **notes)
+
+    @app.post("/api/records")
+    async def post_record(
+        request: Request,
+        create: Annotated[bool, Query(description="Whether a sandbox may issue a code.")] = True,
+        explain: _Explain = False,
+    ) -> Response:
+        """The record of a product: retrieved, created in a sandbox, or else only derived."""
+        envelope = await read_envelope(request)
+        echo = {key: envelope[key] for key in ("requestContext",) if key in envelope}
+        try:
+            derivation = backend.derive(_request_in(envelope))
+            match = await backend.match(derivation, create)
+        except RefusedError as error:
+            return _refusal(error).response(**echo)
+        except LibraryError as error:
+            return unavailable(error, backend).response(**echo)
+        fields = _found(match) if match.upi else _missed(match, backend)
+        if explain:
+            fields["cfi"] = list(cfi_letters(backend.catalogue, match.record))
+            fields["normalisation"] = derivation.changes
+        return reply(**fields, **echo)
+
+    @app.get("/api/search")
+    async def search(
+        query: Annotated[str, Query(max_length=_LONGEST_QUERY)] = "",
+        page_size: Annotated[int, Query(alias="pageSize", ge=1, le=LARGEST_PAGE)] = 100,
+        page_number: Annotated[int, Query(alias="pageNum", ge=1, le=2**31)] = 1,
+    ) -> Response:
+        """The records whose code, names and attributes have all the words of the query."""
+        total, found = await backend.search(query, page_size, (page_number - 1) * page_size)
+        return reply(
+            query=query,
+            pageSize=page_size,
+            pageNum=page_number,
+            totalResults=total,
+            records=[orjson.Fragment(each.text) for each in found],
+            localCodes=[each.upi for each in found if each.is_local],
+            **({} if backend.library else {"message": _NO_LIBRARY}),
+        )
+
+    @app.get("/api/schemas")
+    async def schemas(
+        names: Annotated[str | None, Query(description="Takes no value.")] = None,
+        name: Annotated[str | None, Query(alias="schemaName")] = None,
+    ) -> Response:
+        """The names of the templates or, given one, that template as JSON Schema draft-04."""
+        if name is None:
+            return reply(names=[n for each in backend.catalogue.products for n in each.templates])
+        try:
+            product, version = backend.catalogue.template(name.removesuffix(".json"))
+        except UnknownTemplateError as error:
+            raise ReplyError(404, str(error)) from None
+        return reply(schemaName=name, schema=product.schema(version))
+
+    @app.get("/api/health")
+    async def health() -> Response:
+        """Whether the service is up and can read its library."""
+        backend.get("")
+        kind = "sandbox" if backend.is_sandbox else "records" if backend.library else "none"
+        return reply(status="ok", library=kind)
+
+
+def unavailable(error: LibraryError, backend: Backend) -> ReplyError:
+    message = str(error).replace(str(backend.library), "The library", 1)
+    return ReplyError(503, message, headers={"retry-after": "10"})
+
+
+def _request_in(envelope: dict[str, Any]) -> object:
+    faults = [
+        Fault("", f"The body has no place for {show(key)}.{did_you_mean(key, _ENVELOPE_KEYS)}")
+        for key in envelope
+        if key not in _ENVELOPE_KEYS
+    ]
+    if "record" not in envelope:
+        faults.insert(0, Fault("", 'The body needs the key "record", with Header and Attributes.'))
+    if faults:
+        raise RefusedError(faults)
+    return envelope["record"]
+
+
+def _refusal(error: RefusedError) -> ReplyError:
+    first, *others = error.faults
+    more = f" And {counted(len(others), 'more fault')}." if others else ""
+    status = 409 if isinstance(error, AmbiguousProductError) else 400
+    return ReplyError(status, f"{first}{more}", error.faults)
+
+
+def _notes(code: str, status: str, is_live: bool, is_local: bool) -> dict[str, Any]:
+    messages = [] if is_live else [f"{code} is {status}."]
+    if is_local:
+        messages.append(f"{code} is a local code: a sandbox issued it, not DSB. Do not report it.")
+    return {"local": is_local, "message": " ".join(messages)} if messages else {"local": False}
+
+
+def _found(match: Match) -> dict[str, Any]:
+    identifier = match.record["Identifier"]
+    notes = _notes(identifier["UPI"], identifier["Status"], match.is_live, match.is_local)
+    return {"record": match.record, **notes}
+
+
+def _missed(match: Match, backend: Backend) -> dict[str, Any]:
+    message = "The library has no record of this product." if backend.library else _NO_LIBRARY
+    if not backend.is_sandbox:
+        message += " Only DSB issues UPIs."
+    elif match.not_derived:
+        message += " No code is issued while a field cannot be derived."
+    fields = {"record": match.record | {"Identifier": {"UPI": ""}}, "message": message}
+    return fields | ({"notDerived": match.not_derived} if match.not_derived else {})

@@ -1,0 +1,70 @@
+"""The package and the library, used so that nothing slow holds up other requests."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, asynccontextmanager
+from pathlib import Path
+
+from ..library._matching import Match, find, issue
+from ..library._store import Store, Stored
+from ..runtime import Catalogue
+from ..runtime._pipeline import Derivation
+
+_SECONDS_TO_WAIT_FOR_A_WRITER = 10.0
+_THREADS = 4
+
+
+class Backend:
+    """A lookup by code or product takes microseconds and never waits, so it needs no thread."""
+
+    def __init__(self, catalogue: Catalogue, library: Path | None) -> None:
+        self.catalogue = catalogue
+        self.library = library
+        self._store: Store | None = None
+        # Apart, so that writers waiting for an import cannot hold up searches.
+        self._searchers = ThreadPoolExecutor(_THREADS)
+        self._writers = ThreadPoolExecutor(_THREADS)
+
+    @asynccontextmanager
+    async def running(self, _: object) -> AsyncIterator[None]:
+        with ExitStack() as stack:
+            if self.library:
+                self._store = stack.enter_context(Store(self.library))
+            stack.enter_context(self._searchers)
+            stack.enter_context(self._writers)
+            yield
+
+    @property
+    def is_sandbox(self) -> bool:
+        return self._store is not None and self._store.is_sandbox
+
+    def get(self, code: str) -> Stored | None:
+        return self._store.get(code) if self._store else None
+
+    def derive(self, request: object) -> Derivation:
+        return self.catalogue.derivation(request, self._store.record if self._store else None)
+
+    async def match(self, derivation: Derivation, create: bool) -> Match:
+        if self._store is None:
+            return Match(derivation.result, not_derived=derivation.not_derived)
+        match = find(self._store, derivation)
+        if match.upi or match.not_derived or not (create and self.is_sandbox):
+            return match
+        path = self._store.path
+
+        def write() -> Match:
+            with Store(path, patience=_SECONDS_TO_WAIT_FOR_A_WRITER) as store, store.writing():
+                return issue(store, derivation)
+
+        return await asyncio.wrap_future(self._writers.submit(write))
+
+    async def search(self, query: str, limit: int, offset: int) -> tuple[int, list[Stored]]:
+        if (path := self.library) is None:
+            return 0, []
+
+        def read() -> tuple[int, list[Stored]]:
+            with Store(path) as store:
+                return store.search(query, limit, offset)
+
+        return await asyncio.wrap_future(self._searchers.submit(read))

@@ -1,0 +1,44 @@
+"""Reads a request's body, within limits."""
+
+from starlette.requests import ClientDisconnect, Request
+
+from ..files.json_text import parse
+from ..runtime import Document, RefusedError
+from .replies import ReplyError
+
+LARGEST_BODY = 64 * 1024
+
+
+async def read_envelope(request: Request) -> Document:
+    # Another site's page can post a form or plain text without asking first, but not JSON.
+    if (
+        request.headers.get("content-type", "").partition(";")[0].strip().lower()
+        != "application/json"
+    ):
+        raise ReplyError(415, "The body must be sent with Content-Type: application/json.")
+    try:
+        envelope = parse((await _body(request)).decode())
+    except UnicodeError:
+        raise ReplyError(400, "The body is not UTF-8.") from None
+    except RefusedError as error:
+        raise ReplyError(400, str(error), error.faults) from None
+    if not isinstance(envelope, dict):
+        raise ReplyError(
+            400, 'The body must be an object: {"record": {"Header": …, "Attributes": …}}'
+        )
+    return envelope
+
+
+async def _body(request: Request) -> bytearray:
+    too_large = ReplyError(413, f"The body is over the limit of {LARGEST_BODY:,} bytes.")
+    if int(request.headers.get("content-length", 0)) > LARGEST_BODY:
+        raise too_large
+    body = bytearray()
+    try:
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > LARGEST_BODY:
+                raise too_large
+    except ClientDisconnect:
+        raise ReplyError(400, "The body was cut short.") from None
+    return body

@@ -1,0 +1,30 @@
+"""A record's CFI code letter by letter, from what its product's rules say of each."""
+
+from collections.abc import Iterator
+
+from ..files.columns import named_targets
+from ..runtime import Catalogue, Document, at
+from ..runtime._product import HEADER_KEYS
+from ..runtime._wording import squashed
+
+_FIELD = "ClassificationType"
+# ISO 10962: every code starts with its category and its group, and X means "does not apply".
+_OPENING = (("Category", "InstrumentType"), ("Group", "AssetClass"))
+
+
+def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, object]]:
+    code = at(record, "Derived", _FIELD)
+    product = catalogue.product(*map(record["Header"].get, HEADER_KEYS))
+    sources = product.rules.LETTER_SOURCES.get(_FIELD, ()) if product and product.has_rules else ()
+    for index, letter in enumerate(code if isinstance(code, str) else ""):
+        name, meaning = f"Attribute {index - 1}", "Not applicable" if letter == "X" else ""
+        source = sources[index] if index < len(sources) else None
+        if index < len(_OPENING):
+            name, key = _OPENING[index]
+            meaning = record["Header"][key].replace("_", " ")
+        elif product and source:
+            target = named_targets(product, product.versions[-1]).get(squashed(source))
+            if target:
+                name = target.schemas[0].get("title", source)
+                meaning = at(record, *map(str, target.path))
+        yield {"letter": letter, "name": name, "meaning": meaning}
