@@ -26,7 +26,9 @@ def measure(scratch):
     requests = write_json_lines(scratch / "requests.jsonl", distinct_requests(COUNT))
     schema = scratch / "schema.json"
     template = inlined(SCHEMAS / "UPI/Rates/Request.Rates.Swap.Fixed_Float.UPI.json")
-    schema.write_text(json.dumps({"$schema": "http://json-schema.org/draft-04/schema#", **template}))
+    schema.write_text(
+        json.dumps({"$schema": "http://json-schema.org/draft-04/schema#", **template})
+    )
     loops = [
         [sys.executable, "-c", LOOP.format(module=module, compile=making), schema, requests]
         for module, (making, _) in PEERS.items()

@@ -1,4 +1,4 @@
-"""A cold run on DSB's templates, against datamodel-codegen alone, and the start of one derivation."""
+"""A cold run on DSB's templates against datamodel-codegen alone, and one derivation's start."""
 
 import os
 import shutil
@@ -31,7 +31,9 @@ def measure(scratch):
 
     (ours, count, _), (whole, whole_count, out) = cold(scratch / "upi"), cold(dsb)
     codegen = UPIGEN.with_name("datamodel-codegen")
-    peer = seconds([codegen, "--input", scratch / "upi", "--output", scratch / "peer", *PEER_OPTIONS])
+    peer = seconds(
+        [codegen, "--input", scratch / "upi", "--output", scratch / "peer", *PEER_OPTIONS]
+    )
     yield Figure(
         f"generate, {count} UPI templates, times as fast as datamodel-codegen",
         peer / ours,

@@ -14,7 +14,14 @@ from upigen.runtime import check_character
 
 from tests.support import record
 
-from .measuring import UPIGEN, Figure, distinct_requests, seconds, seconds_and_megabytes, write_json_lines
+from .measuring import (
+    UPIGEN,
+    Figure,
+    distinct_requests,
+    seconds,
+    seconds_and_megabytes,
+    write_json_lines,
+)
 
 LARGE, SMALL, TRADES, LOOKUPS = 1_000_000, 10_000, 2_000_000, 10_000
 BARE_IMPORT = """
@@ -32,7 +39,10 @@ def made_up_records(scratch, count):
     random, identifier, codes = Random(0), record()["Identifier"], []
     requests = write_json_lines(scratch / "requests.jsonl", distinct_requests(count))
     path = scratch / f"{count}.records"
-    with subprocess.Popen([UPIGEN, "derive", requests], stdout=subprocess.PIPE) as derive, path.open("wb") as file:
+    with (
+        subprocess.Popen([UPIGEN, "derive", requests], stdout=subprocess.PIPE) as derive,
+        path.open("wb") as file,
+    ):
         for line in derive.stdout:
             body = "QZ" + "".join(random.choices("0123456789BCDFGHJKLMNPQRSTVWXZ", k=9))
             codes.append(body + check_character(body))
@@ -46,7 +56,9 @@ def importing(records, library):
 
 
 def measure(scratch):
-    (small, small_codes), (large, large_codes) = (made_up_records(scratch, n) for n in (SMALL, LARGE))
+    (small, small_codes), (large, large_codes) = (
+        made_up_records(scratch, n) for n in (SMALL, LARGE)
+    )
     seconds(importing(small, scratch / "small.db"))
     peer = seconds([sys.executable, "-c", BARE_IMPORT, large, scratch / "bare.db"])
     ours, megabytes = seconds_and_megabytes(importing(large, scratch / "large.db"))
@@ -64,7 +76,14 @@ def measure(scratch):
         writer.writerow(next(distinct_requests(1))["Attributes"])
         writer.writerows(each["Attributes"].values() for each in distinct_requests(TRADES))
     find = [UPIGEN, "library", "find", scratch / "trades.csv", "--library", scratch / "large.db"]
-    options = ["--product", "Fixed_Float", "--format", "csv", "--missing", scratch / "missing.jsonl"]
+    options = [
+        "--product",
+        "Fixed_Float",
+        "--format",
+        "csv",
+        "--missing",
+        scratch / "missing.jsonl",
+    ]
     took, megabytes = seconds_and_megabytes(find + options, status=1)
     detail = f"all processes; {took:.0f} s; half of them missing"
     yield Figure(f"find {TRADES:,} rows of CSV, megabytes", megabytes, detail, at_most=300)

@@ -76,7 +76,9 @@ def distinct_requests(count):
     choices = product(("Constant", "Custom"), ("CASH", "PHYS"), currencies, rates, terms)
     for *values, (value, unit) in islice(choices, count):
         term = {"ReferenceRateTermValue": value, "ReferenceRateTermUnit": unit}
-        yield base | {"Attributes": base["Attributes"] | dict(zip(keys, values, strict=True)) | term}
+        yield base | {
+            "Attributes": base["Attributes"] | dict(zip(keys, values, strict=True)) | term
+        }
 
 
 def write_json_lines(path, documents):

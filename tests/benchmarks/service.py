@@ -30,14 +30,22 @@ def measure(scratch):
     records, codes = made_up_records(scratch, RECORDS)
     seconds(importing(records, scratch / "upi.db"))
     bodies = [json.dumps({"record": each}) for each in distinct_requests(20_000)]
-    with upigen_serving("--library", scratch / "upi.db") as ours, serving([sys.executable, "-c", EMPTY_ROUTE]) as peer:
+    with (
+        upigen_serving("--library", scratch / "upi.db") as ours,
+        serving([sys.executable, "-c", EMPTY_ROUTE]) as peer,
+    ):
         loads = {
             "empty": (peer, [_message("GET /")]),
             "GET by code": (ours, [_message(f"GET /api/records/{code}") for code in codes]),
             "POST by product": (ours, [_message("POST /api/records", body) for body in bodies]),
         }
-        rounds = [{name: asyncio.run(_load(*load)) for name, load in loads.items()} for _ in range(ROUNDS)]
-    rate, p99 = ({name: statistics.median(each[name][at] for each in rounds) for name in loads} for at in (0, 1))
+        rounds = [
+            {name: asyncio.run(_load(*load)) for name, load in loads.items()} for _ in range(ROUNDS)
+        ]
+    rate, p99 = (
+        {name: statistics.median(each[name][at] for each in rounds) for name in loads}
+        for at in (0, 1)
+    )
     for name, target in (("GET by code", 0.5), ("POST by product", 0)):
         yield Figure(
             f"{name}, rate over that of an empty FastAPI route",

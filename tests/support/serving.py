@@ -26,7 +26,9 @@ def serving(command, **environment):
     """The command must print its address. Fails if it prints a traceback."""
     with tempfile.TemporaryDirectory() as scratch, Path(scratch, "log").open("w") as file:
         log, options = Path(file.name), {"stdout": file, "stderr": file}
-        with subprocess.Popen(list(map(str, command)), env=os.environ | environment, **options) as process:
+        with subprocess.Popen(
+            list(map(str, command)), env=os.environ | environment, **options
+        ) as process:
             try:
                 deadline = time.monotonic() + 60
                 while not (address := re.search(r"http://[\w.]+:(\d+)", log.read_text())):

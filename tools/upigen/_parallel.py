@@ -23,13 +23,13 @@ def cores() -> int:
     return min(usable or 1, _MOST_WORKERS)
 
 
-def process_pool() -> "ProcessPoolExecutor":
+def process_pool(workers: int) -> "ProcessPoolExecutor":
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
     # A forked worker starts at once, with all that is imported; only Linux does that safely.
     method = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
-    return ProcessPoolExecutor(cores(), multiprocessing.get_context(method), _start_worker)
+    return ProcessPoolExecutor(workers, multiprocessing.get_context(method), _start_worker)
 
 
 def _start_worker() -> None:
@@ -53,7 +53,7 @@ def ordered_map(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Ite
     first = list(islice(tasks, 1))
     if not first:
         return
-    pool = process_pool()
+    pool = process_pool(cores())
     pending: deque[Future[_Result]] = deque()
     try:
         for task in chain(first, tasks):

@@ -1,6 +1,5 @@
 """What a change of templates means for the rule files and the generated package."""
 
-import json
 from collections.abc import Iterator
 
 from ..emit import names
@@ -46,7 +45,7 @@ def _python_names(catalogue: Catalogue) -> Iterator[str]:
         yield module.name
         for name in module.public_names:
             yield f"{module.name}.{name}"
-            keys = json.loads(_class_named(name, module).schema)["properties"]
+            keys = (each.given.key for each in _class_named(name, module).fields)
             yield from (f"{module.name}.{name}.{names.snake_case(key)}" for key in keys)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
+from ..emit.codegen import declaring
 from ..emit.generate import DOCS
 from ..emit.generate import generate as generate_files
 from ..emit.output import Output
@@ -25,8 +26,10 @@ def sources_from(options: Namespace) -> Sources:
     return Sources.find(options.schemas, options.rules, selection_from(options))
 
 
-def catalogue_from(options: Namespace) -> Catalogue:
+def catalogue_from(options: Namespace, progress: Progress) -> Catalogue:
+    progress("Reading templates and rules")
     catalogue = load(sources_from(options))
+    progress.clear()
     for note in catalogue.notes:
         say(note)
     return catalogue
@@ -45,9 +48,9 @@ def package_from(options: Namespace) -> str:
 
 def generate(options: Namespace) -> int:
     package = package_from(options)
-    catalogue = catalogue_from(options)
-    with Progress() as progress:
-        files = generate_files(catalogue, package, progress)
+    with declaring() as declare, Progress() as progress:
+        catalogue = catalogue_from(options, progress)
+        files = generate_files(catalogue, package, declare, progress)
     output = Output(options.out, files, "generate", [package, DOCS])
     if options.check:
         drift = output.drift()

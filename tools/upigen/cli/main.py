@@ -1,5 +1,6 @@
 """The `upigen` command: 0 if all is well, 1 for findings, 2 if it could not run."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -9,12 +10,15 @@ from .._errors import CannotRunError
 from .parser import parser
 
 _INTERRUPTED = 130
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Documents and schemas are trees, and searching them for cycles is a fifth of a run's time.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     options = parser().parse_args(arguments)
     # Imported only now, so that a command does not pay for the others' libraries.
     module, function = options.run.split(":")

@@ -50,11 +50,10 @@ def publish(options: Namespace) -> int:
 
 def site(options: Namespace) -> int:
     base_url, package = _base_url(options), package_from(options)
-    catalogue = catalogue_from(options)
-    changes = (
-        as_markdown(_report(options.since, options.schemas, options)) if options.since else None
-    )
     with Progress() as progress:
+        catalogue, changes = catalogue_from(options, progress), None
+        if options.since:
+            changes = as_markdown(_report(options.since, options.schemas, options))
         files = site_files(catalogue, package, base_url, changes, progress)
     write(Output(options.out, files, "site"), options.out)
     return 0

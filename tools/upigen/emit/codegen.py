@@ -1,73 +1,66 @@
-"""Has datamodel-code-generator write the model classes."""
+"""Has datamodel-code-generator declare the models' fields.
 
-import gc
+It takes about a millisecond for a field, and DSB's templates repeat each field many times over. So
+it is given each distinct field once, in another process, while this one does other work.
+"""
+
 import json
-import re
 import warnings
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from typing import NamedTuple
 
 from .. import _resources
 from .._parallel import cores, process_pool
-from .fields import ClassSpec
+from ..runtime._wording import squashed
+from .fields import FieldKey
 
-# Its time grows faster than its input, so it is given a little at a time.
-_BATCH = 40
-# A field of one of these names would hide the type from the fields after it.
-_TYPE_NAMES = ("bool", "float", "int", "list", "str")
-_ALIASES = {key: f"{name}_" for name in _TYPE_NAMES for key in (name, name.title(), name.upper())}
+
+class Declaration(NamedTuple):
+    name: str
+    type: str
+    field: str
+    """The call of pydantic's `Field`, if one is needed."""
+
+
+Declarations = dict[FieldKey, Declaration]
+Declare = Callable[[Iterable[FieldKey]], Callable[[], Declarations]]
+"""Starts on the fields, and gives a function that waits for their declarations."""
 
 
 @contextmanager
-def writing_classes(
-    specs: Iterable[ClassSpec], progress: Callable[[str], None]
-) -> Iterator[Callable[[], dict[ClassSpec, str]]]:
-    """Starts on the classes in other processes, and gives a function that waits for them."""
-    distinct = list(dict.fromkeys(specs))
-    batches = [distinct[start : start + _BATCH] for start in range(0, len(distinct), _BATCH)]
-    pool = process_pool() if len(batches) > 1 and cores() > 1 else None
-    results = pool.map(_write_in_worker, batches) if pool else map(_write, batches)
-
-    def wait() -> dict[ClassSpec, str]:
-        written: dict[ClassSpec, str] = {}
-        for batch, texts in zip(batches, results, strict=True):
-            written.update(zip(batch, texts, strict=True))
-            progress(f"Writing models: {len(written)} of {len(distinct)}")
-        return written
-
+def declaring() -> Iterator[Declare]:
+    """Enter it early: loading the generator takes as long as reading all the templates."""
+    if cores() == 1:
+        yield lambda fields: lambda: _declared(list(fields))
+        return
+    pool = process_pool(1)
     try:
-        yield wait
+        pool.submit(_declared, [FieldKey("Key", '{"type": "string"}', True)])
+        yield lambda fields: pool.submit(_declared, list(fields)).result
     finally:
-        if pool:
-            pool.shutdown(wait=False, cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _write_in_worker(specs: list[ClassSpec]) -> list[str]:
-    gc.disable()  # collecting between batches, not within them, saves a quarter of the time
-    texts = _write(specs)
-    gc.collect(0)
-    return texts
-
-
-def _write(specs: list[ClassSpec]) -> list[str]:
+def _declared(fields: list[FieldKey]) -> Declarations:
     from datamodel_code_generator import DataModelType, InputFileType, LiteralType, generate
 
-    keys = [f"UpigenClass{index}" for index in range(len(specs))]
-    extra = {key: {"key": key, "spec": asdict(spec)} for key, spec in zip(keys, specs, strict=True)}
+    groups = {f"UpigenFields{index}": each for index, each in enumerate(_groups(fields))}
+    definitions = {
+        name: {
+            "type": "object",
+            "properties": {each.key: json.loads(each.schema) for each in group},
+            "required": [each.key for each in group if each.is_required],
+        }
+        for name, group in groups.items()
+    }
     with warnings.catch_warnings(action="ignore"):
         module = generate(
-            {
-                "definitions": {
-                    k: json.loads(spec.schema) for k, spec in zip(keys, specs, strict=True)
-                }
-            },
+            {"definitions": definitions},
             input_file_type=InputFileType.JsonSchema,
             output_model_type=DataModelType.PydanticV2BaseModel,
-            custom_template_dir=_resources.TEMPLATES / "python" / "classes",
-            extra_template_data=defaultdict(dict, extra),
-            aliases=_ALIASES,
+            custom_template_dir=_resources.TEMPLATES / "python" / "fields",
             enum_field_as_literal=LiteralType.All,
             collapse_root_models=True,
             collapse_constrained_root_models_as_annotated=True,
@@ -79,5 +72,20 @@ def _write(specs: list[ClassSpec]) -> list[str]:
             use_union_operator=True,
             formatters=[],
         )
-    texts = dict(re.findall(r"^# begin (\w+)\n(.*?)^# end$", str(module), re.DOTALL | re.MULTILINE))
-    return [texts[key] for key in keys]
+    lines = (line[1:] for line in str(module).split("\n") if line.startswith('#["Upigen'))
+    return {
+        field: Declaration(*declared)
+        for name, *declarations in map(json.loads, lines)
+        for field, declared in zip(groups[name], declarations, strict=True)
+    }
+
+
+def _groups(fields: list[FieldKey]) -> list[list[FieldKey]]:
+    """Classes in which no two keys are alike, so that no field's name depends on another's."""
+    groups: dict[int, list[FieldKey]] = {}
+    seen: Counter[str] = Counter()
+    for field in dict.fromkeys(fields):
+        likeness = squashed(field.key).removeprefix("field")
+        groups.setdefault(seen[likeness], []).append(field)
+        seen[likeness] += 1
+    return list(groups.values())

@@ -54,7 +54,8 @@ def derivation_module(product: Product, rule: Rule, module: str) -> str:
             (_table(name), writer.table_type(name), _entries(table))
             for name, table in rule.tables.items()
         ],
-        is_nested=any(len(slot.path) > 1 for slot in rule.record),
+        has_alternatives=bool(product.request and product.request.attributes.one_of),
+        is_plain=_is_plain(rule),
         request_paths=dict(_request_paths(rule)),
         letter_sources=dict(_letter_sources(rule)),
         attribute_variables=attribute_variables,
@@ -213,6 +214,12 @@ def _step(step: Step) -> str:
     tables = ", ".join(f"{name!r}: {_table(table)}" for name, table in step.exchange)
     exchange = f", exchange={{{tables}}}" if tables else ""
     return f"{step.kind}(a, changes, {step.first!r}, {step.second!r}{exchange})"
+
+
+def _is_plain(rule: Rule) -> bool:
+    return all(len(slot.path) == 1 for slot in rule.record) and not any(
+        each.may_be_absent or each.may_be_unknown for each in rule.attributes + rule.values
+    )
 
 
 def _request_paths(rule: Rule) -> Iterator[tuple[str, str]]:

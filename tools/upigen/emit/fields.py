@@ -2,11 +2,9 @@
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..spec.nodes import Node
-from .rendering import docstring
 
 _LONGEST_INLINE_ENUM = 24
 _PYDANTIC_BOUNDS = {
@@ -20,46 +18,54 @@ TypeOf = Callable[[Node, str], str]
 """Gives the Python name of an object or a long enum that stands under a key."""
 
 
-@dataclass(frozen=True, slots=True)
-class ClassSpec:
-    """Plain text throughout, so that equal classes compare equal and can go to another process."""
+class FieldKey(NamedTuple):
+    """All that datamodel-code-generator is told of a field."""
 
-    name: str
-    base: str
+    key: str
     schema: str
     """JSON in which objects and code sets are only named."""
+    is_required: bool
+
+
+class FieldSpec(NamedTuple):
+    given: FieldKey
     markers: tuple[str, ...]
-    """For each field, what follows pydantic's `Field` in its annotation."""
+    """What follows pydantic's `Field` in the annotation."""
+    description: str
+
+
+class ClassSpec(NamedTuple):
+    name: str
+    base: str
+    description: str
+    fields: tuple[FieldSpec, ...]
     key_rules: str
-    doc: str
-    field_docs: tuple[str, ...]
 
     def is_like(self, other: object) -> bool:
         """Whether the other class accepts the same documents."""
-        return isinstance(other, ClassSpec) and self._meaning == other._meaning
+        return isinstance(other, ClassSpec) and self._meaning() == other._meaning()
 
-    @property
-    def _meaning(self) -> tuple[object, ...]:
-        return self.base, self.schema, self.markers, self.key_rules
+    def _meaning(self) -> object:
+        return self.base, self.key_rules, {(each.given, each.markers) for each in self.fields}
 
 
 def class_spec(
     name: str, node: Node, key: str, type_of: TypeOf, base: str | None = None
 ) -> ClassSpec:
-    fields = node.properties.items()
-    schema = {
-        "type": "object",
-        "properties": {at: _prepared(child, at, type_of) for at, child in fields},
-        "required": [at for at in node.properties if at in node.required],
-    }
+    fields = tuple(
+        FieldSpec(
+            FieldKey(at, json.dumps(_prepared(child, at, type_of)), at in node.required),
+            tuple(_markers(child, at in node.required)),
+            child.description,
+        )
+        for at, child in node.properties.items()
+    )
     return ClassSpec(
         name,
         base or ("Model" if node.closed else "OpenModel"),
-        json.dumps(schema),
-        tuple(", ".join(_markers(child, at in node.required)) for at, child in fields),
+        node.description or f"{node.title or key}.",
+        fields,
         ", ".join(_key_rules(node)),
-        docstring(node.description or f"{node.title or key}.", 4),
-        tuple(docstring(child.description, 4) if child.description else "" for _, child in fields),
     )
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .._parallel import ordered_map
-from ..runtime import Document, Fault, Lookup, RefusedError
-from ..runtime._pipeline import Derivation
+from ..runtime import Document, Fault, RefusedError
+from ..runtime._pipeline import Derivation, FindRecord
 from ..runtime._wording import printable
 from .inputs import check_inputs, open_input, open_inputs
 from .packages import open_package
@@ -37,7 +37,7 @@ class Resolver:
 
     is_parallel = True
 
-    def open(self, stack: ExitStack) -> tuple[Lookup | None, Resolve | None]:
+    def open(self, stack: ExitStack) -> tuple[FindRecord | None, Resolve | None]:
         """Called for each batch. Nothing is written out until the stack has closed."""
         return None, None
 
@@ -89,31 +89,34 @@ def answer_files(
 
 
 def _answer(task: _Task) -> Outcome:
-    outcome, results = Outcome(), []
-    derivation_of = open_package(task.products).derivation
+    outcome = Outcome()
+    with ExitStack() as stack:
+        outcome.rendered = task.layout.render(_results(task, outcome, *task.resolver.open(stack)))
+    return outcome
+
+
+def _results(
+    task: _Task, outcome: Outcome, lookup: FindRecord | None, resolve: Resolve | None
+) -> Iterator[tuple[Row, Document]]:
+    derivation_of, count = open_package(task.products).derivation, 0
 
     def say(message: str) -> None:
         outcome.messages.append(where(task.name, task.is_table, row.line, Fault("", message)))
 
-    with ExitStack() as stack:
-        lookup, resolve = task.resolver.open(stack)
-        for row in task.batch.rows(outcome.notes):
-            try:
-                if row.faults:
-                    raise RefusedError(row.faults)
-                derivation = derivation_of(row.document, lookup)
-                result = resolve(derivation, outcome, say) if resolve else derivation.result
-                if derivation.not_derived and result is derivation.result:
-                    outcome.notes.update(
-                        f"{path} was left out: {why}"
-                        for path, why in derivation.not_derived.items()
-                    )
-            except RefusedError as error:
-                result = _refused(task, row, error, outcome)
-            results.append((row, result))
-    outcome.counts["rows"] = len(results)
-    outcome.rendered = task.layout.render(results)
-    return outcome
+    for row in task.batch.rows(outcome.notes):
+        count += 1
+        try:
+            if row.faults:
+                raise RefusedError(row.faults)
+            derivation = derivation_of(row.document, lookup)
+            result = resolve(derivation, outcome, say) if resolve else derivation.result
+            if derivation.not_derived and result is derivation.result:
+                left_out = derivation.not_derived.items()
+                outcome.notes.update(f"{path} was left out: {why}" for path, why in left_out)
+        except RefusedError as error:
+            result = _refused(task, row, error, outcome)
+        yield row, result
+    outcome.counts["rows"] = count
 
 
 def _refused(task: _Task, row: Row, error: RefusedError, outcome: Outcome) -> Document:

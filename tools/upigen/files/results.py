@@ -56,14 +56,15 @@ class Layout:
     describes: bool = False
     """For CSV: whether there are columns that describe a row which was not a table's."""
 
-    def render(self, results: Sequence[tuple[Row, Document]]) -> bytes:
+    def render(self, results: Iterable[tuple[Row, Document]]) -> bytes:
+        """Lets go of each result before it takes the next, which keeps the work in the cache."""
         if self.format == "csv":
             return csv_text(self._csv_row(row, result) for row, result in results)
-        if self.format == "table":
-            return b"".join(orjson.dumps(_table_row(row, each)) + b"\n" for row, each in results)
-        return b"".join(
-            [orjson.dumps(each, option=orjson.OPT_APPEND_NEWLINE) for _, each in results]
-        )
+        lines, is_table = bytearray(), self.format == "table"
+        for row, result in results:
+            lines += orjson.dumps(_table_row(row, result) if is_table else result)
+            lines += b"\n"
+        return bytes(lines)
 
     def _csv_row(self, row: Row, result: Document) -> list[object]:
         cells: list[object] = [

@@ -9,8 +9,8 @@ from pathlib import Path
 import orjson
 
 from ..files.answers import Outcome, Resolve, Resolver
-from ..runtime import Document, Lookup
-from ..runtime._pipeline import Derivation
+from ..runtime import Document
+from ..runtime._pipeline import Derivation, FindRecord
 from ._entries import identity
 from ._matching import Match, find, is_identified, issue
 from ._store import Store
@@ -24,7 +24,7 @@ class Underlyings(Resolver):
 
     path: Path
 
-    def open(self, stack: ExitStack) -> tuple[Lookup | None, Resolve | None]:
+    def open(self, stack: ExitStack) -> tuple[FindRecord | None, Resolve | None]:
         # Opened anew for each batch: a connection must not be carried into a forked process.
         return stack.enter_context(Store(self.path)).record, None
 
@@ -34,7 +34,7 @@ class Finder(Resolver):
     path: Path
     collects_missing: bool
 
-    def open(self, stack: ExitStack) -> tuple[Lookup | None, Resolve | None]:
+    def open(self, stack: ExitStack) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.reading())
         return store.record, partial(self._find, store)
@@ -54,7 +54,7 @@ class Issuer(Resolver):
     path: Path
     is_parallel = False
 
-    def open(self, stack: ExitStack) -> tuple[Lookup | None, Resolve | None]:
+    def open(self, stack: ExitStack) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.writing())
         return store.record, lambda each, outcome, say: _noted(issue(store, each), outcome, say)

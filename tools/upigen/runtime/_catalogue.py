@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from ._errors import Fault, RefusedError, UnknownTemplateError
 from ._json import as_document
 from ._model import DerivedProduct, Model
-from ._pipeline import Derivation, derive
+from ._pipeline import Derivation, FindRecord, derive
 from ._product import HEADER_KEYS, UPI_LEVEL, Product
 from ._steps import Document
 from ._wording import did_you_mean, listing, show
@@ -98,16 +98,17 @@ class Catalogue:
     def _is_level(self, value: object) -> bool:
         return any(value == header[-1] for header in self._by_header)
 
-    def derivation(self, document: Any, lookup: Lookup | None = None) -> Derivation:
+    def derivation(self, document: Any, lookup: FindRecord | None = None) -> Derivation:
         product = self.product_of(document)
         upi = product if product.level == UPI_LEVEL else self.product(*product.kind, UPI_LEVEL)
-        return derive(product, upi, document, lookup and _giving_documents(lookup))
+        return derive(product, upi, document, lookup)
 
     def derive(self, request: object, lookup: Lookup | None = None) -> DerivedProduct:
-        return self.derivation(as_document(request), lookup).typed()
+        find = None if lookup is None else _giving_documents(lookup)
+        return self.derivation(as_document(request), find).typed()
 
 
-def _giving_documents(lookup: Lookup) -> Callable[[str], Document | None]:
+def _giving_documents(lookup: Lookup) -> FindRecord:
     return lambda code: as_document(lookup(code))
 
 

@@ -46,20 +46,27 @@ def derive(
 
 def _from_request(product: Product, request: Document, lookup: FindRecord | None) -> Derivation:
     rules = product.rules
-    if faults := product.faults(request, None):
-        raise RefusedError(_with_rule_faults(rules, request, faults))
+    if not product.experience.vouches_for(request):
+        if faults := product.faults(request, None):
+            raise RefusedError(_with_rule_faults(rules, request, faults))
+        if not rules.HAS_ALTERNATIVES:
+            product.experience.learn(request)
     attributes = rules.record_attributes(request["Attributes"])
     if faults := rules.validate(attributes):
         raise RefusedError(_in_request(rules, faults))
     changes: list[str] = []
     rules.normalise(attributes, changes)
-    derived = rules.derived_fields(attributes, underlying_record(rules, attributes, lookup))
+    underlying = underlying_record(rules, attributes, lookup) if lookup else None
+    derived = rules.derived_fields(attributes, underlying)
     not_derived: dict[str, str] = {}
+    if not rules.IS_PLAIN:
+        derived = _known(derived, "Derived", not_derived)
+        attributes = _nested(rules, _known(attributes, "Attributes", not_derived))
     result = {
         "TemplateVersion": product.versions[-1],
         "Header": product.header.copy(),
-        "Derived": _known(derived, "Derived", not_derived),
-        "Attributes": _nested(rules, _known(attributes, "Attributes", not_derived)),
+        "Derived": derived,
+        "Attributes": attributes,
     }
     return Derivation(product, request, result, not_derived, changes)
 
@@ -92,8 +99,6 @@ def underlying_record(
 
 def _nested(rules: Rules, attributes: Attributes) -> Document:
     """Attributes in the layout of the record."""
-    if not rules.IS_NESTED:
-        return attributes
     layout: Document = {}
     for name, value in attributes.items():
         *parents, key = rules.RECORD_PATHS[name]

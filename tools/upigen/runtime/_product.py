@@ -12,6 +12,7 @@ from typing import Any, Protocol, cast
 from pydantic import ValidationError
 
 from ._errors import Fault, RefusedError
+from ._experience import Experience
 from ._faults import faults_of
 from ._model import Model
 from ._steps import Attributes, Document, Unknown
@@ -26,7 +27,8 @@ class Rules(Protocol):
     """What a derivation module defines."""
 
     RECORD_PATHS: Mapping[str, tuple[str, ...]]
-    IS_NESTED: bool
+    IS_PLAIN: bool
+    HAS_ALTERNATIVES: bool
     REQUEST_PATHS: Mapping[str, str]
     LETTER_SOURCES: Mapping[str, tuple[str | None, ...]]
     UNDERLYING: str | None
@@ -80,6 +82,10 @@ class Product:
     @cached_property
     def rules(self) -> Rules:
         return cast(Rules, import_module(f"{self.package}._derivations.{self.module}"))
+
+    @cached_property
+    def experience(self) -> Experience:
+        return Experience(self.header)
 
     @cached_property
     def _validators(self) -> Callable[[str | None], Callable[[Any], object]]:

@@ -14,13 +14,13 @@ from upigen.runtime import (
 )
 
 from ..._index import CATALOGUE
-from ..._shared.attribute_f3a642a4 import Attribute
-from ..._shared.category_fd458f76 import Category
-from ..._shared.cfi_e970b0af import Cfi
-from ..._shared.derived_b7f3814f import Derived as ProductDerived
-from ..._shared.derived_b7f3814f import Derived as V1Derived
-from ..._shared.group_3840b879 import Group
-from ..._shared.identifier_09d2becf import Identifier as V1Identifier
+from ..._shared.attribute_b028223c import Attribute
+from ..._shared.category_dc7b12e9 import Category
+from ..._shared.cfi_cbc5a17e import Cfi
+from ..._shared.derived_c70999ab import Derived as ProductDerived
+from ..._shared.derived_c70999ab import Derived as V1Derived
+from ..._shared.group_231b1fd0 import Group
+from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
 from ...codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [

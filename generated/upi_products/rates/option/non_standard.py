@@ -16,17 +16,17 @@ from upigen.runtime import (
 )
 
 from ..._index import CATALOGUE
-from ..._shared.attribute_f3a642a4 import Attribute
-from ..._shared.basket_9e0e7c81 import Basket
-from ..._shared.basket_8731881d import Basket as UnderlyingBasket
-from ..._shared.category_fd458f76 import Category
-from ..._shared.cfi_e970b0af import Cfi
-from ..._shared.derived_73211055 import Derived as ProductDerived
-from ..._shared.derived_e04afd22 import Derived as V1Derived
-from ..._shared.group_3840b879 import Group
-from ..._shared.identifier_09d2becf import Identifier as V1Identifier
-from ..._shared.single_underlier_30f59925 import SingleUnderlier
-from ..._shared.underlying_3d9aa07a import Underlying
+from ..._shared.attribute_b028223c import Attribute
+from ..._shared.basket_1a00b15a import Basket
+from ..._shared.basket_dc757f29 import Basket as UnderlyingBasket
+from ..._shared.category_dc7b12e9 import Category
+from ..._shared.cfi_cbc5a17e import Cfi
+from ..._shared.derived_149c8f7f import Derived as ProductDerived
+from ..._shared.derived_ec9a40b6 import Derived as V1Derived
+from ..._shared.group_231b1fd0 import Group
+from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
+from ..._shared.single_underlier_273e053f import SingleUnderlier
+from ..._shared.underlying_571af3fe import Underlying
 from ...codesets.iso_currency_code import ISOCurrencyCode
 
 __all__ = [

@@ -84,7 +84,9 @@ def _failing(domain: Domain, test: Test) -> Domain:
 
 def forbidden(domain: Domain, target: Slot, ignore_pattern: bool = False) -> str | None:
     """Describes values of the domain that the target does not permit, if there are any."""
-    listed = [v for v in domain.values if not any(permits(node, v) for node in target.nodes)]
+    named = set(target.values or ())  # spares a search of a code set for each value
+    others = (value for value in domain.values if not isinstance(value, str) or value not in named)
+    listed = [value for value in others if not any(permits(node, value) for node in target.nodes)]
     if listed:
         return some(listed)
     for source in domain.open:

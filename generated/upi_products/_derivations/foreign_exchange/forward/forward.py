@@ -78,7 +78,8 @@ def derived_fields(
 
 # What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
-IS_NESTED = False
+HAS_ALTERNATIVES = False
+IS_PLAIN = True  # no attribute is nested, and nothing can be absent or unknown
 RECORD_PATHS = {
     "NotionalCurrency": ("NotionalCurrency",),
     "OtherNotionalCurrency": ("OtherNotionalCurrency",),

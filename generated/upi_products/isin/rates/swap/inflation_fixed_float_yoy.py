@@ -8,21 +8,21 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import ONE_OF, Excluding, JsonType, Model
 
-from ...._shared.attribute_f3a642a4 import Attribute
-from ...._shared.by_effective_date_0dd105e6 import ByEffectiveDate
-from ...._shared.by_tenor_0e9cf4ea import ByTenor
-from ...._shared.category_fd458f76 import Category
-from ...._shared.cfi_e970b0af import Cfi
-from ...._shared.derived_71f61670 import Derived as V1Derived
-from ...._shared.derived_71f61670 import Derived as V1M1Derived
-from ...._shared.derived_71f61670 import Derived as V2Derived
-from ...._shared.derived_71f61670 import Derived as V2M1Derived
-from ...._shared.group_3840b879 import Group
-from ...._shared.isin_1825cfeb import Isin as V1M1Isin
-from ...._shared.isin_1825cfeb import Isin as V2M1Isin
-from ...._shared.isin_79328ad8 import Isin as V2Isin
-from ...._shared.isin_cf2dbd8d import Isin as V1Isin
-from ...._shared.parents_9d2ceb8e import Parents
+from ...._shared.attribute_b028223c import Attribute
+from ...._shared.by_effective_date_16d6e5cf import ByEffectiveDate
+from ...._shared.by_tenor_b696965a import ByTenor
+from ...._shared.category_dc7b12e9 import Category
+from ...._shared.cfi_cbc5a17e import Cfi
+from ...._shared.derived_45f2a23d import Derived as V1Derived
+from ...._shared.derived_45f2a23d import Derived as V1M1Derived
+from ...._shared.derived_45f2a23d import Derived as V2Derived
+from ...._shared.derived_45f2a23d import Derived as V2M1Derived
+from ...._shared.group_231b1fd0 import Group
+from ...._shared.isin_2b52cc55 import Isin as V2Isin
+from ...._shared.isin_40e31b75 import Isin as V1Isin
+from ...._shared.isin_71d1e23f import Isin as V1M1Isin
+from ...._shared.isin_71d1e23f import Isin as V2M1Isin
+from ...._shared.parents_6cc10417 import Parents
 from ....codesets.fpml_rates_inflation_rate import FpmlRatesInflationRate
 from ....codesets.iso_currency_code import ISOCurrencyCode
 
