@@ -70,9 +70,7 @@ def _notes(old: Template, new: Template) -> Iterator[Change]:
 
 @lru_cache(maxsize=1 << 16)
 def _words(node: Node) -> Hashable:
-    notes = (
-        () if node.code_set else (frozenset(node.meanings.items()), frozenset(node.labels.items()))
-    )
+    notes = frozenset(node.meanings.items()), frozenset(node.labels.items())
     children = [
         *node.properties.items(),
         *(("", each) for each in (*node.one_of, node.items) if each),

@@ -111,20 +111,22 @@ class Planner:
         return module
 
     def _document(self, module: ProductModule, name: str, prefix: str, root: Node) -> None:
+        namespace = module.namespace
+        for key, section in _in_naming_order(root):
+            if section.one_of or section.items:
+                self._export_all(section, (prefix, key), namespace)
+            else:
+                self._export_below(section, (prefix, key), namespace)
+
         def section_type(node: Node, key: str) -> str:
+            if node not in root.properties.values():  # an alternative or an item
+                return self._import(node, (prefix, key), namespace)
             if key not in _OWN_SECTIONS:
                 shared = self._shared(node, key)
-                own = module.namespace.add(prefix + (names.pascal_case(key) or shared.name), shared)
-                self._export_below(node, (prefix, key), module.namespace)
-                return own
-            if node not in root.properties.values():  # an alternative
-                return self._import(node, (prefix, key), module.namespace)
+                return namespace.add(prefix + (names.pascal_case(key) or shared.name), shared)
             own = key if key == "Header" and key not in module.definitions else prefix + key
             spec = class_spec(
-                own,
-                node,
-                key,
-                lambda child, at: self._import(child, (prefix, key, at), module.namespace),
+                own, node, key, lambda child, at: self._import(child, (prefix, key, at), namespace)
             )
             twin = next(
                 (each for each, other in module.definitions.items() if spec.is_like(other)), None
@@ -137,17 +139,19 @@ class Planner:
         module.definitions[name] = class_spec(name, root, name, section_type, base)
 
     def _import(self, node: Node, path: _Path, namespace: Namespace) -> str:
-        """Imports a definition and, so that users can build it, all the classes below it."""
         qualifiers = map(names.pascal_case, reversed(path))
-        name = namespace.name_of(self._shared(node, path[-1]), qualifiers)
-        self._export_below(node, path, namespace)
-        return name
+        return namespace.name_of(self._shared(node, path[-1]), qualifiers)
+
+    def _export_all(self, node: Node, path: _Path, namespace: Namespace) -> None:
+        """Imports each class that a value may need, so that users can build it."""
+        for branch in sorted((node.items or node).alternatives, key=lambda each: each.title):
+            if branch.is_object:
+                self._import(branch, path, namespace)
+                self._export_below(branch, (*path, branch.title), namespace)
 
     def _export_below(self, node: Node, path: _Path, namespace: Namespace) -> None:
-        for key, child in node.properties.items():
-            for branch in (child.items or child).alternatives:
-                if branch.is_object:
-                    self._import(branch, (*path, node.title, key), namespace)
+        for key, child in _in_naming_order(node):
+            self._export_all(child, (*path, key), namespace)
 
     def _shared(self, node: Node, key: str) -> Shared:
         if node.code_set:
@@ -172,6 +176,11 @@ class Planner:
         identity = repr((content, [(alias, each.module) for alias, each in imports]))
         digest = hashlib.sha256(identity.encode()).hexdigest()[:8]
         return Shared(f"_shared.{names.snake_case(name)[:60]}_{digest}", name, content, imports)
+
+
+def _in_naming_order(node: Node) -> list[tuple[str, Node]]:
+    """Of two classes with one title, the first keeps it; a template's own order must not matter."""
+    return sorted(node.properties.items(), key=lambda each: (len(each[0]), each[0]))
 
 
 def _documents(product: Product) -> Iterator[tuple[str, str, Node]]:

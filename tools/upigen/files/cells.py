@@ -3,17 +3,20 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from unicodedata import normalize
 
 from ..runtime import Document
 from ..runtime._wording import listing, show
 from .columns import Target
 
-_WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?", re.ASCII)
+_WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")
+_SCIENTIFIC = re.compile(r"[+-]?\d\.\d{1,15}[eE][+-]\d\d")
 _NUMBER = re.compile(r"[+-]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?", re.ASCII)
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d.*))?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "y": True, "1": True, "1.0": True}
 _FLAGS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False}
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_NUMBER_SIGNS = str.maketrans("\N{MINUS SIGN}\uff0d\uff0e", "--.")  # and full-width ones
 _SHORT_WHOLE = 6
 
 Convert = Callable[[str], object]
@@ -57,7 +60,7 @@ def _text_converter(schemas: tuple[Document, ...], is_record: bool) -> Convert:
 
 
 def _folded(text: str) -> str:
-    return " ".join(text.split()).casefold()
+    return " ".join(normalize("NFKC", text).split()).casefold()
 
 
 def _listed(values: dict[str, None], spellings: dict[str, list[str]], text: str) -> str:
@@ -82,8 +85,11 @@ def _code(text: str) -> str:
 
 def _whole(text: str) -> int | str:
     """`3.000` stays text: where the point groups thousands, it is not 3."""
-    match = _WHOLE.fullmatch(text.replace("\N{MINUS SIGN}", "-"))
-    return int(match[1]) if match else text
+    plain = text.translate(_NUMBER_SIGNS)
+    if match := _WHOLE.fullmatch(plain):
+        return int(match[1])
+    is_whole = _SCIENTIFIC.fullmatch(plain) and float(plain).is_integer()
+    return int(float(plain)) if is_whole else text
 
 
 def _short_whole(text: str) -> int | str:

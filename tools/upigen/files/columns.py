@@ -8,6 +8,7 @@ from functools import cache
 from ..runtime import Catalogue, Document
 from ..runtime._product import HEADER_KEYS, UPI_LEVEL, Product
 from ..runtime._wording import squashed
+from .rows import DEEPEST_NESTING
 
 SECTIONS = ("Header", "Identifier", "ISIN", "Derived", "Attributes")
 Path = tuple[str | int, ...]
@@ -17,6 +18,7 @@ _HEADER_NAMES = {
     "product": "UseCase",
 }
 _LONGEST_ARRAY = 1000
+_MOST_WORDS_IN_A_KEY = 10
 
 
 @dataclass(frozen=True)
@@ -93,11 +95,14 @@ def named_targets(product: Product, version: str | None) -> dict[str, Target]:
 
 def path_target(column: str, schema: Document, catalogue: Catalogue) -> Target | None:
     """Follows a flattened path into arrays, and on past what the template knows."""
-    tokens = [each for each in re.split(r"[_./\[\]]", column.strip()) if each]
+    tokens = [each for each in re.split(r"[_./\[\]]", column) if each]
+    tokens = tokens if len(tokens) > 1 else column.split()
     known = {squashed(key): key for key in (*SECTIONS, "TemplateVersion")}
     if not tokens or squashed(tokens[0]) not in known:
         return None
     if len(tokens) == 1 and known[squashed(tokens[0])] in SECTIONS:
+        return None
+    if len(tokens) > DEEPEST_NESTING:
         return None
     path: Path = ()
     schemas: tuple[Document, ...] = (schema,)
@@ -110,7 +115,8 @@ def path_target(column: str, schema: Document, catalogue: Catalogue) -> Target |
             continue
         properties = members(schemas)
         keys = whole | known | {squashed(key): key for key in properties}
-        length = 2 if len(tokens) > 1 and squashed(tokens[0] + tokens[1]) in keys else 1
+        lengths = range(min(len(tokens), _MOST_WORDS_IN_A_KEY), 0, -1)
+        length = next((n for n in lengths if squashed("".join(tokens[:n])) in keys), 1)
         key = keys.get(squashed("".join(tokens[:length])), tokens[0])
         path, schemas, tokens = (*path, key), properties.get(key, ()), tokens[length:]
     return Target(path, schemas)

@@ -65,6 +65,9 @@ def _quoted_row(
         # Text or padding after a closing quote, which spreadsheets accept.
         cells = next(csv.reader([first + "\n"], delimiter=delimiter, skipinitialspace=True))
         return Fault("", _UNCLOSED) if cells[-1].endswith("\n") else cells
+    # Two stray quotes can look like one cell, but then each line is a whole row by itself.
+    if further and all(line.count(delimiter) >= len(cells) - 1 for line in (first, *further)):
+        return Fault("", _UNCLOSED)
     for _ in further:
         ahead.popleft()
     return cells

@@ -25,9 +25,7 @@ _TABLES = (
     )""",
     "CREATE INDEX records_by_identity ON records (identity)",
     # By records.id. The words of a replaced version stay, and match no row.
-    """CREATE VIRTUAL TABLE words USING fts5 (
-        text, content = '', detail = none, columnsize = 0, tokenize = ascii
-    )""",
+    "CREATE VIRTUAL TABLE words USING fts5 (text, content = '', detail = none, tokenize = ascii)",
 )
 _ADVICE = {
     sqlite3.SQLITE_FULL: "the disk is full",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from ._catalogue import Catalogue
@@ -10,7 +11,7 @@ from ._errors import Fault, InvalidCodeError, RefusedError
 from ._pipeline import FindRecord, underlying_record
 from ._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL, Rules
 from ._steps import Document, Unknown, at
-from ._wording import show
+from ._wording import show, squashed
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,9 +63,14 @@ def _is_foreign_product(catalogue: Catalogue, record: Any) -> bool:
         isinstance(header, dict)
         and all(isinstance(header.get(key), str) for key in HEADER_KEYS)
         and header["Level"] in (UPI_LEVEL, ISIN_LEVEL)
-        and catalogue.product(*(header[key] for key in HEADER_KEYS)) is None
+        and squashed("".join(header[key] for key in HEADER_KEYS)) not in _squashed_names(catalogue)
         and all(isinstance(record.get(key), dict) for key in ("Derived", "Attributes"))
     )
+
+
+@cache
+def _squashed_names(catalogue: Catalogue) -> set[str]:
+    return {squashed(product.name) for product in catalogue.products}
 
 
 def _code_failures(record: Any) -> Iterator[Failure]:

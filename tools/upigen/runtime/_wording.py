@@ -49,7 +49,7 @@ def nearest(text: str, choices: Iterable[str], cutoff: float = _CLOSE_ENOUGH) ->
     from difflib import get_close_matches
 
     spellings: dict[str, list[str]] = {}
-    for choice in choices:
+    for choice in dict.fromkeys(choices):
         spellings.setdefault(squashed(choice), []).append(choice)
     wanted = squashed(text[:_LONGEST_SHOWN])
     best = [wanted] if wanted in spellings else get_close_matches(wanted, spellings, 1, cutoff)
