@@ -2,6 +2,7 @@
 
 import json
 import re
+from copy import copy
 from functools import cache
 from pathlib import Path
 
@@ -15,22 +16,27 @@ _FOREIGN = (None, True, False, 0, 3, 3.0, 0.5, "3", "", [], {}, ["x"])
 
 
 @cache
-def _read(path):
-    return json.loads(path.read_bytes())
+def _parsed(content):
+    return json.loads(content)
 
 
 def inlined(path):
     """A template with its references replaced, as draft-04 reads them."""
 
+    @cache
+    def read(file):
+        return _parsed(file.read_bytes())
+
     def resolve(node, file):
         if "$ref" in node:
             address, _, pointer = node["$ref"].partition("#")
             file = (file.parent / address).resolve() if address else file
-            target = _read(file)
+            target = read(file)
             for key in pointer.split("/")[1:]:
                 target = target[key]
-            return resolve(target, file)
-        node = {key: each for key, each in node.items() if key not in ("definitions", "$schema")}
+            words = {key: node[key] for key in ("title", "description") if key in node}
+            return resolve(target, file) | words
+        node = {k: copy(v) for k, v in node.items() if k not in ("definitions", "$schema")}
         if "properties" in node:
             node["properties"] = {k: resolve(v, file) for k, v in node["properties"].items()}
         if "oneOf" in node:
@@ -39,7 +45,7 @@ def inlined(path):
             node["items"] = resolve(node["items"], file)
         return node
 
-    return resolve(_read(Path(path)), Path(path))
+    return resolve(read(Path(path)), Path(path))
 
 
 def judge(path):
@@ -155,3 +161,9 @@ def _without_words(schema):
         for key, each in schema.items()
         if key not in words
     }
+
+
+def has_whole_float(value):
+    if isinstance(value, dict | list):
+        return any(map(has_whole_float, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, float) and value.is_integer()

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import httpx
+
 from . import UPIGEN
 
 
@@ -19,6 +21,9 @@ class Server(NamedTuple):
     @property
     def url(self):
         return f"http://127.0.0.1:{self.port}"
+
+    def client(self, **options):
+        return httpx.Client(base_url=self.url, trust_env=False, timeout=60, **options)
 
 
 @contextmanager

@@ -1,0 +1,168 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+from tests.support import SCHEMAS, examples, record
+from tests.support.browsing import MARKUP, WIDTHS, fits
+from tests.support.records import flattened, restated
+from tests.support.serving import upigen_serving
+from upigen.library import Library
+
+pytestmark = pytest.mark.browser
+INFLATION = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]
+
+
+@pytest.fixture
+def expect():
+    from playwright.sync_api import expect
+
+    return expect
+
+
+@pytest.fixture
+def sandbox(tmp_path):
+    Library.create(tmp_path / "upi.db", sandbox=True).close()
+    with upigen_serving("--library", tmp_path / "upi.db") as server:
+        yield server
+
+
+def field(page, title):
+    return page.get_by_label(title, exact=True).locator("visible=true")
+
+
+def choose(page, header):
+    for name, value in zip(
+        ("Asset class", "Instrument type", "Product"), header.values(), strict=False
+    ):
+        page.get_by_role("combobox", name=name, exact=True).select_option(value)
+    page.locator("#attributes").wait_for()
+
+
+def fill(page, attributes):
+    for path, value in flattened(attributes).items():
+        place = f"[data-path='.Attributes.{path.replace('_', '.')}']"
+        if value != {}:
+            control = page.locator(f"{place} > :is(input, select)").locator("visible=true")
+            is_list = control.evaluate("node => node.tagName") == "SELECT"
+            control.select_option(label=value) if is_list else control.fill(str(value))
+
+
+def keys(page, text):
+    for key in text:
+        page.keyboard.press({"\t": "Tab", "\n": "Enter"}.get(key, key))
+
+
+def submit(page):
+    with page.expect_response("**/api/records?*"):
+        page.locator("#find").click()
+
+
+@pytest.mark.parametrize("package", ["bundled", "dsb_package"])
+def test_inflation_basis_shows_dsb_s_own_upi_with_either_kind_of_other_leg(
+    page, expect, request, package, records, record_files, tmp_path
+):
+    with Library.create(tmp_path / "upi.db") as library:
+        library.import_files(*record_files)
+    products = [] if package == "bundled" else ["--products", request.getfixturevalue(package)]
+    issued = [each for each in records if each["Header"]["UseCase"] == "Inflation_Basis"]
+    with upigen_serving("--library", tmp_path / "upi.db", *products) as server:
+        page.goto(server.url)
+        choose(page, issued[0]["Header"])
+        for kind in ("Floating Rate", "Inflation Rate"):
+            wanted = next(
+                e
+                for e in issued
+                if (e["Attributes"]["OtherLegReferenceRate"] in INFLATION) == ("Infl" in kind)
+            )
+            field(page, "Other Leg Underlier Type").select_option(label=kind)
+            fill(page, restated(wanted, INFLATION)["Attributes"])
+            submit(page)
+            expect(page.locator("#upi")).to_have_text(wanted["Identifier"]["UPI"])
+            expect(page.locator("#create")).to_be_hidden()
+        expect(page.locator("#normalisation")).to_contain_text("The legs were exchanged")
+
+
+def test_each_product_s_form_gives_its_example(page, expect, sandbox):
+    page.goto(sandbox.url)
+    for path in sorted(SCHEMAS.glob("examples/*")):
+        example = examples(path.stem)[0]
+        choose(page, example["request"]["Header"])
+        for key, value in example["request"]["Attributes"].items():
+            if key.endswith("Underlying"):
+                label = "Basket" if "Basket" in value else "Single Underlier"
+                page.locator(f"[data-key={key}] > select").select_option(label=label)
+        fill(page, example["request"]["Attributes"])
+        submit(page)
+        expect(page.locator("#answer")).to_be_visible()
+        assert json.loads(page.locator("#request-json pre").text_content()) == example["request"]
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_by_keyboard_from_a_fault_to_a_sandbox_code(page, expect, sandbox, tmp_path, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(sandbox.url)
+    page.locator("#asset-class").focus()
+    keys(page, "Rates\tSwap\tFixed Float")
+    expect(page.locator(".about")).to_contain_text("a floating rate, in one currency")
+    keys(page, "\tEUR-EURIBO\t\t12\tM\teur\tCo\tP\t\n")
+    expect(field(page, "Underlier ID")).to_be_focused()
+    expect(field(page, "Underlier ID")).to_have_accessible_description(
+        re.compile('Did you mean "EUR-EURIBOR"')
+    )
+    page.keyboard.press("End")
+    keys(page, "R\n")
+    expect(page.locator("#short-name")).to_have_text("NA/Swap Fxd Flt EUR")
+    expect(page.locator("#normalisation")).to_contain_text("12 MNTH became 1 YEAR")
+    expect(page.locator("#letters th")).to_have_text(list("SRCCSP"))
+    with Library(tmp_path / "upi.db") as library:
+        assert library.stats() == []
+        keys(page, "\t\n")
+        expect(page.locator("#status")).to_have_text("New, local code")
+        (created,) = library.export()
+    page.locator("#record-json summary").click()
+    page.get_by_role("button", name="Copy record").click()
+    assert json.loads(page.evaluate("navigator.clipboard.readText()")) == created
+    assert fits(page)
+    field(page, "Notional Currency").fill("USD")
+    expect(page.locator("#upi")).to_be_hidden()
+
+
+def test_lookup_search_and_hostile_text(page, expect, upigen, schemas):
+    hostile = {"title": MARKUP, "description": f'"{MARKUP}'}
+    schemas.edit("rates.json", lambda t: t["definitions"]["NotionalSchedule"].update(hostile))
+    upigen("generate", "--schemas", schemas.folder, "--only", "Fixed_Float")
+    records = [record(number=each) for each in range(1, 12)]
+    records[0]["Derived"]["ShortName"] = records[0]["Attributes"]["ReferenceRate"] = MARKUP
+    with Library.create("upi.db") as library:
+        library.import_records(records)
+    with upigen_serving(
+        "--library", "upi.db", "--products", Path("generated/upi_products")
+    ) as server:
+        page.goto(f"{server.url}/#Rates.Swap.Fixed_Float")
+        expect(field(page, MARKUP)).to_be_visible()
+        page.get_by_role("searchbox").fill("constant usd")
+        page.keyboard.press("Enter")
+        expect(page.locator("#matches-title")).to_have_text("1 to 8 of 11 records")
+        page.locator(".match").first.click()
+        expect(page.locator("#short-name")).to_have_text(MARKUP)
+        assert page.locator("img").count() == 0
+        page.get_by_role("button", name="Next").click()
+        expect(page.locator(".match")).to_have_count(3)
+        page.get_by_role("searchbox").fill(records[5]["Identifier"]["UPI"].lower())
+        page.keyboard.press("Enter")
+        expect(page.locator("#upi")).to_have_text(records[5]["Identifier"]["UPI"])
+        page.get_by_role("searchbox").fill("QZ2093849381")
+        page.keyboard.press("Enter")
+        expect(page.locator("#message")).to_contain_text("wrong check character")
+
+
+def test_every_form_of_dsb_s_catalogue_opens_and_fits_a_phone(page, expect, dsb, dsb_package):
+    page.set_viewport_size({"width": WIDTHS[-1], "height": 800})
+    with upigen_serving("--products", dsb_package) as server:
+        page.goto(server.url)
+        for path in sorted(dsb.glob("UPI/*/Request.*")):
+            choose(page, dict(enumerate(path.stem.split(".")[1:4])))
+            submit(page)
+            expect(page.locator("[aria-invalid]").first).to_be_visible()
+            assert fits(page), path.name

@@ -1,0 +1,220 @@
+import json
+import shutil
+from pathlib import Path
+from random import Random
+
+import pytest
+from tests.support import SCHEMAS, tree
+from tests.support.documents import inlined, judge, template_paths, variations
+
+REQUEST, RECORD = "Request.Rates.Swap.Non_Standard.UPI.json", "Rates.Swap.Non_Standard.UPI.V1.json"
+ONLY = ("--only", "Rates.Swap.Non_Standard")
+
+
+def report(upigen, old, new, *options):
+    """Also holds the exit status, and each example against jsonschema on the files themselves."""
+    run = upigen("diff", old, new, "--format", "json", *options)
+    found = json.loads(run.out)
+    breaking = [each for each in found["changes"] if each["severity"] == "breaking"]
+    assert run.status == bool(breaking)
+    for change in breaking:
+        files = [
+            next(Path(side).rglob(f"{change['example_template']}.json"), None)
+            for side in (old, new)
+        ]
+        accepted = [bool(file) and judge(file).is_valid(change["example"]) for file in files]
+        assert accepted == [change["example_accepted_by"] == side for side in ("old", "new")]
+    return found
+
+
+def kinds(found):
+    return {each["id"]: each["severity"] for each in found["changes"]}
+
+
+def rewrite(schemas, name, change):
+    """Changes one template's attributes, with their shared definitions put in place."""
+    template = inlined(SCHEMAS / "UPI/Rates" / name)
+    attributes = template["properties"]["Attributes"]
+    change(attributes, attributes["properties"])
+    schemas.path(name).write_text(json.dumps(template))
+
+
+def term(properties):
+    underlying = properties["Underlying"]
+    return underlying.get("oneOf", [underlying])[0]["properties"]["ReferenceRateTermValue"]
+
+
+EDITS = {
+    "value-removed": (lambda a, p: p["DeliveryType"]["enum"].pop(), "breaking", "breaking"),
+    "value-added": (lambda a, p: p["DeliveryType"]["enum"].append("OPTL"), "info", "warning"),
+    "limit-tightened": (lambda a, p: term(p).update(exclusiveMaximum=True), "breaking", "breaking"),
+    "limit-loosened": (lambda a, p: p["DeliveryType"].pop("enum"), "info", "warning"),
+    "type-changed": (lambda a, p: term(p).update(type="number"), "info", "breaking"),
+    "now-required": (
+        lambda a, p: a["required"].append("OtherNotionalCurrency"),
+        "breaking",
+        "breaking",
+    ),
+    "now-optional": (lambda a, p: a["required"].remove("DeliveryType"), "info", "breaking"),
+    "property-removed": (lambda a, p: p.pop("OtherNotionalCurrency"), "breaking", "breaking"),
+    "property-added": (lambda a, p: p.update(Tag={"type": "string"}), "info", "warning"),
+    "required-property-added": (
+        lambda a, p: (p.update(Tag={"type": "string"}), a["required"].append("Tag")),
+        "breaking",
+        "breaking",
+    ),
+    "dependency-added": (
+        lambda a, p: a.update(dependencies={"OtherNotionalCurrency": ["OtherLegUnderlying"]}),
+        "breaking",
+        "breaking",
+    ),
+    "opened": (lambda a, p: a.pop("additionalProperties"), "info", "warning"),
+}
+
+
+@pytest.mark.parametrize("kind", EDITS)
+def test_a_change_is_judged_by_its_direction(upigen, schemas, kind):
+    edit, in_request, in_record = EDITS[kind]
+    for name in (REQUEST, RECORD):
+        rewrite(schemas, name, edit)
+    assert kinds(report(upigen, SCHEMAS, schemas.folder, *ONLY)) == {
+        f"request-{kind}": in_request,
+        f"record-{kind}": in_record,
+    }
+
+
+def test_order_references_and_dates_do_not_count_and_wording_is_information(upigen, schemas):
+    def shuffle(attributes, properties):
+        properties["Underlying"]["oneOf"].reverse()
+        properties["NotionalSchedule"]["enum"].reverse()
+        attributes["required"].reverse()
+        attributes["properties"] = dict(reversed(properties.items()))
+
+    rewrite(schemas, REQUEST, shuffle)
+    schemas.edit(RECORD, lambda t: t.update(LastModifyDateTime="2030-01-01T00:00:00"))
+    assert report(upigen, SCHEMAS, schemas.folder, *ONLY) == {"changes": []}
+    schemas.edit(RECORD, lambda t: t.update(description="Other words."))
+    assert kinds(report(upigen, SCHEMAS, schemas.folder, *ONLY)) == {"wording-changed": "info"}
+
+
+def test_an_alternative_that_is_split_in_two_breaks_nothing(upigen, schemas):
+    def split(attributes, properties):
+        branches = properties["Underlying"]["oneOf"]
+        branches.append(json.loads(json.dumps(branches[0])) | {"title": "Long"})
+        branches[0]["properties"]["ReferenceRateTermUnit"]["enum"] = ["DAYS", "WEEK"]
+        branches[2]["properties"]["ReferenceRateTermUnit"]["enum"] = ["MNTH", "YEAR"]
+
+    rewrite(schemas, REQUEST, split)
+    assert "breaking" not in kinds(report(upigen, SCHEMAS, schemas.folder, *ONLY)).values()
+
+
+def test_a_longer_code_set_breaks_where_it_makes_alternatives_overlap(upigen, schemas):
+    schemas.edit("FpmlRatesReferenceRate.json", lambda t: t["enum"].append("UK-RPI"))
+    found = report(upigen, SCHEMAS, schemas.folder, "--level", "UPI")
+    assert kinds(found) == {
+        "request-alternatives-overlap": "breaking",
+        "code-set-value-added": "info",
+    }
+
+
+def test_a_code_set_s_change_is_reported_once_with_its_products(upigen, schemas):
+    schemas.edit("ISOCurrencyCode.json", lambda t: t["enum"].remove("HRK"))
+    (change,) = report(upigen, SCHEMAS, schemas.folder, "--level", "UPI")["changes"]
+    assert (change["id"], len(change["products"]), len(change["templates"])) == (
+        "code-set-value-removed",
+        42,
+        86,
+    )
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        ("^(?!(EZ|QZ|ZZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$", {"record-limit-tightened": "breaking"}),
+        ("^(?!(QZ|EZ))[A-Z][A-Z][A-Z0-9]{9}[0-9]$", {"record-limit-changed": "warning"}),
+    ],
+)
+def test_patterns(upigen, schemas, pattern, expected):
+    schemas.edit(
+        "rates.json", lambda t: t["definitions"]["UnderlyingInstrumentISIN"].update(pattern=pattern)
+    )
+    assert kinds(report(upigen, SCHEMAS, schemas.folder, "--only", "Debt_Option")) == expected
+
+
+def test_rule_edits_and_python_names(upigen, schemas):
+    schemas.edit(
+        "rates.json", lambda t: t["definitions"]["NotionalSchedule"]["enum"].append("Bullet")
+    )
+    rewrite(schemas, REQUEST, lambda a, p: p.pop("OtherNotionalCurrency"))
+    for path in list(schemas.folder.rglob("*.NDF.UPI*")):
+        path.unlink()
+    found = report(upigen, SCHEMAS, schemas.folder, "--level", "UPI")
+    assert kinds(found)["template-removed"] == "breaking"
+    assert {Path(each["file"]).name for each in found["rule_edits"]} == {
+        "tables.toml",
+        "Rates.Swap.Non_Standard.toml",
+        "Foreign_Exchange.Forward.NDF.toml",
+    }
+    assert found["python_names_removed"] == [
+        "foreign_exchange.forward.ndf",
+        "rates.swap.non_standard.RequestAttributes.other_notional_currency",
+    ]
+    for format in ("text", "markdown"):
+        shown = upigen("diff", SCHEMAS, schemas.folder, "--level", "UPI", "--format", format).out
+        assert all(words in shown for words in ("tables.toml", "other_notional_currency", "Bullet"))
+
+
+def test_the_fx_swaps_delivery_type(upigen, releases):
+    found = report(upigen, releases / "2024-08-08", releases / "2024-09-29")
+    removed, added, versions = found["changes"]
+    assert (removed["severity"], removed["path"]) == ("breaking", "Attributes.DeliveryType")
+    assert ("OPTL" in removed["message"], "CASH" in added["message"]) == (True, True)
+    assert [name[-5:] for name in versions["templates"]] == [".V1M2"] * 2
+
+
+def test_the_ric_source_and_every_other_break_of_that_release(upigen, releases):
+    old, new = releases / "2025-11-09", releases / "2026-02-01"
+    changes = report(upigen, old, new)["changes"]
+    assert len(changes) <= 12
+    assert {each["severity"] for each in changes if "RIC" in each["message"]} == {"breaking"}
+    assert (
+        sum(len(e["templates"]) for e in changes if e["id"] in ("product-added", "version-added"))
+        == 33
+    )
+
+    broken = {
+        name for each in changes if each["severity"] == "breaking" for name in each["templates"]
+    }
+    random, seen = Random(0), set()
+    for path in template_paths(old):
+        if path.stem not in broken:
+            before, after = judge(path), judge(new / path.relative_to(old))
+            documents = (
+                variations(inlined(path), random, seen) if before.schema != after.schema else ()
+            )
+            assert all(after.is_valid(each) for each in documents if before.is_valid(each)), (
+                path.name
+            )
+
+
+def test_dsb_s_folder_against_itself_and_against_ours(upigen, dsb):
+    assert upigen("diff", dsb, dsb) == (0, "No changes.\n", "")
+    assert kinds(report(upigen, SCHEMAS, dsb)) == dict.fromkeys(
+        ("product-added", "wording-changed", "code-set-added", "code-set-removed"), "info"
+    )
+
+
+@pytest.mark.parametrize("command", ["diff", "publish", "site", "generate"])
+@pytest.mark.parametrize("state", ["missing", "empty", "malformed"])
+def test_a_bad_folder_exits_2_and_leaves_earlier_output(upigen, schemas, command, state):
+    assert upigen("publish", "--out", "out", *ONLY).status == 0
+    before = tree("out")
+    schemas.path(RECORD).write_text("{")
+    if state != "malformed":
+        shutil.rmtree(schemas.folder)
+    if state == "empty":
+        schemas.folder.mkdir()
+    options = [SCHEMAS] if command == "diff" else ["--out", "out", "--schemas"]
+    run = upigen(command, *options, schemas.folder)
+    assert (run.status, run.out, str(schemas.folder) in run.err) == (2, "", True)
+    assert tree("out") == before
