@@ -6,7 +6,6 @@ from pathlib import Path
 import nox
 
 nox.options.sessions = ["lint", "types", "tests", "drift", "wheel"]
-nox.options.default_venv_backend = "uv|virtualenv"
 nox.options.reuse_existing_virtualenvs = True
 
 ROOT = Path(__file__).resolve().parent
@@ -62,3 +61,38 @@ def wheel(session: nox.Session) -> None:
     session.run("upigen", "generate", "--check", "--out", str(ROOT / "generated"))
     for package in ([], ["--products", "generated/upi_products"]):
         session.run("upigen", "derive", str(ROOT / "docs/samples/trades.csv"), *package)
+
+
+@nox.session
+def publish(session: nox.Session) -> None:
+    """Write the schemas for consumers to build/schemas."""
+    session.install("-e", ".")
+    session.run("upigen", "publish", "--out", "build/schemas", *session.posargs)
+
+
+@nox.session
+def site(session: nox.Session) -> None:
+    """Build the documentation site in build/site."""
+    session.install("-e", ".[site]")
+    session.run("upigen", "site", "--out", "build/site", *session.posargs)
+
+
+@nox.session
+def consumers(session: nox.Session) -> None:
+    """Try the published schemas with Ajv, openapi-typescript and tsc. Needs Node.js."""
+    session.install("-e", ".[test]")
+    session.run("pytest", "-m", "consumers", *session.posargs)
+
+
+@nox.session
+def browser(session: nox.Session) -> None:
+    """Test the form and the site in headless Chromium, which must be installed."""
+    session.install("-e", ".[test]", "playwright")
+    session.run("pytest", "-m", "browser", *session.posargs)
+
+
+@nox.session
+def benchmark(session: nox.Session) -> None:
+    """Measure speed and memory against peers. Needs Linux, DSB_TEMPLATES and 4 GB of disk."""
+    session.install(".[test]", "fastjsonschema", "jsonschema-rs")
+    session.run("python", "-m", "tests.benchmarks", *session.posargs)
