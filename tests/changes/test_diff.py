@@ -131,7 +131,14 @@ def test_a_code_set_s_change_is_reported_once_with_its_products(upigen, schemas)
     ("pattern", "expected"),
     [
         ("^(?!(EZ|QZ|ZZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$", {"record-limit-tightened": "breaking"}),
-        ("^(?!(QZ|EZ))[A-Z][A-Z][A-Z0-9]{9}[0-9]$", {"record-limit-changed": "warning"}),
+        (
+            "^(?![EQ][YZ])([A-Z]{2}[A-Z0-9]{9}[0-9]|OTHER)$",
+            {"record-limit-tightened": "breaking", "record-limit-loosened": "warning"},
+        ),
+        (
+            "^(?!(QZ|EZ))[A-Z][A-Z][A-Z0-9]{9}[0-9]$",
+            {"record-limit-tightened-unconfirmed": "warning"},
+        ),
     ],
 )
 def test_patterns(upigen, schemas, pattern, expected):
@@ -218,3 +225,47 @@ def test_a_bad_folder_exits_2_and_leaves_earlier_output(upigen, schemas, command
     run = upigen(command, *options, schemas.folder)
     assert (run.status, run.out, str(schemas.folder) in run.err) == (2, "", True)
     assert tree("out") == before
+
+
+TEXT, NUMBER = {"type": "string"}, {"type": "number"}
+EITHER = {"type": "object", "properties": {"A": TEXT, "B": TEXT}, "additionalProperties": False}
+UNIQUE = {"type": "array", "uniqueItems": True, "items": TEXT}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (EITHER | {"minProperties": 1}, EITHER | {"minProperties": 1, "required": ["A"]}),
+        (EITHER | {"minProperties": 1}, EITHER),
+        (EITHER | {"required": ["A"]}, {"oneOf": [EITHER | {"required": [key]} for key in "AB"]}),
+        (NUMBER | {"minimum": 0, "exclusiveMinimum": True}, NUMBER | {"minimum": 0.0001}),
+        (UNIQUE, UNIQUE | {"maxItems": 250}),
+        (UNIQUE | {"minItems": 2, "items": EITHER}, UNIQUE | {"minItems": 3, "items": EITHER}),
+        (TEXT | {"pattern": "^[A-Z]+$"}, TEXT | {"pattern": "^[A-Z]+$", "maxLength": 150}),
+        (TEXT, TEXT | {"pattern": "^[ -~]*$"}),
+        (TEXT, TEXT | {"pattern": "^.{0,350}$"}),
+    ],
+    ids=range(9),
+)
+def test_breaks_whose_example_is_not_the_plainest_document(upigen, schemas, old, new):
+    rewrite(schemas, RECORD, lambda a, p: p.update(Extra=old))
+    shutil.copytree(schemas.folder, "old")
+    rewrite(schemas, RECORD, lambda a, p: p.update(Extra=new))
+    assert "breaking" in kinds(report(upigen, "old", schemas.folder, *ONLY)).values()
+
+
+def test_a_break_that_cannot_be_shown_is_still_a_warning(upigen, schemas):
+    def with_unmeetable(attributes, properties):
+        properties["Odd"] = TEXT | {"pattern": "^[^\\x00-\\x7f]+$"}
+        attributes["required"].append("Odd")
+
+    rewrite(schemas, REQUEST, with_unmeetable)
+    shutil.copytree(schemas.folder, "old")
+    rewrite(schemas, REQUEST, lambda a, p: (with_unmeetable(a, p), p["DeliveryType"]["enum"].pop()))
+    found = report(upigen, "old", schemas.folder, *ONLY)
+    assert kinds(found) == {"request-value-removed-unconfirmed": "warning"}
+
+
+def test_a_pattern_that_selects_nothing_on_either_side_is_an_error(upigen):
+    run = upigen("diff", SCHEMAS, SCHEMAS, "--only", "NDF", "--only", "Fixd_Float")
+    assert (run.status, "Fixd_Float" in run.err) == (2, True)

@@ -110,6 +110,8 @@ def test_verify_names_the_field_with_both_values(upigen, section, changes, failu
         (record(Status="Old"), "Identifier.Status"),
         (record() | {"TemplateVersion": 7}, "TemplateVersion"),
         (record() | {"Header": record()["Header"] | {"UseCase": "fixed_float"}}, "Header.UseCase"),
+        (record() | {"Header": record()["Header"] | {"UseCase": "Fixed_Flaot"}}, "Header.UseCase"),
+        (record() | {"Header": record()["Header"] | {"AssetClass": "Rate"}}, "Header.AssetClass"),
         (request(), "TemplateVersion"),
         (3, ""),
     ],

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 import upi_products
-from tests.support import SCHEMAS, write_lines
+from tests.support import SCHEMAS, record, write_lines
 from tests.support.records import is_expressible, restated
 
 INFLATION = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]
@@ -68,3 +68,14 @@ def test_an_altered_derived_field_is_named(upigen, records):
     assert [(each["path"], each["upi"]) for each in failures] == [
         (path, each["Identifier"]["UPI"]) for path, each in altered
     ]
+
+
+def test_no_real_product_is_taken_for_a_misspelt_one(upigen, dsb):
+    keys = ("AssetClass", "InstrumentType", "UseCase", "Level")
+    others = [
+        record() | {"Header": dict(zip(keys, path.stem.split(".")[1:], strict=True))}
+        for path in dsb.glob("UPI/*/Request.*")
+        if not (SCHEMAS / path.relative_to(dsb)).exists()
+    ]
+    report = json.loads(upigen("verify", write_lines("others.jsonl", others), "--json").out)
+    assert report["without_rules"] == len(others) > 0

@@ -1,4 +1,5 @@
 import ast
+import json
 import os
 import re
 import shutil
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from tests.support import ROOT, SCHEMAS, UPIGEN, examples, request, tree, write_lines
+from tests.support.documents import inlined
 from upigen.files.packages import open_package
 
 THREE = ("Fixed_Float", "Inflation_Basis", "Cross_Currency_Fixed_Float_NDS")
@@ -113,3 +115,24 @@ def test_a_type_checker_sees_wrong_values(tmp_path):
 def test_a_package_needs_a_python_name(upigen, name):
     run = upigen("generate", "--package", name)
     assert (run.status, name in run.err) == (2, True)
+
+
+def test_a_new_record_version_may_drop_a_field_and_limit_combinations(upigen, schemas, tmp_path):
+    older = schemas.path("Foreign_Exchange.Forward.Non_Standard.UPI.V1.json")
+    newer = inlined(older)
+    derived, attributes = (newer["properties"][key] for key in ("Derived", "Attributes"))
+    derived["required"].remove("CFIDeliveryType")
+    del derived["properties"]["CFIDeliveryType"]
+    attributes["dependencies"] = {"PlaceofSettlement": ["SettlementCurrency"]}
+    older.with_name(older.name.replace("V1", "V2")).write_text(json.dumps(newer))
+    assert (
+        upigen("generate", "--schemas", schemas.folder, "--only", "Forward.Non_Standard").status
+        == 0
+    )
+    label = "Foreign_Exchange.Forward.Non_Standard"
+    write_lines("in.jsonl", [request(label, SettlementCurrency="USD"), request(label)])
+    good, bad = upigen(
+        "derive", "in.jsonl", "--products", tmp_path / "generated/upi_products"
+    ).lines
+    assert (good["TemplateVersion"], "CFIDeliveryType" in good["Derived"]) == ("2", False)
+    assert bad["Errors"][0]["path"] == "Attributes.SettlementCurrency"

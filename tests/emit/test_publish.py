@@ -85,3 +85,9 @@ def test_a_second_run_removes_only_its_own_stale_files(upigen):
     published(upigen, "--only", "Swaption")
     assert ("CNAME" in tree("out"), [path for path in tree("out") if "NDF" in path]) == (True, [])
     assert upigen("publish", "--out", "out", "--base-url", "upi#").status == 2
+
+
+def test_a_site_does_not_replace_published_schemas(upigen):
+    published(upigen, "--only", "NDF")
+    before = tree("out")
+    assert (upigen("site", "--out", "out", "--only", "NDF").status, tree("out")) == (2, before)

@@ -197,3 +197,8 @@ def test_a_deep_or_tagged_alternative_is_the_one_reported(dsb_package, name, att
         each.path for each in caught.value.faults if each.path.startswith(within) and each.found
     ]
     assert paths == [f"Attributes.{path}"]
+
+
+def test_a_product_s_own_derive_takes_no_other_product():
+    with pytest.raises(RefusedError, match="not for Rates"):
+        inflation_basis.derive(request())

@@ -118,3 +118,31 @@ def test_a_rule_without_templates_is_passed_over_with_a_note(schemas):
     (note,) = load(Sources.find(schemas.folder)).notes
     assert "Passed over 1 rule file" in note
     assert "Credit.Swap.Loan" in note
+
+
+@pytest.mark.parametrize(
+    ("rule", "old", "new", "message"),
+    [
+        (
+            "Cross_Currency_Fixed_Float_NDS",
+            '= "PHYS"',
+            '= ["CASH", "PHSY"]',
+            'Did you mean "PHYS"?',
+        ),
+        ("Cross_Currency_Basis", '["OtherNotionalCurrency"', '["NotionalCurrency"', "in both"),
+        (
+            "Debt_Option",
+            '= "Other"',
+            '= [{ has = ["UnderlyingInstrumentISIN"], value = "Other" }]',
+            "may be unknown, so a case cannot test it",
+        ),
+    ],
+)
+def test_slips_in_conditions_and_steps(schemas, rule, old, new, message):
+    schemas.replace(f"Rates.*.{rule}.toml", old, new)
+    assert message in refusal(schemas, rule)
+
+
+def test_a_converted_term_must_fit_the_record(schemas):
+    schemas.edit("rates.json", lambda t: t["definitions"]["TermValue"].update(minimum=2))
+    assert "ReferenceRateTermValue may become 1" in refusal(schemas)

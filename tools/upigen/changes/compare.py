@@ -54,7 +54,7 @@ def _removed(version: Version) -> Change:
 
 
 def _notes(old: Template, new: Template) -> Iterator[Change]:
-    """Changes that leave every verdict as it was."""
+    """Changes that leave every verdict as it was. A new default changes an OTC ISIN's UPI."""
     if meaning(old.root) == meaning(new.root) and _words(old.root) != _words(new.root):
         yield Change("wording-changed", "info", "Only titles or descriptions differ.", [old.name])
     if old.version is None and not old.name.endswith(".UPI"):  # only OTC ISINs take defaults
@@ -65,7 +65,7 @@ def _notes(old: Template, new: Template) -> Iterator[Change]:
                 now = same.nodes[0].default
                 message = f"The default of {slot.name} goes from {show(was)} to {show(now)}."
                 path = ".".join(("Attributes", *slot.path))
-                yield Change("default-changed", "info", message, [old.name], [path])
+                yield Change("default-changed", "warning", message, [old.name], [path])
 
 
 @lru_cache(maxsize=1 << 16)

@@ -7,7 +7,7 @@ from ..emit.classes import Planner, ProductModule
 from ..emit.fields import ClassSpec
 from ..spec.load import Sources, with_rules
 from ..spec.model import Catalogue
-from ..spec.problems import Problems
+from ..spec.problems import COPY_FIRST, Problems
 from .compare import compare
 from .model import Report, RuleEdit
 
@@ -24,7 +24,8 @@ def _rule_edits(old: Catalogue, new: Catalogue, sources: Sources) -> Iterator[Ru
     problems = Problems()
     with_rules(new, sources, problems)
     for (place, message), products in problems.found.items():
-        yield RuleEdit(place.file, place.pointer, message, list(products))
+        advice = f" {COPY_FIRST}" * place.is_installed
+        yield RuleEdit(place.file, place.pointer, message + advice, list(products))
     for name, product in old.products.items():
         file = sources.rules / f"{product.label}.toml"
         if product.is_upi and name not in new.products and file.is_file():

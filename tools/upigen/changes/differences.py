@@ -7,10 +7,12 @@ from typing import Any, Literal
 
 from ..runtime._wording import listing, show
 from ..spec.nodes import Node, Scalar
-from ..spec.samples import sample
-from .probes import common_values, dependency_pairs, meaning, neutral_sample, only_in, variants
+from ..spec.samples import array_sample, sample, variants
+from ..spec.scalars import limits_within
+from .probes import common_values, dependency_pairs, meaning, neutral_sample, only_in
 
 Side = Literal["old", "new"]
+_LEAST_COUNTS = ("minProperties", "minItems")
 _Embed = Callable[[Any], Any]
 
 
@@ -45,6 +47,8 @@ class Difference:
     key: str | None = None
     """The property that it concerns, if that is within the spot."""
     code_set: str | None = None
+    may_lack: bool = False
+    """Whether the new side does without something that the old one always had."""
 
     @property
     def path(self) -> tuple[str, ...]:
@@ -87,9 +91,17 @@ def _limits(
         for name in sorted(before.keys() | after.keys())
         if before.get(name) != after.get(name)
     )
-    if detail:
+    if _may_be_tighter(new, old):
         yield Difference("limit-tightened", spot, "old", probes(old, new), detail)
-        yield Difference("limit-loosened", spot, "new", probes(new, old), detail)
+    if _may_be_tighter(old, new):
+        lacks = any(new.limits.get(each, 0) < old.limits.get(each, 0) for each in _LEAST_COUNTS)
+        yield Difference("limit-loosened", spot, "new", probes(new, old), detail, may_lack=lacks)
+
+
+def _may_be_tighter(node: Node, other: Node) -> bool:
+    if node.enum or other.enum:
+        return bool(only_in(other, node))
+    return not limits_within(other, node)
 
 
 def _described(node: Node) -> dict[str, str]:
@@ -105,8 +117,9 @@ def _arrays(node: Node, other: Node) -> Iterator[list[Any]]:
         node.limits.get("minItems", 0),
         *(each + step for each in limits for step in (-1, 1)),
     }
-    for size, step in product(sorted(each for each in sizes if 0 <= each <= 1000), (1, 0)):
-        yield [sample(node.items, index * step) for index in range(size) if node.items]
+    for size in sorted(each for each in sizes if 0 <= each <= 1200):
+        items = array_sample(node.items, size) if node.items else []
+        yield from (items, items[:1] * size)
 
 
 def _sized_objects(node: Node, other: Node) -> Iterator[dict[str, Any]]:
@@ -130,9 +143,9 @@ def _objects(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
     for side, node, other, verb in sides:
         for key, needed in dependency_pairs(other):
             if (key, needed) not in dependency_pairs(node) and key in node.properties:
-                example = neutral_sample(node, other, [key])
-                values = [] if needed in example else [example]
-                yield Difference(f"dependency-{verb}", spot, side, values, needed, key)
+                example = neutral_sample(node, other, [key], avoiding=needed)
+                kind, lacks = f"dependency-{verb}", side == "new"
+                yield Difference(kind, spot, side, [example], needed, key, may_lack=lacks)
         if other.closed and not node.closed:
             surplus = neutral_sample(node, other) | {"UnlistedKey": "text"}
             yield Difference("closed" if side == "old" else "opened", spot, side, [surplus])
@@ -142,8 +155,8 @@ def _objects(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
 def _presence(old: Node, new: Node, key: str, spot: Spot) -> Iterator[Difference]:
     def found(kind: str, side: Side, including: bool, **more: Any) -> Difference:
         node, other = (old, new) if side == "old" else (new, old)
-        value = neutral_sample(node, other, [key] * including) | more
-        return Difference(kind, spot, side, [value], key=key)
+        value = neutral_sample(node, other, [key] * including, avoiding=key) | more
+        return Difference(kind, spot, side, [value], key=key, may_lack=kind == "now-optional")
 
     if key not in new.properties and new.closed:
         yield found("property-removed", "old", including=True)
@@ -168,14 +181,16 @@ def _alternatives(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
             news.remove(after)
             yield from differences(before, after, spot)
     for branch in olds:
-        yield Difference("alternative-removed", spot, "old", variants(branch), _name(branch))
+        yield Difference("alternative-removed", spot, "old", variants(branch, 50), _name(branch))
+    always = set.intersection(*(set(each.required) for each in old.alternatives))
     for branch in news:
-        yield Difference("alternative-added", spot, "new", variants(branch), _name(branch))
+        values, lacks = variants(branch, 50), not always <= set(branch.required)
+        yield Difference("alternative-added", spot, "new", values, _name(branch), may_lack=lacks)
     # What fits two alternatives fits none, so even a looser one can refuse more.
     for one, other in combinations(sorted(new.one_of, key=_name), 2):
-        if values := list(common_values(one, other)):
+        if shared := list(common_values(one, other)):
             detail = f"{_name(one)} and {_name(other)}"
-            yield Difference("alternatives-overlap", spot, "old", values, detail)
+            yield Difference("alternatives-overlap", spot, "old", shared, detail)
 
 
 def _likeness(pair: tuple[Node, Node]) -> tuple[bool, float]:

@@ -1,13 +1,13 @@
 """Values to try on two versions of a schema."""
 
-import re
 from collections.abc import Hashable, Iterable, Iterator
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, islice, product
+from string import ascii_uppercase, printable
 from typing import Any
 
 from ..spec.nodes import Node, Scalar
-from ..spec.samples import object_sample, sample, scalar_samples, with_dependencies
+from ..spec.samples import object_sample, scalar_samples, stretched, with_dependencies
 from ..spec.scalars import permits
 
 _MOST_COMMON_VALUES = 50
@@ -45,24 +45,35 @@ def only_in(node: Node, other: Node) -> list[Scalar]:
 
 
 def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
-    own = list(scalar_samples(node))
+    own = list(islice(scalar_samples(node), 200))
+    texts = [each for each in own if isinstance(each, str)][:3]
     yield from chain(own, other.excluded, (0, 0.5, "", "x", "unlisted value"))
     for name, limit in other.limits.items():
         if name.endswith("Length"):
-            yield from ("x" * (limit + step) for step in (1, -1))
-        elif name == "pattern":  # a changed look-ahead shows only on the words that it names
-            texts = [each for each in own if isinstance(each, str)][:5]
-            for word in re.findall(r"[A-Za-z0-9]{2,}", limit):
-                yield from (word + text[len(word) :] for text in texts)
+            for text, length in product(texts, (limit + 1, limit - 1)):
+                yield stretched(text, length)[:length]
+        elif name == "pattern":
+            yield from (each for text in texts for each in _misspellings(text))
         else:
             yield from (limit - 1, limit + 1, limit, int(limit) - 1, int(limit) + 1)
+            yield from ((limit + bound) / 2 for bound in node.limits.values())
     for value in other.enum or ():
         yield from (value + 1, value - 1) if isinstance(value, int) else ()
 
 
-def neutral_sample(node: Node, other: Node | None, including: Iterable[str] = ()) -> dict[str, Any]:
+def _misspellings(text: str) -> Iterator[str]:
+    # A look-ahead rules out a few first letters, which random texts would not hit.
+    yield from (f"{one}{two}{text[2:]}" for one, two in product(ascii_uppercase, repeat=2))
+    for place, character in product(range(min(len(text), 30)), f"{printable}é"):
+        yield text[:place] + character + text[place + 1 :]
+    yield from (stretched(text, length) for length in (len(text) + 1, 100, 1000, 10_000))
+
+
+def neutral_sample(
+    node: Node, other: Node | None, including: Iterable[str] = (), avoiding: str | None = None
+) -> dict[str, Any]:
     """An object that the node accepts, if possible with values that the other accepts too."""
-    document = object_sample(node, including)
+    document = object_sample(node, including, avoiding)
     for key, value in document.items():
         mine, theirs = node.properties[key], other.properties.get(key) if other else None
         if theirs and meaning(mine) != meaning(theirs):
@@ -98,18 +109,3 @@ def _common_objects(one: Node, other: Node) -> Iterator[dict[str, Any]]:
         first = {key: values[0] for key, values in choices.items()}
         yield first
         yield from (first | {key: each} for key in choices for each in choices[key][1:])
-
-
-def variants(node: Node) -> Iterator[Any]:
-    """Values that the node accepts, each differing from its smallest in one place."""
-    if node.is_object:
-        for branch in node.alternatives:
-            yield object_sample(branch)
-            yield object_sample(branch, branch.properties)
-            for key, child in branch.properties.items():
-                base = object_sample(branch, [key])
-                yield from (base | {key: each} for each in variants(child))
-    elif node.items:
-        yield from ([each, *sample(node)[1:]] for each in variants(node.items))
-    else:
-        yield from islice(scalar_samples(node), _MOST_COMMON_VALUES)

@@ -22,7 +22,6 @@ _MESSAGES = {
     "value-added": "{name} now permits {detail}",
     "limit-tightened": "{name} permits less: {detail}",
     "limit-loosened": "{name} permits more: {detail}",
-    "limit-changed": "{name} has other limits, though no value was found that shows it: {detail}",
     "property-removed": "{name} is gone",
     "property-added": "{name} is new, and optional",
     "required-property-added": "{name} is new, and required",
@@ -38,8 +37,6 @@ _MESSAGES = {
     "alternative-added": "the alternative {detail} is new",
     "alternatives-overlap": "{name} refuses what fits both {detail}",
 }
-# A reader of records relied on these, though every stored record stays valid.
-_BROKEN_PROMISES = {"type-changed", "now-optional", "dependency-removed"}
 
 
 @dataclass(frozen=True)
@@ -55,50 +52,73 @@ class Version:
 def template_changes(old: Version, new: Version) -> Iterator[Change]:
     name, is_record = old.template.name, old.template.version is not None
     sides: dict[Side, tuple[Version, Version]] = {"old": (old, new), "new": (new, old)}
-    unshown: dict[tuple[tuple[str, ...], str], list[Difference]] = {}
-
+    doubts, shown = [], set()
     for difference in differences(old.template.root, new.template.root, Spot.root()):
-        confirmed = _confirmed(difference, *sides[difference.accepted_by])
+        trial = _Trial(difference, *sides[difference.accepted_by])
         is_list = difference.kind.startswith("value-")
-        found = list(confirmed if is_list else islice(confirmed, 1))
+        found = list(trial.witnesses() if is_list else islice(trial.witnesses(), 1))
         if found:
             detail = value_list(value for value, _ in found) if is_list else difference.detail
-            change = _change(difference, difference.kind, detail, is_record, name)
+            change = _change(difference, detail, is_record, name)
             if change.severity == "breaking":
                 change.example = Witness(found[0][1], name, difference.accepted_by)
+            shown.add((difference.path, difference.detail))
             yield change
-        elif "pattern" in difference.detail and difference.kind.startswith("limit-"):
-            unshown.setdefault((difference.path, difference.detail), []).append(difference)
-
-    # Trying texts cannot prove two patterns equal.
-    for first, *others in unshown.values():
-        if others:
-            change = _change(first, "limit-changed", first.detail, is_record, name)
-            change.severity = "warning"
+        elif difference.accepted_by == "old" and trial.is_undecided:
+            doubts.append(difference)
+    for difference in doubts:
+        # Texts cannot prove that a pattern lost nothing; one that is seen to gain is let pass.
+        if "pattern" not in difference.detail or (difference.path, difference.detail) not in shown:
+            change = _change(
+                difference, difference.detail or value_list(difference.values), is_record, name
+            )
+            change.id, change.severity = f"{change.id}-unconfirmed", "warning"
+            change.message = (
+                f"Perhaps, though no document was found that shows it: {change.message}"
+            )
             yield change
 
 
-def _confirmed(
-    difference: Difference, accepting: Version, refusing: Version
-) -> Iterator[tuple[Any, Any]]:
-    """Each value that shows the difference, with a whole document that has it."""
-    embed = difference.spot.embed[difference.accepted_by]
-    values = iter(difference.values)
-    for value in islice(values, _MOST_TRIED):
-        document = embed(value)
-        if not refusing.validator.is_valid(document) and accepting.validator.is_valid(document):
-            yield value, document
-            if difference.code_set:  # one stands for all: there may be hundreds in each template
-                break
-    else:
-        return
-    yield from ((value, None) for value in values)
+class _Trial:
+    def __init__(self, difference: Difference, accepting: Version, refusing: Version) -> None:
+        self._difference = difference
+        self._accepting = accepting.validator
+        self._refusing = refusing.validator
+        self._has_tried = False
+        self._has_built = False
+
+    @property
+    def is_undecided(self) -> bool:
+        """Without a witness: whether no document could be built, as against both sides taking it.
+
+        Both take a value that has only moved to another alternative.
+        """
+        kind = self._difference.kind
+        is_suspect = self._has_tried or kind.startswith("limit-")
+        return is_suspect and not self._has_built and kind != "alternatives-overlap"
+
+    def witnesses(self) -> Iterator[tuple[Any, Any]]:
+        """Each value that shows the difference, with a whole document that has it."""
+        embed = self._difference.spot.embed[self._difference.accepted_by]
+        values = iter(self._difference.values)
+        for value in islice(values, _MOST_TRIED):
+            document, self._has_tried = embed(value), True
+            if not self._accepting.is_valid(document):
+                continue
+            self._has_built = True
+            if not self._refusing.is_valid(document):
+                yield value, document
+                if self._difference.code_set:  # one stands for all: there may be hundreds
+                    yield from ((each, None) for each in values)
 
 
-def _change(difference: Difference, kind: str, detail: str, is_record: bool, name: str) -> Change:
+def _change(difference: Difference, detail: str, is_record: bool, name: str) -> Change:
+    kind = difference.kind
     path = ".".join(difference.path).replace(".[]", "[]")
     severity: Severity
-    if difference.accepted_by == "old" or (is_record and kind in _BROKEN_PROMISES):
+    # A reader of records relied on these, though every stored record stays valid.
+    breaks_promise = is_record and (difference.may_lack or kind == "type-changed")
+    if difference.accepted_by == "old" or breaks_promise:
         severity = "breaking"
     else:
         severity = "warning" if is_record and not difference.code_set else "info"

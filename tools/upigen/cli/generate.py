@@ -65,13 +65,18 @@ def generate(options: Namespace) -> int:
             else f"{options.out} is up to date."
         )
         return 1 if lines else 0
-    write(output, options.out)
+    if others := write(output, options.out):
+        say(
+            f"Left alone {counted(len(others), 'file')} that --check will call surplus: {others[0]}"
+        )
     return 0
 
 
-def write(output: Output, folder: Path) -> None:
-    done = output.write()
+def write(output: Output, folder: Path) -> list[str]:
+    """Gives the files in the folder that are not part of the output."""
+    done, others = output.write()
     say(
         f"{folder}: {counted(len(done.missing), 'file')} added, {len(done.changed):,} changed, "
         f"{len(done.surplus):,} removed."
     )
+    return others

@@ -14,6 +14,7 @@ from ..emit.output import Output
 from ..emit.site import site as site_files
 from ..runtime._wording import show
 from ..spec.load import Sources, load_templates
+from ..spec.templates import selected
 from .generate import catalogue_from, package_from, selection_from, sources_from, write
 
 
@@ -22,8 +23,8 @@ def _report(old: Path, new: Path | None, options: Namespace) -> Report:
     selection = selection_from(options, may_match_nothing=True)
     before, after = (Sources.find(each, options.rules, selection) for each in (old, new))
     catalogues = load_templates(before), load_templates(after)
-    if not any(each.products for each in catalogues):
-        raise CannotRunError("Neither folder has a product that --only and --level select.")
+    names = [name for each in catalogues for name in each.products]
+    selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
     return report(*catalogues, after)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ..runtime import Unknown
 from ..spec.model import Product
+from ..spec.nodes import Node
 from ..spec.rules.model import (
     Assignment,
     Case,
@@ -56,6 +57,7 @@ def derivation_module(product: Product, rule: Rule, module: str) -> str:
         ],
         has_alternatives=bool(product.request and product.request.attributes.one_of),
         is_plain=_is_plain(rule),
+        checks_result=_has_joint_limits(product.records[-1].attributes),
         request_paths=dict(_request_paths(rule)),
         letter_sources=dict(_letter_sources(rule)),
         attribute_variables=attribute_variables,
@@ -219,6 +221,18 @@ def _step(step: Step) -> str:
 def _is_plain(rule: Rule) -> bool:
     return all(len(slot.path) == 1 for slot in rule.record) and not any(
         each.may_be_absent or each.may_be_unknown for each in rule.attributes + rule.values
+    )
+
+
+def _has_joint_limits(attributes: Node) -> bool:
+    """Whether the record limits combinations of attributes, which the proof does not cover."""
+    return any(
+        node.one_of
+        or node.dependencies
+        or node.limits
+        or (node is not attributes and node.required)
+        for node in attributes.walk()
+        if node.is_object
     )
 
 

@@ -36,11 +36,12 @@ class Output:
         """The files go to the `homes` within `folder`; the first of these has the manifest."""
         self._folder = folder
         self._homes = list(homes)
+        self._heading = f"# {banner(command)}"
         self._manifest = str(PurePosixPath(self._homes[0], MANIFEST))
         lines = [f"{_fingerprint(content)} {path}\n" for path, content in sorted(files.items())]
         self._files = {
             **files,
-            self._manifest: "".join([f"# {banner(command)}\n", *lines]).encode(),
+            self._manifest: "".join([f"{self._heading}\n", *lines]).encode(),
         }
 
     def drift(self) -> Drift:
@@ -53,8 +54,8 @@ class Output:
         ]
         return Drift(changed, missing, sorted(set(self._present()) - self._files.keys()))
 
-    def write(self) -> Drift:
-        """Gives what was changed, added and removed."""
+    def write(self) -> tuple[Drift, list[str]]:
+        """Gives what was changed, added and removed, and the other files that are there."""
         drift, listed = self.drift(), self._listed()
         blocked = [path for path in drift.changed if not self._is_ours(path, listed)]
         blocked += dict.fromkeys(filter(None, map(self._obstacle, drift.missing)))
@@ -69,7 +70,7 @@ class Output:
             self._swap(drift.changed + drift.missing, stale)
         for path in stale:
             self._tidy_after(self._folder / path)
-        return Drift(drift.changed, drift.missing, stale)
+        return Drift(drift.changed, drift.missing, stale), sorted({*drift.surplus} - {*stale})
 
     def _present(self) -> Iterator[str]:
         for home in self._homes:
@@ -79,7 +80,11 @@ class Output:
 
     def _listed(self) -> dict[str, str]:
         path = self._folder / self._manifest
-        lines = path.read_text("utf-8", "replace").splitlines()[1:] if path.is_file() else []
+        heading, *lines = path.read_text("utf-8", "replace").split("\n") if path.is_file() else [""]
+        if BANNER_MARK in heading and heading != self._heading:
+            raise CannotRunError(
+                f"{self._folder} holds another command's output; use another --out."
+            )
         return {name: digest for digest, _, name in (line.partition(" ") for line in lines)}
 
     def _is_ours(self, path: str, listed: Mapping[str, str]) -> bool:

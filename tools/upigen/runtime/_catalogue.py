@@ -103,9 +103,16 @@ class Catalogue:
         upi = product if product.level == UPI_LEVEL else self.product(*product.kind, UPI_LEVEL)
         return derive(product, upi, document, lookup)
 
-    def derive(self, request: object, lookup: Lookup | None = None) -> DerivedProduct:
+    def derive(
+        self, request: object, lookup: Lookup | None = None, only: str | None = None
+    ) -> DerivedProduct:
+        """`only` is the name of the one product that will do."""
         find = None if lookup is None else _giving_documents(lookup)
-        return self.derivation(as_document(request), find).typed()
+        derivation = self.derivation(as_document(request), find)
+        if only not in (None, derivation.product.name):
+            message = f"This is a request for {derivation.product.name}, not for {only}."
+            raise RefusedError([Fault("Header", message, derivation.result["Header"])])
+        return derivation.typed()
 
 
 def _giving_documents(lookup: Lookup) -> FindRecord:

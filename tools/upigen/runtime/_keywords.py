@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from pydantic import (
     AfterValidator,
+    BaseModel,
     BeforeValidator,
     Field,
     GetCoreSchemaHandler,
@@ -42,12 +43,20 @@ OMIT_NONE = Field(exclude_if=_is_absent)
 
 
 def _refuse_repeats(items: list[Any] | None) -> list[Any] | None:
-    seen: list[Any] = []
-    for item in items or ():
-        if item in seen:
-            raise PydanticCustomError("unique_items", "Input should not hold an item twice")
-        seen.append(item)
+    if items and len(set(map(_comparable, items))) < len(items):
+        raise PydanticCustomError("unique_items", "Input should not hold an item twice")
     return items
+
+
+def _comparable(value: object) -> object:
+    """Equal as in JSON, where 1 is 1.0 but is not true."""
+    if isinstance(value, BaseModel):
+        value = value.model_dump()
+    if isinstance(value, dict):
+        return frozenset((key, _comparable(each)) for key, each in value.items())
+    if isinstance(value, list):
+        return tuple(map(_comparable, value))
+    return isinstance(value, bool), value
 
 
 UNIQUE = AfterValidator(_refuse_repeats)

@@ -6,7 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pydantic import ValidationError
+
 from ._errors import Fault, NoRulesError, RefusedError
+from ._faults import faults_of
 from ._model import DerivedProduct
 from ._product import Product, Rules
 from ._steps import Attributes, Document, Unknown, at
@@ -25,7 +28,13 @@ class Derivation:
     """What normalisation did, in words."""
 
     def typed(self) -> DerivedProduct:
-        typed: DerivedProduct = self.product.models.Product.model_validate(self.result)
+        try:
+            typed: DerivedProduct = self.product.models.Product.model_validate(self.result)
+        except ValidationError as error:
+            raise RefusedError(
+                replace(fault, message=f"The record cannot hold this result. {fault.message}")
+                for fault in faults_of(error)
+            ) from None
         typed._not_derived.update(self.not_derived)
         return typed
 
@@ -68,7 +77,10 @@ def _from_request(product: Product, request: Document, lookup: FindRecord | None
         "Derived": derived,
         "Attributes": attributes,
     }
-    return Derivation(product, request, result, not_derived, changes)
+    derivation = Derivation(product, request, result, not_derived, changes)
+    if rules.CHECKS_RESULT:
+        derivation.typed()
+    return derivation
 
 
 def _from_isin(

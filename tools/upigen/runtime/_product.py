@@ -28,6 +28,7 @@ class Rules(Protocol):
 
     RECORD_PATHS: Mapping[str, tuple[str, ...]]
     IS_PLAIN: bool
+    CHECKS_RESULT: bool
     HAS_ALTERNATIVES: bool
     REQUEST_PATHS: Mapping[str, str]
     LETTER_SOURCES: Mapping[str, tuple[str | None, ...]]

@@ -1,8 +1,9 @@
 """Holds an issued record against its template, its check character and its product's rules."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from ._catalogue import Catalogue
@@ -11,7 +12,9 @@ from ._errors import Fault, InvalidCodeError, RefusedError
 from ._pipeline import FindRecord, underlying_record
 from ._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL, Rules
 from ._steps import Document, Unknown, at
-from ._wording import show, squashed
+from ._wording import show, similarity, squashed
+
+_ALIKE = 0.7
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,14 +66,22 @@ def _is_foreign_product(catalogue: Catalogue, record: Any) -> bool:
         isinstance(header, dict)
         and all(isinstance(header.get(key), str) for key in HEADER_KEYS)
         and header["Level"] in (UPI_LEVEL, ISIN_LEVEL)
-        and squashed("".join(header[key] for key in HEADER_KEYS)) not in _squashed_names(catalogue)
+        and not _is_misspelt(catalogue, tuple(header[key] for key in HEADER_KEYS))
         and all(isinstance(record.get(key), dict) for key in ("Derived", "Attributes"))
     )
 
 
-@cache
-def _squashed_names(catalogue: Catalogue) -> set[str]:
-    return {squashed(product.name) for product in catalogue.products}
+@lru_cache(maxsize=1024)
+def _is_misspelt(catalogue: Catalogue, header: tuple[str, ...]) -> bool:
+    """Whether a slip of a letter or two, in one value, is all that keeps it from a known header."""
+    for product in catalogue.products:
+        pairs = zip(header, product.header.values(), strict=True)
+        differing = [(squashed(given), squashed(known)) for given, known in pairs if given != known]
+        if len(differing) == 1 and similarity(*differing[0]) > _ALIKE:
+            given, known = map(Counter, differing[0])
+            if ((given - known) + (known - given)).total() <= 2:
+                return True
+    return False
 
 
 def _code_failures(record: Any) -> Iterator[Failure]:
@@ -99,7 +110,7 @@ def _apply_rules(
 
     derived = rules.derived_fields(recorded, underlying_record(rules, recorded, lookup))
     for name, found in record["Derived"].items():
-        expected = derived.get(name, _OPTIONAL_FIELD)
+        expected = derived.get(name, _NO_RULE)
         if isinstance(expected, Unknown):
             if not isinstance(found, str) or expected.could_be(found):
                 verdict.not_compared[f"Derived.{name}"] = expected.reason
@@ -110,7 +121,7 @@ def _apply_rules(
         verdict.failures.append(_mismatch(f"Derived.{name}", expected, found))
 
 
-_OPTIONAL_FIELD = Unknown("it is optional, and no rule derives it")
+_NO_RULE = Unknown("no rule derives it")
 
 
 def _mismatch(path: str, expected: object, found: object) -> Failure:

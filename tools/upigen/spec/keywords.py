@@ -70,7 +70,14 @@ _SHAPES: Mapping[str, tuple[Callable[[Any], bool], str]] = {
 _ANNOTATIONS = {
     *("$comment", "default", "examples", "id"),
     # DSB's own
-    *("LastModifyDateTime", "copyright", "elaboration", "highPrecisionNumber", "options"),
+    *(
+        "LastModifyDateTime",
+        "copyright",
+        "elaboration",
+        "highPrecisionNumber",
+        "options",
+        "propertyOrder",
+    ),
 }
 _NOT_MODELLED = {"additionalItems", "allOf", "anyOf", "multipleOf", "patternProperties"}
 

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from .. import _resources
 from .._errors import CannotRunError
 from ..runtime._wording import counted, listing, printable
 
+COPY_FIRST = "To edit the installed rules, copy their folder and name the copy in --rules."
 _MOST_PRODUCTS_NAMED = 3
 
 
@@ -16,6 +18,10 @@ class Place:
     def __truediv__(self, key: str | int) -> "Place":
         token = str(key).replace("~", "~0").replace("/", "~1")
         return Place(self.file, f"{self.pointer}/{token}")
+
+    @property
+    def is_installed(self) -> bool:
+        return _resources.IS_INSTALLED and self.file.startswith(str(_resources.SCHEMAS))
 
     def __str__(self) -> str:
         return f"{self.file}#{self.pointer}" if self.pointer else self.file
@@ -39,6 +45,8 @@ class Problems:
         if self.found:
             lines = [_line(*key, list(products)) for key, products in self.found.items()]
             heading = f"{counted(len(lines), 'fault')} in the templates and rules:"
+            if any(place.is_installed for place, _ in self.found):
+                lines.append(COPY_FIRST)
             raise CannotRunError("\n".join([heading, *map(printable, lines)]))
 
 

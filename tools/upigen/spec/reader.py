@@ -179,8 +179,9 @@ class SchemaReader:
 
     def _one_of(self, schema: dict[str, Any], base: Node) -> Node | None:
         siblings = ("enum", "not", "properties", "additionalProperties", "required", "dependencies")
-        sound = self._without(siblings, schema, base)
-        branches = []
+        if not self._without(siblings, schema, base):
+            return None
+        branches: list[Node] = []
         for index, each in enumerate(schema["oneOf"]):
             place = base.place / "oneOf" / index
             if isinstance(each, dict) and "type" in schema:
@@ -188,9 +189,11 @@ class SchemaReader:
             branch = self._node(each, place)
             if branch and (not branch.is_object or branch.one_of):
                 self._problems.add(place, "An alternative must be an object without a oneOf.")
+            elif branch and schema["oneOf"].index(schema["oneOf"][index]) < index:
+                self._problems.add(place, "This alternative stands twice, so nothing can fit it.")
             elif branch:
                 branches.append(_within(branch, _limits(schema, "object")))
-        if not sound or len(branches) < len(schema["oneOf"]):
+        if len(branches) < len(schema["oneOf"]):
             return None
         return replace(base, one_of=tuple(branches))
 

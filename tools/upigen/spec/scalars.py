@@ -11,6 +11,7 @@ from .keywords import LIMITS_BY_TYPE
 from .nodes import Node, Scalar
 
 _JSON_TYPES: dict[type, str] = {str: "string", int: "integer", float: "number", bool: "boolean"}
+_WITHIN = {"number": "integer"}
 _BOUNDS = {
     "minimum": operator.ge,
     "maximum": operator.le,
@@ -77,12 +78,14 @@ def _excluded(schema: dict[str, Any]) -> tuple[Scalar, ...]:
         return ()
     negated = schema["not"]
     values = negated.get("enum")
-    kind = negated.get("type", schema.get("type"))
+    kind = str(negated.get("type", schema.get("type")))
     if (
         not negated.keys() <= {"type", "enum", "title", "description"}
         or kind != schema.get("type")
         or not isinstance(values, list)
-        or not all(_JSON_TYPES.get(type(value)) == kind for value in values)
+        or not all(
+            _JSON_TYPES.get(type(value)) in (kind, _WITHIN.get(kind, kind)) for value in values
+        )
     ):
         raise NotModelledError("not", "upigen models `not` with an enum of the value's type only.")
     return tuple(values)
@@ -142,3 +145,17 @@ def can_be_item(node: Node) -> bool:
         return not node.one_of
     plain_integer = node.types == ("integer",) and node.enum is None
     return (plain_integer or node.types == ("string",)) and not node.excluded
+
+
+def limits_within(inner: Node, outer: Node, ignoring: str = "") -> bool:
+    """Whether the inner node's own limits ensure the outer one's. False where that is unclear."""
+    for name, limit in outer.limits.items():
+        if name in ("pattern", "uniqueItems"):
+            is_kept = inner.limits.get(name) == limit
+        else:
+            # An exclusive bound ensures the inclusive one at the same place.
+            own = inner.limits.get(name, inner.limits.get(f"exclusive{name.title()}"))
+            is_kept = own is not None and (own >= limit if "min" in name.lower() else own <= limit)
+        if not is_kept and name != ignoring:
+            return False
+    return not any(permits(inner, value) for value in outer.excluded)

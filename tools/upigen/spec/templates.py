@@ -64,7 +64,7 @@ def find_templates(folder: Path, problems: Problems) -> dict[str, dict[str | Non
     return dict(sorted(found.items()))
 
 
-def selected(names: Sequence[str], selection: Selection, folder: Path) -> list[str]:
+def selected(names: Sequence[str], selection: Selection, folder: Path | str) -> list[str]:
     wanted = [name for name in names if selection.takes(name)]
     if selection.may_match_nothing:
         return wanted

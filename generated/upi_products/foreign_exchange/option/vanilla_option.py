@@ -156,4 +156,9 @@ def derive(request: Request, *, lookup: Lookup | None = None) -> Product:
 
     `lookup` gives the record of an underlying product. Raises `RefusedError`.
     """
-    return cast(Product, CATALOGUE.derive(request, lookup))
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request, lookup, only="Foreign_Exchange.Option.Vanilla_Option.UPI"
+        ),
+    )

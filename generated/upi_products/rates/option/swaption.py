@@ -185,4 +185,6 @@ def derive(request: Request, *, lookup: Lookup | None = None) -> Product:
 
     `lookup` gives the record of an underlying product. Raises `RefusedError`.
     """
-    return cast(Product, CATALOGUE.derive(request, lookup))
+    return cast(
+        Product, CATALOGUE.derive(request, lookup, only="Rates.Option.Swaption.UPI")
+    )

@@ -133,4 +133,9 @@ def derive(request: Request, *, lookup: Lookup | None = None) -> Product:
 
     `lookup` gives the record of an underlying product. Raises `RefusedError`.
     """
-    return cast(Product, CATALOGUE.derive(request, lookup))
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request, lookup, only="Rates.Swap.Cross_Currency_Fixed_Fixed.UPI"
+        ),
+    )

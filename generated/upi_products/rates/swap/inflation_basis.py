@@ -202,4 +202,7 @@ def derive(request: Request, *, lookup: Lookup | None = None) -> Product:
 
     `lookup` gives the record of an underlying product. Raises `RefusedError`.
     """
-    return cast(Product, CATALOGUE.derive(request, lookup))
+    return cast(
+        Product,
+        CATALOGUE.derive(request, lookup, only="Rates.Swap.Inflation_Basis.UPI"),
+    )

@@ -166,4 +166,9 @@ def derive(request: Request, *, lookup: Lookup | None = None) -> Product:
 
     `lookup` gives the record of an underlying product. Raises `RefusedError`.
     """
-    return cast(Product, CATALOGUE.derive(request, lookup))
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request, lookup, only="Rates.Swap.Inflation_Fixed_Float_Zero_Coupon.UPI"
+        ),
+    )

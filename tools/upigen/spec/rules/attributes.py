@@ -30,6 +30,11 @@ def map_attributes(text: RuleText, request: Slots, record: Slots, context: Conte
     checks: list[Check] = []
     for slot in record:
         before = context.problems.count
+        if any(node.is_object or node.items for node in slot.nodes):
+            message = (
+                f"The record's {slot.name} is an array or an empty object; rules fill scalars."
+            )
+            context.fault(text.place / "attributes", message)
         if slot.name in stated:
             cases = parse_cases(stated[slot.name], request, "request", context, bare="from")
         elif source := request.get(slot.name):

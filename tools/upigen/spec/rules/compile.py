@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...runtime import Unknown
-from ...runtime._product import ISIN_LEVEL
+from ...runtime._product import HEADER_KEYS, ISIN_LEVEL
 from ...runtime._wording import show
 from ..model import Catalogue, Product, Template
 from ..problems import Problems
+from ..scalars import permits
 from .attributes import Mapped, map_attributes
 from .derived import derive_values, derived_section
 from .domains import Domain, Scope
@@ -35,6 +36,7 @@ def compile_rule(
     request, record = Slots(product.request.attributes), Slots(newest.attributes)
     context = Context(product.label, problems, catalogue.code_sets, dict(_tables(text)))
 
+    _check_envelope(newest, context)
     mapped = map_attributes(text, request, record, context)
     underlying = _underlying(text, record, catalogue, context)
     scopes = [(each, _scope(each, record, mapped, text, context)) for each in product.records]
@@ -72,6 +74,14 @@ def _is_record(template: Template) -> bool:
     root = template.root
     sections = {"TemplateVersion", "Header", "Identifier", "Derived", "Attributes"}
     return set(root.required) == sections and bool(root.properties["Derived"].properties)
+
+
+def _check_envelope(record: Template, context: Context) -> None:
+    version, header = (record.root.properties[key] for key in ("TemplateVersion", "Header"))
+    if not permits(version, str(record.version)):
+        context.fault(version.place, f"A derived record has the version {show(record.version)}.")
+    if others := [key for key in header.required if key not in HEADER_KEYS]:
+        context.fault(header.place, f"Rules cannot fill the header's {others[0]}.")
 
 
 def _tables(text: RuleText) -> Iterator[tuple[str, Table]]:

@@ -25,7 +25,9 @@ def derive_values(
         name: parse_cases(each, record, "record", context, bare="value")
         for name, each in (text.section("helpers") | text.section("derived")).items()
     }
-    order = _in_order_of_use(text, cases, record, context)
+    newest = derived_section(scopes[-1][0]).properties
+    wanted = [name for name in text.section("derived") if name in newest]
+    order = _in_order_of_use(wanted, cases, record, context)
     unknowable: set[str] = set()
     for template, attributes in scopes:
         scope = dict(attributes)
@@ -52,7 +54,8 @@ def derived_section(template: Template) -> Node:
 def _check_names(
     text: RuleText, record: Slots, templates: list[Template], context: Context
 ) -> None:
-    stated, fields = text.section("derived"), derived_section(templates[-1]).properties
+    stated = text.section("derived")
+    fields = {name: None for each in templates for name in derived_section(each).properties}
     for name, each in stated.items():
         if name not in fields:
             advice = did_you_mean(name, list(fields))
@@ -60,18 +63,16 @@ def _check_names(
     for name, each in text.section("helpers").items():
         if name in fields or record.get(name):
             context.fault(each.place, f"The record has a {name}; give the helper another name.")
-    for template in templates:
-        for name in derived_section(template).required:
-            if name not in stated:
-                context.fault(text.place / "derived", f"The record's {name} has no rule.")
+    for name in derived_section(templates[-1]).required:
+        if name not in stated:
+            context.fault(text.place / "derived", f"The record's {name} has no rule.")
 
 
 def _in_order_of_use(
-    text: RuleText, cases: dict[str, tuple[Case, ...]], record: Slots, context: Context
+    wanted: list[str], cases: dict[str, tuple[Case, ...]], record: Slots, context: Context
 ) -> list[str]:
-    """The derived fields and the helpers that they use."""
+    """The wanted fields, and the fields and helpers that they use."""
     uses: dict[str, list[str]] = {}
-    wanted = list(text.section("derived"))
     while wanted:
         name = wanted.pop(0)
         uses[name] = [

@@ -1,13 +1,12 @@
 """What an attribute may hold at some point of a rule, and how conditions narrow that."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from ...runtime._wording import listing, show
 from ..nodes import Node, Scalar
-from ..scalars import permits
+from ..scalars import limits_within, permits
 from .model import Condition, Test
 from .slots import Slot
 
@@ -103,18 +102,10 @@ def some(values: Iterable[Scalar]) -> str:
 
 
 def _contains(outer: Node, inner: Node | None, ignore_pattern: bool) -> bool:
-    types, limits = (inner.types, inner.limits) if inner else (("string",), {})
-    if outer.enum is not None or not set(types) <= set(outer.types) - {"object", "array"}:
-        return False
-    if any(inner is None or permits(inner, value) for value in outer.excluded):
-        return False
-    for name, limit in outer.limits.items():
-        if name == "pattern":
-            kept = ignore_pattern or limits.get(name) == limit
-        elif "min" in name.lower():
-            kept = limits.get(name, -math.inf) >= limit
-        else:
-            kept = limits.get(name, math.inf) <= limit
-        if not kept:
-            return False
-    return True
+    inner = inner or Node(outer.place, ("string",))
+    types = {*outer.types, *["integer"] * ("number" in outer.types)}
+    return (
+        outer.enum is None
+        and types.issuperset(inner.types)
+        and limits_within(inner, outer, ignoring="pattern" * ignore_pattern)
+    )

@@ -76,8 +76,11 @@ def parse_condition(
             tests.append(Test(slot.name, code_set.enum if code_set else (), wanted["in"]))
             continue
         values = tuple(wanted) if isinstance(wanted, list) else (wanted,)
-        if not any(permits(node, value) for node in slot.nodes for value in values):
-            context.fault(here, f"{name} is never {some(values)}.")
+        # A list may keep a value for another release of the templates, but not a misspelt one.
+        never = [each for each in values if not any(permits(node, each) for node in slot.nodes)]
+        advice = "".join(did_you_mean(each, [*map(str, slot.values or ())], 0.7) for each in never)
+        if len(never) == len(values) or advice:
+            context.fault(here, f"{name} is never {some(never)}.{advice}")
         tests.append(Test(slot.name, values))
     return tuple(tests)
 
@@ -128,6 +131,9 @@ def outcome(cases: Iterable[Case], scope: Scope, context: Context) -> Domain:
     for case in cases:
         if rest is None:
             break
+        for test in case.condition:
+            if scope[test.name].may_be_unknown:
+                context.fault(case.place, f"{test.name} may be unknown, so a case cannot test it.")
         if (here := where(rest, case.condition)) is not None:
             context.live.add(case)
             result |= _case_outcome(case, here, context)

@@ -5,15 +5,22 @@ from typing import Any
 
 from ...runtime._steps import DAYS_PER_UNIT, LARGER_UNITS
 from ..problems import Place
+from ..scalars import permits
 from .domains import Domain, Scope, forbidden, some, where
 from .expressions import Context, parse_condition, translated
 from .files import RuleText
 from .model import Check, Step
 from .slots import Slots
 
+# A conversion moves a term towards 0, so it is there that a limit would show.
+_SMALL_TERMS = range(-12, 13)
+
 
 def parse_checks(text: RuleText, record: Slots, context: Context) -> Iterator[Check]:
     for stated, place in text.items("validate"):
+        slot = record.get(stated["of"][0])
+        if stated["check"] == "upi" and slot and not Domain.of(slot).is_text:
+            context.fault(place, f"{slot.name} is not text, so it cannot be a UPI.")
         yield Check(
             stated["check"],
             _names(stated["of"], place / "of", record, context),
@@ -47,6 +54,8 @@ def _parse_step(stated: dict[str, Any], place: Place, record: Slots, context: Co
         )
     if len(stated["first"]) != len(stated["second"]):
         context.fault(place, "`first` and `second` must name as many attributes as each other.")
+    if set(stated["first"]) & set(stated["second"]):
+        context.fault(place, "No attribute can be in both `first` and `second`.")
     exchange = tuple(
         (slot.name, table)
         for name, table in stated.get("exchange", {}).items()
@@ -71,6 +80,15 @@ def _prove_term(step: Step, place: Place, record: Slots, scope: Scope, context: 
     larger = tuple(LARGER_UNITS[each][1] for each in LARGER_UNITS if each in scope[unit].values)
     if values := forbidden(Domain(larger), record[unit]):
         context.fault(place, f"{unit} may become {values}, which the record forbids.")
+    smaller = tuple(
+        number
+        for node in record[value].nodes
+        for factor, _ in LARGER_UNITS.values()
+        for number in _SMALL_TERMS
+        if permits(node, number * factor)
+    )
+    if values := forbidden(Domain(smaller), record[value]):
+        context.fault(place, f"{value} may become {values}, which the record forbids.")
 
 
 def _prove_term_types(

@@ -80,6 +80,7 @@ def derived_fields(
 # What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 HAS_ALTERNATIVES = False
+CHECKS_RESULT = False  # the record limits combinations of attributes
 IS_PLAIN = True  # no attribute is nested, and nothing can be absent or unknown
 RECORD_PATHS = {
     "NotionalCurrency": ("NotionalCurrency",),

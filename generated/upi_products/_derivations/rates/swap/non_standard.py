@@ -190,6 +190,7 @@ def derived_fields(
 # What the runtime needs in order to lay out and explain a result, and to place a fault.
 UNDERLYING: str | None = None
 HAS_ALTERNATIVES = False
+CHECKS_RESULT = True  # the record limits combinations of attributes
 IS_PLAIN = False  # no attribute is nested, and nothing can be absent or unknown
 RECORD_PATHS = {
     "UnderlierCharacteristic": ("Underlying", "UnderlierCharacteristic"),
