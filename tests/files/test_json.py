@@ -1,6 +1,7 @@
 import gzip
 import json
 import subprocess
+import threading
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,8 @@ def derive(upigen, content, name="in"):
         LINES.replace("\n", ""),
         json.dumps(REQUESTS),
         json.dumps(REQUESTS, indent=2),
+        "[ " + LINES.replace("\n", ",\n", 2) + "]",
+        "[" + LINES.replace("\n", "\n,\n", 2) + "]",
         "[\n" + LINES.replace("\n", ",\n", 2) + "]",
         "\n".join(json.dumps(each, indent=1) for each in REQUESTS),
         *(
@@ -36,7 +39,7 @@ def derive(upigen, content, name="in"):
         b"".join(line.encode("utf-8-sig") for line in LINES.splitlines(keepends=True)),
         gzip.compress(LINES.encode("utf-16")),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_every_layout_and_encoding_gives_the_same(upigen, content):
     run = derive(upigen, content)
@@ -146,3 +149,14 @@ def test_a_closed_pipe_is_no_error(tmp_path):
         assert json.loads(process.stdout.readline()) == PRODUCTS[0]
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_a_program_that_waits_for_each_answer_gets_it():
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([*UPIGEN, "derive", "-"], text=True, **pipes) as process:
+        watchdog = threading.Timer(60, process.kill)
+        watchdog.start()
+        for _ in range(12):
+            print(GOOD, file=process.stdin, flush=True)
+            assert json.loads(process.stdout.readline()) == PRODUCTS[0]
+        watchdog.cancel()

@@ -206,3 +206,69 @@ def test_records_from_a_workbook_with_real_dates_and_numbers(upigen):
     assert upigen("library", "import", "records.xlsx", "--library", "upi.db").status == 0
     del given["Identifier"]["StatusReason"]
     assert upigen("library", "export", "--library", "upi.db").lines == [given]
+
+
+def test_a_further_header_rules_the_rows_below_it(upigen):
+    def reordered(line):
+        return ",".join(["Desk", *reversed(line.split(","))])
+
+    text = f"{CLEAN}{reordered(HEADER)},OptionType\n{reordered(ROW.replace('Zoë', 'Al'))},\n"
+    assert derive(upigen, text).lines == [PRODUCT] * 2
+    assert [row["Trade"] for row in cells(derive(upigen, text, "--format", "csv"))] == ["Zoë", "Al"]
+
+
+@pytest.mark.parametrize(
+    ("column", "is_doubted"),
+    [
+        *(
+            (each, True)
+            for each in ("Other Notional Ccy", "Other Currency", "Settle Ccy", "Attributes_Odd")
+        ),
+        *(
+            (each, False)
+            for each in ("Trade Date", "Notional Amount", "Expiry Date", "Book", "Trade ID")
+        ),
+    ],
+)
+def test_only_a_column_that_seems_meant_as_an_attribute_is_doubted(upigen, column, is_doubted):
+    assert (column in derive(upigen, f"{HEADER},{column}\n{ROW},EUR\n").err) == is_doubted
+
+
+def test_a_leg_under_the_record_s_name_is_not_dropped(upigen):
+    text = f"{HEADER},OtherLegReferenceRate\n{ROW},USD-SOFR\n".replace(
+        "Fixed_Float", "Rates.Swap.Non_Standard"
+    )
+    (fault,) = derive(upigen, text).lines[0]["Errors"]
+    assert (fault["path"].endswith("OtherLegUnderlierID"), "rename" in fault["message"]) == (
+        True,
+        True,
+    )
+
+
+def test_a_product_column_of_the_user_s_own_yields_to_use_case(upigen):
+    own, conflicting = derive(upigen, f"Product,{HEADER}\nIRS,{ROW}\nBasis,{ROW}\n").lines
+    assert (own, "disagree" in conflicting["Errors"][0]["message"]) == (PRODUCT, True)
+
+
+def test_stray_quotes_swallow_no_row_but_a_note_may_have_lines(upigen):
+    notes = ['"oops\n', "x", '12"', '"Dealers:\nA, B, C, D, E, F, G, H, I, J"']
+    refusal, *others = derive(
+        upigen, f"{HEADER},Note\n" + "".join(f"{ROW},{n}\n" for n in notes)
+    ).lines
+    assert (refusal["Line"], others) == (2, [PRODUCT] * 3)
+
+
+def test_a_last_row_that_is_cut_short_is_refused(upigen):
+    text = f"{HEADER},Note\n{ROW},x\n{ROW}"
+    assert derive(upigen, text + "\n").lines == [PRODUCT] * 2
+    assert "cut short" in derive(upigen, text).lines[1]["Errors"][0]["message"]
+
+
+def test_a_formula_without_a_value_and_merged_rows_are_not_silently_empty(upigen):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Trades=[*SHEET, SHEET[1], SHEET[1]])))
+    book["Trades"]["C3"] = '="USD"'
+    book["Trades"].merge_cells("A3:A4")
+    book.save("trades.xlsx")
+    run = upigen("derive", "trades.xlsx")
+    assert ["Errors" in each for each in run.lines] == [False, True, False]
+    assert ('"=\\"USD\\""' in run.err, "merged over several rows" in run.err) == (True, True)

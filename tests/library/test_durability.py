@@ -112,3 +112,33 @@ def test_a_full_disk_gives_a_clear_error_and_a_sound_file(path, tmp_path, action
     assert "Traceback" not in run.stderr
     shown = [json.loads(line) for line in run.stdout.splitlines()]
     assert list(contents(path).values()) == [record(), *shown]
+
+
+def test_work_goes_on_when_nobody_reads_its_output(path, tmp_path):
+    bad, missing = tmp_path / "bad.records", tmp_path / "ask.jsonl"
+    bad.write_bytes(many_records(5) + b"{\n" * 5000)
+    trades = write_lines(tmp_path / "in.jsonl", requests(3000))
+    for arguments in (
+        command("import", bad, path),
+        [*command("find", trades, path), "--missing", missing],
+    ):
+        with subprocess.Popen(
+            arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        ) as process:
+            process.stdout.readline()
+            process.stdout.close()
+    assert (len(contents(path)), len(missing.read_text().splitlines())) == (4, 3000)
+
+
+def test_unbuffered_output_that_does_not_fit_is_an_error(tmp_path, monkeypatch):
+    import resource
+
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    with (tmp_path / "out").open("w") as out:
+        run = subprocess.run(
+            [*UPIGEN, "derive", write_lines(tmp_path / "in.jsonl", requests(500))],
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000)),
+            stdout=out,
+            check=False,
+        )
+    assert run.returncode == 2

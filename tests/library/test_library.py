@@ -240,3 +240,17 @@ def test_a_library_of_format_1_opens_whole(tmp_path):
             [record()],
         )
         assert old.issue(request(DeliveryType="CASH")).is_new
+
+
+def test_another_version_with_the_same_time_is_not_taken_silently(library):
+    run = library("import", write_lines("in.records", [record(), record(Status="Deleted")]))
+    assert ("same LastUpdateDateTime" in run.err, library("export").lines) == (True, [record()])
+
+
+def test_a_swaption_on_a_local_code_says_so(library):
+    library("init", "--sandbox")
+    (swap,) = library("issue", write_lines("in.jsonl", [request()])).lines
+    write_lines(
+        "in.jsonl", [request("Rates.Option.Swaption", UnderlierID=swap["Identifier"]["UPI"])]
+    )
+    assert "underlying product's code is local" in library("find", "in.jsonl").err

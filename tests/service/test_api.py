@@ -224,3 +224,22 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_descriptio
     )
     assert result.returncode == 0, result.stdout
     assert "Tested: 5" in result.stdout
+
+
+def test_a_misspelt_parameter_creates_nothing_and_a_context_comes_back_exactly(sandbox):
+    refusal = body(
+        post(sandbox, request(DeliveryType="CASH"), "?Create=false", requestContext=10**30 + 1), 400
+    )
+    assert refusal["requestContext"] == 10**30 + 1
+
+
+def test_a_record_with_an_odd_header_can_be_looked_up(sandbox, sandbox_path):
+    odd = record(number=77)
+    odd["Header"]["Level"] = "InstRefDataReporting"
+    odd["Attributes"] = {"Odd": [1]}
+    odd["Derived"] = {"ClassificationType": "SRCCSP"}
+    with Library(sandbox_path) as library:
+        library.import_records([odd])
+    assert (
+        body(sandbox.get(f"/api/records/{odd['Identifier']['UPI']}?explain=true"))["record"] == odd
+    )

@@ -6,7 +6,6 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
@@ -46,21 +45,30 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def ordered_map(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_Result]:
-    """Like `map`. After the first tasks it turns to other processes, reading only a few ahead."""
-    tasks = iter(tasks)
-    yield from map(work, islice(tasks, _TASKS_BEFORE_PARALLEL if cores() > 1 else None))
-    first = list(islice(tasks, 1))
-    if not first:
-        return
-    pool = process_pool(cores())
+def ordered_map(
+    work: Callable[[_Task], _Result], tasks: Iterable[_Task], is_large: Callable[[_Task], bool]
+) -> Iterator[_Result]:
+    """Like `map`. Once a few tasks were large, such ones go to other processes, a few ahead."""
+    pool, large = None, 0
     pending: deque[Future[_Result]] = deque()
     try:
-        for task in chain(first, tasks):
-            pending.append(pool.submit(work, task))
-            if len(pending) > 3 * cores():
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+        for task in tasks:
+            is_worth_it = cores() > 1 and is_large(task)
+            large += is_worth_it
+            if is_worth_it and large > _TASKS_BEFORE_PARALLEL:
+                pool = pool or process_pool(cores())
+                pending.append(pool.submit(work, task))
+                if len(pending) > 3 * cores():
+                    yield pending.popleft().result()
+            else:
+                yield from _drained(pending)
+                yield work(task)
+        yield from _drained(pending)
     finally:
-        pool.shutdown(cancel_futures=True)
+        if pool:
+            pool.shutdown(cancel_futures=True)
+
+
+def _drained(pending: "deque[Future[_Result]]") -> Iterator[_Result]:
+    while pending:
+        yield pending.popleft().result()

@@ -1,6 +1,7 @@
 // The fields that the server laid out: reading a request from them, and showing its faults.
 import { byId, element } from "./dom.js";
 
+const NUMERALS = { integer: /^[+-]?\d+$/, number: /^[+-]?\d+(\.\d+)?$/ };
 const control = (field) => field.querySelector(":scope > input, :scope > select");
 const parts = (field) => [...field.querySelectorAll(":scope > .members")];
 const isShown = (node) => !node.closest("[hidden]");
@@ -41,8 +42,7 @@ function readField(field) {
   if (kind === "json") return JSON.parse(text);
   if (kind === "array") return text.split(",").map((item) => item.trim());
   // Anything else goes as it was typed, for the server to judge.
-  const isNumber = ["integer", "number"].includes(kind) && /^[+-]?\d+(\.\d+)?$/.test(text);
-  return isNumber ? Number(text) : text;
+  return NUMERALS[kind]?.test(text) ? Number(text) : text;
 }
 
 function isFilledIn(group) {

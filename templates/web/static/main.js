@@ -44,7 +44,7 @@ async function submit(request, create) {
   }
 }
 
-/** A code must never stand beside attributes that are not its own. */
+/** A result must never stand beside attributes that are not its own. */
 function withdrawResult() {
   latest.result = null;
   shownRequest = null;

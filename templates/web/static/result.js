@@ -5,6 +5,7 @@ const NOT_LIVE = ["Deleted", "Deprecated"];
 
 export function showMessage(text, tone = "") {
   byId("answer").hidden = true;
+  byId("result-title").textContent = "Result";
   setMessage(text, tone);
 }
 
@@ -28,7 +29,9 @@ function statusBadge({ Status }, isLocal) {
 }
 
 export function showRecord(reply, request) {
-  const { Identifier, Derived } = reply.record;
+  const { Identifier, Header, Derived } = reply.record;
+  const product = [Header.AssetClass, Header.InstrumentType, Header.UseCase].join(" · ");
+  byId("result-title").textContent = request ? "Result" : `Looked up, not from the form: ${product}`;
   const [status, tone] = statusBadge(Identifier, reply.local);
   setMessage(reply.message ?? "", Identifier.UPI ? "caution" : "");
   byId("upi").textContent = Identifier.UPI || "None";

@@ -7,10 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from ..files.packages import open_package, product_named
 from ..files.rows import Notes, Reading
 from ..runtime._wording import counted, printable
+from . import streams
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr)
+    try:
+        print(printable(message), file=sys.stderr, flush=True)
+    except BrokenPipeError:  # nobody reads the messages, but the work is still wanted
+        streams.discard(sys.stderr)
 
 
 def say_notes(notes: Notes) -> None:

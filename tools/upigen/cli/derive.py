@@ -11,6 +11,7 @@ from ..files.answers import Outcome, Resolver, answer_files
 from ..files.results import Writer
 from ..files.rows import Notes
 from ..runtime._wording import counted
+from . import streams
 from .console import reading_from, say, say_notes
 
 
@@ -45,7 +46,12 @@ def answer(
         for outcome in outcomes:
             if outcome.messages or sys.stdout.isatty():
                 progress.clear()
-            writer.write(outcome.rendered)
+            try:
+                writer.write(outcome.rendered)
+            except BrokenPipeError:
+                if take is None:
+                    raise
+                streams.discard(sys.stdout)  # the outcomes still have somewhere to go
             for message in outcome.messages:
                 say(message)
             counts.update(outcome.counts)

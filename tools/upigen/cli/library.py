@@ -114,6 +114,8 @@ def find(options: Namespace) -> int:
 
 def _missing_file(options: Namespace) -> Path:
     path: Path = options.missing
+    if str(path) == "-":
+        raise CannotRunError("--missing needs a file; standard output has the results.")
     for other in map(Path, (options.library, *options.files)):
         if path.exists() and other.exists() and path.samefile(other):
             raise CannotRunError(f"--missing would overwrite {other}; name another file.")

@@ -1,12 +1,14 @@
 """The `upigen` command: 0 if all is well, 1 for findings, 2 if it could not run."""
 
 import gc
-import os
 import sys
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from importlib import import_module
 
 from .._errors import CannotRunError
+from . import streams
 from .parser import parser
 
 _INTERRUPTED = 130
@@ -14,9 +16,7 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    streams.prepare()
     # Documents and schemas are trees, and searching them for cycles is a fifth of a run's time.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     options = parser().parse_args(arguments)
@@ -26,24 +26,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status: int = getattr(import_module(f"{__package__}.{module}"), function)(options)
         sys.stdout.flush()
     except BrokenPipeError:  # whoever was reading has seen enough
-        _silence_output()
+        streams.discard(sys.stdout)
         return 0
     except KeyboardInterrupt:
         return _INTERRUPTED
     except CannotRunError as error:
-        print(f"upigen: {error}", file=sys.stderr)
-        return 2
+        return _cannot_run(str(error))
+    except BrokenExecutor:
+        return _cannot_run("A worker process ended unexpectedly; memory may have run out.")
     except OSError as error:
         subject = f"{error.filename}: " if error.filename else ""
-        print(f"upigen: {subject}{error.strerror or error}.", file=sys.stderr)
-        _silence_output()
-        return 2
+        return _cannot_run(f"{subject}{error.strerror or error}.")
     return status
 
 
-def _silence_output() -> None:
-    """Python flushes standard output once more as it exits, and would fail again."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _cannot_run(message: str) -> int:
+    with suppress(OSError):
+        print(f"upigen: {message}", file=sys.stderr)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            streams.discard(stream)
+    return 2

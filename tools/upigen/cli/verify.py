@@ -12,6 +12,8 @@ from contextlib import ExitStack
 from .._progress import Progress
 from ..files.rows import Notes, where
 from ..files.verification import Tally, Verified, verify_files
+from ..library._entries import LOCAL_REASON
+from ..library._resolvers import LOCAL_NOTE
 from ..library._store import Store
 from ..runtime import Fault, at
 from ..runtime._wording import counted, printable
@@ -29,6 +31,8 @@ def verify(options: Namespace) -> int:
         fallback = stack.enter_context(Store(options.library)).record if options.library else None
         for each in verify_files(options.files, reading_from(options, True), fallback, notes):
             tally.add(each)
+            if at(each.record, "Identifier", "StatusReason") == LOCAL_REASON:
+                notes[LOCAL_NOTE] += 1
             if options.json:
                 for entry in _entries(each):
                     failures.write(("," if failures.tell() else "") + "\n  " + json.dumps(entry))

@@ -37,7 +37,7 @@ class Resolver:
 
     is_parallel = True
 
-    def open(self, stack: ExitStack) -> tuple[FindRecord | None, Resolve | None]:
+    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         """Called for each batch. Nothing is written out until the stack has closed."""
         return None, None
 
@@ -83,15 +83,15 @@ def answer_files(
         for each, layout in zip(inputs, layouts, strict=True)
         for batch in each.batches
     )
-    if resolver.is_parallel:
-        return header, ordered_map(_answer, tasks)
-    return header, map(_answer, tasks)
+    return header, ordered_map(_answer, tasks, lambda t: resolver.is_parallel and t.batch.is_large)
 
 
 def _answer(task: _Task) -> Outcome:
     outcome = Outcome()
     with ExitStack() as stack:
-        outcome.rendered = task.layout.render(_results(task, outcome, *task.resolver.open(stack)))
+        outcome.rendered = task.layout.render(
+            _results(task, outcome, *task.resolver.open(stack, outcome))
+        )
     return outcome
 
 

@@ -12,6 +12,7 @@ from .columns import Target
 _WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")
 _SCIENTIFIC = re.compile(r"[+-]?\d\.\d{1,15}[eE][+-]\d\d")
 _NUMBER = re.compile(r"[+-]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?", re.ASCII)
+_AMOUNT = re.compile(r" *[+-][.,]?\d[\d.,' ]*(?:[eE][+-]?\d+|%)? *", re.ASCII)
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d.*))?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "y": True, "1": True, "1.0": True}
 _FLAGS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False}
@@ -122,4 +123,4 @@ def _timestamp(text: str) -> str:
 def inert(cell: str) -> str:
     """For writing: a cell that no spreadsheet takes for a formula. A number stays a number."""
     is_live = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{cell}" if is_live and not _NUMBER.fullmatch(cell.strip(" ")) else cell
+    return f"'{cell}" if is_live and not _AMOUNT.fullmatch(cell) else cell

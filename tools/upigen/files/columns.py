@@ -123,12 +123,14 @@ def path_target(column: str, schema: Document, catalogue: Catalogue) -> Target |
 
 
 @cache
-def request_names(catalogue: Catalogue, level: str = UPI_LEVEL) -> dict[str, str]:
-    """Every name of a request attribute that has a value, with the attribute's key."""
+def request_names(
+    catalogue: Catalogue, level: str = UPI_LEVEL, objects: bool = False
+) -> dict[str, str]:
+    """Every name of a request attribute with a value, or else of an object, and its key."""
     return {
         name: str(target.path[-1])
         for product in catalogue.products
         if product.level == level and product.has_request and product.has_rules
         for name, target in named_targets(product, None).items()
-        if target.schemas[0]["type"] != "object"
+        if (target.schemas[0]["type"] == "object") == objects
     }

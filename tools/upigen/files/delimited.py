@@ -17,16 +17,29 @@ RawRow = tuple[int, list[str] | Fault]
 
 def split_rows(chunks: Iterable[str], delimiter: str) -> Iterator[RawRow]:
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
-    lines = _lines(chunks)
+    last_character = "\n"
+
+    def watched() -> Iterator[str]:
+        nonlocal last_character
+        chunk = "\n"
+        for chunk in chunks:
+            yield chunk
+        last_character = chunk[-1:]
+
+    lines, width = _lines(watched()), 0
     ahead: deque[tuple[int, str | None]] = deque()
     while entry := (ahead.popleft() if ahead else next(lines, None)):
         number, line = entry
         if line is None:
             yield number, Fault("", TOO_LONG)
-        elif '"' not in line:
-            yield number, line.split(delimiter)
-        else:
-            yield number, _quoted_row(line, delimiter, ahead, lines)
+            continue
+        cells = _quoted_row(line, delimiter, ahead, lines) if '"' in line else line.split(delimiter)
+        if isinstance(cells, list):
+            if last_character != "\n" and not ahead and len(cells) < width and line.strip():
+                cells = Fault("", "The file ends in the middle of this row; it may be cut short.")
+            else:
+                width = len(cells)
+        yield number, cells
 
 
 def _lines(chunks: Iterable[str]) -> Iterator[tuple[int, str | None]]:
@@ -65,9 +78,15 @@ def _quoted_row(
         # Text or padding after a closing quote, which spreadsheets accept.
         cells = next(csv.reader([first + "\n"], delimiter=delimiter, skipinitialspace=True))
         return Fault("", _UNCLOSED) if cells[-1].endswith("\n") else cells
-    # Two stray quotes can look like one cell, but then each line is a whole row by itself.
-    if further and all(line.count(delimiter) >= len(cells) - 1 for line in (first, *further)):
+    # Two stray quotes can look like one cell, but then its lines are whole rows by themselves.
+    whole = [_is_whole_row(line, delimiter, len(cells)) for line in (first, *further)]
+    if whole[0] and any(whole[1:]):
         return Fault("", _UNCLOSED)
     for _ in further:
         ahead.popleft()
     return cells
+
+
+def _is_whole_row(line: str, delimiter: str, width: int) -> bool:
+    """In prose a space follows a comma."""
+    return line.count(delimiter) - line.count(f"{delimiter} ") >= width - 1

@@ -60,7 +60,7 @@ def open_input(path: str, reading: Reading, notes: Notes) -> Iterator[Input]:
             from .table_reader import workbook_table
             from .workbook import sheets
 
-            yield workbook_table(name, sheets(data, name, stack), reading, notes)
+            yield workbook_table(name, sheets(data, name, stack, notes), reading, notes)
         else:
             yield _text_input(name, decoded(data, name, reading.encoding, notes), reading, notes)
 

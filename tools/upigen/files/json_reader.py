@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 from ..runtime import Fault, RefusedError
 from .json_text import parse, structure
-from .rows import LONGEST_LINE, TOO_LONG, Notes, Row
+from .rows import LONGEST_LINE, MANY_ROWS, TOO_LONG, Notes, Row
 from .text import blocks
 
 _DOCUMENTS_PER_BATCH = 500
+_ARRAY_START = re.compile(r"\[\s*(?:\{|$)")
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
 _REST_LOST = " The rest of the file was not read, because the next document cannot be found."
 _raw_decode = json.JSONDecoder().raw_decode
@@ -20,6 +21,10 @@ _raw_decode = json.JSONDecoder().raw_decode
 class Lines:
     first: int
     text: str | None
+
+    @property
+    def is_large(self) -> bool:
+        return (self.text or "").count("\n") >= MANY_ROWS
 
     def rows(self, notes: Notes) -> Iterator[Row]:
         if self.text is None:
@@ -34,6 +39,10 @@ class Lines:
 class Documents:
     texts: list[tuple[int, str | Fault]]
 
+    @property
+    def is_large(self) -> bool:
+        return len(self.texts) >= MANY_ROWS
+
     def rows(self, notes: Notes) -> Iterator[Row]:
         for line, text in self.texts:
             yield _row(line, text) if isinstance(text, str) else Row(line, None, [text])
@@ -47,7 +56,7 @@ def _row(line: int, text: str) -> Row:
 
 
 def is_object_line(line: str) -> bool:
-    return line.startswith("{") and not _row(0, line).faults
+    return line.lstrip().startswith("{") and not _row(0, line).faults
 
 
 def is_json_lines(head: str) -> bool:
@@ -56,7 +65,7 @@ def is_json_lines(head: str) -> bool:
     first = first.strip()
     if is_object_line(first):
         return True
-    opens_document = first in ("{", "[") or (first.startswith("[{") and first.endswith(","))
+    opens_document = first == "{" or (_ARRAY_START.match(first) and _row(0, first).faults)
     return not opens_document and any(map(is_object_line, others))
 
 
@@ -100,8 +109,9 @@ class _Splitter:
                 is_alone = self._skip_long_document()
                 yield line, Fault("", TOO_LONG + ("" if is_alone else _REST_LOST))
             else:
-                faults = _row(line, self._take(len(self._text))).faults
-                yield line, Fault("", faults[0].message + _REST_LOST * in_array)
+                rest = self._take(len(self._text))
+                had_more = in_array or "\n{" in rest
+                yield line, Fault("", _row(line, rest).faults[0].message + _REST_LOST * had_more)
                 return
         if in_array:
             yield self._line, Fault("", "The file ends before its array does; it may be cut short.")

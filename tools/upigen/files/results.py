@@ -73,7 +73,8 @@ class Layout:
         if self.describes:
             header = [at(result, "Header", key) for key in _DESCRIBING[1:-1]]
             cells += [row.line, *header, result.get("Attributes")]
-        return [*cells, *(at(result, *path) for path in _ADDED.values()), _errors(result)]
+        place = "" if row.cells or self.describes else f"Row {row.line}: "
+        return [*cells, *(at(result, *path) for path in _ADDED.values()), place + _errors(result)]
 
 
 def csv_layouts(inputs: Sequence[Sequence[str] | None]) -> tuple[list[str], list[Layout]]:
@@ -134,13 +135,17 @@ class Writer:
         elif self._format == "table":
             rendered = self._aligned([orjson.loads(line) for line in rendered.splitlines()])
         self._has_started = True
-        self._stream.write(rendered)
-        self._stream.flush()
+        self._put(rendered)
 
     def finish(self) -> None:
         self.write(b"")
         if self._format == "json":
-            self._stream.write(b"\n]\n" if self._has_started else b"[]\n")
+            self._put(b"\n]\n" if self._has_started else b"[]\n")
+
+    def _put(self, data: bytes) -> None:
+        rest = memoryview(data)
+        while rest:  # an unbuffered stream may take only a part, as when the disk fills
+            rest = rest[self._stream.write(rest) :]
         self._stream.flush()
 
     def _aligned(self, rows: list[Sequence[str]]) -> bytes:

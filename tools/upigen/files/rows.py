@@ -12,6 +12,8 @@ LONGEST_LINE = 1 << 20
 """Characters in a line, a table row or one JSON document. Real records have under 5,000."""
 DEEPEST_NESTING = 64
 """Real documents nest under 20 deep."""
+MANY_ROWS = 20
+"""A batch with fewer ends a file, or comes from a pipe whose writer may be waiting for answers."""
 TOO_LONG = f"This is over the limit of {LONGEST_LINE:,} characters for a line or a document."
 
 Notes: TypeAlias = Counter[str]
@@ -44,6 +46,9 @@ class Row:
 
 class Batch(Protocol):
     """Rows that are cut out of a file but not parsed, so that another process can do that."""
+
+    @property
+    def is_large(self) -> bool: ...
 
     def rows(self, notes: Notes) -> Iterator[Row]: ...
 

@@ -1,23 +1,22 @@
 """Finds a table's header, below any title, and cuts the rows under it into batches."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
 
 from .._errors import CannotRunError
 from ..runtime import Catalogue, Fault
-from ..runtime._product import HEADER_KEYS, ISIN_LEVEL
-from ..runtime._wording import did_you_mean, listing, nearest, show, squashed
-from .columns import SECTIONS, header_key, request_names
+from ..runtime._wording import listing, show
+from .column_names import doubt_about, is_known
 from .delimited import DELIMITERS, RawRow, split_rows
 from .packages import open_package
+from .plans import Table
 from .rows import LONGEST_LINE, Input, Notes, Reading
-from .tables import Table, TableRows
+from .tables import TableRows
 
 HEADER_WITHIN = 50
 _FEWEST_KNOWN_COLUMNS = 2
 _ROWS_PER_BATCH = 1000
-_NEARLY = 0.88
-_SECTION_PREFIXES = tuple(each.lower() + mark for each in SECTIONS for mark in "_./")
+_SURELY_A_HEADER = 3
 
 
 def text_table(
@@ -64,57 +63,67 @@ def _no_header(name: str, head: str) -> str:
     )
 
 
-def _is_known(column: str, catalogue: Catalogue) -> bool:
-    return bool(
-        header_key(column)
-        or column.strip().lower().startswith(_SECTION_PREFIXES)
-        or squashed(column) in request_names(catalogue)
-        or squashed(column) in request_names(catalogue, ISIN_LEVEL)
-    )
+def _known_count(cells: list[str] | Fault, catalogue: Catalogue) -> int:
+    return 0 if isinstance(cells, Fault) else sum(is_known(cell, catalogue) for cell in cells)
 
 
 def _header(rows: list[RawRow], catalogue: Catalogue) -> tuple[int, int]:
-    """The number of known columns in the first row that has the most, and that row's index."""
-    counts = [
-        0 if isinstance(cells, Fault) else sum(_is_known(cell, catalogue) for cell in cells)
-        for _, cells in rows
-    ]
-    return (max(counts), counts.index(max(counts))) if counts else (0, 0)
+    """The number of known columns in the header, and its index."""
+    counts = [_known_count(cells, catalogue) for _, cells in rows] or [0]
+    enough = min(max(counts), _SURELY_A_HEADER)
+    return next((count, index) for index, count in enumerate(counts) if count >= enough)
 
 
 def _table(name: str, rows: Iterator[RawRow], reading: Reading, notes: Notes) -> Input | None:
-    catalogue = open_package(reading.products)
     first = list(islice(rows, HEADER_WITHIN))
-    count, index = _header(first, catalogue)
+    count, index = _header(first, open_package(reading.products))
     cells = first[index][1] if count >= _FEWEST_KNOWN_COLUMNS else None
     if not isinstance(cells, list):
         return None
+    table = _headed(name, cells, reading, notes)
+    return Input(name, table.columns, _batches(table, chain(first[index + 1 :], rows), notes))
+
+
+def _headed(name: str, cells: list[str], reading: Reading, notes: Notes) -> Table:
     columns = tuple(cell.strip() for cell in cells)
     if not reading.holds_records:
-        notes.update(dict.fromkeys(_near_misses(name, columns, catalogue), 0))
-    below = chain(first[index + 1 :], rows)
-    return Input(name, columns, _batches(Table(name, columns, reading), cells, below))
+        for column in columns:
+            if doubt := doubt_about(column, open_package(reading.products)):
+                notes[f"{name}: the column {show(column)} {doubt}"] = 0
+    return Table(name, columns, reading)
 
 
-def _near_misses(name: str, columns: Iterable[str], catalogue: Catalogue) -> Iterator[str]:
-    keys = [*dict.fromkeys([*request_names(catalogue).values(), *HEADER_KEYS])]
-    for column in columns:
-        bare = column.rpartition("_")[2] if column.lower().startswith(_SECTION_PREFIXES) else column
-        if not _is_known(bare, catalogue) and nearest(bare, keys, _NEARLY):
-            advice = did_you_mean(bare, keys, _NEARLY)
-            yield f"{name}: the column {show(column)} is not an attribute, and is not used.{advice}"
-
-
-def _batches(table: Table, header: list[str], rows: Iterable[RawRow]) -> Iterator[TableRows]:
-    batch: list[RawRow] = []
-    size = 0
+def _batches(first: Table, rows: Iterable[RawRow], notes: Notes) -> Iterator[TableRows]:
+    """In files that were joined end to end, each further header rules the rows below it."""
+    catalogue = open_package(first.reading.products)
+    table, size, batch = first, 0, TableRows(first, first.columns)
+    is_header = _header_test(table, catalogue)
     for row in rows:
-        cells = row[1]
-        text = "fault" if isinstance(cells, Fault) else "".join(cells)
-        if text and not text.isspace() and cells != header:  # files joined end to end repeat it
-            batch.append(row)
-            size += len(text)
-        if len(batch) >= _ROWS_PER_BATCH or size > LONGEST_LINE:
-            yield TableRows(table, batch)
-            batch, size = [], 0
-    yield TableRows(table, batch)
+        line, cells = row
+        if isinstance(cells, list) and is_header(cells):
+            yield batch
+            table = _headed(first.name, cells, first.reading, notes)
+            size, batch = 0, TableRows(table, first.columns)
+            is_header = _header_test(table, catalogue)
+            if table != first and not first.reading.holds_records:
+                notes[f"{first.name}, row {line}: a new header; CSV output keeps the first."] = 0
+        elif isinstance(cells, Fault) or (text := "".join(cells).strip()):
+            batch.raw.append(row)
+            size += 0 if isinstance(cells, Fault) else len(text)
+        if len(batch.raw) >= _ROWS_PER_BATCH or size > LONGEST_LINE:
+            yield batch
+            size, batch = 0, TableRows(table, first.columns)
+    yield batch
+
+
+def _header_test(table: Table, catalogue: Catalogue) -> Callable[[list[str]], bool]:
+    known = [at for at, column in enumerate(table.columns) if is_known(column, catalogue)]
+    # A few cells that hold values in any other row spare most rows a closer look.
+    telling = known[:2] + known[-2:]
+    enough = min(len(known), _SURELY_A_HEADER)
+
+    def is_header(cells: list[str]) -> bool:
+        is_suspect = any(at >= len(cells) or is_known(cells[at], catalogue) for at in telling)
+        return is_suspect and _known_count(cells, catalogue) >= enough
+
+    return is_header

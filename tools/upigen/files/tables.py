@@ -1,195 +1,42 @@
 """Rows of cells as documents."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import Any
 
-from ..runtime import Document, Fault, RefusedError
-from ..runtime._product import Product
-from ..runtime._wording import show, squashed
-from .cells import Convert, UnclearCellError, converter
-from .columns import (
-    Path,
-    Target,
-    header_key,
-    named_targets,
-    path_target,
-    request_names,
-    resolved_schema,
-)
-from .completion import alternative_named, complete
+from ..runtime import Fault, RefusedError
 from .delimited import RawRow
-from .header_cells import whole_header
-from .packages import open_package
-from .rows import Notes, Reading, Row
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    columns: tuple[str, ...]
-    reading: Reading
+from .plans import Table, key_columns_of, plan_for
+from .rows import MANY_ROWS, Notes, Row
 
 
 @dataclass(frozen=True)
 class TableRows:
     table: Table
-    raw: list[RawRow]
+    output_columns: tuple[str, ...]
+    """Those of the file's first header, in whose order a row's cells are given."""
+    raw: list[RawRow] = field(default_factory=list)
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.raw) >= MANY_ROWS
 
     def rows(self, notes: Notes) -> Iterator[Row]:
-        width = len(self.table.columns)
-        key_columns = _key_columns(self.table)
+        columns, key_columns = self.table.columns, key_columns_of(self.table)
+        width, is_rearranged = len(columns), columns != self.output_columns
         for line, cells in self.raw:
             if isinstance(cells, Fault):
                 yield Row(line, None, [cells])
                 continue
             cells += [""] * (width - len(cells))
             texts = [cell.strip() for cell in cells]
+            if is_rearranged:
+                by_name = dict(zip(columns, cells, strict=False))
+                cells = [by_name.get(each, "") for each in self.output_columns]
             try:
                 if any(texts[width:]):
-                    message = f"The row has {len(cells)} cells, and the header {width}."
+                    message = f"The row has {len(texts)} cells, and the header {width}."
                     raise RefusedError([Fault("", f"{message} Does a value need quotes?")])
-                plan = _plan(self.table, tuple(texts[index] for index in key_columns))
+                plan = plan_for(self.table, tuple(texts[index] for index in key_columns))
                 yield Row(line, plan.document(texts, notes), (), None, cells)
             except RefusedError as error:
                 yield Row(line, None, error.faults, None, cells)
-
-
-@dataclass
-class _Plan:
-    """How to read the rows of one template."""
-
-    header: dict[str, str]
-    request_schema: Document | None
-    """None for a record, which is taken as it is."""
-    values: list[tuple[int, Path, Convert]] = field(default_factory=list)
-    choices: list[tuple[int, Target]] = field(default_factory=list)
-    unused: list[tuple[int, str]] = field(default_factory=list)
-    """Columns that deserve a warning when they have a value."""
-
-    def document(self, texts: Sequence[str], notes: Notes) -> Document:
-        document: Document = {"Header": self.header.copy(), "Attributes": {}}
-        faults, chosen = [], {}
-        for index, target in self.choices:
-            try:
-                if texts[index]:
-                    chosen[target.path] = alternative_named(target, texts[index])
-                    _put(document, target.path, {})
-            except UnclearCellError as error:
-                faults.append(_fault(target.path, error, texts[index]))
-        for index, path, convert in self.values:
-            try:
-                if texts[index] and (value := convert(texts[index])) is not None:
-                    _put(document, path, value)
-            except UnclearCellError as error:
-                faults.append(_fault(path, error, texts[index]))
-        if faults:
-            raise RefusedError(faults)
-        notes.update(note for index, note in self.unused if texts[index])
-        if self.request_schema is None:
-            return {
-                key: _with_arrays(document[key]) for key in sorted(document, key=_place_in_record)
-            }
-        complete(document["Attributes"], self.request_schema, chosen, ("Attributes",))
-        return document
-
-
-def _fault(path: Path, error: UnclearCellError, text: str) -> Fault:
-    return Fault(".".join(map(str, path)), str(error), text)
-
-
-def _put(document: Any, path: Path, value: object) -> None:
-    for key in path[:-1]:
-        document = document.setdefault(key, {})
-        if type(document) is not dict:
-            raise UnclearCellError(f"Another column gives {key} the value {show(document)}.")
-    earlier = document.setdefault(path[-1], value)
-    if earlier is not value and earlier != value:
-        raise UnclearCellError(f"Two columns disagree: {show(earlier)} and {show(value)}.")
-
-
-def _with_arrays(value: Any) -> Any:
-    if type(value) is not dict:
-        return value
-    if value and all(type(key) is int for key in value):
-        return [_with_arrays(value[index]) for index in sorted(value)]
-    return {str(key): _with_arrays(each) for key, each in value.items()}
-
-
-def _place_in_record(key: str) -> int:
-    return {"TemplateVersion": 0, "Header": 1, "Derived": 3, "Attributes": 4}.get(key, 2)
-
-
-def _is_version(column: str) -> bool:
-    return squashed(column) == "templateversion"
-
-
-@lru_cache(maxsize=64)
-def _key_columns(table: Table) -> list[int]:
-    """The columns that decide a row's template."""
-    return [at for at, name in enumerate(table.columns) if header_key(name) or _is_version(name)]
-
-
-@lru_cache(maxsize=1024)
-def _plan(table: Table, key_cells: tuple[str, ...]) -> _Plan:
-    catalogue = open_package(table.reading.products)
-    given: dict[str, str] = {}
-    # A column that spells out its path outranks one that may be the user's own, such as Product.
-    named = sorted(
-        zip(_key_columns(table), key_cells, strict=True),
-        key=lambda each: -len(table.columns[each[0]]),
-    )
-    for index, text in named:
-        if text:
-            given.setdefault(header_key(table.columns[index]) or "TemplateVersion", text)
-    stated_version = given.pop("TemplateVersion", None)
-    header = whole_header(given, catalogue, table.reading.product)
-    product = catalogue.product(*header.values())
-    if table.reading.holds_records or stated_version:
-        return _record_plan(table, header, product, stated_version or "")
-    if product is None or not product.has_request:
-        return _Plan(header, {})  # its header alone gets it refused
-    return _request_plan(table, product)
-
-
-def _request_plan(table: Table, product: Product) -> _Plan:
-    plan = _Plan(product.header, resolved_schema(product, None)["properties"]["Attributes"])
-    targets = named_targets(product, None)
-    for index, column in enumerate(table.columns):
-        target = targets.get(squashed(column))
-        if header_key(column):
-            continue
-        if target and "oneOf" in target.schemas[0]:
-            plan.choices.append((index, target))
-        elif target:
-            plan.values.append((index, target.path, converter(target, is_record=False)))
-        elif squashed(column) in request_names(open_package(table.reading.products)):
-            note = f"{product.label} has no attribute {show(column)}; its value was not used"
-            plan.unused.append((index, f"{table.name}: {note}"))
-    return plan
-
-
-def _record_plan(
-    table: Table, header: dict[str, str], product: Product | None, stated: str
-) -> _Plan:
-    plan = _Plan(header, None)
-    schema: Document = {}
-    targets: dict[str, Target] = {}
-    if product and product.versions:
-        wanted = stated.upper().removesuffix(".0")
-        version = wanted if wanted in product.versions else product.versions[-1]
-        schema, targets = resolved_schema(product, version), named_targets(product, version)
-    catalogue = open_package(table.reading.products)
-    for index, column in enumerate(table.columns):
-        target = targets.get(squashed(column)) or path_target(column, schema, catalogue)
-        if header_key(column):
-            continue
-        if target:
-            plan.values.append((index, target.path, converter(target, is_record=True)))
-        elif column:
-            note = (
-                f"{table.name}: the column {show(column)} is no part of a record, and was not used"
-            )
-            plan.unused.append((index, note))
-    return plan

@@ -31,6 +31,7 @@ _ADVICE = {
     sqlite3.SQLITE_FULL: "the disk is full",
     sqlite3.SQLITE_IOERR: "the file could not be read or written; the disk may be full",
     sqlite3.SQLITE_BUSY: "another process is writing to it; try again when that has finished",
+    sqlite3.SQLITE_READONLY: "the library or its folder cannot be written",
     sqlite3.SQLITE_NOTADB: "this is not a upigen library",
     sqlite3.SQLITE_CORRUPT: "the file is damaged",
 }
@@ -72,10 +73,17 @@ def connect(path: Path, patience: float, create_as_sandbox: bool | None) -> sqli
 
 
 def _access(path: Path) -> str:
-    """In a folder that cannot be written, SQLite cannot make the files that readers share."""
+    """Readers share files beside the library, which cannot be made in a folder that is read-only.
+
+    Doing without them is safe only if nobody can write to the library either.
+    """
     file = path.resolve()
-    is_sealed = not os.access(file.parent, os.W_OK) and not Path(f"{file}-wal").exists()
-    return "mode=ro&immutable=1" if is_sealed else "mode=rw"
+    is_writable = file.stat().st_mode & 0o222 and not _is_on_read_only_disk(file)
+    return "mode=rw" if is_writable or Path(f"{file}-wal").exists() else "mode=ro&immutable=1"
+
+
+def _is_on_read_only_disk(file: Path) -> bool:
+    return hasattr(os, "statvfs") and bool(os.statvfs(file).f_flag & os.ST_RDONLY)
 
 
 def _is_blank(connection: sqlite3.Connection) -> bool:

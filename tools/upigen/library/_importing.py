@@ -17,6 +17,7 @@ from ._entries import Entry, entry
 from ._store import Store
 
 _RECORDS_PER_BATCH = 500
+_CONTRADICTION = "Not taken: what is stored has the same LastUpdateDateTime, but differs"
 
 
 @dataclass
@@ -71,12 +72,12 @@ def import_tasks(
     A program that calls the Python API may not be one that can be forked or started again.
     """
     store.expect_many()
-    results = (ordered_map if after_batch else map)(_prepare, tasks)
+    results = ordered_map(_prepare, tasks, lambda each: bool(after_batch) and each.batch.is_large)
     with store.writing():
         before, sound, taken = store.count(), 0, 0
         for prepared in results:
             sound += len(prepared.entries)
-            taken += store.put(prepared.entries) if prepared.entries else 0
+            taken += _put(store, prepared.entries, report)
             report.refused += prepared.refused
             report.errors += prepared.errors
             report.warnings.update(prepared.notes)
@@ -84,6 +85,13 @@ def import_tasks(
                 after_batch(sound + report.refused)
         report.added = store.count() - before
     report.updated, report.unchanged = taken - report.added, sound - taken
+
+
+def _put(store: Store, entries: list[Entry], report: ImportReport) -> int:
+    taken = store.put(entries)
+    if taken < len(entries) and (count := len(store.contradicting(entries))):
+        report.warnings[_CONTRADICTION] += count
+    return taken
 
 
 def _prepare(task: Task) -> _Prepared:

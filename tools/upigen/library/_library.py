@@ -68,7 +68,7 @@ class Library:
 
     def import_records(self, records: Iterable[Mapping[str, object] | Model]) -> ImportReport:
         report = ImportReport()
-        texts = (json.dumps(as_document(record)) for record in records)
+        texts = (json.dumps(record, default=_as_json) for record in records)
         import_tasks(self._store, text_tasks(texts, self._products), report)
         return report
 
@@ -104,3 +104,7 @@ def initialise(path: Path, sandbox: bool) -> None:
         if store.is_sandbox != sandbox:
             kind = "a sandbox" if store.is_sandbox else "a library of DSB's codes"
             raise LibraryError(f"{path} is already {kind}, and cannot change its kind.")
+
+
+def _as_json(value: object) -> object:
+    return as_document(value) if isinstance(value, Mapping | Model) else str(value)

@@ -24,9 +24,9 @@ class Underlyings(Resolver):
 
     path: Path
 
-    def open(self, stack: ExitStack) -> tuple[FindRecord | None, Resolve | None]:
+    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         # Opened anew for each batch: a connection must not be carried into a forked process.
-        return stack.enter_context(Store(self.path)).record, None
+        return _lookup(stack.enter_context(Store(self.path)), outcome), None
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class Finder(Resolver):
     path: Path
     collects_missing: bool
 
-    def open(self, stack: ExitStack) -> tuple[FindRecord | None, Resolve | None]:
+    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.reading())
-        return store.record, partial(self._find, store)
+        return _lookup(store, outcome), partial(self._find, store)
 
     def _find(
         self, store: Store, derivation: Derivation, outcome: Outcome, say: Callable[[str], None]
@@ -54,10 +54,22 @@ class Issuer(Resolver):
     path: Path
     is_parallel = False
 
-    def open(self, stack: ExitStack) -> tuple[FindRecord | None, Resolve | None]:
+    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.writing())
-        return store.record, lambda each, outcome, say: _noted(issue(store, each), outcome, say)
+        return _lookup(store, outcome), lambda each, outcome, say: _noted(
+            issue(store, each), outcome, say
+        )
+
+
+def _lookup(store: Store, outcome: Outcome) -> FindRecord:
+    def lookup(code: str) -> Document | None:
+        stored = store.get(code)
+        if stored and stored.is_local:
+            outcome.notes["The underlying product's code is local, and DSB does not know it"] += 1
+        return stored.record if stored else None
+
+    return lookup
 
 
 def _noted(match: Match, outcome: Outcome, say: Callable[[str], None]) -> Document:

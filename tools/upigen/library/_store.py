@@ -38,7 +38,7 @@ class Stored(NamedTuple):
 
     @property
     def is_live(self) -> bool:
-        return self.status not in _NOT_LIVE
+        return self.status.capitalize() not in _NOT_LIVE
 
     @property
     def record(self) -> Document:
@@ -137,6 +137,13 @@ class Store:
     def expect_many(self) -> None:
         """Keeps the indexes in memory, which new codes touch all over."""
         self._rows(f"PRAGMA cache_size = -{_IMPORT_CACHE_KIB}")
+
+    def contradicting(self, entries: Sequence[Entry]) -> list[str]:
+        """The codes stored with the same time as their entry, but another status or product."""
+        query = (
+            "SELECT 1 FROM records WHERE upi = ? AND updated = ? AND (identity, status) != (?, ?)"
+        )
+        return [e.upi for e in entries if self._rows(query, e.upi, e.updated, e.identity, e.status)]
 
     def put(self, entries: Sequence[Entry]) -> int:
         """Within `writing`: adds those that are new or newer, and gives their number."""

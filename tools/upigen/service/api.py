@@ -51,6 +51,9 @@ def add_api(app: FastAPI, backend: Backend) -> None:
         envelope = await read_envelope(request)
         echo = {key: envelope[key] for key in ("requestContext",) if key in envelope}
         try:
+            # A misspelt create=false must not create.
+            if unknown := sorted(request.query_params.keys() - {"create", "explain"}):
+                raise RefusedError([Fault("", f"There is no parameter {show(unknown[0])}.")])
             derivation = backend.derive(_request_in(envelope))
             match = await backend.match(derivation, create)
         except RefusedError as error:

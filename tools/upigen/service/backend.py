@@ -1,6 +1,7 @@
 """The package and the library, used so that nothing slow holds up other requests."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager
@@ -51,10 +52,11 @@ class Backend:
         match = find(self._store, derivation)
         if match.upi or match.not_derived or not (create and self.is_sandbox):
             return match
-        path = self._store.path
+        path, deadline = self._store.path, time.monotonic() + _SECONDS_TO_WAIT_FOR_A_WRITER
 
         def write() -> Match:
-            with Store(path, patience=_SECONDS_TO_WAIT_FOR_A_WRITER) as store, store.writing():
+            patience = max(deadline - time.monotonic(), 0.1)
+            with Store(path, patience=patience) as store, store.writing():
                 return issue(store, derivation)
 
         return await asyncio.wrap_future(self._writers.submit(write))

@@ -1,5 +1,8 @@
 """Reads a request's body, within limits."""
 
+import json
+
+import orjson
 from starlette.requests import ClientDisconnect, Request
 
 from ..files.json_text import parse
@@ -17,7 +20,8 @@ async def read_envelope(request: Request) -> Document:
     ):
         raise ReplyError(415, "The body must be sent with Content-Type: application/json.")
     try:
-        envelope = parse((await _body(request)).decode())
+        text = (await _body(request)).decode("utf-8-sig")
+        envelope = parse(text)
     except UnicodeError:
         raise ReplyError(400, "The body is not UTF-8.") from None
     except RefusedError as error:
@@ -26,6 +30,9 @@ async def read_envelope(request: Request) -> Document:
         raise ReplyError(
             400, 'The body must be an object: {"record": {"Header": …, "Attributes": …}}'
         )
+    if "requestContext" in envelope:  # the quicker parser rounds very long integers
+        exact = json.loads(text.lstrip("\ufeff"))["requestContext"]
+        envelope["requestContext"] = orjson.Fragment(json.dumps(exact))
     return envelope
 
 
