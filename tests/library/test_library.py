@@ -254,3 +254,20 @@ def test_a_swaption_on_a_local_code_says_so(library):
         "in.jsonl", [request("Rates.Option.Swaption", UnderlierID=swap["Identifier"]["UPI"])]
     )
     assert "underlying product's code is local" in library("find", "in.jsonl").err
+
+
+def test_familiar_records_do_not_hide_a_new_value(library):
+    changes = [
+        ("Attributes", "ReferenceRateTermValue", 3.0),
+        ("Derived", "CFIDeliveryType", "Other"),
+    ]
+    changes += [
+        ("Derived", "CFI", [{}]),
+        ("Identifier", "Status", "Frozen"),
+        ("Identifier", "New", ""),
+    ]
+    records = [record(number=number) for number in range(2 + len(changes))]
+    for each, (section, key, value) in zip(records[2:], changes, strict=True):
+        each[section][key] = value
+    warnings = library("import", write_lines("in.records", records)).err.splitlines()
+    assert all(f"at {s}.{key}" in line for line, (s, key, _) in zip(warnings, changes, strict=True))

@@ -1,20 +1,29 @@
-"""Work spread over the machine's cores."""
+"""Work spread over the machine's cores.
+
+A `ProcessPoolExecutor` passes each task through two threads of the caller and a small pipe, and
+for batches of rows the waiting that this causes ate all that a second core gave.
+"""
 
 import os
 import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
+from itertools import cycle
+from queue import SimpleQueue
+from typing import Any, Generic, TypeVar
 
-if TYPE_CHECKING:
-    from concurrent.futures import Future, ProcessPoolExecutor
+from ._errors import CannotRunError
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 _TASKS_BEFORE_PARALLEL = 4  # a small file is done before other processes would have started
 _MOST_WORKERS = 4  # each costs about 40 MB, and one reader cannot feed more
+_TASKS_AHEAD = 3
+_PIPE_BYTES = 1 << 20
+_WORKER_LOST = "A worker process ended unexpectedly; memory may have run out."
 
 
 def cores() -> int:
@@ -22,53 +31,114 @@ def cores() -> int:
     return min(usable or 1, _MOST_WORKERS)
 
 
-def process_pool(workers: int) -> "ProcessPoolExecutor":
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
+class Worker(Generic[_Task, _Result]):
+    """Another process, which gives a result for each task, in order."""
 
-    # A forked worker starts at once, with all that is imported; only Linux does that safely.
-    method = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
-    return ProcessPoolExecutor(workers, multiprocessing.get_context(method), _start_worker)
+    def __init__(self, work: Callable[[_Task], _Result], core: int | None = None) -> None:
+        import multiprocessing
+
+        # A forked worker starts at once, with all that is imported; only Linux does that safely.
+        can_fork = sys.platform == "linux" and threading.active_count() == 1
+        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
+        (tasks, self._tasks), (self._results, results) = context.Pipe(False), context.Pipe(False)
+        self._process = context.Process(target=_serve, args=(work, tasks, results), daemon=True)
+        self._process.start()
+        if core is not None and sys.platform == "linux":
+            with suppress(OSError):
+                os.sched_setaffinity(self._process.pid, {core})
+        for end in (tasks, results):
+            _widen(end.fileno())
+            end.close()
+
+    def send(self, task: _Task) -> None:
+        try:
+            self._tasks.send(task)
+        except OSError:
+            raise CannotRunError(_WORKER_LOST) from None
+
+    def receive(self) -> _Result:
+        result: _Result
+        try:
+            result, error = self._results.recv()
+        except (EOFError, OSError):
+            raise CannotRunError(_WORKER_LOST) from None
+        if error:
+            raise error
+        return result
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self._tasks.close()
+        self._results.close()
 
 
-def _start_worker() -> None:
+def _places(workers: int) -> Sequence[int | None]:
+    """A core each, if there is a worker for every core; Linux tends to crowd a pipe's two ends."""
+    usable = sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else []
+    return usable if len(usable) == workers else [None] * workers
+
+
+def _widen(pipe: int) -> None:
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+
+def _serve(work: Callable[[Any], object], tasks: Any, results: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports an interruption
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    waiting: SimpleQueue[object] = SimpleQueue()
+    threading.Thread(target=_take_tasks, args=(tasks, waiting), daemon=True).start()
+    with suppress(BrokenPipeError):
+        while True:
+            try:
+                outcome = work(waiting.get()), None
+            except Exception as error:  # noqa: BLE001 (the parent raises it)
+                results.send((None, error))
+            else:
+                results.send(outcome)
 
 
-def _end_with_parent() -> None:
-    """A killed parent cannot stop its workers, which would keep its pipes and files open."""
+def _take_tasks(tasks: Any, waiting: SimpleQueue[object]) -> None:
+    """Always reading, so that parent and worker never both wait to write. Ends with the parent."""
     from multiprocessing import parent_process
+    from multiprocessing.connection import wait
 
-    if parent := parent_process():
-        parent.join()
+    parent: Any = parent_process()
+    try:
+        while parent.sentinel not in wait([tasks, parent.sentinel]):
+            waiting.put(tasks.recv())
+    finally:
         os._exit(1)
 
 
 def ordered_map(
-    work: Callable[[_Task], _Result], tasks: Iterable[_Task], is_large: Callable[[_Task], bool]
+    work: Callable[[_Task], _Result],
+    tasks: Iterable[_Task],
+    is_large: Callable[[_Task], bool],
+    own_cores: int = 0,
 ) -> Iterator[_Result]:
-    """Like `map`. Once a few tasks were large, such ones go to other processes, a few ahead."""
-    pool, large = None, 0
-    pending: deque[Future[_Result]] = deque()
-    try:
+    """Like `map`. Once a few tasks were large, such ones go to other processes, a few ahead.
+
+    `own_cores` is 1 where the caller has a core's worth of work to do with the results.
+    """
+    count, large = cores() - own_cores, 0
+    pending: deque[Worker[_Task, _Result]] = deque()
+    with ExitStack() as stack:
+        # None starts before its first task.
+        workers = cycle(stack.enter_context(closing(Worker(work, core))) for core in _places(count))
         for task in tasks:
             is_worth_it = cores() > 1 and is_large(task)
             large += is_worth_it
-            if is_worth_it and large > _TASKS_BEFORE_PARALLEL:
-                pool = pool or process_pool(cores())
-                pending.append(pool.submit(work, task))
-                if len(pending) > 3 * cores():
-                    yield pending.popleft().result()
-            else:
-                yield from _drained(pending)
+            is_sent = is_worth_it and large > _TASKS_BEFORE_PARALLEL
+            if is_sent:
+                pending.append(next(workers))
+                pending[-1].send(task)
+            while len(pending) > (_TASKS_AHEAD * count if is_sent else 0):
+                yield pending.popleft().receive()
+            if not is_sent:
                 yield work(task)
-        yield from _drained(pending)
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
-
-
-def _drained(pending: "deque[Future[_Result]]") -> Iterator[_Result]:
-    while pending:
-        yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().receive()

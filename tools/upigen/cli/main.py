@@ -3,7 +3,6 @@
 import gc
 import sys
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from importlib import import_module
 
@@ -32,8 +31,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     except CannotRunError as error:
         return _cannot_run(str(error))
-    except BrokenExecutor:
-        return _cannot_run("A worker process ended unexpectedly; memory may have run out.")
     except OSError as error:
         subject = f"{error.filename}: " if error.filename else ""
         return _cannot_run(f"{subject}{error.strerror or error}.")

@@ -8,11 +8,11 @@ import json
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 from .. import _resources
-from .._parallel import cores, process_pool
+from .._parallel import Worker, cores
 from ..runtime._wording import squashed
 from .fields import FieldKey
 
@@ -35,12 +35,18 @@ def declaring() -> Iterator[Declare]:
     if cores() == 1:
         yield lambda fields: lambda: _declared(list(fields))
         return
-    pool = process_pool(1)
-    try:
-        pool.submit(_declared, [FieldKey("Key", '{"type": "string"}', True)])
-        yield lambda fields: pool.submit(_declared, list(fields)).result
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    with closing(Worker(_declared)) as worker:
+        worker.send([FieldKey("Key", '{"type": "string"}', True)])
+
+        def wait() -> Declarations:
+            worker.receive()  # of the field that got it started
+            return worker.receive()
+
+        def declare(fields: Iterable[FieldKey]) -> Callable[[], Declarations]:
+            worker.send(list(dict.fromkeys(fields)))
+            return wait
+
+        yield declare
 
 
 def _declared(fields: list[FieldKey]) -> Declarations:

@@ -95,6 +95,7 @@ def _is_blank(connection: sqlite3.Connection) -> bool:
 
 
 def _create(connection: sqlite3.Connection, path: Path, is_sandbox: bool, patience: float) -> None:
+    connection.execute("PRAGMA page_size = 16384")  # a record with its CFI array fills half of 4096
     deadline = time.monotonic() + patience
     while True:
         try:  # with a write-ahead log, an import does not block readers

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from hashlib import blake2b
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 import orjson
 
@@ -21,15 +21,11 @@ _NEEDED = (
 )
 
 
-class Entry(NamedTuple):
-    upi: str
-    identity: bytes
-    product: str
-    status: str
-    updated: str
-    is_local: bool
-    document: str
-    words: str
+Entry: TypeAlias = tuple[str, bytes, str, str, str, bool, str, str]
+"""UPI, identity, product, status, time, whether it is local, the JSON, and the words to search.
+
+A plain tuple, which passes between processes in half the time of a named one.
+"""
 
 
 def identity(document: Document) -> bytes:
@@ -50,7 +46,7 @@ def entry(record: Any, text: str | None = None) -> Entry:
         )
         product = ".".join((header["AssetClass"], header["InstrumentType"], header["UseCase"]))
         code, status = identifier["UPI"], identifier["Status"]
-        words = " ".join((code, status, product, header["Level"], *_values(attributes)))
+        words = " ".join((code, status, product, header["Level"], _values(attributes)))
         check_code(code)
         moment = datetime.fromisoformat(identifier["LastUpdateDateTime"])
         if moment.tzinfo:
@@ -61,7 +57,7 @@ def entry(record: Any, text: str | None = None) -> Entry:
     if isinstance(derived, dict):
         for name in _NAMES:
             words += f" {derived.get(name, '')}"
-    return Entry(
+    return (
         code,
         identity(record),
         product,
@@ -73,14 +69,8 @@ def entry(record: Any, text: str | None = None) -> Entry:
     )
 
 
-def _values(attributes: Document) -> list[str]:
-    values = []
-    for value in attributes.values():
-        if type(value) is dict:
-            values += _values(value)
-        else:
-            values.append(str(value))
-    return values
+def _values(attributes: Document) -> str:
+    return " ".join([_values(v) if type(v) is dict else f"{v}" for v in attributes.values()])
 
 
 def _one_line(text: str) -> str:

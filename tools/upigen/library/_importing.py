@@ -11,8 +11,8 @@ from ..files.inputs import open_inputs
 from ..files.json_reader import Documents
 from ..files.packages import open_package
 from ..files.rows import Batch, Notes, Reading, where
-from ..runtime import Catalogue, Document, RefusedError
-from ..runtime._product import HEADER_KEYS
+from ..runtime import RefusedError
+from ._doubts import doubt_about
 from ._entries import Entry, entry
 from ._store import Store
 
@@ -72,7 +72,9 @@ def import_tasks(
     A program that calls the Python API may not be one that can be forked or started again.
     """
     store.expect_many()
-    results = ordered_map(_prepare, tasks, lambda each: bool(after_batch) and each.batch.is_large)
+    results = ordered_map(
+        _prepare, tasks, lambda each: bool(after_batch) and each.batch.is_large, own_cores=1
+    )
     with store.writing():
         before, sound, taken = store.count(), 0, 0
         for prepared in results:
@@ -106,21 +108,9 @@ def _prepare(task: Task) -> _Prepared:
             prepared.errors += [where(task.name, task.is_table, row.line, f) for f in error.faults]
             continue
         prepared.entries.append(made)
-        if made.is_local:
+        _, _, product, _, _, is_local, _, _ = made
+        if is_local:
             prepared.notes["Kept as local: codes from a sandbox, which DSB did not issue"] += 1
-        if warning := _warning(catalogue, row.document):
-            prepared.notes[f"Kept, though {made.product} {warning}"] += 1
+        if doubt := doubt_about(row.document, catalogue):
+            prepared.notes[f"Kept, though {product} {doubt}"] += 1
     return prepared
-
-
-def _warning(catalogue: Catalogue, record: Document) -> str | None:
-    product = catalogue.product(*map(record["Header"].get, HEADER_KEYS))
-    if product is None or not product.has_rules:
-        return "has no rules here, so its records can be got by code but not found"
-    try:
-        faults = product.faults(record, product.version_of(record), suggests=False)
-    except RefusedError as error:
-        faults = list(error.faults)
-    if faults:
-        return f"does not fit our template at {faults[0].path}; the record may be newer than it"
-    return None

@@ -143,7 +143,11 @@ class Store:
         query = (
             "SELECT 1 FROM records WHERE upi = ? AND updated = ? AND (identity, status) != (?, ?)"
         )
-        return [e.upi for e in entries if self._rows(query, e.upi, e.updated, e.identity, e.status)]
+        return [
+            upi
+            for upi, identity, _, status, updated, *_ in entries
+            if self._rows(query, upi, updated, identity, status)
+        ]
 
     def put(self, entries: Sequence[Entry]) -> int:
         """Within `writing`: adds those that are new or newer, and gives their number."""

@@ -1,42 +1,32 @@
-"""Spares the model most of a large file, whose requests are new only in how they combine values."""
+"""Spares a model most of a large file, whose rows are new only in how they combine values."""
 
 from ._steps import Document
 
 _MOST_REMEMBERED = 50_000
+_SCALARS = frozenset((str, int, float, bool, bytes))
 
 
 class Experience:
-    """What a product's request model has accepted so far.
+    """What a model has accepted so far in one flat object of its documents.
 
-    Attributes without a `oneOf` are valid if their set of keys is valid and each value is valid
-    under its key. So a request whose keys and values have all been accepted before is valid too.
+    An object without a `oneOf` is valid if its set of keys is valid and each value is valid under
+    its key. So one whose keys and values have all been accepted before is valid too.
     """
 
-    def __init__(self, header: Document) -> None:
-        self._header = header
+    def __init__(self) -> None:
         # With the values' types, since Python holds 1, 1.0 and True to be equal.
         self._shapes: set[tuple[object, ...]] = set()
         self._values: set[tuple[str, object]] = set()
 
-    def vouches_for(self, request: Document) -> bool:
-        attributes = request.get("Attributes")
+    def vouches_for(self, value: object) -> bool:
         return (
-            type(attributes) is dict
-            and (*attributes, *map(type, attributes.values())) in self._shapes
-            and self._values.issuperset(attributes.items())
-            and len(request) == 2
-            and request["Header"] == self._header
+            type(value) is dict
+            and (*value, *map(type, value.values())) in self._shapes
+            and self._values.issuperset(value.items())
         )
 
-    def learn(self, request: Document) -> None:
-        """From a request that the model has accepted."""
-        attributes = request["Attributes"]
-        types = tuple(map(type, attributes.values()))
-        if (
-            len(request) == 2
-            and request["Header"] == self._header
-            and {str, int, float, bool}.issuperset(types)
-            and len(self._values) + len(self._shapes) < _MOST_REMEMBERED
-        ):
-            self._shapes.add((*attributes, *types))
-            self._values.update(attributes.items())
+    def learn(self, accepted: Document) -> None:
+        types = tuple(map(type, accepted.values()))
+        if _SCALARS.issuperset(types) and len(self._values) + len(self._shapes) < _MOST_REMEMBERED:
+            self._shapes.add((*accepted, *types))
+            self._values.update(accepted.items())

@@ -86,7 +86,8 @@ class Product:
 
     @cached_property
     def experience(self) -> Experience:
-        return Experience(self.header)
+        """Of the attributes of requests."""
+        return Experience()
 
     @cached_property
     def _validators(self) -> Callable[[str | None], Callable[[Any], object]]:

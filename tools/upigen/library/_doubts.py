@@ -1,0 +1,55 @@
+"""Why a record that is imported all the same deserves a warning."""
+
+from functools import lru_cache
+
+import orjson
+
+from ..runtime import Catalogue, Document, RefusedError
+from ..runtime._experience import Experience
+from ..runtime._product import HEADER_KEYS, Product
+
+
+def doubt_about(record: Document, catalogue: Catalogue) -> str | None:
+    """The record has a header, an identifier and attributes."""
+    header, identifier = record["Header"], record["Identifier"]
+    product = catalogue.product(*map(header.get, HEADER_KEYS))
+    if product is None or not product.has_rules:
+        return "has no rules here, so its records can be got by code but not found"
+    # The model would take a third of an import's time, so it sees only records with something new.
+    envelope = (
+        f"{record.get('TemplateVersion')!r} {identifier['Status']}",
+        *record,
+        *header,
+        *identifier,
+    )
+    derived, attributes = _experiences(product, envelope)
+    if _is_known(record.get("Derived"), derived) and _is_known(record["Attributes"], attributes):
+        return None
+    try:
+        faults = product.faults(record, product.version_of(record), suggests=False)
+    except RefusedError as error:
+        faults = list(error.faults)
+    if faults:
+        return f"does not fit our template at {faults[0].path}; the record may be newer than it"
+    derived.learn(_flat(record["Derived"]))
+    attributes.learn(_flat(record["Attributes"]))
+    return None
+
+
+@lru_cache(maxsize=256)
+def _experiences(product: Product, envelope: tuple[str, ...]) -> tuple[Experience, Experience]:
+    return Experience(), Experience()
+
+
+def _is_known(section: object, experience: Experience) -> bool:
+    if experience.vouches_for(section):
+        return True
+    return isinstance(section, dict) and experience.vouches_for(_flat(section))
+
+
+def _flat(section: Document) -> Document:
+    """With each nested value as its JSON, copied out of the large buffer that orjson gives."""
+    return {
+        key: bytes(memoryview(orjson.dumps(each))) if isinstance(each, dict | list) else each
+        for key, each in section.items()
+    }
