@@ -269,3 +269,9 @@ def test_a_break_that_cannot_be_shown_is_still_a_warning(upigen, schemas):
 def test_a_pattern_that_selects_nothing_on_either_side_is_an_error(upigen):
     run = upigen("diff", SCHEMAS, SCHEMAS, "--only", "NDF", "--only", "Fixd_Float")
     assert (run.status, "Fixd_Float" in run.err) == (2, True)
+
+
+def test_every_break_of_going_back_two_years_has_an_example(upigen, releases):
+    found = report(upigen, releases / "2026-02-01", releases / "2024-08-08")
+    assert [kind for kind in kinds(found) if kind.endswith("unconfirmed")] == []
+    assert kinds(found)["code-set-value-removed"] == "breaking"

@@ -98,6 +98,9 @@ def common_values(one: Node, other: Node) -> Iterator[Any]:
 
 def _common_objects(one: Node, other: Node) -> Iterator[dict[str, Any]]:
     keys = with_dependencies(other, with_dependencies(one, {*one.required, *other.required}))
+    for key in (key for key in one.properties if key in other.properties):
+        if len(keys) < max(each.limits.get("minProperties", 0) for each in (one, other)):
+            keys = with_dependencies(other, with_dependencies(one, keys | {key}))
     choices = {}
     for key, node in {**one.properties, **other.properties}.items():
         if key in keys:

@@ -56,7 +56,7 @@ def connect(path: Path, patience: float, create_as_sandbox: bool | None) -> sqli
         raise LibraryError(f"{path}: no such library. `upigen library import` or `init` makes one.")
     address = f"{path.resolve().as_uri()}?{'mode=rwc' if may_create else _access(path)}"
     try:
-        connection = sqlite3.connect(address, patience, isolation_level=None, uri=True)
+        connection = sqlite3.connect(address, timeout=patience, isolation_level=None, uri=True)
     except sqlite3.Error as error:
         raise failure(path, error) from error
     try:
