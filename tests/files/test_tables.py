@@ -54,6 +54,7 @@ SHEET = [HEADER.split(","), [3.0 if cell == "3" else cell for cell in ROW.split(
         "sep=;\n[Draft] Trades, by product;;\n\n" + CLEAN.replace(",", ";").replace(";3;", ";3,0;"),
         CLEAN.replace(",3,", ",3.0,"),
         CLEAN.replace(",3,", ",3.00E+00,"),
+        CLEAN.replace(",3,", ",3E+00,"),
         CLEAN.replace("PHYS", '"PHYS" '),
         CLEAN.replace("Constant", "\N{NO-BREAK SPACE}constant").replace(
             "Fixed_Float", "FIXED FLOAT"
@@ -67,7 +68,7 @@ SHEET = [HEADER.split(","), [3.0 if cell == "3" else cell for cell in ROW.split(
         workbook(Notes=[["Nothing here"]], Trades=[["A title"], [], *SHEET]),
         gzip.compress(workbook(Trades=SHEET)),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_a_file_as_people_save_it_gives_the_same(upigen, content):
     run = derive(upigen, content)

@@ -12,6 +12,7 @@ from . import names
 from .rendering import code, markdown
 
 _LONGEST_INLINE_ENUM = 30
+_LARGEST_INLINE_OBJECT = 4
 _TYPE_NAMES = {"string": "text", "boolean": "true or false"}
 _LIMITS = {
     "minimum": "at least {}",
@@ -112,7 +113,8 @@ class Layout:
             self._permitted(path.rpartition(".")[2], node),
             "<br>".join(filter(None, [markdown(node.description), *meanings])),
         )
-        yield from self._members(f"{path}.", node)
+        if not _has_own_section(node):
+            yield from self._members(f"{path}.", node)
 
     def _is_listed_elsewhere(self, node: Node) -> bool:
         return bool(node.code_set) or len(node.enum or ()) > _LONGEST_INLINE_ENUM
@@ -128,6 +130,13 @@ class Layout:
         if node.one_of:
             text = f"one of {counted(len(node.one_of), 'alternative')}"
             return self._link(text, "alternatives", key, node)
+        if _has_own_section(node):
+            return self._link(
+                f"an object of {counted(len(node.properties), 'attribute')}",
+                "attributes",
+                key,
+                node,
+            )
         if node.enum and self._is_listed_elsewhere(node):
             return self._link(f"one of {len(node.enum)} values", "values", key, node)
         if node.enum:
@@ -141,6 +150,12 @@ class Layout:
         else:
             kind = listing(_TYPE_NAMES.get(each, each) for each in node.types)
         return ", ".join([kind, *_rules(node)])
+
+
+def _has_own_section(node: Node) -> bool:
+    """A small flat object is shown in place; in a larger one the paths would crowd the table."""
+    children = node.properties.values()
+    return len(children) > _LARGEST_INLINE_OBJECT or any(each.is_object for each in children)
 
 
 def _rules(node: Node) -> Iterator[str]:

@@ -10,14 +10,14 @@ from ..runtime._wording import listing, show
 from .columns import Target
 
 _WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")
-_SCIENTIFIC = re.compile(r"[+-]?\d\.\d{1,15}[eE][+-]\d\d")
+_SCIENTIFIC = re.compile(r"[+-]?\d(?:\.\d{1,15})?[eE][+-]\d\d")
 _NUMBER = re.compile(r"[+-]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?", re.ASCII)
 _AMOUNT = re.compile(r" *[+-][.,]?\d[\d.,' ]*(?:[eE][+-]?\d+|%)? *", re.ASCII)
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d.*))?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "y": True, "1": True, "1.0": True}
 _FLAGS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False}
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_NUMBER_SIGNS = str.maketrans("\N{MINUS SIGN}\uff0d\uff0e", "--.")  # and full-width ones
+_NUMBER_SIGNS = str.maketrans("\N{MINUS SIGN}\uff0d\uff0e\uff10", "--.0")  # and full-width ones
 _SHORT_WHOLE = 6
 
 Convert = Callable[[str], object]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from unicodedata import normalize
 
 _LONGEST_SHOWN = 120
 _CLOSE_ENOUGH = 0.6
@@ -35,7 +36,7 @@ def counted(count: int, noun: str) -> str:
 
 def squashed(text: str) -> str:
     """A name without the case, spaces and punctuation in which people's spellings differ."""
-    return re.sub(r"[\W_]+", "", text).casefold()
+    return re.sub(r"[\W_]+", "", normalize("NFKC", text)).casefold()
 
 
 def similarity(text: str, other: str) -> float:
