@@ -1,7 +1,7 @@
 """Work spread over the machine's cores.
 
-A `ProcessPoolExecutor` passes each task through two threads of the caller and a small pipe, and
-for batches of rows the waiting that this causes ate all that a second core gave.
+A `ProcessPoolExecutor` passes each task through two threads of the caller and a small pipe. For
+batches of rows, the waiting that this causes takes most of what a second core gives.
 """
 
 import os
