@@ -274,4 +274,5 @@ def test_a_pattern_that_selects_nothing_on_either_side_is_an_error(upigen):
 def test_every_break_of_going_back_two_years_has_an_example(upigen, releases):
     found = report(upigen, releases / "2026-02-01", releases / "2024-08-08")
     assert [kind for kind in kinds(found) if kind.endswith("unconfirmed")] == []
-    assert kinds(found)["code-set-value-removed"] == "breaking"
+    (currencies,) = (each for each in found["changes"] if "ISOCurrencyCode" in each["message"])
+    assert currencies["severity"] == "breaking"
