@@ -15,7 +15,7 @@ _NOT_PORTABLE = ("elaboration", "options", "format")
 _OWN_SECTIONS = ("Header", "Attributes")
 
 
-def _with_children(schema: Schema, change: Callable[[Schema], Schema]) -> Schema:
+def with_children(schema: Schema, change: Callable[[Schema], Schema]) -> Schema:
     changed = dict(schema)
     for keyword in ("properties", "definitions"):
         if keyword in schema:
@@ -28,7 +28,7 @@ def _with_children(schema: Schema, change: Callable[[Schema], Schema]) -> Schema
 
 
 def strict_draft_04(schema: Schema) -> Schema:
-    schema = _with_children(schema, strict_draft_04)
+    schema = with_children(schema, strict_draft_04)
     for keyword in _NOT_PORTABLE:
         schema.pop(keyword, None)
     if isinstance(schema.get("type"), list):
@@ -41,7 +41,7 @@ def draft_2020_12(schema: Schema) -> Schema:
 
 
 def _converted(schema: Schema, definitions: str, with_defaults: bool = True) -> Schema:
-    schema = _with_children(schema, lambda each: _converted(each, definitions, with_defaults))
+    schema = with_children(schema, lambda each: _converted(each, definitions, with_defaults))
     if "$schema" in schema:
         schema["$schema"] = DRAFT_2020_12
     if "$ref" in schema:
@@ -60,7 +60,7 @@ def openapi_components(templates: Mapping[str, Schema]) -> dict[str, Schema]:
     components: dict[str, Schema] = {}
 
     def shared(schema: Schema) -> Schema:
-        schema = _with_children(schema, shared)
+        schema = with_children(schema, shared)
         if "properties" not in schema:
             return schema
         digest = hashlib.sha256(json.dumps(schema).encode()).hexdigest()[:8]
@@ -74,7 +74,7 @@ def openapi_components(templates: Mapping[str, Schema]) -> dict[str, Schema]:
         components |= schema.pop("$defs", {})
         del schema["$schema"]
         schema["properties"] = {
-            key: _with_children(each, shared) if key in _OWN_SECTIONS else shared(each)
+            key: with_children(each, shared) if key in _OWN_SECTIONS else shared(each)
             for key, each in schema["properties"].items()
         }
         components[name] = schema

@@ -20,7 +20,7 @@ from ._errors import CannotRunError
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 _TASKS_BEFORE_PARALLEL = 4  # a small file is done before other processes would have started
-_MOST_WORKERS = 4  # each costs about 40 MB, and one reader cannot feed more
+_MOST_WORKERS = 4  # each costs memory, and one reader cannot feed more
 _TASKS_AHEAD = 3
 _PIPE_BYTES = 1 << 20
 _WORKER_LOST = "A worker process ended unexpectedly; memory may have run out."
@@ -124,13 +124,14 @@ def ordered_map(
 
     `own_cores` is 1 where the caller has a core's worth of work to do with the results.
     """
-    count, large = cores() - own_cores, 0
+    usable = cores()
+    count, large = usable - own_cores, 0
     pending: deque[Worker[_Task, _Result]] = deque()
     with ExitStack() as stack:
         # None starts before its first task.
         workers = cycle(stack.enter_context(closing(Worker(work, core))) for core in _places(count))
         for task in tasks:
-            is_worth_it = cores() > 1 and is_large(task)
+            is_worth_it = usable > 1 and is_large(task)
             large += is_worth_it
             is_sent = is_worth_it and large > _TASKS_BEFORE_PARALLEL
             if is_sent:

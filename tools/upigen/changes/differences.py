@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
-from typing import Any, Literal
+from typing import Any
 
 from ..runtime._wording import listing, show
 from ..spec.nodes import Node, Scalar
 from ..spec.samples import array_sample, sample, variants
 from ..spec.scalars import limits_within
+from .model import Side
 from .probes import common_values, dependency_pairs, meaning, neutral_sample, only_in
 
-Side = Literal["old", "new"]
 _LEAST_COUNTS = ("minProperties", "minItems")
 _Embed = Callable[[Any], Any]
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+Side = Literal["old", "new"]
 Severity = Literal["breaking", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("breaking", "warning", "info")
 
@@ -13,7 +14,7 @@ class Witness:
 
     document: Any
     template: str
-    accepted_by: Literal["old", "new"]
+    accepted_by: Side
 
 
 @dataclass

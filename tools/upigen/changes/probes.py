@@ -70,12 +70,12 @@ def _misspellings(text: str) -> Iterator[str]:
 
 
 def neutral_sample(
-    node: Node, other: Node | None, including: Iterable[str] = (), avoiding: str | None = None
+    node: Node, other: Node, including: Iterable[str] = (), avoiding: str | None = None
 ) -> dict[str, Any]:
     """An object that the node accepts, if possible with values that the other accepts too."""
     document = object_sample(node, including, avoiding)
     for key, value in document.items():
-        mine, theirs = node.properties[key], other.properties.get(key) if other else None
+        mine, theirs = node.properties[key], other.properties.get(key)
         if theirs and meaning(mine) != meaning(theirs):
             shared = list(islice(common_values(mine, theirs), _MOST_COMMON_VALUES))
             document[key] = value if value in shared or not shared else shared[0]

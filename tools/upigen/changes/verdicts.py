@@ -11,8 +11,8 @@ from jsonschema import Draft4Validator
 from ..runtime._wording import counted, listing, show
 from ..spec.json_schema import self_contained
 from ..spec.model import Catalogue, Template
-from .differences import Difference, Side, Spot, differences
-from .model import Change, Severity, Witness
+from .differences import Difference, Spot, differences
+from .model import Change, Severity, Side, Witness
 
 _MOST_TRIED = 400
 _MOST_VALUES_NAMED = 12

@@ -16,7 +16,7 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 def main(arguments: Sequence[str] | None = None) -> int:
     streams.prepare()
-    # Documents and schemas are trees, and searching them for cycles is a fifth of a run's time.
+    # Documents and schemas are trees, so searching them for cycles is wasted time.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     options = parser().parse_args(arguments)
     # Imported only now, so that a command does not pay for the others' libraries.

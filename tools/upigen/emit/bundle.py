@@ -17,7 +17,7 @@ from .rendering import banner
 DEFAULT_BASE_URL = "https://schemas.example/"
 
 
-def bundle(catalogue: Catalogue, base_url: str = DEFAULT_BASE_URL) -> dict[str, bytes]:
+def bundle(catalogue: Catalogue, base_url: str) -> dict[str, bytes]:
     base_url = base_url.rstrip("/") + "/"
     templates = {
         each.name: self_contained(each.root, catalogue.code_sets) for each in catalogue.templates

@@ -28,7 +28,7 @@ class Outcome:
     """The identity and the request of each product that a library lacks."""
 
 
-Resolve = Callable[[Derivation, Outcome, Callable[[str], None]], Document]
+Resolve = Callable[[Derivation, Callable[[str], None]], Document]
 """Turns a derived product into the result, and can say something about its row."""
 
 
@@ -109,7 +109,7 @@ def _results(
             if row.faults:
                 raise RefusedError(row.faults)
             derivation = derivation_of(row.document, lookup)
-            result = resolve(derivation, outcome, say) if resolve else derivation.result
+            result = resolve(derivation, say) if resolve else derivation.result
             if derivation.not_derived and result is derivation.result:
                 left_out = derivation.not_derived.items()
                 outcome.notes.update(f"{path} was left out: {why}" for path, why in left_out)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
+from .._dialects import with_children
 from ..runtime import Catalogue, Document
 from ..runtime._product import HEADER_KEYS, UPI_LEVEL, Product
 from ..runtime._wording import squashed
@@ -41,14 +42,7 @@ def resolved_schema(product: Product, version: str | None) -> Document:
     def resolve(node: Document) -> Document:
         if "$ref" in node:
             return {**code_sets[node["$ref"].rpartition("/")[2]], **node}
-        node = dict(node)
-        if "properties" in node:
-            node["properties"] = {key: resolve(each) for key, each in node["properties"].items()}
-        if "oneOf" in node:
-            node["oneOf"] = [resolve(each) for each in node["oneOf"]]
-        if "items" in node:
-            node["items"] = resolve(node["items"])
-        return node
+        return with_children(node, resolve)
 
     return resolve(schema)
 

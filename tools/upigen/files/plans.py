@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..runtime import Document, Fault, RefusedError, at
-from ..runtime._product import UPI_LEVEL, Product
+from ..runtime._product import Product
 from ..runtime._wording import show, squashed
 from .cells import Convert, UnclearCellError, converter
 from .columns import (
@@ -129,10 +129,9 @@ def plan_for(table: Table, key_cells: tuple[str, ...]) -> Plan:
 def _request_plan(table: Table, product: Product) -> Plan:
     plan = Plan(product.header, resolved_schema(product, None)["properties"]["Attributes"])
     targets = named_targets(product, None)
-    is_derived = product.has_rules and product.level == UPI_LEVEL
     renamed = (
         {squashed(key): path for key, path in product.rules.REQUEST_PATHS.items()}
-        if is_derived
+        if product.has_derivation
         else {}
     )
     for index, column in enumerate(table.columns):

@@ -13,7 +13,6 @@ from ..runtime._wording import printable
 from .cells import inert
 from .rows import Row
 
-FORMATS = ("jsonl", "json", "csv", "table")
 _DESCRIBING = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")
 _ADDED = {
     "UPI": ("Identifier", "UPI"),

@@ -12,7 +12,7 @@ import orjson
 
 from ..runtime import Catalogue, Document, RefusedError, at
 from ..runtime._pipeline import FindRecord
-from ..runtime._product import HEADER_KEYS, UPI_LEVEL
+from ..runtime._product import HEADER_KEYS
 from ..runtime._verify import Failure, Verdict, verify
 from .inputs import open_inputs
 from .packages import open_package
@@ -100,4 +100,4 @@ def _has_underlying(catalogue: Catalogue, record: Any) -> bool:
         product = catalogue.product_of(record)
     except RefusedError:
         return False
-    return product.has_rules and product.level == UPI_LEVEL and product.rules.UNDERLYING is not None
+    return product.has_derivation and product.rules.UNDERLYING is not None

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import orjson
 
-from ..runtime import Catalogue, Document, RefusedError
+from ..runtime import Catalogue, Document
 from ..runtime._experience import Experience
 from ..runtime._product import HEADER_KEYS, Product
 
@@ -15,7 +15,7 @@ def doubt_about(record: Document, catalogue: Catalogue) -> str | None:
     product = catalogue.product(*map(header.get, HEADER_KEYS))
     if product is None or not product.has_rules:
         return "has no rules here, so its records can be got by code but not found"
-    # The model would take a third of an import's time, so it sees only records with something new.
+    # The model is slow beside the rest of an import, so it sees only records with something new.
     envelope = (
         f"{record.get('TemplateVersion')!r} {identifier['Status']}",
         *record,
@@ -25,11 +25,7 @@ def doubt_about(record: Document, catalogue: Catalogue) -> str | None:
     derived, attributes = _experiences(product, envelope)
     if _is_known(record.get("Derived"), derived) and _is_known(record["Attributes"], attributes):
         return None
-    try:
-        faults = product.faults(record, product.version_of(record), suggests=False)
-    except RefusedError as error:
-        faults = list(error.faults)
-    if faults:
+    if faults := product.record_faults(record, suggests=False):
         return f"does not fit our template at {faults[0].path}; the record may be newer than it"
     derived.learn(_flat(record["Derived"]))
     attributes.learn(_flat(record["Attributes"]))

@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 
 import orjson
 
-from ..runtime import Document, Fault, InvalidCodeError, RefusedError, at, check_code
+from ..runtime import Document, Fault, RefusedError, at, check_code
 from ..runtime._product import HEADER_KEYS
+from ..runtime._steps import faults_of_code
 from ..runtime._wording import show
 
 LOCAL_REASON = "Local sandbox code; not issued by DSB"
@@ -94,9 +95,7 @@ def _faults(record: Any) -> Iterable[Fault]:
     if faults:
         return faults
     code, moment = record["Identifier"]["UPI"], record["Identifier"]["LastUpdateDateTime"]
-    try:
-        check_code(code)
-    except InvalidCodeError as error:
-        return [Fault("Identifier.UPI", str(error), code)]
+    if faults := faults_of_code(code, "Identifier.UPI"):
+        return faults
     message = f"{show(moment)} is not a time such as 2024-01-31T09:30:00."
     return [Fault("Identifier.LastUpdateDateTime", message, moment)]

@@ -37,10 +37,10 @@ class Finder(Resolver):
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.reading())
-        return _lookup(store, outcome), partial(self._find, store)
+        return _lookup(store, outcome), partial(self._find, store, outcome)
 
     def _find(
-        self, store: Store, derivation: Derivation, outcome: Outcome, say: Callable[[str], None]
+        self, store: Store, outcome: Outcome, derivation: Derivation, say: Callable[[str], None]
     ) -> Document:
         match = find(store, derivation)
         if match.upi is None and self.collects_missing:
@@ -57,9 +57,7 @@ class Issuer(Resolver):
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.writing())
-        return _lookup(store, outcome), lambda each, outcome, say: _noted(
-            issue(store, each), outcome, say
-        )
+        return _lookup(store, outcome), lambda each, say: _noted(issue(store, each), outcome, say)
 
 
 def _lookup(store: Store, outcome: Outcome) -> FindRecord:

@@ -61,6 +61,11 @@ class Product:
     def level(self) -> str:
         return self.header["Level"]
 
+    @cached_property
+    def has_derivation(self) -> bool:
+        """Whether `rules` exists. An OTC ISIN product is derived by its UPI product's module."""
+        return self.has_rules and self.level == UPI_LEVEL
+
     @property
     def kind(self) -> tuple[str, ...]:
         """The header without the level."""
@@ -112,6 +117,13 @@ class Product:
         except ValidationError as error:
             return faults_of(error, suggests)
         return []
+
+    def record_faults(self, record: Document, suggests: bool = True) -> list[Fault]:
+        """Against the version that the record names. An unknown version is a fault too."""
+        try:
+            return self.faults(record, self.version_of(record), suggests)
+        except RefusedError as error:
+            return list(error.faults)
 
     def version_of(self, record: Document) -> str:
         """The record's template version, which older records give as an integer."""

@@ -75,12 +75,15 @@ def distinct_faults(attributes: Attributes, first: str, second: str) -> list[Fau
 
 
 def code_faults(attributes: Attributes, name: str) -> list[Fault]:
-    code = attributes[name]
+    return faults_of_code(attributes[name], name)
+
+
+def faults_of_code(code: object, path: str) -> list[Fault]:
     try:
         if isinstance(code, str):
             check_code(code)
     except InvalidCodeError as error:
-        return [Fault(name, str(error), code)]
+        return [Fault(path, str(error), code)]
     return []
 
 

@@ -1,17 +1,15 @@
 """Holds an issued record against its template, its check character and its product's rules."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 from ._catalogue import Catalogue
-from ._codes import check_code
-from ._errors import Fault, InvalidCodeError, RefusedError
+from ._errors import Fault, RefusedError
 from ._pipeline import FindRecord, underlying_record
 from ._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL, Rules
-from ._steps import Document, Unknown, at
+from ._steps import Document, Unknown, at, faults_of_code
 from ._wording import show, similarity, squashed
 
 _ALIKE = 0.7
@@ -39,7 +37,8 @@ class Verdict:
 
 
 def verify(catalogue: Catalogue, record: Any, lookup: FindRecord | None = None) -> Verdict:
-    verdict = Verdict(list(_code_failures(record)))
+    code = at(record, "Identifier", "UPI")
+    verdict = Verdict([Failure.of(each) for each in faults_of_code(code, "Identifier.UPI")])
     try:
         product = catalogue.product_of(record)
     except RefusedError as error:
@@ -48,12 +47,9 @@ def verify(catalogue: Catalogue, record: Any, lookup: FindRecord | None = None) 
         else:
             verdict.failures += map(Failure.of, error.faults)
         return verdict
-    try:
-        faults = product.faults(record, product.version_of(record))
-    except RefusedError as error:
-        faults = list(error.faults)
+    faults = product.record_faults(record)
     verdict.failures += map(Failure.of, faults)
-    verdict.has_rules = product.has_rules and product.level == UPI_LEVEL
+    verdict.has_rules = product.has_derivation
     if verdict.has_rules and not faults:
         _apply_rules(product.rules, record, lookup, verdict)
     return verdict
@@ -82,15 +78,6 @@ def _is_misspelt(catalogue: Catalogue, header: tuple[str, ...]) -> bool:
             if ((given - known) + (known - given)).total() <= 2:
                 return True
     return False
-
-
-def _code_failures(record: Any) -> Iterator[Failure]:
-    code = at(record, "Identifier", "UPI")
-    try:
-        if isinstance(code, str):
-            check_code(code)
-    except InvalidCodeError as error:
-        yield Failure.of(Fault("Identifier.UPI", str(error), code))
 
 
 def _apply_rules(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..files.columns import named_targets
 from ..runtime import Catalogue, Document, at
-from ..runtime._product import HEADER_KEYS, UPI_LEVEL
+from ..runtime._product import HEADER_KEYS
 from ..runtime._wording import squashed
 
 _FIELD = "ClassificationType"
@@ -15,8 +15,9 @@ _OPENING = (("Category", "InstrumentType"), ("Group", "AssetClass"))
 def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, object]]:
     code = at(record, "Derived", _FIELD)
     product = catalogue.product(*map(record["Header"].get, HEADER_KEYS))
-    has_rules = product is not None and product.has_rules and product.level == UPI_LEVEL
-    sources = product.rules.LETTER_SOURCES.get(_FIELD, ()) if product and has_rules else ()
+    sources = (
+        product.rules.LETTER_SOURCES.get(_FIELD, ()) if product and product.has_derivation else ()
+    )
     for index, letter in enumerate(code if isinstance(code, str) else ""):
         name, meaning = f"Attribute {index - 1}", "Not applicable" if letter == "X" else ""
         source = sources[index] if index < len(sources) else None
