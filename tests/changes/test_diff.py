@@ -244,8 +244,9 @@ UNIQUE = {"type": "array", "uniqueItems": True, "items": TEXT}
         (TEXT | {"pattern": "^[A-Z]+$"}, TEXT | {"pattern": "^[A-Z]+$", "maxLength": 150}),
         (TEXT, TEXT | {"pattern": "^[ -~]*$"}),
         (TEXT, TEXT | {"pattern": "^.{0,350}$"}),
+        (TEXT | {"pattern": "^[0-9]+$"}, NUMBER | {"minimum": 0}),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_breaks_whose_example_is_not_the_plainest_document(upigen, schemas, old, new):
     rewrite(schemas, RECORD, lambda a, p: p.update(Extra=old))

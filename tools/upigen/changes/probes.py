@@ -56,7 +56,8 @@ def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
             yield from (each for text in texts for each in _misspellings(text))
         else:
             yield from (limit - 1, limit + 1, limit, int(limit) - 1, int(limit) + 1)
-            yield from ((limit + bound) / 2 for bound in node.limits.values())
+            bounds = (each for keyword, each in node.limits.items() if keyword != "pattern")
+            yield from ((limit + bound) / 2 for bound in bounds)
     for value in other.enum or ():
         yield from (value + 1, value - 1) if isinstance(value, int) else ()
 
