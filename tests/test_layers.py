@@ -14,9 +14,11 @@ MAY_IMPORT = {
     "spec": {"runtime"},
     "emit": {"runtime", "spec"},
     "changes": {"runtime", "spec", "emit"},
-    "files": {"runtime"},
-    "library": {"runtime", "files"},
-    "service": {"runtime", "files", "library"},
+    "inputs": {"runtime"},
+    "tables": {"runtime", "inputs"},
+    "jobs": {"runtime", "inputs", "tables"},
+    "library": {"runtime", "inputs", "tables", "jobs"},
+    "service": {"runtime", "inputs", "tables", "jobs", "library"},
 }
 
 

@@ -9,7 +9,7 @@ from jsonschema import Draft4Validator
 from pydantic import ValidationError
 from tests.support import SCHEMAS
 from tests.support.documents import inlined, judge, template_paths, variations
-from upigen.files.packages import open_package
+from upigen._packages import open_package
 
 
 def verdict(validate, given, document):

@@ -8,7 +8,7 @@ import upi_products
 from tests.support import SCHEMAS, record, with_check_character
 from tests.support.documents import inlined, judge, valid
 from tests.support.records import flattened, restated
-from upigen.files.packages import open_package
+from upigen._packages import open_package
 from upigen.runtime import RefusedError
 
 INFLATION = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]

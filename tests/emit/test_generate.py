@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from tests.support import ROOT, SCHEMAS, UPIGEN, examples, request, tree, write_lines
 from tests.support.documents import inlined
-from upigen.files.packages import open_package
+from upigen._packages import open_package
 
 THREE = ("Fixed_Float", "Inflation_Basis", "Cross_Currency_Fixed_Float_NDS")
 ONLY = ("--only", "Fixed_Float", "--level", "UPI")

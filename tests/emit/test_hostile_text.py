@@ -10,7 +10,7 @@ from jsonschema import Draft4Validator
 from pydantic import ValidationError
 from tests.support import request
 from tests.support.documents import inlined, variations
-from upigen.files.packages import open_package
+from upigen._packages import open_package
 
 TEXTS = [
     '"""; raise SystemExit("ran") #',

@@ -9,7 +9,7 @@ from tests.support import examples, record, request
 from upi_products.foreign_exchange.option import non_standard
 from upi_products.foreign_exchange.swap import fx_swap
 from upi_products.rates.swap import inflation_basis
-from upigen.files.packages import open_package
+from upigen._packages import open_package
 from upigen.runtime import NoRulesError, RefusedError, UnknownTemplateError
 
 SWAPTION = "Rates.Option.Swaption"

@@ -4,8 +4,8 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..files.packages import open_package, product_named
-from ..files.rows import Notes, Reading
+from .._packages import open_package, product_named
+from ..inputs.rows import Notes, Reading
 from ..runtime._wording import counted, printable
 from . import streams
 

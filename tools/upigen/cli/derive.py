@@ -7,9 +7,9 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from .._progress import Progress
-from ..files.answers import Outcome, Resolver, answer_files
-from ..files.results import Writer
-from ..files.rows import Notes
+from ..inputs.rows import Notes
+from ..jobs.requests import Outcome, Resolver, answer_files
+from ..jobs.results import Writer
 from ..runtime._wording import counted
 from . import streams
 from .console import reading_from, say, say_notes

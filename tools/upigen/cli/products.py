@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from ..files.packages import open_package
+from .._packages import open_package
 from ..runtime._product import ISIN_LEVEL, UPI_LEVEL
 from .console import print_table
 

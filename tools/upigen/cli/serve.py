@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from ipaddress import ip_address
 
 from .._errors import CannotRunError
-from ..files.packages import open_package
+from .._packages import open_package
 from ..library._store import Store
 from .console import say
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 
 from .._progress import Progress
-from ..files.rows import Notes, where
-from ..files.verification import Tally, Verified, verify_files
+from ..inputs.rows import Notes, where
+from ..jobs.verification import Tally, Verified, verify_files
 from ..library._entries import LOCAL_REASON
 from ..library._resolvers import LOCAL_NOTE
 from ..library._store import Store

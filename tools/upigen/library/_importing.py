@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from .._packages import open_package
 from .._parallel import ordered_map
-from ..files.inputs import open_inputs
-from ..files.json_reader import Documents
-from ..files.packages import open_package
-from ..files.rows import Batch, Notes, Reading, where
+from ..inputs.json_reader import Documents
+from ..inputs.rows import Batch, Notes, Reading, where
 from ..runtime import RefusedError
+from ..tables.opening import open_inputs
 from ._doubts import doubt_about
 from ._entries import Entry, entry
 from ._store import Store

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 from .._errors import CannotRunError
-from ..files.packages import open_package
-from ..files.rows import Reading
+from .._packages import open_package
+from ..inputs.rows import Reading
 from ..runtime import Model
 from ..runtime._json import as_document
 from ..runtime._pipeline import Derivation

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import orjson
 
-from ..files.answers import Outcome, Resolve, Resolver
+from ..jobs.requests import Outcome, Resolve, Resolver
 from ..runtime import Document
 from ..runtime._pipeline import Derivation, FindRecord
 from ._entries import identity

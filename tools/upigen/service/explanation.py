@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..files.columns import named_targets
 from ..runtime import Catalogue, Document, at
 from ..runtime._product import HEADER_KEYS
 from ..runtime._wording import squashed
+from ..tables.columns import named_targets
 
 _FIELD = "ClassificationType"
 # ISO 10962: every code starts with its category and its group, and X means "does not apply".

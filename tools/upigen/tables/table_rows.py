@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ..inputs.delimited import RawRow
+from ..inputs.rows import MANY_ROWS, Notes, Row
 from ..runtime import Fault, RefusedError
-from .delimited import RawRow
-from .plans import Table, key_columns_of, plan_for
-from .rows import MANY_ROWS, Notes, Row
+from .row_readers import Table, key_columns_of, plan_for
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
 
 from .._errors import CannotRunError
+from .._packages import open_package
+from ..inputs.delimited import DELIMITERS, RawRow, split_rows
+from ..inputs.rows import LONGEST_LINE, Input, Notes, Reading
 from ..runtime import Catalogue, Fault
 from ..runtime._wording import listing, show
 from .column_names import doubt_about, is_known
-from .delimited import DELIMITERS, RawRow, split_rows
-from .packages import open_package
-from .plans import Table
-from .rows import LONGEST_LINE, Input, Notes, Reading
-from .tables import TableRows
+from .row_readers import Table
+from .table_rows import TableRows
 
 HEADER_WITHIN = 50
 _FEWEST_KNOWN_COLUMNS = 2

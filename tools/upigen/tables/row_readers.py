@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
+from .._packages import open_package
+from ..inputs.rows import Notes, Reading
 from ..runtime import Document, Fault, RefusedError, at
 from ..runtime._product import Product
 from ..runtime._wording import show, squashed
@@ -18,10 +20,8 @@ from .columns import (
     request_names,
     resolved_schema,
 )
-from .completion import alternative_named, complete
 from .header_cells import whole_header
-from .packages import open_package
-from .rows import Notes, Reading
+from .implied_values import alternative_named, complete
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import Any, BinaryIO
 
 import orjson
 
+from ..inputs.rows import Row
 from ..runtime import Document, Fault, at
 from ..runtime._wording import printable
-from .cells import inert
-from .rows import Row
+from ..tables.cells import inert
 
 _DESCRIBING = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")
 _ADDED = {

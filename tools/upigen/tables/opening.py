@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import cast
 
 from .._errors import CannotRunError
+from ..inputs.json_reader import document_batches, is_json_lines, is_object_line, line_batches
+from ..inputs.rows import LONGEST_LINE, Input, Notes, Reading
+from ..inputs.text import Bytes, decoded
 from ..runtime._wording import show
-from .json_reader import document_batches, is_json_lines, is_object_line, line_batches
-from .rows import LONGEST_LINE, Input, Notes, Reading
-from .text import Bytes, decoded
 
 STANDARD_INPUT = "-"
 _LINES_TO_JUDGE_BY = 50
@@ -57,8 +57,8 @@ def open_input(path: str, reading: Reading, notes: Notes) -> Iterator[Input]:
                 f"{name} is an xls or an encrypted workbook; save it as xlsx or CSV."
             )
         if data.head.startswith(b"PK\x03\x04"):
+            from ..inputs.workbook import sheets
             from .table_reader import workbook_table
-            from .workbook import sheets
 
             yield workbook_table(name, sheets(data, name, stack, notes), reading, notes)
         else:

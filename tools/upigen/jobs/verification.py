@@ -10,13 +10,13 @@ from typing import Any
 
 import orjson
 
+from .._packages import open_package
+from ..inputs.rows import Notes, Reading
 from ..runtime import Catalogue, Document, RefusedError, at
 from ..runtime._pipeline import FindRecord
 from ..runtime._product import HEADER_KEYS
 from ..runtime._verify import Failure, Verdict, verify
-from .inputs import open_inputs
-from .packages import open_package
-from .rows import Notes, Reading
+from ..tables.opening import open_inputs
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,14 +6,14 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .._packages import open_package
 from .._parallel import ordered_map
+from ..inputs.rows import Batch, Input, Notes, Reading, Row, where
 from ..runtime import Document, Fault, RefusedError
 from ..runtime._pipeline import Derivation, FindRecord
 from ..runtime._wording import printable
-from .inputs import check_inputs, open_input, open_inputs
-from .packages import open_package
+from ..tables.opening import check_inputs, open_input, open_inputs
 from .results import Layout, csv_layouts, refusal
-from .rows import Batch, Input, Notes, Reading, Row, where
 
 
 @dataclass

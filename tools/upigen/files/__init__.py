@@ -1,1 +1,0 @@
-"""Private. Reads and writes users' files."""

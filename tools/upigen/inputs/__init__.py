@@ -1,0 +1,1 @@
+"""Private. Users' bytes as rows: encodings, JSON, CSV and xlsx."""

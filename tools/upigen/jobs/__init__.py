@@ -1,0 +1,1 @@
+"""Private. Commands that work through rows, and their output."""

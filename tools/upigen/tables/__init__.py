@@ -1,0 +1,1 @@
+"""Private. A table's columns as documents, by the templates."""
