@@ -7,9 +7,9 @@ from importlib import import_module, util
 from pathlib import Path
 
 from ._errors import CannotRunError
+from ._wording import did_you_mean, listing, show, squashed
 from .runtime import Catalogue
 from .runtime._product import UPI_LEVEL, Product
-from .runtime._wording import did_you_mean, listing, show, squashed
 
 _INSTALLED = "upi_products"
 _INDEX = "_index"

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from functools import lru_cache
 
-from ..runtime._wording import counted, listing, show
+from .._wording import counted, listing, show
 from ..spec.model import Catalogue, Template
 from ..spec.nodes import Node
 from ..spec.rules.slots import Slots

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, product
 from typing import Any
 
-from ..runtime._wording import listing, show
+from .._wording import listing, show
 from ..spec.nodes import Node, Scalar
 from ..spec.samples import array_sample, sample, variants
 from ..spec.scalars import limits_within

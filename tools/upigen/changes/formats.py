@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from .._wording import counted, printable
 from ..emit.rendering import render
-from ..runtime._wording import counted, printable
 from .model import SEVERITIES, Change, Report
 
 _MOST_NAMED = 4

@@ -8,7 +8,7 @@ from typing import Any
 
 from jsonschema import Draft4Validator
 
-from ..runtime._wording import counted, listing, show
+from .._wording import counted, listing, show
 from ..spec.json_schema import self_contained
 from ..spec.model import Catalogue, Template
 from .differences import Difference, Spot, differences

@@ -5,8 +5,8 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
 
 from .._packages import open_package, product_named
+from .._wording import counted, printable
 from ..inputs.rows import Notes, Reading
-from ..runtime._wording import counted, printable
 from . import streams
 
 

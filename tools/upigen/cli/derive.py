@@ -7,10 +7,10 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from .._progress import Progress
+from .._wording import counted
 from ..inputs.rows import Notes
 from ..jobs.requests import Outcome, Resolver, answer_files
 from ..jobs.results import Writer
-from ..runtime._wording import counted
 from . import streams
 from .console import reading_from, say, say_notes
 

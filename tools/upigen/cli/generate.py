@@ -7,11 +7,11 @@ from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
+from .._wording import counted, show
 from ..emit.codegen import declaring
 from ..emit.generate import DOCS
 from ..emit.generate import generate as generate_files
 from ..emit.output import Output
-from ..runtime._wording import counted, show
 from ..spec.load import Sources, load
 from ..spec.model import Catalogue
 from ..spec.templates import Selection

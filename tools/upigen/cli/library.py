@@ -10,6 +10,7 @@ from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
+from .._wording import counted
 from ..jobs.missing import missing_requests
 from ..jobs.record_output import write_records
 from ..library._importing import ImportReport, file_tasks, import_tasks
@@ -18,7 +19,6 @@ from ..library._matching import require_sandbox
 from ..library._resolvers import LOCAL_NOTE, Finder, Issuer
 from ..library._store import Store, Stored
 from ..runtime import InvalidCodeError, check_code
-from ..runtime._wording import counted
 from ..tables.opening import check_inputs
 from .console import codes_from, print_table, reading_from, say, say_notes
 from .derive import answer

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
+from .._wording import show
 from ..changes.consequences import report
 from ..changes.formats import as_json, as_markdown, as_text
 from ..changes.model import Report
 from ..emit.bundle import DEFAULT_BASE_URL, bundle
 from ..emit.output import Output
 from ..emit.site import site as site_files
-from ..runtime._wording import show
 from ..spec.load import Sources, load_templates
 from ..spec.templates import selected
 from .generate import catalogue_from, package_from, selection_from, sources_from, write

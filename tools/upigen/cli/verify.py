@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 
 from .._progress import Progress
+from .._wording import counted, printable
 from ..inputs.rows import Notes, where
 from ..jobs.verification import Tally, Verified, verify_files
 from ..library._entries import LOCAL_REASON
 from ..library._resolvers import LOCAL_NOTE
 from ..library._store import Store
 from ..runtime import Fault, at
-from ..runtime._wording import counted, printable
 from .console import reading_from, say_notes
 
 

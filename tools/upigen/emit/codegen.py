@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from .. import _resources
 from .._parallel import Worker, cores
-from ..runtime._wording import squashed
+from .._wording import squashed
 from .fields import FieldKey
 
 

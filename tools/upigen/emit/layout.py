@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..runtime._wording import counted, listing, squashed
+from .._wording import counted, listing, squashed
 from ..spec.json_schema import schema_of
 from ..spec.model import Template
 from ..spec.nodes import Node

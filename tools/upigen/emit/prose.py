@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
+from .._wording import listing
 from ..runtime import Unknown
 from ..runtime._steps import DAYS_PER_UNIT, LARGER_UNITS
-from ..runtime._wording import listing
 from ..spec.rules.model import Assignment, Case, Check, Condition, IsinField, Reference, Step
 from .rendering import code, markdown
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from .._packages import open_package
 from .._parallel import ordered_map
+from .._wording import printable
 from ..inputs.rows import Batch, Input, Notes, Reading, Row, where
 from ..runtime import Document, Fault, RefusedError
 from ..runtime._pipeline import Derivation, FindRecord
-from ..runtime._wording import printable
 from ..tables.opening import check_inputs, open_input, open_inputs
 from .results import Layout, csv_layouts, refusal
 

@@ -8,9 +8,9 @@ from typing import Any, BinaryIO
 
 import orjson
 
+from .._wording import printable
 from ..inputs.rows import Row
 from ..runtime import Document, Fault, at
-from ..runtime._wording import printable
 from ..tables.cells import inert
 
 _DESCRIBING = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")

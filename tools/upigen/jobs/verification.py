@@ -15,8 +15,8 @@ from ..inputs.rows import Notes, Reading
 from ..runtime import Catalogue, Document, RefusedError, at
 from ..runtime._pipeline import FindRecord
 from ..runtime._product import HEADER_KEYS
-from ..runtime._verify import Failure, Verdict, verify
 from ..tables.opening import open_inputs
+from .verdicts import Failure, Verdict, verify
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,10 +4,10 @@ import secrets
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
+from .._wording import listing
 from ..runtime import Document, Fault, RefusedError, at, check_character
 from ..runtime._codes import ALPHABET, LENGTH, PREFIX
 from ..runtime._pipeline import Derivation
-from ..runtime._wording import listing
 from ._database import LibraryError
 from ._entries import LOCAL_REASON, entry, identity
 from ._store import Store

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from pydantic import BaseModel
 
+from .._wording import did_you_mean, listing, show
 from ._errors import Fault, RefusedError, UnknownTemplateError
 from ._json import as_document
 from ._model import DerivedProduct, Model
 from ._pipeline import Derivation, FindRecord, derive
 from ._product import HEADER_KEYS, UPI_LEVEL, Product
 from ._steps import Document
-from ._wording import did_you_mean, listing, show
 
 Lookup: TypeAlias = Callable[[str], Mapping[str, Any] | BaseModel | None]
 """Gives the record of a UPI, or None. `dict.get` and `Library.get` are lookups."""

@@ -1,7 +1,7 @@
 """The UPI code (ISO 4914) and its check character (ISO 7064, MOD 31,30)."""
 
+from .._wording import show
 from ._errors import InvalidCodeError
-from ._wording import show
 
 ALPHABET = "0123456789BCDFGHJKLMNPQRSTVWXZ"
 PREFIX = "QZ"

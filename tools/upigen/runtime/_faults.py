@@ -3,8 +3,8 @@
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from .._wording import did_you_mean, printable, show
 from ._errors import Fault
-from ._wording import did_you_mean, printable, show
 
 _MESSAGES = {
     "missing": "This key is required.",

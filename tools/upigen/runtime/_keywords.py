@@ -15,7 +15,7 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, InitErrorDetails, PydanticCustomError, core_schema
 
-from ._wording import counted, listing
+from .._wording import counted, listing
 
 _PYTHON_TYPES: dict[str, tuple[type, ...]] = {
     "string": (str,),

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, GetCoreSchemaHandler, ValidationError
 from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
-from ._wording import listing, nearest, similarity
+from .._wording import listing, nearest, similarity
 
 _Branches = tuple[type[BaseModel], ...]
 _DEPTHS_COMPARED = range(1, 12)

@@ -11,12 +11,12 @@ from typing import Any, Protocol, cast
 
 from pydantic import ValidationError
 
+from .._wording import listing, show
 from ._errors import Fault, RefusedError
 from ._experience import Experience
 from ._faults import faults_of
 from ._model import Model
 from ._steps import Attributes, Document, Unknown
-from ._wording import listing, show
 
 HEADER_KEYS = ("AssetClass", "InstrumentType", "UseCase", "Level")
 UPI_LEVEL = "UPI"

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from .._wording import show
 from ._codes import check_code
 from ._errors import Fault, InvalidCodeError
-from ._wording import show
 
 Document: TypeAlias = dict[str, Any]
 """A JSON object with DSB's keys."""

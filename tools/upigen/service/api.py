@@ -5,9 +5,9 @@ from typing import Annotated, Any
 import orjson
 from fastapi import FastAPI, Query, Request, Response
 
+from .._wording import counted, did_you_mean, show
 from ..library import AmbiguousProductError, LibraryError, Match
 from ..runtime import Fault, InvalidCodeError, RefusedError, UnknownTemplateError, check_code
-from ..runtime._wording import counted, did_you_mean, show
 from .backend import Backend
 from .bodies import read_envelope
 from .explanation import cfi_letters

@@ -10,9 +10,9 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from .._dialects import Schema
+from .._wording import show
 from ..library import LibraryError
 from ..runtime import Catalogue
-from ..runtime._wording import show
 from . import openapi
 from .api import add_api, unavailable
 from .backend import Backend

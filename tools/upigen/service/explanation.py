@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from .._wording import squashed
 from ..runtime import Catalogue, Document, at
 from ..runtime._product import HEADER_KEYS
-from ..runtime._wording import squashed
 from ..tables.columns import named_targets
 
 _FIELD = "ClassificationType"

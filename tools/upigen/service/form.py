@@ -8,8 +8,8 @@ from fastapi.staticfiles import StaticFiles
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from .. import _resources
+from .._wording import show
 from ..runtime._product import UPI_LEVEL
-from ..runtime._wording import show
 from ..tables.columns import resolved_schema
 from .backend import Backend
 from .replies import SAFETY_HEADERS, ReplyError

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from ..runtime._wording import show
+from .._wording import show
 from .replies import ReplyError
 
 

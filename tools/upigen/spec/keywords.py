@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from ..runtime._wording import did_you_mean, show
+from .._wording import did_you_mean, show
 
 TYPES = ("array", "boolean", "integer", "number", "object", "string")
 

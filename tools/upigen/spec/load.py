@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .. import _resources
+from .._wording import counted
 from ..runtime._product import UPI_LEVEL
-from ..runtime._wording import counted
 from .examples import read_examples
 from .model import Catalogue
 from .problems import Problems

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .. import _resources
 from .._errors import CannotRunError
-from ..runtime._wording import counted, listing, printable
+from .._wording import counted, listing, printable
 
 COPY_FIRST = "To edit the installed rules, copy their folder and name the copy in --rules."
 _MOST_PRODUCTS_NAMED = 3

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from ..runtime._wording import show
+from .._wording import show
 from . import scalars
 from .keywords import LIMITS_BY_TYPE, keyword_faults
 from .nodes import Node

@@ -8,8 +8,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from .._errors import CannotRunError
+from .._wording import did_you_mean, show
 from ..runtime._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
-from ..runtime._wording import did_you_mean, show
 from .model import Product, Template
 from .nodes import Node
 from .problems import Place, Problems

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from unicodedata import normalize
 
+from .._wording import listing, show
 from ..runtime import Document
-from ..runtime._wording import listing, show
 from .columns import Target
 
 _WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")

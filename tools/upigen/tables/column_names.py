@@ -3,9 +3,9 @@
 import re
 from functools import lru_cache
 
+from .._wording import nearest, show, squashed
 from ..runtime import Catalogue
 from ..runtime._product import HEADER_KEYS, ISIN_LEVEL
-from ..runtime._wording import nearest, show, squashed
 from .columns import SECTIONS, header_key, request_names
 
 _NEARLY = 0.88

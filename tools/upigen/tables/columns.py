@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 
 from .._dialects import with_children
+from .._wording import squashed
 from ..inputs.rows import DEEPEST_NESTING
 from ..runtime import Catalogue, Document
 from ..runtime._product import HEADER_KEYS, UPI_LEVEL, Product
-from ..runtime._wording import squashed
 
 SECTIONS = ("Header", "Identifier", "ISIN", "Derived", "Attributes")
 Path = tuple[str | int, ...]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from .._wording import did_you_mean, listing, show, squashed
 from ..runtime import Catalogue, Fault, RefusedError
 from ..runtime._product import HEADER_KEYS, UPI_LEVEL
-from ..runtime._wording import did_you_mean, listing, show, squashed
 from .columns import header_key
 
 

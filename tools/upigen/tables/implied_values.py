@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from .._wording import listing, show, squashed
 from ..runtime import Document
-from ..runtime._wording import listing, show, squashed
 from .cells import UnclearCellError
 from .columns import Path, Target
 

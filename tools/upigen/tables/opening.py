@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import cast
 
 from .._errors import CannotRunError
+from .._wording import show
 from ..inputs.json_reader import document_batches, is_json_lines, is_object_line, line_batches
 from ..inputs.rows import LONGEST_LINE, Input, Notes, Reading
 from ..inputs.text import Bytes, decoded
-from ..runtime._wording import show
 
 STANDARD_INPUT = "-"
 _LINES_TO_JUDGE_BY = 50

@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from .._packages import open_package
+from .._wording import show, squashed
 from ..inputs.rows import Notes, Reading
 from ..runtime import Document, Fault, RefusedError, at
 from ..runtime._product import Product
-from ..runtime._wording import show, squashed
 from .cells import Convert, UnclearCellError, converter
 from .columns import (
     Path,

@@ -5,10 +5,10 @@ from itertools import chain, islice
 
 from .._errors import CannotRunError
 from .._packages import open_package
+from .._wording import listing, show
 from ..inputs.delimited import DELIMITERS, RawRow, split_rows
 from ..inputs.rows import LONGEST_LINE, Input, Notes, Reading
 from ..runtime import Catalogue, Fault
-from ..runtime._wording import listing, show
 from .column_names import doubt_about, is_known
 from .row_readers import Table
 from .table_rows import TableRows

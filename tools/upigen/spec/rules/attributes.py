@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...runtime._wording import show
+from ..._wording import show
 from .domains import Domain, forbidden
 from .expressions import Context, outcome, parse_cases, uncovered
 from .files import RuleText

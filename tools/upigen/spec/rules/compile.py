@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ..._wording import show
 from ...runtime import Unknown
 from ...runtime._product import HEADER_KEYS, ISIN_LEVEL
-from ...runtime._wording import show
 from ..model import Catalogue, Product, Template
 from ..problems import Problems
 from ..scalars import permits

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from ...runtime._wording import did_you_mean, show
+from ..._wording import did_you_mean, show
 from ..model import Template
 from ..nodes import Node
 from .domains import Domain, Scope, forbidden

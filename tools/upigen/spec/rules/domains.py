@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from ...runtime._wording import listing, show
+from ..._wording import listing, show
 from ..nodes import Node, Scalar
 from ..scalars import limits_within, permits
 from .model import Condition, Test

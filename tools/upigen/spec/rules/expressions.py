@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
+from ..._wording import did_you_mean, show
 from ...runtime import Unknown
-from ...runtime._wording import did_you_mean, show
 from ..nodes import Node
 from ..problems import Place, Problems
 from ..scalars import permits

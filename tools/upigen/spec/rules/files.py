@@ -13,7 +13,7 @@ from jsonschema.exceptions import ValidationError
 
 from ... import _resources
 from ..._errors import CannotRunError
-from ...runtime._wording import did_you_mean, show
+from ..._wording import did_you_mean, show
 from ..problems import Place, Problems
 
 SHARED = "shared"

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from ._catalogue import Catalogue
-from ._errors import Fault, RefusedError
-from ._pipeline import FindRecord, underlying_record
-from ._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL, Rules
-from ._steps import Document, Unknown, at, faults_of_code
-from ._wording import show, similarity, squashed
+from .._wording import show, similarity, squashed
+from ..runtime._catalogue import Catalogue
+from ..runtime._errors import Fault, RefusedError
+from ..runtime._pipeline import FindRecord, underlying_record
+from ..runtime._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL, Rules
+from ..runtime._steps import Document, Unknown, at, faults_of_code
 
 _ALIKE = 0.7
 
