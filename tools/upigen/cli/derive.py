@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from .._progress import Progress
 from .._wording import counted
 from ..inputs.rows import Notes
-from ..jobs.requests import Outcome, Resolver, answer_files
+from ..jobs.requests import Outcome, Resolver, derive_files
 from ..jobs.results import Writer
 from . import streams
 from .console import reading_from, say, say_notes
@@ -23,13 +23,13 @@ def derive(options: Namespace) -> int:
 
         Store(options.library).close()
         resolver = Underlyings(options.library)
-    counts = answer(options, resolver)
+    counts = print_results(options, resolver)
     if counts["refused"]:
         say(f"{counts['refused']:,} of {counted(counts['rows'], 'request')} refused.")
     return 1 if counts["refused"] else 0
 
 
-def answer(
+def print_results(
     options: Namespace, resolver: Resolver, take: Callable[[Outcome], None] | None = None
 ) -> Counter[str]:
     """Prints a result for each request, and gives the counts of all the batches."""
@@ -39,7 +39,7 @@ def answer(
     with ExitStack() as stack:
         stack.callback(say_notes, notes)
         progress = stack.enter_context(Progress())
-        header, outcomes = answer_files(
+        header, outcomes = derive_files(
             options.files, reading_from(options), format, resolver, notes, stack
         )
         writer = Writer(sys.stdout.buffer, format, header)

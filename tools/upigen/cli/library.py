@@ -21,7 +21,7 @@ from ..library._store import Store, Stored
 from ..runtime import InvalidCodeError, check_code
 from ..tables.opening import check_inputs
 from .console import codes_from, print_table, reading_from, say, say_notes
-from .derive import answer
+from .derive import print_results
 
 
 def init(options: Namespace) -> int:
@@ -108,7 +108,7 @@ def find(options: Namespace) -> int:
             else None
         )
         finder = Finder(options.library, collects_missing=add is not None)
-        counts = answer(options, finder, add and (lambda outcome: add(outcome.missing)))
+        counts = print_results(options, finder, add and (lambda outcome: add(outcome.missing)))
     return _summary(counts, "missing")
 
 
@@ -125,7 +125,7 @@ def _missing_file(options: Namespace) -> Path:
 def issue(options: Namespace) -> int:
     with Store(options.library) as store:
         require_sandbox(store)
-    return _summary(answer(options, Issuer(options.library)), "issued")
+    return _summary(print_results(options, Issuer(options.library)), "issued")
 
 
 def _summary(counts: Counter[str], otherwise: str) -> int:

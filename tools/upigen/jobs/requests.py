@@ -53,7 +53,7 @@ class _Task:
     resolver: Resolver
 
 
-def answer_files(
+def derive_files(
     paths: Sequence[str],
     reading: Reading,
     format: str,
@@ -83,10 +83,12 @@ def answer_files(
         for each, layout in zip(inputs, layouts, strict=True)
         for batch in each.batches
     )
-    return header, ordered_map(_answer, tasks, lambda t: resolver.is_parallel and t.batch.is_large)
+    return header, ordered_map(
+        _derive_batch, tasks, lambda t: resolver.is_parallel and t.batch.is_large
+    )
 
 
-def _answer(task: _Task) -> Outcome:
+def _derive_batch(task: _Task) -> Outcome:
     outcome = Outcome()
     with ExitStack() as stack:
         outcome.rendered = task.layout.render(

@@ -12,8 +12,8 @@ from ..inputs.json_reader import Documents
 from ..inputs.rows import Batch, Notes, Reading, where
 from ..runtime import RefusedError
 from ..tables.opening import open_inputs
-from ._doubts import doubt_about
 from ._entries import Entry, entry
+from ._import_warnings import warning_about
 from ._store import Store
 
 _RECORDS_PER_BATCH = 500
@@ -111,6 +111,6 @@ def _prepare(task: Task) -> _Prepared:
         _, _, product, _, _, is_local, _, _ = made
         if is_local:
             prepared.notes["Kept as local: codes from a sandbox, which DSB did not issue"] += 1
-        if doubt := doubt_about(row.document, catalogue):
-            prepared.notes[f"Kept, though {product} {doubt}"] += 1
+        if warning := warning_about(row.document, catalogue):
+            prepared.notes[f"Kept, though {product} {warning}"] += 1
     return prepared

@@ -56,11 +56,11 @@ def derive(
 def _from_request(product: Product, request: Document, lookup: FindRecord | None) -> Derivation:
     rules = product.rules
     is_bare = len(request) == 2 and request["Header"] == product.header
-    if not (is_bare and product.experience.vouches_for(request.get("Attributes"))):
+    if not (is_bare and product.accepted_values.cover(request.get("Attributes"))):
         if faults := product.faults(request, None):
             raise RefusedError(_with_rule_faults(rules, request, faults))
         if is_bare and not rules.HAS_ALTERNATIVES:
-            product.experience.learn(request["Attributes"])
+            product.accepted_values.add(request["Attributes"])
     attributes = rules.record_attributes(request["Attributes"])
     if faults := rules.validate(attributes):
         raise RefusedError(_in_request(rules, faults))

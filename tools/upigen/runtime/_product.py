@@ -12,8 +12,8 @@ from typing import Any, Protocol, cast
 from pydantic import ValidationError
 
 from .._wording import listing, show
+from ._accepted_values import AcceptedValues
 from ._errors import Fault, RefusedError
-from ._experience import Experience
 from ._faults import faults_of
 from ._model import Model
 from ._steps import Attributes, Document, Unknown
@@ -90,9 +90,9 @@ class Product:
         return cast(Rules, import_module(f"{self.package}._derivations.{self.module}"))
 
     @cached_property
-    def experience(self) -> Experience:
+    def accepted_values(self) -> AcceptedValues:
         """Of the attributes of requests."""
-        return Experience()
+        return AcceptedValues()
 
     @cached_property
     def _validators(self) -> Callable[[str | None], Callable[[Any], object]]:

@@ -23,7 +23,7 @@ def _is_name(column: str, catalogue: Catalogue) -> bool:
     return bool(header_key(column)) or any(squashed(column) in each for each in names)
 
 
-def doubt_about(column: str, catalogue: Catalogue) -> str | None:
+def warning_about(column: str, catalogue: Catalogue) -> str | None:
     """For a table of requests: a warning, if the column seems meant as an attribute but is none."""
     has_section = _SECTION_PREFIX.match(column) is not None
     bare = re.split(r"[_./]", column)[-1] if has_section else column

@@ -24,7 +24,7 @@ def alternative_named(target: Target, text: str) -> str:
     raise UnclearCellError(f"{show(text)} is not an alternative; expected {listing(titles)}.")
 
 
-def complete(
+def add_implied_values(
     value: Document, schema: Document, chosen: Mapping[Path, str], path: Path = ()
 ) -> None:
     branches = _candidates(value, schema, chosen.get(path)) if "oneOf" in schema else [schema]
@@ -38,7 +38,7 @@ def complete(
                 value[key] = only
     for key, each in value.items():
         if type(each) is dict and key in first.get("properties", ()):
-            complete(each, first["properties"][key], chosen, (*path, key))
+            add_implied_values(each, first["properties"][key], chosen, (*path, key))
 
 
 def _candidates(value: Document, schema: Document, title: str | None) -> list[Document]:

@@ -21,7 +21,7 @@ from .columns import (
     resolved_schema,
 )
 from .header_cells import whole_header
-from .implied_values import alternative_named, complete
+from .implied_values import add_implied_values, alternative_named
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Table:
 
 
 @dataclass
-class Plan:
+class RowReader:
     """How to read the rows of one template."""
 
     header: dict[str, str]
@@ -71,7 +71,7 @@ class Plan:
             return {
                 key: _with_arrays(document[key]) for key in sorted(document, key=_place_in_record)
             }
-        complete(document["Attributes"], self.request_schema, chosen, ("Attributes",))
+        add_implied_values(document["Attributes"], self.request_schema, chosen, ("Attributes",))
         return document
 
 
@@ -112,7 +112,7 @@ def key_columns_of(table: Table) -> list[int]:
 
 
 @lru_cache(maxsize=1024)
-def plan_for(table: Table, key_cells: tuple[str, ...]) -> Plan:
+def reader_for(table: Table, key_cells: tuple[str, ...]) -> RowReader:
     catalogue = open_package(table.reading.products)
     named = zip(key_columns_of(table), key_cells, strict=True)
     cells = [(table.columns[index], text) for index, text in named if text]
@@ -120,14 +120,14 @@ def plan_for(table: Table, key_cells: tuple[str, ...]) -> Plan:
     header = whole_header(cells, catalogue, table.reading.product)
     product = catalogue.product(*header.values())
     if table.reading.holds_records or stated_version:
-        return _record_plan(table, header, product, stated_version or "")
+        return _record_reader(table, header, product, stated_version or "")
     if product is None or not product.has_request:
-        return Plan(header, {})  # its header alone gets it refused
-    return _request_plan(table, product)
+        return RowReader(header, {})  # its header alone gets it refused
+    return _request_reader(table, product)
 
 
-def _request_plan(table: Table, product: Product) -> Plan:
-    plan = Plan(product.header, resolved_schema(product, None)["properties"]["Attributes"])
+def _request_reader(table: Table, product: Product) -> RowReader:
+    reader = RowReader(product.header, resolved_schema(product, None)["properties"]["Attributes"])
     targets = named_targets(product, None)
     renamed = (
         {squashed(key): path for key, path in product.rules.REQUEST_PATHS.items()}
@@ -139,22 +139,22 @@ def _request_plan(table: Table, product: Product) -> Plan:
         if header_key(column):
             continue
         if target and "oneOf" in target.schemas[0]:
-            plan.choices.append((index, target))
+            reader.choices.append((index, target))
         elif target:
-            plan.values.append((index, target.path, converter(target, is_record=False)))
+            reader.values.append((index, target.path, converter(target, is_record=False)))
         elif path := renamed.get(squashed(column).removeprefix("attributes")):
             message = f"The column {show(column)} has the record's name for this; rename it."
-            plan.misnamed.append((index, Fault(path, message)))
+            reader.misnamed.append((index, Fault(path, message)))
         elif squashed(column) in request_names(open_package(table.reading.products)):
             note = f"{product.label} has no attribute {show(column)}; its value was not used"
-            plan.unused.append((index, f"{table.name}: {note}"))
-    return plan
+            reader.unused.append((index, f"{table.name}: {note}"))
+    return reader
 
 
-def _record_plan(
+def _record_reader(
     table: Table, header: dict[str, str], product: Product | None, stated: str
-) -> Plan:
-    plan = Plan(header, None)
+) -> RowReader:
+    reader = RowReader(header, None)
     schema: Document = {}
     targets: dict[str, Target] = {}
     if product and product.versions:
@@ -167,10 +167,10 @@ def _record_plan(
         if header_key(column):
             continue
         if target:
-            plan.values.append((index, target.path, converter(target, is_record=True)))
+            reader.values.append((index, target.path, converter(target, is_record=True)))
         elif column:
             note = (
                 f"{table.name}: the column {show(column)} is no part of a record, and was not used"
             )
-            plan.unused.append((index, note))
-    return plan
+            reader.unused.append((index, note))
+    return reader

@@ -9,7 +9,7 @@ from .._wording import listing, show
 from ..inputs.delimited import DELIMITERS, RawRow, split_rows
 from ..inputs.rows import LONGEST_LINE, Input, Notes, Reading
 from ..runtime import Catalogue, Fault
-from .column_names import doubt_about, is_known
+from .column_names import is_known, warning_about
 from .row_readers import Table
 from .table_rows import TableRows
 
@@ -88,8 +88,8 @@ def _headed(name: str, cells: list[str], reading: Reading, notes: Notes) -> Tabl
     columns = tuple(cell.strip() for cell in cells)
     if not reading.holds_records:
         for column in columns:
-            if doubt := doubt_about(column, open_package(reading.products)):
-                notes[f"{name}: the column {show(column)} {doubt}"] = 0
+            if warning := warning_about(column, open_package(reading.products)):
+                notes[f"{name}: the column {show(column)} {warning}"] = 0
     return Table(name, columns, reading)
 
 

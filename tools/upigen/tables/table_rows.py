@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ..inputs.delimited import RawRow
 from ..inputs.rows import MANY_ROWS, Notes, Row
 from ..runtime import Fault, RefusedError
-from .row_readers import Table, key_columns_of, plan_for
+from .row_readers import Table, key_columns_of, reader_for
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class TableRows:
                 if any(texts[width:]):
                     message = f"The row has {len(texts)} cells, and the header {width}."
                     raise RefusedError([Fault("", f"{message} Does a value need quotes?")])
-                plan = plan_for(self.table, tuple(texts[index] for index in key_columns))
-                yield Row(line, plan.document(texts, notes), (), None, cells)
+                reader = reader_for(self.table, tuple(texts[index] for index in key_columns))
+                yield Row(line, reader.document(texts, notes), (), None, cells)
             except RefusedError as error:
                 yield Row(line, None, error.faults, None, cells)

@@ -5,11 +5,11 @@ from functools import lru_cache
 import orjson
 
 from ..runtime import Catalogue, Document
-from ..runtime._experience import Experience
+from ..runtime._accepted_values import AcceptedValues
 from ..runtime._product import HEADER_KEYS, Product
 
 
-def doubt_about(record: Document, catalogue: Catalogue) -> str | None:
+def warning_about(record: Document, catalogue: Catalogue) -> str | None:
     """The record has a header, an identifier and attributes."""
     header, identifier = record["Header"], record["Identifier"]
     product = catalogue.product(*map(header.get, HEADER_KEYS))
@@ -22,25 +22,27 @@ def doubt_about(record: Document, catalogue: Catalogue) -> str | None:
         *header,
         *identifier,
     )
-    derived, attributes = _experiences(product, envelope)
+    derived, attributes = _accepted_values(product, envelope)
     if _is_known(record.get("Derived"), derived) and _is_known(record["Attributes"], attributes):
         return None
     if faults := product.record_faults(record, suggests=False):
         return f"does not fit our template at {faults[0].path}; the record may be newer than it"
-    derived.learn(_flat(record["Derived"]))
-    attributes.learn(_flat(record["Attributes"]))
+    derived.add(_flat(record["Derived"]))
+    attributes.add(_flat(record["Attributes"]))
     return None
 
 
 @lru_cache(maxsize=256)
-def _experiences(product: Product, envelope: tuple[str, ...]) -> tuple[Experience, Experience]:
-    return Experience(), Experience()
+def _accepted_values(
+    product: Product, envelope: tuple[str, ...]
+) -> tuple[AcceptedValues, AcceptedValues]:
+    return AcceptedValues(), AcceptedValues()
 
 
-def _is_known(section: object, experience: Experience) -> bool:
-    if experience.vouches_for(section):
+def _is_known(section: object, accepted_values: AcceptedValues) -> bool:
+    if accepted_values.cover(section):
         return True
-    return isinstance(section, dict) and experience.vouches_for(_flat(section))
+    return isinstance(section, dict) and accepted_values.cover(_flat(section))
 
 
 def _flat(section: Document) -> Document:

@@ -6,7 +6,7 @@ _MOST_REMEMBERED = 50_000
 _SCALARS = frozenset((str, int, float, bool, bytes))
 
 
-class Experience:
+class AcceptedValues:
     """What a model has accepted so far in one flat object of its documents.
 
     An object without a `oneOf` is valid if its set of keys is valid and each value is valid under
@@ -18,14 +18,14 @@ class Experience:
         self._shapes: set[tuple[object, ...]] = set()
         self._values: set[tuple[str, object]] = set()
 
-    def vouches_for(self, value: object) -> bool:
+    def cover(self, value: object) -> bool:
         return (
             type(value) is dict
             and (*value, *map(type, value.values())) in self._shapes
             and self._values.issuperset(value.items())
         )
 
-    def learn(self, accepted: Document) -> None:
+    def add(self, accepted: Document) -> None:
         types = tuple(map(type, accepted.values()))
         if _SCALARS.issuperset(types) and len(self._values) + len(self._shapes) < _MOST_REMEMBERED:
             self._shapes.add((*accepted, *types))
