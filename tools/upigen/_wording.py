@@ -30,6 +30,14 @@ def listing(items: Iterable[str], word: str = "or") -> str:
     return f"{', '.join(rest)} {word} {last}" if rest else last
 
 
+def first_few(items: Iterable[str], most: int = 5, word: str = "and") -> str:
+    """`a, b and 7 more`."""
+    shown = list(items)
+    if len(shown) > most + 1:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return listing(shown, word) if shown else ""
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -5,11 +5,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from .._wording import counted, printable
+from .._wording import counted, first_few, printable
 from ..emit.rendering import render
 from .model import SEVERITIES, Change, Report
-
-_MOST_NAMED = 4
 
 
 def as_json(report: Report) -> str:
@@ -58,16 +56,10 @@ def _rendered(template: str, report: Report) -> str:
         severities=SEVERITIES,
         summary=f"{counted(len(report.changes), 'change')}: {', '.join(counts)}.",
         counted=counted,
-        some=_some,
+        some=first_few,
         names_removed=_by_last_part(report.names_removed),
         one_line=json.dumps,
     )
-
-
-def _some(items: Sequence[str], most: int = _MOST_NAMED) -> str:
-    if len(items) <= most + 1:
-        return ", ".join(items)
-    return f"{', '.join(items[:most])} and {len(items) - most} more"
 
 
 def _by_last_part(names: Sequence[str]) -> list[tuple[str, list[str]]]:

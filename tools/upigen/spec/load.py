@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .. import _resources
-from .._wording import counted
+from .._wording import counted, first_few
 from ..runtime._product import UPI_LEVEL
 from .examples import read_examples
 from .model import Catalogue
@@ -13,8 +13,6 @@ from .reader import SchemaReader
 from .rules.compile import compile_rule
 from .rules.files import RuleFolder
 from .templates import Selection, find_templates, read_code_sets, read_product, selected
-
-_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -87,8 +85,7 @@ def with_rules(catalogue: Catalogue, sources: Sources, problems: Problems) -> Ca
 
 
 def _passed_over(labels: list[str]) -> str:
-    more = f" and {len(labels) - _MOST_LISTED} more" if len(labels) > _MOST_LISTED else ""
     return (
         f"Passed over {counted(len(labels), 'rule file')} with no templates in this folder: "
-        f"{', '.join(labels[:_MOST_LISTED])}{more}."
+        f"{first_few(labels)}."
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .. import _resources
 from .._errors import CannotRunError
-from .._wording import counted, listing, printable
+from .._wording import counted, first_few, printable
 
 COPY_FIRST = "To edit the installed rules, copy their folder and name the copy in --rules."
 _MOST_PRODUCTS_NAMED = 3
@@ -51,6 +51,6 @@ class Problems:
 
 
 def _line(place: Place, message: str, products: list[str]) -> str:
-    if len(products) > _MOST_PRODUCTS_NAMED + 1:
-        products[_MOST_PRODUCTS_NAMED:] = [f"{len(products) - _MOST_PRODUCTS_NAMED} more"]
-    return f"  {place}: {message}" + (f" (in {listing(products, 'and')})" if products else "")
+    return f"  {place}: {message}" + (
+        f" (in {first_few(products, _MOST_PRODUCTS_NAMED)})" if products else ""
+    )

@@ -4,13 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from ..._wording import listing, show
+from ..._wording import first_few, show
 from ..nodes import Node, Scalar
 from ..scalars import limits_within, permits
 from .model import Condition, Test
 from .slots import Slot
-
-_MOST_SHOWN = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,10 +93,7 @@ def forbidden(domain: Domain, target: Slot, ignore_pattern: bool = False) -> str
 
 
 def some(values: Iterable[Scalar]) -> str:
-    shown = [show(value) for value in values]
-    if len(shown) > _MOST_SHOWN:
-        shown[_MOST_SHOWN:] = [f"{len(shown) - _MOST_SHOWN} more"]
-    return listing(shown)
+    return first_few(map(show, values), word="or")
 
 
 def _contains(outer: Node, inner: Node | None, ignore_pattern: bool) -> bool:
