@@ -41,6 +41,16 @@ def test_a_layer_imports_only_those_below_it(layer):
     assert "upi_products" not in {parts[0] for parts in names}
 
 
+@pytest.mark.parametrize("layer", [*MAY_IMPORT, "cli"])
+def test_a_folder_is_entered_through_its_face(layer):
+    others = MAY_IMPORT.keys() - {layer}
+    for name in imports(layer):
+        package, folder, *inside = [*name.split("."), "", ""]
+        is_module = (TOOLS / "upigen" / folder / f"{inside[0]}.py").is_file()
+        if package == "upigen" and folder in others:
+            assert not is_module and not inside[1], name
+
+
 def test_the_runtime_needs_pydantic_alone():
     packages = {name.partition(".")[0] for name in imports("runtime")}
     assert packages - sys.stdlib_module_names == {"upigen", "pydantic", "pydantic_core"}

@@ -5,7 +5,7 @@ import pytest
 from jsonschema import Draft202012Validator
 from tests.support import SCHEMAS
 from upigen._errors import CannotRunError
-from upigen.spec.load import Sources, load
+from upigen.spec.load import Sources, load_catalogue
 from upigen.spec.templates import Selection
 
 RULE = "Rates.Swap.Fixed_Float.toml"
@@ -13,7 +13,7 @@ RULE = "Rates.Swap.Fixed_Float.toml"
 
 def refusal(schemas, only="Fixed_Float"):
     with pytest.raises(CannotRunError) as caught:
-        load(Sources.find(schemas.folder, selection=Selection([only])))
+        load_catalogue(Sources.find(schemas.folder, selection=Selection([only])))
     return str(caught.value)
 
 
@@ -115,7 +115,7 @@ def test_a_new_kind_of_swap_stops_the_swaption_s_rule(schemas):
 
 def test_a_rule_without_templates_is_passed_over_with_a_note(schemas):
     (schemas.folder / "rules/Credit.Swap.Loan.toml").write_text("")
-    (note,) = load(Sources.find(schemas.folder)).notes
+    (note,) = load_catalogue(Sources.find(schemas.folder)).notes
     assert "Passed over 1 rule file" in note
     assert "Credit.Swap.Loan" in note
 

@@ -1,6 +1,6 @@
 import pytest
 from upigen._errors import CannotRunError
-from upigen.spec.load import Sources, load
+from upigen.spec.load import Sources, load_catalogue
 from upigen.spec.templates import Selection
 
 REQUEST = "Request.Rates.Swap.Fixed_Float.UPI.json"
@@ -9,7 +9,9 @@ POINTER = f"{REQUEST}#/properties/Attributes/properties/DeliveryType"
 
 def refusal(schemas):
     with pytest.raises(CannotRunError) as caught:
-        load(Sources.find(schemas.folder, selection=Selection(["Fixed_Float", "Basis"], "UPI")))
+        load_catalogue(
+            Sources.find(schemas.folder, selection=Selection(["Fixed_Float", "Basis"], "UPI"))
+        )
     return str(caught.value)
 
 
@@ -80,4 +82,4 @@ def test_a_misnamed_template_is_not_skipped(schemas):
 
 def test_a_selection_that_matches_nothing_is_an_error(schemas):
     with pytest.raises(CannotRunError, match='Did you mean "Swaption"'):
-        load(Sources.find(schemas.folder, selection=Selection(["Swapton"])))
+        load_catalogue(Sources.find(schemas.folder, selection=Selection(["Swapton"])))

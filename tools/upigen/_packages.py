@@ -8,8 +8,7 @@ from pathlib import Path
 
 from ._errors import CannotRunError
 from ._wording import did_you_mean, listing, show, squashed
-from .runtime import Catalogue
-from .runtime._product import UPI_LEVEL, Product
+from .runtime import UPI_LEVEL, Catalogue, Product
 
 _INSTALLED = "upi_products"
 _INDEX = "_index"

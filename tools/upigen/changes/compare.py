@@ -4,10 +4,7 @@ from collections.abc import Hashable, Iterator
 from functools import lru_cache
 
 from .._wording import counted, listing, show
-from ..spec.model import Catalogue, Template
-from ..spec.nodes import Node
-from ..spec.rules.slots import Slots
-from ..spec.samples import sample
+from ..spec import Catalogue, Node, Slots, Template, sample
 from .model import SEVERITIES, Change, Witness
 from .probes import meaning, only_in
 from .verdicts import Version, code_set_change, template_changes, value_list

@@ -2,12 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..emit import names
-from ..emit.classes import Planner, ProductModule
-from ..emit.fields import ClassSpec
-from ..spec.load import Sources, with_rules
-from ..spec.model import Catalogue
-from ..spec.problems import COPY_FIRST, Problems
+from ..emit import ClassSpec, Planner, ProductModule, snake_case
+from ..spec import COPY_FIRST, Catalogue, Problems, Sources, with_rules
 from .compare import compare
 from .model import Report, RuleEdit
 
@@ -47,7 +43,7 @@ def _python_names(catalogue: Catalogue) -> Iterator[str]:
         for name in module.public_names:
             yield f"{module.name}.{name}"
             keys = (each.given.key for each in _class_named(name, module).fields)
-            yield from (f"{module.name}.{name}.{names.snake_case(key)}" for key in keys)
+            yield from (f"{module.name}.{name}.{snake_case(key)}" for key in keys)
 
 
 def _class_named(name: str, module: ProductModule) -> ClassSpec:

@@ -6,9 +6,7 @@ from itertools import combinations, product
 from typing import Any
 
 from .._wording import listing, show
-from ..spec.nodes import Node, Scalar
-from ..spec.samples import array_sample, sample, variants
-from ..spec.scalars import limits_within
+from ..spec import Node, Scalar, array_sample, limits_within, sample, variants
 from .model import Side
 from .probes import common_values, dependency_pairs, meaning, neutral_sample, only_in
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from .._wording import counted, first_few, printable
-from ..emit.rendering import render
+from ..emit import render
 from .model import SEVERITIES, Change, Report
 
 

@@ -6,9 +6,15 @@ from itertools import chain, islice, product
 from string import ascii_uppercase, printable
 from typing import Any
 
-from ..spec.nodes import Node, Scalar
-from ..spec.samples import object_sample, scalar_samples, stretched, with_dependencies
-from ..spec.scalars import permits
+from ..spec import (
+    Node,
+    Scalar,
+    object_sample,
+    permits,
+    scalar_samples,
+    stretched,
+    with_dependencies,
+)
 
 _MOST_COMMON_VALUES = 50
 

@@ -9,8 +9,7 @@ from typing import Any
 from jsonschema import Draft4Validator
 
 from .._wording import counted, listing, show
-from ..spec.json_schema import self_contained
-from ..spec.model import Catalogue, Template
+from ..spec import Catalogue, Template, self_contained
 from .differences import Difference, Spot, differences
 from .model import Change, Severity, Side, Witness
 

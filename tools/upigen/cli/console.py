@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .._packages import open_package, product_named
 from .._wording import counted, printable
-from ..inputs.rows import Notes, Reading
+from ..inputs import Notes, Reading
 from . import streams
 
 

@@ -8,9 +8,8 @@ from contextlib import ExitStack
 
 from .._progress import Progress
 from .._wording import counted
-from ..inputs.rows import Notes
-from ..jobs.requests import Outcome, Resolver, derive_files
-from ..jobs.results import Writer
+from ..inputs import Notes
+from ..jobs import Outcome, Resolver, Writer, derive_files
 from . import streams
 from .console import reading_from, say, say_notes
 
@@ -18,8 +17,7 @@ from .console import reading_from, say, say_notes
 def derive(options: Namespace) -> int:
     resolver = Resolver()
     if options.library:
-        from ..library._resolvers import Underlyings
-        from ..library._store import Store
+        from ..library import Store, Underlyings
 
         Store(options.library).close()
         resolver = Underlyings(options.library)

@@ -8,13 +8,8 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import counted, show
-from ..emit.codegen import declaring
-from ..emit.generate import DOCS
-from ..emit.generate import generate as generate_files
-from ..emit.output import Output
-from ..spec.load import Sources, load
-from ..spec.model import Catalogue
-from ..spec.templates import Selection
+from ..emit import DOCS, Output, declaring, generated_files
+from ..spec import Catalogue, Selection, Sources, load_catalogue
 from .console import say
 
 
@@ -28,7 +23,7 @@ def sources_from(options: Namespace) -> Sources:
 
 def catalogue_from(options: Namespace, progress: Progress) -> Catalogue:
     progress("Reading templates and rules")
-    catalogue = load(sources_from(options))
+    catalogue = load_catalogue(sources_from(options))
     progress.clear()
     for note in catalogue.notes:
         say(note)
@@ -50,7 +45,7 @@ def generate(options: Namespace) -> int:
     package = package_from(options)
     with declaring() as declare, Progress() as progress:
         catalogue = catalogue_from(options, progress)
-        files = generate_files(catalogue, package, declare, progress)
+        files = generated_files(catalogue, package, declare, progress)
     output = Output(options.out, files, "generate", [package, DOCS])
     if options.check:
         drift = output.drift()

@@ -11,15 +11,21 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import counted
-from ..jobs.missing import missing_requests
-from ..jobs.record_output import write_records
-from ..library._importing import ImportReport, file_tasks, import_tasks
-from ..library._library import initialise
-from ..library._matching import require_sandbox
-from ..library._resolvers import LOCAL_NOTE, Finder, Issuer
-from ..library._store import Store, Stored
+from ..jobs import missing_requests, write_records
+from ..library import (
+    LOCAL_NOTE,
+    Finder,
+    ImportReport,
+    Issuer,
+    Store,
+    Stored,
+    file_tasks,
+    import_tasks,
+    initialise,
+    require_sandbox,
+)
 from ..runtime import InvalidCodeError, check_code
-from ..tables.opening import check_inputs
+from ..tables import check_inputs
 from .console import codes_from, print_table, reading_from, say, say_notes
 from .derive import print_results
 

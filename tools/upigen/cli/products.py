@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from .._packages import open_package
-from ..runtime._product import ISIN_LEVEL, UPI_LEVEL
+from ..runtime import ISIN_LEVEL, UPI_LEVEL
 from .console import print_table
 
 

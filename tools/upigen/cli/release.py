@@ -7,14 +7,9 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import show
-from ..changes.consequences import report
-from ..changes.formats import as_json, as_markdown, as_text
-from ..changes.model import Report
-from ..emit.bundle import DEFAULT_BASE_URL, bundle
-from ..emit.output import Output
-from ..emit.site import site as site_files
-from ..spec.load import Sources, load_templates
-from ..spec.templates import selected
+from ..changes import Report, as_json, as_markdown, as_text, report
+from ..emit import DEFAULT_BASE_URL, Output, published_files, site_files
+from ..spec import Sources, load_templates, selected
 from .generate import catalogue_from, package_from, selection_from, sources_from, write
 
 
@@ -44,7 +39,7 @@ def _base_url(options: Namespace) -> str:
 
 
 def publish(options: Namespace) -> int:
-    files = bundle(load_templates(sources_from(options)), _base_url(options))
+    files = published_files(load_templates(sources_from(options)), _base_url(options))
     write(Output(options.out, files, "publish"), options.out)
     return 0
 

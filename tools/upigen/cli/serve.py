@@ -8,7 +8,7 @@ from ipaddress import ip_address
 
 from .._errors import CannotRunError
 from .._packages import open_package
-from ..library._store import Store
+from ..library import Store
 from .console import say
 
 _USER, _PASSWORD = "UPIGEN_USER", "UPIGEN_PASSWORD"
@@ -17,8 +17,7 @@ _USER, _PASSWORD = "UPIGEN_USER", "UPIGEN_PASSWORD"
 def serve(options: Namespace) -> int:
     if not (find_spec("fastapi") and find_spec("uvicorn")):
         raise CannotRunError("The service needs FastAPI and uvicorn: install upigen[serve].")
-    from ..service.app import create_app, run
-    from ..service.guard import Access
+    from ..service import Access, create_app, run
 
     catalogue, credentials = open_package(options.products), _credentials()
     if options.library:

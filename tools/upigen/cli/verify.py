@@ -11,11 +11,9 @@ from contextlib import ExitStack
 
 from .._progress import Progress
 from .._wording import counted, printable
-from ..inputs.rows import Notes, where
-from ..jobs.verification import Tally, Verified, verify_files
-from ..library._entries import LOCAL_REASON
-from ..library._resolvers import LOCAL_NOTE
-from ..library._store import Store
+from ..inputs import Notes, where
+from ..jobs import Tally, Verified, verify_files
+from ..library import LOCAL_NOTE, LOCAL_REASON, Store
 from ..runtime import Fault, at
 from .console import reading_from, say_notes
 

@@ -9,15 +9,13 @@ from jsonschema import Draft4Validator
 
 from .._dialects import Schema, draft_2020_12, openapi_components, strict_draft_04
 from .._errors import CannotRunError
-from ..spec.json_schema import DRAFT_04, code_set_schema, self_contained
-from ..spec.model import Catalogue, Product
-from ..spec.samples import sample
+from ..spec import DRAFT_04, Catalogue, Product, code_set_schema, sample, self_contained
 from .rendering import banner
 
 DEFAULT_BASE_URL = "https://schemas.example/"
 
 
-def bundle(catalogue: Catalogue, base_url: str) -> dict[str, bytes]:
+def published_files(catalogue: Catalogue, base_url: str) -> dict[str, bytes]:
     base_url = base_url.rstrip("/") + "/"
     templates = {
         each.name: self_contained(each.root, catalogue.code_sets) for each in catalogue.templates

@@ -9,9 +9,7 @@ import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
-from ..spec.model import Product
-from ..spec.nodes import Node
-from ..spec.rules.model import Assignment, Rule
+from ..spec import Assignment, Node, Product, Rule
 from . import names
 from .fields import ClassSpec, class_spec
 

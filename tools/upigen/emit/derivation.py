@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from ..runtime import Unknown
-from ..spec.model import Product
-from ..spec.nodes import Node
-from ..spec.rules.model import (
+from ..spec import (
     Assignment,
     Case,
     Check,
     Condition,
     IsinField,
+    Node,
+    Product,
     Reference,
     Rule,
     Step,

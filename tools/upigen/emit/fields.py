@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from ..spec.nodes import Node
+from ..spec import Node
 
 _LONGEST_INLINE_ENUM = 24
 _PYDANTIC_BOUNDS = {

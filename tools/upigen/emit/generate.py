@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..spec.model import Catalogue
+from ..spec import Catalogue
 from .codegen import Declare
 from .formatting import formatted
 from .package import PackagePlan, data_files
@@ -11,7 +11,7 @@ from .pages import pages
 DOCS = "docs"
 
 
-def generate(
+def generated_files(
     catalogue: Catalogue, package: str, declare: Declare, progress: Callable[[str], None]
 ) -> dict[str, bytes]:
     """The content of each file, by its path in the output folder."""

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from .._wording import counted, listing, squashed
-from ..spec.json_schema import schema_of
-from ..spec.model import Template
-from ..spec.nodes import Node
+from ..spec import Node, Template, schema_of
 from . import names
 from .rendering import code, markdown
 

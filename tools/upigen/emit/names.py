@@ -6,7 +6,7 @@ import re
 from collections.abc import Container
 
 from .. import runtime
-from ..spec.model import Product
+from ..spec import Product
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
 _TOP_LEVEL = {"codesets", "derive", "isin", "model"}

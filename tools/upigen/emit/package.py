@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath
 
 from .._errors import CannotRunError
-from ..spec.json_schema import DRAFT_04, code_set_names, code_set_schema, schema_of
-from ..spec.model import Catalogue, Product
+from ..spec import DRAFT_04, Catalogue, Product, code_set_names, code_set_schema, schema_of
 from . import names
 from .classes import Planner, ProductModule, Shared
 from .codegen import Declarations

@@ -4,11 +4,8 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from ..runtime._product import ISIN_LEVEL, UPI_LEVEL
-from ..spec.json_schema import code_set_names
-from ..spec.model import Catalogue, Product
-from ..spec.rules.model import IsinField, Rule
-from ..spec.samples import sample
+from ..runtime import ISIN_LEVEL, UPI_LEVEL
+from ..spec import Catalogue, IsinField, Product, Rule, code_set_names, sample
 from . import names, prose
 from .layout import Layout, value_note
 from .rendering import render

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from .._wording import listing
-from ..runtime import Unknown
-from ..runtime._steps import DAYS_PER_UNIT, LARGER_UNITS
-from ..spec.rules.model import Assignment, Case, Check, Condition, IsinField, Reference, Step
+from ..runtime import DAYS_PER_UNIT, LARGER_UNITS, Unknown
+from ..spec import Assignment, Case, Check, Condition, IsinField, Reference, Step
 from .rendering import code, markdown
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from .. import _resources
 from .._errors import CannotRunError
-from ..spec.model import Catalogue, Product
-from .bundle import bundle
+from ..spec import Catalogue, Product
+from .bundle import published_files
 from .pages import CODE_SETS, page_path, pages
 from .rendering import render
 
@@ -20,7 +20,7 @@ _SCHEMAS = "schemas"
 _CHANGES = "changes.md"
 
 
-def site(
+def site_files(
     catalogue: Catalogue,
     package: str,
     base_url: str,
@@ -36,7 +36,9 @@ def site(
     texts = pages(catalogue, package, _SCHEMAS) | ({_CHANGES: changes} if changes else {})
     sources = {path: text.encode() for path, text in texts.items()}
     sources["site.css"] = (_resources.TEMPLATES / "site" / "site.css").read_bytes()
-    schemas = {f"{_SCHEMAS}/{path}": each for path, each in bundle(catalogue, base_url).items()}
+    schemas = {
+        f"{_SCHEMAS}/{path}": each for path, each in published_files(catalogue, base_url).items()
+    }
     config = render("site/zensical.yml.jinja", nav=json.dumps(list(_nav(catalogue, changes))))
     progress("Building the site")
     with tempfile.TemporaryDirectory(prefix="upigen-") as scratch:

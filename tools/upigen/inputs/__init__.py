@@ -1,1 +1,32 @@
 """Private. Users' bytes as rows: encodings, JSON, CSV and xlsx."""
+
+from .delimited import DELIMITERS, RawRow, split_rows
+from .json_reader import Documents, document_batches, is_json_lines, is_object_line, line_batches
+from .json_text import parse
+from .rows import DEEPEST_NESTING, LONGEST_LINE, MANY_ROWS, Batch, Input, Notes, Reading, Row, where
+from .text import Bytes, decoded
+from .workbook import sheets
+
+__all__ = [
+    "DEEPEST_NESTING",
+    "DELIMITERS",
+    "LONGEST_LINE",
+    "MANY_ROWS",
+    "Batch",
+    "Bytes",
+    "Documents",
+    "Input",
+    "Notes",
+    "RawRow",
+    "Reading",
+    "Row",
+    "decoded",
+    "document_batches",
+    "is_json_lines",
+    "is_object_line",
+    "line_batches",
+    "parse",
+    "sheets",
+    "split_rows",
+    "where",
+]

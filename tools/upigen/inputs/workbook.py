@@ -10,8 +10,6 @@ from datetime import date, datetime, time
 from typing import Any
 from zipfile import ZipFile
 
-import openpyxl
-
 from .._errors import CannotRunError
 from ..runtime import Fault
 from .delimited import RawRow
@@ -23,6 +21,8 @@ _MERGED = re.compile(rb'mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")\d+"')
 
 
 def sheets(data: Bytes, name: str, stack: ExitStack, notes: Notes) -> dict[str, Iterator[RawRow]]:
+    import openpyxl  # slow to load, and most runs have no workbook
+
     # A zip file is read from its end, which a pipe does not allow.
     copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     shutil.copyfileobj(data, copy)

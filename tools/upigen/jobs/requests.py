@@ -9,10 +9,9 @@ from pathlib import Path
 from .._packages import open_package
 from .._parallel import ordered_map
 from .._wording import printable
-from ..inputs.rows import Batch, Input, Notes, Reading, Row, where
-from ..runtime import Document, Fault, RefusedError
-from ..runtime._pipeline import Derivation, FindRecord
-from ..tables.opening import check_inputs, open_input, open_inputs
+from ..inputs import Batch, Input, Notes, Reading, Row, where
+from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
+from ..tables import check_inputs, open_input, open_inputs
 from .results import Layout, csv_layouts, refusal
 
 

@@ -9,9 +9,9 @@ from typing import Any, BinaryIO
 import orjson
 
 from .._wording import printable
-from ..inputs.rows import Row
+from ..inputs import Row
 from ..runtime import Document, Fault, at
-from ..tables.cells import inert
+from ..tables import inert
 
 _DESCRIBING = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")
 _ADDED = {

@@ -6,11 +6,21 @@ from functools import lru_cache
 from typing import Any
 
 from .._wording import show, similarity, squashed
-from ..runtime._catalogue import Catalogue
-from ..runtime._errors import Fault, RefusedError
-from ..runtime._pipeline import FindRecord, underlying_record
-from ..runtime._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL, Rules
-from ..runtime._steps import Document, Unknown, at, faults_of_code
+from ..runtime import (
+    HEADER_KEYS,
+    ISIN_LEVEL,
+    UPI_LEVEL,
+    Catalogue,
+    Document,
+    Fault,
+    FindRecord,
+    RefusedError,
+    Rules,
+    Unknown,
+    at,
+    faults_of_code,
+    underlying_record,
+)
 
 _ALIKE = 0.7
 

@@ -11,11 +11,9 @@ from typing import Any
 import orjson
 
 from .._packages import open_package
-from ..inputs.rows import Notes, Reading
-from ..runtime import Catalogue, Document, RefusedError, at
-from ..runtime._pipeline import FindRecord
-from ..runtime._product import HEADER_KEYS
-from ..tables.opening import open_inputs
+from ..inputs import Notes, Reading
+from ..runtime import HEADER_KEYS, Catalogue, Document, FindRecord, RefusedError, at
+from ..tables import open_inputs
 from .verdicts import Failure, Verdict, verify
 
 

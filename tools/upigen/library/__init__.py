@@ -6,4 +6,20 @@ from ._library import Library
 from ._matching import AmbiguousProductError, Match
 from ._store import Count
 
+# isort: split
+# Private: for upigen's other folders.
+from ._entries import LOCAL_REASON as LOCAL_REASON
+from ._importing import file_tasks as file_tasks
+from ._importing import import_tasks as import_tasks
+from ._library import initialise as initialise
+from ._matching import find as find
+from ._matching import issue as issue
+from ._matching import require_sandbox as require_sandbox
+from ._resolvers import LOCAL_NOTE as LOCAL_NOTE
+from ._resolvers import Finder as Finder
+from ._resolvers import Issuer as Issuer
+from ._resolvers import Underlyings as Underlyings
+from ._store import Store as Store
+from ._store import Stored as Stored
+
 __all__ = ["AmbiguousProductError", "Count", "ImportReport", "Library", "LibraryError", "Match"]

@@ -8,9 +8,7 @@ from typing import Any, TypeAlias
 import orjson
 
 from .._wording import show
-from ..runtime import Document, Fault, RefusedError, at, check_code
-from ..runtime._product import HEADER_KEYS
-from ..runtime._steps import faults_of_code
+from ..runtime import HEADER_KEYS, Document, Fault, RefusedError, at, check_code, faults_of_code
 
 LOCAL_REASON = "Local sandbox code; not issued by DSB"
 """The StatusReason of a local code. It goes wherever the record goes."""

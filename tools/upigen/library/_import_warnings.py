@@ -4,9 +4,7 @@ from functools import lru_cache
 
 import orjson
 
-from ..runtime import Catalogue, Document
-from ..runtime._accepted_values import AcceptedValues
-from ..runtime._product import HEADER_KEYS, Product
+from ..runtime import HEADER_KEYS, AcceptedValues, Catalogue, Document, Product
 
 
 def warning_about(record: Document, catalogue: Catalogue) -> str | None:

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from .._packages import open_package
 from .._parallel import ordered_map
-from ..inputs.json_reader import Documents
-from ..inputs.rows import Batch, Notes, Reading, where
+from ..inputs import Batch, Documents, Notes, Reading, where
 from ..runtime import RefusedError
-from ..tables.opening import open_inputs
+from ..tables import open_inputs
 from ._entries import Entry, entry
 from ._import_warnings import warning_about
 from ._store import Store

@@ -8,10 +8,8 @@ from typing import Any, Self, TypeAlias
 
 from .._errors import CannotRunError
 from .._packages import open_package
-from ..inputs.rows import Reading
-from ..runtime import Model
-from ..runtime._json import as_document
-from ..runtime._pipeline import Derivation
+from ..inputs import Reading
+from ..runtime import Derivation, Model, as_document
 from ._database import LibraryError
 from ._importing import ImportReport, file_tasks, import_tasks, text_tasks
 from ._matching import Match, find, issue

@@ -5,9 +5,17 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from .._wording import listing
-from ..runtime import Document, Fault, RefusedError, at, check_character
-from ..runtime._codes import ALPHABET, LENGTH, PREFIX
-from ..runtime._pipeline import Derivation
+from ..runtime import (
+    ALPHABET,
+    LENGTH,
+    PREFIX,
+    Derivation,
+    Document,
+    Fault,
+    RefusedError,
+    at,
+    check_character,
+)
 from ._database import LibraryError
 from ._entries import LOCAL_REASON, entry, identity
 from ._store import Store

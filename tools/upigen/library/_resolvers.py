@@ -8,9 +8,8 @@ from pathlib import Path
 
 import orjson
 
-from ..jobs.requests import Outcome, Resolve, Resolver
-from ..runtime import Document
-from ..runtime._pipeline import Derivation, FindRecord
+from ..jobs import Outcome, Resolve, Resolver
+from ..runtime import Derivation, Document, FindRecord
 from ._entries import identity
 from ._matching import Match, find, is_identified, issue
 from ._store import Store

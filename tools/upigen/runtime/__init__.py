@@ -35,6 +35,25 @@ from ._steps import (
     underlying_field,
 )
 
+# isort: split
+# Private: for upigen's other folders.
+from ._accepted_values import AcceptedValues as AcceptedValues
+from ._codes import ALPHABET as ALPHABET
+from ._codes import LENGTH as LENGTH
+from ._codes import PREFIX as PREFIX
+from ._json import as_document as as_document
+from ._pipeline import Derivation as Derivation
+from ._pipeline import FindRecord as FindRecord
+from ._pipeline import underlying_record as underlying_record
+from ._product import HEADER_KEYS as HEADER_KEYS
+from ._product import ISIN_LEVEL as ISIN_LEVEL
+from ._product import UPI_LEVEL as UPI_LEVEL
+from ._product import Product as Product
+from ._product import Rules as Rules
+from ._steps import DAYS_PER_UNIT as DAYS_PER_UNIT
+from ._steps import LARGER_UNITS as LARGER_UNITS
+from ._steps import faults_of_code as faults_of_code
+
 __all__ = [
     "NOT_NULL",
     "OMIT_NONE",

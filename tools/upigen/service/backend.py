@@ -7,10 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager
 from pathlib import Path
 
-from ..library._matching import Match, find, issue
-from ..library._store import Store, Stored
-from ..runtime import Catalogue
-from ..runtime._pipeline import Derivation
+from ..library import Match, Store, Stored, find, issue
+from ..runtime import Catalogue, Derivation
 
 _SECONDS_TO_WAIT_FOR_A_WRITER = 10.0
 _THREADS = 4

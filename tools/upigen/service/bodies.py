@@ -5,7 +5,7 @@ import json
 import orjson
 from starlette.requests import ClientDisconnect, Request
 
-from ..inputs.json_text import parse
+from ..inputs import parse
 from ..runtime import Document, RefusedError
 from .replies import ReplyError
 

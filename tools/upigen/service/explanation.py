@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from .._wording import squashed
-from ..runtime import Catalogue, Document, at
-from ..runtime._product import HEADER_KEYS
-from ..tables.columns import named_targets
+from ..runtime import HEADER_KEYS, Catalogue, Document, at
+from ..tables import named_targets
 
 _FIELD = "ClassificationType"
 # ISO 10962: every code starts with its category and its group, and X means "does not apply".

@@ -9,8 +9,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from .. import _resources
 from .._wording import show
-from ..runtime._product import UPI_LEVEL
-from ..tables.columns import resolved_schema
+from ..runtime import UPI_LEVEL
+from ..tables import resolved_schema
 from .backend import Backend
 from .replies import SAFETY_HEADERS, ReplyError
 

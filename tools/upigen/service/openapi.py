@@ -7,8 +7,7 @@ from fastapi.openapi.utils import get_openapi
 
 from .. import __version__
 from .._dialects import COMPONENTS, Schema, openapi_components
-from ..runtime import Catalogue
-from ..runtime._product import UPI_LEVEL
+from ..runtime import UPI_LEVEL, Catalogue
 from .api import LARGEST_PAGE
 
 _TEXT, _COUNT, _FLAG = ({"type": name} for name in ("string", "integer", "boolean"))

@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from starlette.responses import Response
 
-from ..jobs.results import fault_list
+from ..jobs import fault_list
 from ..runtime import Fault
 
 # No other site may frame a page or load an answer as a script, and a page loads only its own files.

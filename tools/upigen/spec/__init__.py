@@ -1,1 +1,60 @@
 """Private. Reads templates and rules into one checked model."""
+
+from .json_schema import DRAFT_04, code_set_names, code_set_schema, schema_of, self_contained
+from .load import Sources, load_catalogue, load_templates, with_rules
+from .model import Catalogue, Product, Template
+from .nodes import Node, Scalar
+from .problems import COPY_FIRST, Problems
+from .rules.model import Assignment, Case, Check, Condition, IsinField, Reference, Rule, Step, Table
+from .rules.slots import Slots
+from .samples import (
+    array_sample,
+    object_sample,
+    sample,
+    scalar_samples,
+    stretched,
+    variants,
+    with_dependencies,
+)
+from .scalars import limits_within, permits
+from .templates import Selection, selected
+
+__all__ = [
+    "COPY_FIRST",
+    "DRAFT_04",
+    "Assignment",
+    "Case",
+    "Catalogue",
+    "Check",
+    "Condition",
+    "IsinField",
+    "Node",
+    "Problems",
+    "Product",
+    "Reference",
+    "Rule",
+    "Scalar",
+    "Selection",
+    "Slots",
+    "Sources",
+    "Step",
+    "Table",
+    "Template",
+    "array_sample",
+    "code_set_names",
+    "code_set_schema",
+    "limits_within",
+    "load_catalogue",
+    "load_templates",
+    "object_sample",
+    "permits",
+    "sample",
+    "scalar_samples",
+    "schema_of",
+    "selected",
+    "self_contained",
+    "stretched",
+    "variants",
+    "with_dependencies",
+    "with_rules",
+]

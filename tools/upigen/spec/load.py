@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .. import _resources
 from .._wording import counted, first_few
-from ..runtime._product import UPI_LEVEL
+from ..runtime import UPI_LEVEL
 from .examples import read_examples
 from .model import Catalogue
 from .problems import Problems
@@ -40,7 +40,7 @@ def _first_folder(preferred: Path, fallback: Path) -> Path:
     return preferred if preferred.is_dir() else fallback
 
 
-def load(sources: Sources) -> Catalogue:
+def load_catalogue(sources: Sources) -> Catalogue:
     """Raises one error with every fault, if there are any."""
     problems = Problems()
     catalogue, names = _read_templates(sources, problems)

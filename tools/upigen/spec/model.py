@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..runtime._product import UPI_LEVEL
+from ..runtime import UPI_LEVEL
 from .nodes import Node
 from .rules.model import Rule
 

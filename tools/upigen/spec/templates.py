@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._errors import CannotRunError
 from .._wording import did_you_mean, show
-from ..runtime._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
+from ..runtime import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
 from .model import Product, Template
 from .nodes import Node
 from .problems import Place, Problems

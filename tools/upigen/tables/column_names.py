@@ -4,8 +4,7 @@ import re
 from functools import lru_cache
 
 from .._wording import nearest, show, squashed
-from ..runtime import Catalogue
-from ..runtime._product import HEADER_KEYS, ISIN_LEVEL
+from ..runtime import HEADER_KEYS, ISIN_LEVEL, Catalogue
 from .columns import SECTIONS, header_key, request_names
 
 _NEARLY = 0.88

@@ -7,9 +7,8 @@ from functools import cache
 
 from .._dialects import with_children
 from .._wording import squashed
-from ..inputs.rows import DEEPEST_NESTING
-from ..runtime import Catalogue, Document
-from ..runtime._product import HEADER_KEYS, UPI_LEVEL, Product
+from ..inputs import DEEPEST_NESTING
+from ..runtime import HEADER_KEYS, UPI_LEVEL, Catalogue, Document, Product
 
 SECTIONS = ("Header", "Identifier", "ISIN", "Derived", "Attributes")
 Path = tuple[str | int, ...]

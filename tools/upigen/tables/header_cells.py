@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from .._wording import did_you_mean, listing, show, squashed
-from ..runtime import Catalogue, Fault, RefusedError
-from ..runtime._product import HEADER_KEYS, UPI_LEVEL
+from ..runtime import HEADER_KEYS, UPI_LEVEL, Catalogue, Fault, RefusedError
 from .columns import header_key
 
 

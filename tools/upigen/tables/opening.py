@@ -12,9 +12,20 @@ from typing import cast
 
 from .._errors import CannotRunError
 from .._wording import show
-from ..inputs.json_reader import document_batches, is_json_lines, is_object_line, line_batches
-from ..inputs.rows import LONGEST_LINE, Input, Notes, Reading
-from ..inputs.text import Bytes, decoded
+from ..inputs import (
+    LONGEST_LINE,
+    Bytes,
+    Input,
+    Notes,
+    Reading,
+    decoded,
+    document_batches,
+    is_json_lines,
+    is_object_line,
+    line_batches,
+    sheets,
+)
+from .table_reader import text_table, workbook_table
 
 STANDARD_INPUT = "-"
 _LINES_TO_JUDGE_BY = 50
@@ -57,9 +68,6 @@ def open_input(path: str, reading: Reading, notes: Notes) -> Iterator[Input]:
                 f"{name} is an xls or an encrypted workbook; save it as xlsx or CSV."
             )
         if data.head.startswith(b"PK\x03\x04"):
-            from ..inputs.workbook import sheets
-            from .table_reader import workbook_table
-
             yield workbook_table(name, sheets(data, name, stack, notes), reading, notes)
         else:
             yield _text_input(name, decoded(data, name, reading.encoding, notes), reading, notes)
@@ -82,8 +90,6 @@ def _text_input(name: str, chunks: Iterator[str], reading: Reading, notes: Notes
         return Input(name, None, document_batches(everything))
     if is_lines or is_named_lines:
         return Input(name, None, line_batches(everything))
-    from .table_reader import text_table
-
     return text_table(name, head, everything, reading, notes)
 
 

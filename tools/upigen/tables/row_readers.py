@@ -7,9 +7,8 @@ from typing import Any
 
 from .._packages import open_package
 from .._wording import show, squashed
-from ..inputs.rows import Notes, Reading
-from ..runtime import Document, Fault, RefusedError, at
-from ..runtime._product import Product
+from ..inputs import Notes, Reading
+from ..runtime import Document, Fault, Product, RefusedError, at
 from .cells import Convert, UnclearCellError, converter
 from .columns import (
     Path,

@@ -6,8 +6,7 @@ from itertools import chain, islice
 from .._errors import CannotRunError
 from .._packages import open_package
 from .._wording import listing, show
-from ..inputs.delimited import DELIMITERS, RawRow, split_rows
-from ..inputs.rows import LONGEST_LINE, Input, Notes, Reading
+from ..inputs import DELIMITERS, LONGEST_LINE, Input, Notes, RawRow, Reading, split_rows
 from ..runtime import Catalogue, Fault
 from .column_names import is_known, warning_about
 from .row_readers import Table

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..inputs.delimited import RawRow
-from ..inputs.rows import MANY_ROWS, Notes, Row
+from ..inputs import MANY_ROWS, Notes, RawRow, Row
 from ..runtime import Fault, RefusedError
 from .row_readers import Table, key_columns_of, reader_for
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..._wording import show
-from ...runtime import Unknown
-from ...runtime._product import HEADER_KEYS, ISIN_LEVEL
+from ...runtime import HEADER_KEYS, ISIN_LEVEL, Unknown
 from ..model import Catalogue, Product, Template
 from ..problems import Problems
 from ..scalars import permits

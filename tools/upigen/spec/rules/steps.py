@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...runtime._steps import DAYS_PER_UNIT, LARGER_UNITS
+from ...runtime import DAYS_PER_UNIT, LARGER_UNITS
 from ..problems import Place
 from ..scalars import permits
 from .domains import Domain, Scope, forbidden, some, where
