@@ -36,6 +36,16 @@ class Node:
     items: "Node | None" = None
     one_of: tuple["Node", ...] = ()
 
+    nullable: bool = False
+    """Whether null is permitted too. `types` does not name it."""
+    schema: Mapping[str, Any] | None = None
+    """Self-contained draft-04 for what the other fields cannot state."""
+
+    @property
+    def is_opaque(self) -> bool:
+        """Whether this is any JSON value that `schema` accepts, with no typed model."""
+        return not self.types
+
     @property
     def is_object(self) -> bool:
         return self.types == ("object",)
