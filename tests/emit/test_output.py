@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -71,3 +72,36 @@ def test_a_failure_half_way_leaves_the_old_output_whole(generate, monkeypatch, s
     assert (run.status, run.err) == (2, "upigen: No space left on device.\n")
     assert tree("generated") == before
     assert not Path("generated/upi_products/foreign_exchange").exists()
+
+
+def convert_line_ends(folder):
+    """As a clone with core.autocrlf=true has them."""
+    for name, content in tree(folder).items():
+        if b"\0" not in content:
+            Path(folder, name).write_bytes(re.sub(rb"\r?\n", b"\r\n", content))
+
+
+def test_converted_line_ends_are_no_drift(generate):
+    generate()
+    convert_line_ends("generated")
+    before = tree("generated")
+    assert generate("--check").status == 0
+    assert ("0 files added, 0 changed" in generate().err, tree("generated")) == (True, before)
+    PAGE.write_bytes(PAGE.read_bytes() + b"edited\r\n")
+    assert generate("--check").out == f"changed: {PAGE}\n"
+    assert (generate(only="NDF").status, MODULE.exists()) == (0, False)
+    assert generate("--check", only="NDF").status == 0
+
+
+@pytest.mark.parametrize("command", ["publish", "site"])
+def test_published_files_with_converted_line_ends_are_ours_and_get_their_bytes_back(
+    upigen, command
+):
+    def write(out, *products):
+        only = (f"--only={each}" for each in products)
+        return upigen(command, "--schemas", SCHEMAS, "--level=UPI", *only, "--out", out).status
+
+    assert (write("clone", "NDF", "Basis"), write("fresh", "NDF")) == (0, 0)
+    convert_line_ends("clone")
+    assert write("clone", "NDF") == 0
+    assert tree("clone") == tree("fresh")

@@ -40,7 +40,7 @@ def _base_url(options: Namespace) -> str:
 
 def publish(options: Namespace) -> int:
     files = published_files(load_templates(sources_from(options)), _base_url(options))
-    write(Output(options.out, files, "publish"), options.out)
+    write(Output(options.out, files, "publish", exact=True), options.out)
     return 0
 
 
@@ -51,5 +51,5 @@ def site(options: Namespace) -> int:
         if options.since:
             changes = as_markdown(_report(options.since, options.schemas, options))
         files = site_files(catalogue, package, base_url, changes, progress)
-    write(Output(options.out, files, "site"), options.out)
+    write(Output(options.out, files, "site", exact=True), options.out)
     return 0

@@ -32,8 +32,14 @@ class Output:
         files: Mapping[str, bytes],
         command: str,
         homes: Iterable[str] = (".",),
+        *,
+        exact: bool = False,
     ) -> None:
-        """The files go to the `homes` within `folder`; the first of these has the manifest."""
+        """The files go to the `homes` within `folder`; the first of these has the manifest.
+
+        Line ends that Git has converted are no change. `exact` files get theirs back all the same.
+        """
+        self._exact = exact
         self._folder = folder
         self._homes = list(homes)
         self._heading = f"# {banner(command)}"
@@ -50,7 +56,8 @@ class Output:
         changed = [
             path
             for path, content in self._files.items()
-            if path not in absent and (self._folder / path).read_bytes() != content
+            if path not in absent
+            and _with_line_feeds(self._read(path)) != _with_line_feeds(content)
         ]
         return Drift(changed, missing, sorted(set(self._present()) - self._files.keys()))
 
@@ -66,11 +73,18 @@ class Output:
                 f"another --out:{lines}"
             )
         stale = [path for path in drift.surplus if path in listed and self._is_ours(path, listed)]
-        if drift.changed or drift.missing or stale:
-            self._swap(drift.changed + drift.missing, stale)
+        fresh = drift.changed + drift.missing
+        if self._exact:
+            kept = sorted(self._files.keys() - fresh)
+            fresh += (path for path in kept if self._read(path) != self._files[path])
+        if fresh or stale:
+            self._swap(fresh, stale)
         for path in stale:
             self._tidy_after(self._folder / path)
         return Drift(drift.changed, drift.missing, stale), sorted({*drift.surplus} - {*stale})
+
+    def _read(self, path: str) -> bytes:
+        return (self._folder / path).read_bytes()
 
     def _present(self) -> Iterator[str]:
         for home in self._homes:
@@ -91,7 +105,10 @@ class Output:
         file = self._folder / path
         if file.is_symlink():
             return False
-        return _fingerprint(file.read_bytes()) in (_BY_BANNER, listed.get(path))
+        content = file.read_bytes()
+        # Earlier releases listed the digest of the very bytes.
+        digests = _fingerprint(content), hashlib.sha256(content).hexdigest()
+        return _BY_BANNER in digests or listed.get(path) in digests
 
     def _obstacle(self, path: str) -> str | None:
         """What stands where a new file or one of its folders must go."""
@@ -130,7 +147,13 @@ class Output:
                 folder.rmdir()
 
 
+def _with_line_feeds(content: bytes) -> bytes:
+    is_binary = b"\0" in content
+    return content if is_binary else content.replace(b"\r\n", b"\n")
+
+
 def _fingerprint(content: bytes) -> str:
+    content = _with_line_feeds(content)
     has_banner = BANNER_MARK.encode() in content[:_BANNER_WITHIN]
     return _BY_BANNER if has_banner else hashlib.sha256(content).hexdigest()
 
