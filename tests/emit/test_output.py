@@ -1,8 +1,13 @@
+import io
+import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from tests.support import SCHEMAS, tree
+from upigen._errors import CannotRunError
+from upigen.emit import Output
 
 MODULE = Path("generated/upi_products/rates/swap/basis.py")
 PAGE = Path("generated/docs/rates/swap/basis.md")
@@ -105,3 +110,58 @@ def test_published_files_with_converted_line_ends_are_ours_and_get_their_bytes_b
     convert_line_ends("clone")
     assert write("clone", "NDF") == 0
     assert tree("clone") == tree("fresh")
+
+
+@pytest.fixture
+def disk_that_ignores_case(monkeypatch, tmp_path):
+    """In the folder `out`, as on macOS: a name keeps its case, and any case finds it."""
+    monkeypatch.chdir(tmp_path)
+    listdir, rename = os.listdir, os.rename
+
+    def found(path):
+        if not isinstance(path, str | Path) or Path(path).parts[:1] != ("out",):
+            return path
+        real = Path()
+        for part in Path(path).parts:
+            with suppress(OSError):
+                part = next((n for n in listdir(real) if n.lower() == part.lower()), part)
+            real /= part
+        return real
+
+    def finding(function):
+        return lambda path=".", *rest, **options: function(found(path), *rest, **options)
+
+    def renaming(source, target):
+        is_respelt = found(source) == found(target)
+        rename(found(source), found(target.parent) / target.name if is_respelt else found(target))
+
+    for name in ("stat", "lstat", "listdir", "scandir", "mkdir", "rmdir", "unlink"):
+        monkeypatch.setattr(os, name, finding(getattr(os, name)))
+    monkeypatch.setattr(io, "open", finding(io.open))
+    monkeypatch.setattr(os, "rename", renaming)
+
+
+@pytest.mark.usefixtures("disk_that_ignores_case")
+@pytest.mark.parametrize("content", [b"old", b"new"])
+@pytest.mark.parametrize(
+    "name", ["pkg/sets/RATES.json", "pkg/Sets/rates.json", "PKG/sets/rates.json"]
+)
+def test_a_file_renamed_in_case_alone_is_there_under_its_new_name(name, content):
+    Output(Path("out"), {"pkg/sets/rates.json": b"old"}, "generate", ["pkg"]).write()
+    assert Path("out", name).is_file()
+    output = Output(Path("out"), {name: content}, "generate", [name[:3]])
+    assert name in output.drift().missing
+    output.write()
+    assert {path: each for path, each in tree("out").items() if "json" in path} == {name: content}
+    assert not any(vars(output.drift()).values())
+
+
+@pytest.mark.usefixtures("disk_that_ignores_case")
+@pytest.mark.parametrize("names", [["MINE.json"], ["b.json", "B.json"], ["a.json", "A.json"]])
+def test_names_that_the_disk_cannot_tell_apart_cost_no_file(names):
+    Output(Path("out"), {"a.json": b"a.json"}, "publish").write()
+    Path("out/mine.json").write_text("mine")
+    before = tree("out")
+    with pytest.raises(CannotRunError, match=f"(?i){names[0]}"):
+        Output(Path("out"), {name: name.encode() for name in names}, "publish").write()
+    assert tree("out") == before

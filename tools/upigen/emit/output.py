@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from unicodedata import normalize
 
 from .._errors import CannotRunError
 from .rendering import BANNER_MARK, banner
@@ -51,7 +52,16 @@ class Output:
         }
 
     def drift(self) -> Drift:
-        missing = [path for path in self._files if not (self._folder / path).is_file()]
+        present = set(self._present())
+        surplus = sorted(present - self._files.keys())
+        # A disk that ignores case finds a file under a name that it does not have.
+        misspelt = set(map(_folded, surplus))
+        missing = [
+            path
+            for path in self._files
+            if not (self._folder / path).is_file()
+            or (path not in present and _folded(path) in misspelt)
+        ]
         absent = set(missing)
         changed = [
             path
@@ -59,36 +69,46 @@ class Output:
             if path not in absent
             and _with_line_feeds(self._read(path)) != _with_line_feeds(content)
         ]
-        return Drift(changed, missing, sorted(set(self._present()) - self._files.keys()))
+        return Drift(changed, missing, surplus)
 
     def write(self) -> tuple[Drift, list[str]]:
         """Gives what was changed, added and removed, and the other files that are there."""
         drift, listed = self.drift(), self._listed()
+        stale = list(self._stale(drift, listed))
+        leaving = set(map(_folded, stale))
         blocked = [path for path in drift.changed if not self._is_ours(path, listed)]
-        blocked += dict.fromkeys(filter(None, map(self._obstacle, drift.missing)))
+        obstacles = dict.fromkeys(map(self._obstacle, drift.missing))
+        blocked += (path for path in obstacles if path and _folded(path) not in leaving)
         if blocked:
             lines = "".join(f"\n  {self._folder / path}" for path in blocked)
             raise CannotRunError(
                 f"upigen did not write these, and will not replace them. Move them, or choose "
                 f"another --out:{lines}"
             )
-        stale = [path for path in drift.surplus if path in listed and self._is_ours(path, listed)]
-        fresh = drift.changed + drift.missing
+        replaced = [*drift.changed]
         if self._exact:
-            kept = sorted(self._files.keys() - fresh)
-            fresh += (path for path in kept if self._read(path) != self._files[path])
-        if fresh or stale:
-            self._swap(fresh, stale)
+            kept = sorted(self._files.keys() - {*drift.changed, *drift.missing})
+            replaced += (path for path in kept if self._read(path) != self._files[path])
+        if replaced or drift.missing or stale:
+            self._swap(replaced + drift.missing, replaced + stale)
         for path in stale:
             self._tidy_after(self._folder / path)
         return Drift(drift.changed, drift.missing, stale), sorted({*drift.surplus} - {*stale})
+
+    def _stale(self, drift: Drift, listed: Mapping[str, str]) -> Iterator[str]:
+        respelt = {_folded(path): path for path in drift.missing if (self._folder / path).is_file()}
+        for path in drift.surplus:
+            name = path if path in listed else respelt.get(_folded(path))
+            if name and self._is_ours(name, listed):
+                yield path
 
     def _read(self, path: str) -> bytes:
         return (self._folder / path).read_bytes()
 
     def _present(self) -> Iterator[str]:
         for home in self._homes:
-            for path in (self._folder / home).rglob("*"):
+            top = self._folder if home == "." else _as_on_disk(self._folder / home)
+            for path in top.rglob("*"):
                 if not path.is_dir() and path.parent.name != "__pycache__":
                     yield path.relative_to(self._folder).as_posix()
 
@@ -118,7 +138,7 @@ class Output:
         parents = map(str, PurePosixPath(path).parents)
         return next((each for each in parents if (self._folder / each).is_file()), None)
 
-    def _swap(self, fresh: list[str], stale: list[str]) -> None:
+    def _swap(self, fresh: list[str], outgoing: list[str]) -> None:
         """Writes everything aside first; then renames, and renames back if any step fails."""
         with ExitStack() as undo:
             _make_folder(self._folder, undo)
@@ -126,15 +146,26 @@ class Output:
                 for index, path in enumerate(fresh):
                     Path(scratch, f"new-{index}").write_bytes(self._files[path])
                 with ExitStack() as undo_renames:
-                    for index, path in enumerate(fresh + stale):
+                    for index, path in enumerate(outgoing):
+                        _rename(self._folder / path, Path(scratch, f"old-{index}"), undo_renames)
+                    self._make_folders(fresh, undo_renames)
+                    for index, path in enumerate(fresh):
                         target = self._folder / path
                         if target.exists():
-                            _rename(target, Path(scratch, f"old-{index}"), undo_renames)
-                        if index < len(fresh):
-                            _make_folder(target.parent, undo_renames)
-                            _rename(Path(scratch, f"new-{index}"), target, undo_renames)
+                            raise CannotRunError(
+                                f"{target}: this disk cannot tell the name from "
+                                f"{_as_on_disk(target).name}. Rename one of them."
+                            )
+                        _rename(Path(scratch, f"new-{index}"), target, undo_renames)
                     undo_renames.pop_all()
             undo.pop_all()
+
+    def _make_folders(self, files: list[str], undo: ExitStack) -> None:
+        for name in sorted({each for path in files for each in PurePosixPath(path).parents[:-1]}):
+            folder = self._folder / name
+            _make_folder(folder, undo)
+            if (spelt := _as_on_disk(folder)).name != folder.name:
+                _rename(spelt, folder, undo)
 
     def _tidy_after(self, removed: Path) -> None:
         """An empty folder would still import, as a namespace package."""
@@ -145,6 +176,17 @@ class Output:
                 if [each.name for each in folder.iterdir()] == ["__pycache__"]:
                     shutil.rmtree(folder / "__pycache__")
                 folder.rmdir()
+
+
+def _folded(name: str) -> str:
+    return normalize("NFC", name).casefold()
+
+
+def _as_on_disk(path: Path) -> Path:
+    """With its last part spelt as its folder lists it."""
+    names = [each.name for each in path.parent.iterdir()] if path.exists() else []
+    alike = [name for name in names if _folded(name) == _folded(path.name)]
+    return path if path.name in alike or not alike else path.with_name(alike[0])
 
 
 def _with_line_feeds(content: bytes) -> bytes:
