@@ -6,6 +6,320 @@ from upigen.runtime import Catalogue, Entry
 CATALOGUE = Catalogue(
     __name__.rpartition(".")[0],
     {
+        "Commodities.Forward.Forward.UPI": Entry(
+            "commodities.forward.forward", versions=("1",), has_rules=False
+        ),
+        "Commodities.Forward.Multi_Exotic_Forward.UPI": Entry(
+            "commodities.forward.multi_exotic_forward", versions=("1",), has_rules=False
+        ),
+        "Commodities.Forward.Non_Standard.UPI": Entry(
+            "commodities.forward.non_standard", versions=("1",), has_rules=False
+        ),
+        "Commodities.Forward.Single_Index.UPI": Entry(
+            "commodities.forward.single_index", versions=("1",), has_rules=False
+        ),
+        "Commodities.Option.Multi_Exotic_Option.UPI": Entry(
+            "commodities.option.multi_exotic_option", versions=("1",), has_rules=False
+        ),
+        "Commodities.Option.Non_Standard.UPI": Entry(
+            "commodities.option.non_standard", versions=("1",), has_rules=False
+        ),
+        "Commodities.Option.Option.UPI": Entry(
+            "commodities.option.option", versions=("1",), has_rules=False
+        ),
+        "Commodities.Option.Single_Index.UPI": Entry(
+            "commodities.option.single_index", versions=("1",), has_rules=False
+        ),
+        "Commodities.Option.Swaption.UPI": Entry(
+            "commodities.option.swaption", versions=("1",), has_rules=False
+        ),
+        "Commodities.Swap.Basis_Swap.UPI": Entry(
+            "commodities.swap.basis_swap", versions=("1",), has_rules=False
+        ),
+        "Commodities.Swap.Multi_Exotic_Swap.UPI": Entry(
+            "commodities.swap.multi_exotic_swap", versions=("1",), has_rules=False
+        ),
+        "Commodities.Swap.Non_Standard.UPI": Entry(
+            "commodities.swap.non_standard", versions=("1",), has_rules=False
+        ),
+        "Commodities.Swap.Single_Index.UPI": Entry(
+            "commodities.swap.single_index", versions=("1",), has_rules=False
+        ),
+        "Commodities.Swap.Swap.UPI": Entry(
+            "commodities.swap.swap", versions=("1",), has_rules=False
+        ),
+        "Credit.Forward.Non_Standard.UPI": Entry(
+            "credit.forward.non_standard", versions=("1",), has_rules=False
+        ),
+        "Credit.Option.Index_Swaption.UPI": Entry(
+            "credit.option.index_swaption", versions=("1",), has_rules=False
+        ),
+        "Credit.Option.Non_Standard.UPI": Entry(
+            "credit.option.non_standard", versions=("1",), has_rules=False
+        ),
+        "Credit.Option.Single_Name_Swaption.UPI": Entry(
+            "credit.option.single_name_swaption", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.ABS.UPI": Entry(
+            "credit.swap.abs", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.Corporate.UPI": Entry(
+            "credit.swap.corporate", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.Index.UPI": Entry(
+            "credit.swap.index", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.Index_Tranche.UPI": Entry(
+            "credit.swap.index_tranche", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.Loan.UPI": Entry(
+            "credit.swap.loan", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.Municipal.UPI": Entry(
+            "credit.swap.municipal", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.Non_Standard.UPI": Entry(
+            "credit.swap.non_standard", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.Sovereign.UPI": Entry(
+            "credit.swap.sovereign", versions=("1",), has_rules=False
+        ),
+        "Credit.Swap.Total_Return_Swap.UPI": Entry(
+            "credit.swap.total_return_swap", versions=("1",), has_rules=False
+        ),
+        "Equity.Forward.Non_Standard.UPI": Entry(
+            "equity.forward.non_standard",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Forward.Price_Return_Basic_Performance_Basket.UPI": Entry(
+            "equity.forward.price_return_basic_performance_basket",
+            versions=("1",),
+            has_rules=False,
+        ),
+        "Equity.Forward.Price_Return_Basic_Performance_Basket_CFD.UPI": Entry(
+            "equity.forward.price_return_basic_performance_basket_cfd",
+            versions=("1",),
+            has_rules=False,
+        ),
+        "Equity.Forward.Price_Return_Basic_Performance_Single_Index.UPI": Entry(
+            "equity.forward.price_return_basic_performance_single_index",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Forward.Price_Return_Basic_Performance_Single_Index_CFD.UPI": Entry(
+            "equity.forward.price_return_basic_performance_single_index_cfd",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Forward.Price_Return_Basic_Performance_Single_Name.UPI": Entry(
+            "equity.forward.price_return_basic_performance_single_name",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Forward.Price_Return_Basic_Performance_Single_Name_CFD.UPI": Entry(
+            "equity.forward.price_return_basic_performance_single_name_cfd",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Option.Basket.UPI": Entry(
+            "equity.option.basket", versions=("1",), has_rules=False
+        ),
+        "Equity.Option.Non_Standard.UPI": Entry(
+            "equity.option.non_standard",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Option.Single_Index.UPI": Entry(
+            "equity.option.single_index",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Option.Single_Name.UPI": Entry(
+            "equity.option.single_name",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Non_Standard.UPI": Entry(
+            "equity.swap.non_standard",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Dividend_Basket.UPI": Entry(
+            "equity.swap.parameter_return_dividend_basket",
+            versions=("1",),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Dividend_Single_Index.UPI": Entry(
+            "equity.swap.parameter_return_dividend_single_index",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Dividend_Single_Name.UPI": Entry(
+            "equity.swap.parameter_return_dividend_single_name",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Variance_Basket.UPI": Entry(
+            "equity.swap.parameter_return_variance_basket",
+            versions=("1",),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Variance_Single_Index.UPI": Entry(
+            "equity.swap.parameter_return_variance_single_index",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Variance_Single_Name.UPI": Entry(
+            "equity.swap.parameter_return_variance_single_name",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Volatility_Basket.UPI": Entry(
+            "equity.swap.parameter_return_volatility_basket",
+            versions=("1",),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Volatility_Single_Index.UPI": Entry(
+            "equity.swap.parameter_return_volatility_single_index",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Parameter_Return_Volatility_Single_Name.UPI": Entry(
+            "equity.swap.parameter_return_volatility_single_name",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Portfolio_Swap.UPI": Entry(
+            "equity.swap.portfolio_swap", versions=("1",), has_rules=False
+        ),
+        "Equity.Swap.Portfolio_Swap_Other.UPI": Entry(
+            "equity.swap.portfolio_swap_other",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Portfolio_Swap_Single_Index.UPI": Entry(
+            "equity.swap.portfolio_swap_single_index",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Portfolio_Swap_Single_Name.UPI": Entry(
+            "equity.swap.portfolio_swap_single_name",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Price_Return_Basic_Performance_Basket.UPI": Entry(
+            "equity.swap.price_return_basic_performance_basket",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Price_Return_Basic_Performance_Basket_CFD.UPI": Entry(
+            "equity.swap.price_return_basic_performance_basket_cfd",
+            versions=("1",),
+            has_rules=False,
+        ),
+        "Equity.Swap.Price_Return_Basic_Performance_Single_Index.UPI": Entry(
+            "equity.swap.price_return_basic_performance_single_index",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Price_Return_Basic_Performance_Single_Index_CFD.UPI": Entry(
+            "equity.swap.price_return_basic_performance_single_index_cfd",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Price_Return_Basic_Performance_Single_Name.UPI": Entry(
+            "equity.swap.price_return_basic_performance_single_name",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Price_Return_Basic_Performance_Single_Name_CFD.UPI": Entry(
+            "equity.swap.price_return_basic_performance_single_name_cfd",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Equity.Swap.Total_Return_Swap_Basket.UPI": Entry(
+            "equity.swap.total_return_swap_basket", versions=("1",), has_rules=False
+        ),
+        "Equity.Swap.Total_Return_Swap_Single_Index.UPI": Entry(
+            "equity.swap.total_return_swap_single_index",
+            versions=("1",),
+            has_rules=False,
+        ),
+        "Equity.Swap.Total_Return_Swap_Single_Name.UPI": Entry(
+            "equity.swap.total_return_swap_single_name",
+            versions=("1",),
+            has_rules=False,
+        ),
         "Foreign_Exchange.Forward.Contract_For_Difference.UPI": Entry(
             "foreign_exchange.forward.contract_for_difference",
             versions=("1",),
@@ -25,6 +339,9 @@ CATALOGUE = Catalogue(
         ),
         "Foreign_Exchange.Forward.Spreadbet.UPI": Entry(
             "foreign_exchange.forward.spreadbet", versions=("1",), has_rules=True
+        ),
+        "Foreign_Exchange.Forward.TARF.UPI": Entry(
+            "foreign_exchange.forward.tarf", versions=("1",), has_rules=False
         ),
         "Foreign_Exchange.Forward.Vol_Var.UPI": Entry(
             "foreign_exchange.forward.vol_var", versions=("1",), has_rules=True
@@ -67,6 +384,44 @@ CATALOGUE = Catalogue(
                 "1M2",
             ),
             has_rules=True,
+        ),
+        "Other.Forward.Non_Standard.UPI": Entry(
+            "other.forward.non_standard",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Other.Option.Non_Standard.UPI": Entry(
+            "other.option.non_standard",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Other.Other.Non_Standard.UPI": Entry(
+            "other.other.non_standard",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Other.Other.Undefined.UPI": Entry(
+            "other.other.undefined", versions=("1",), has_rules=False
+        ),
+        "Other.Swap.Non_Standard.UPI": Entry(
+            "other.swap.non_standard",
+            versions=(
+                "1",
+                "2",
+            ),
+            has_rules=False,
+        ),
+        "Rates.Forward.Debt.UPI": Entry(
+            "rates.forward.debt", versions=("1",), has_rules=False
         ),
         "Rates.Forward.FRA_Index.UPI": Entry(
             "rates.forward.fra_index", versions=("1",), has_rules=True
