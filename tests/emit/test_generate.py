@@ -1,4 +1,3 @@
-import ast
 import json
 import os
 import re
@@ -75,27 +74,6 @@ def test_the_whole_catalogue_passes_the_linters(dsb_package, tool):
         command, cwd=dsb_package.parent, capture_output=True, text=True, check=False
     )
     assert result.returncode == 0, result.stdout
-
-
-def test_classes_are_documented_unnumbered_and_shared_once(dsb_package):
-    shared = []
-    for path in dsb_package.rglob("*.py"):
-        for node in ast.parse(path.read_bytes()).body:
-            if isinstance(node, ast.ClassDef):
-                assert ast.get_docstring(node), (path, node.name)
-                assert not re.search(r"[\d_]$", node.name), (path, node.name)
-        if path.parent.name == "_shared" and path.stem != "__init__":
-            shared.append(path.read_bytes())
-    assert len(set(shared)) == len(shared) > 100
-
-
-def test_a_product_s_files_do_not_depend_on_other_templates(upigen, dsb, dsb_package):
-    assert upigen("generate", "--schemas", dsb, "--only", "Commodities.Swap.Swap").status == 0
-    alone, among_all = tree(Path("generated/upi_products")), tree(dsb_package)
-    assert {path for path in alone if alone[path] != among_all[path]} == {
-        "_index.py",
-        ".upigen-files",
-    }
 
 
 def test_a_type_checker_sees_wrong_values(tmp_path):

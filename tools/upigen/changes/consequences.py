@@ -36,7 +36,7 @@ def _names_removed(old: Catalogue, new: Catalogue) -> list[str]:
 
 def _python_names(catalogue: Catalogue) -> Iterator[str]:
     planner = Planner(catalogue.code_sets.values())
-    yield from (each.module for each in planner.code_sets.values())
+    yield from (each.identity for each in planner.code_sets.values())
     for product in catalogue.products.values():
         module = planner.product(product)
         yield module.name
@@ -47,5 +47,5 @@ def _python_names(catalogue: Catalogue) -> Iterator[str]:
 
 
 def _class_named(name: str, module: ProductModule) -> ClassSpec:
-    found = module.definitions.get(name) or module.namespace.imports[name].content
+    found = module.definitions.get(name) or module.namespace.names[name].content
     return found if isinstance(found, ClassSpec) else _class_named(str(found), module)

@@ -1,19 +1,19 @@
-"""Decides which model classes there are, what they are called and where they live.
+"""Decides which model classes a product has, and what they are called.
 
-A product's module holds its documents, header and attributes. Every other object is written once,
-in a private module named after its title and a digest of its content. So a product's files depend
-on its own templates alone.
+The names follow from the product's own templates alone, so no other template can change them.
 """
 
 import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 from ..spec import Assignment, Node, Product, Rule
 from . import names
 from .fields import ClassSpec, class_spec
 
 _OWN_SECTIONS = ("Header", "Attributes")
+_DERIVED = "Derived"
 _Path = tuple[str, ...]
 
 
@@ -27,45 +27,53 @@ class Values:
 
 
 @dataclass(frozen=True)
-class Shared:
-    """A definition with a module to itself."""
+class Definition:
+    """A class or a list of values that may stand in any module."""
 
-    module: str
+    identity: str
+    """The same for definitions that read the same. A code set's is its module."""
     name: str
     content: ClassSpec | Values = field(compare=False)
-    imports: tuple[tuple[str, "Shared"], ...] = field(default=(), compare=False)
-    """What it uses, each under the name that it has there."""
+    uses: tuple[tuple[str, "Definition"], ...] = field(default=(), compare=False)
+    """Each under the name that `content` has for it."""
+    parts: "Parts" = field(default_factory=dict, compare=False)
+    is_code_set: bool = False
 
-    def closure(self) -> Iterator["Shared"]:
-        yield self
-        for _, used in self.imports:
-            yield from used.closure()
+    @cached_property
+    def closure(self) -> tuple["Definition", ...]:
+        """It and all that it needs but code sets, in order of use."""
+        below = (each for _, used in self.uses for each in used.closure)
+        return () if self.is_code_set else (*dict.fromkeys(below), self)
+
+
+Parts = dict[str, list[Definition]]
+"""What may stand under each key of an object."""
 
 
 @dataclass
 class Namespace:
-    imports: dict[str, Shared] = field(default_factory=dict)
+    names: dict[str, Definition] = field(default_factory=dict)
     reserved: set[str] = field(default_factory=set)
 
-    def name_of(self, shared: Shared, qualifiers: Iterable[str]) -> str:
-        """Imports it under its own name or, if that is taken, with words put before it."""
-        for name, each in self.imports.items():
-            if each == shared:
+    def name_of(self, definition: Definition, qualifiers: Iterable[str]) -> str:
+        """Adds it under its own name or, if that is taken, with words put before it."""
+        for name, each in self.names.items():
+            if each.identity == definition.identity:
                 return name
-        name = shared.name
+        name = definition.name
         for word in qualifiers:
             if self._is_free(name):
                 break
             name = name if name.startswith(word) else word + name
-        return self.add(name, shared)
+        return self.add(name, definition)
 
-    def add(self, name: str, shared: Shared) -> str:
-        name = names.unused(name, self.reserved | self.imports.keys())
-        self.imports[name] = shared
+    def add(self, name: str, definition: Definition) -> str:
+        name = names.unused(name, self.reserved | self.names.keys())
+        self.names[name] = definition
         return name
 
     def _is_free(self, name: str) -> bool:
-        return name not in self.imports and name not in self.reserved and name not in names.RESERVED
+        return name not in self.names and name not in self.reserved and name not in names.RESERVED
 
 
 @dataclass
@@ -74,25 +82,36 @@ class ProductModule:
     namespace: Namespace = field(default_factory=Namespace)
     definitions: dict[str, ClassSpec | str] = field(default_factory=dict)
     """In order of use: a class, or the name of the equal class that it is an alias of."""
+    parts: list[Parts] = field(default_factory=list)
+    """Of those classes."""
+
+    @cached_property
+    def nested(self) -> list[Definition]:
+        """What those classes need, at any depth, but code sets."""
+        named = self.namespace.names.values()
+        return list(dict.fromkeys(each for definition in named for each in definition.closure))
 
     @property
     def public_names(self) -> list[str]:
-        imported = (
-            n for n, each in self.namespace.imports.items() if isinstance(each.content, ClassSpec)
+        nested = (
+            n for n, each in self.namespace.names.items() if isinstance(each.content, ClassSpec)
         )
-        return sorted([*self.definitions, *imported])
+        return sorted([*self.definitions, *nested])
 
 
-def code_set(node: Node) -> Shared:
+def code_set(node: Node) -> Definition:
     name = str(node.code_set)
     content = Values(node.title or name, node.description, node.enum or ())
-    return Shared(names.code_set_module(name), names.code_set_type(name), content)
+    return Definition(
+        names.code_set_module(name), names.code_set_type(name), content, is_code_set=True
+    )
 
 
 class Planner:
     def __init__(self, code_sets: Iterable[Node]) -> None:
         self.code_sets = {str(node.code_set): code_set(node) for node in code_sets}
-        self._planned: dict[tuple[Node, str], Shared] = {}
+        self._planned: dict[tuple[Node, str], Definition] = {}
+        self._distinct: dict[str, Definition] = {}
 
     def product(self, product: Product) -> ProductModule:
         module = ProductModule(names.product_module(product))
@@ -116,16 +135,21 @@ class Planner:
             else:
                 self._export_below(section, (prefix, key), namespace)
 
+        def type_within(section: str, parts: Parts, child: Node, at: str) -> str:
+            parts.setdefault(at, []).append(self._definition(child, at))
+            return self._name(child, (prefix, section, at), namespace)
+
         def section_type(node: Node, key: str) -> str:
             if node not in root.properties.values():  # an alternative or an item
-                return self._import(node, (prefix, key), namespace)
+                return self._name(node, (prefix, key), namespace)
             if key not in _OWN_SECTIONS:
-                shared = self._shared(node, key)
-                return namespace.add(prefix + (names.pascal_case(key) or shared.name), shared)
+                section = self._definition(node, key)
+                if key != _DERIVED:  # about its product, however many have the same
+                    module.parts.append({key: [section]})
+                return namespace.add(prefix + (names.pascal_case(key) or section.name), section)
             own = key if key == "Header" and key not in module.definitions else prefix + key
-            spec = class_spec(
-                own, node, key, lambda child, at: self._import(child, (prefix, key, at), namespace)
-            )
+            module.parts.append({})
+            spec = class_spec(own, node, key, partial(type_within, key, module.parts[-1]))
             twin = next(
                 (each for each, other in module.definitions.items() if spec.is_like(other)), None
             )
@@ -136,44 +160,46 @@ class Planner:
         base = "DerivedProduct" if name == "Product" else None
         module.definitions[name] = class_spec(name, root, name, section_type, base)
 
-    def _import(self, node: Node, path: _Path, namespace: Namespace) -> str:
+    def _name(self, node: Node, path: _Path, namespace: Namespace) -> str:
         qualifiers = map(names.pascal_case, reversed(path))
-        return namespace.name_of(self._shared(node, path[-1]), qualifiers)
+        return namespace.name_of(self._definition(node, path[-1]), qualifiers)
 
     def _export_all(self, node: Node, path: _Path, namespace: Namespace) -> None:
-        """Imports each class that a value may need, so that users can build it."""
+        """Names each class that a value may need, so that users can build it."""
         for branch in sorted((node.items or node).alternatives, key=lambda each: each.title):
             if branch.is_object:
-                self._import(branch, path, namespace)
+                self._name(branch, path, namespace)
                 self._export_below(branch, (*path, branch.title), namespace)
 
     def _export_below(self, node: Node, path: _Path, namespace: Namespace) -> None:
         for key, child in _in_naming_order(node):
             self._export_all(child, (*path, key), namespace)
 
-    def _shared(self, node: Node, key: str) -> Shared:
+    def _definition(self, node: Node, key: str) -> Definition:
         if node.code_set:
             return self.code_sets[node.code_set]
         if (node, key) not in self._planned:
             self._planned[node, key] = self._plan(node, key)
         return self._planned[node, key]
 
-    def _plan(self, node: Node, key: str) -> Shared:
+    def _plan(self, node: Node, key: str) -> Definition:
         name = names.unused(names.pascal_case(node.title) or names.pascal_case(key) or "Item")
         namespace = Namespace(reserved={name})
+        parts: Parts = {}
 
         def type_of(child: Node, at: str) -> str:
-            return namespace.name_of(self._shared(child, at), [names.pascal_case(at), "Inner"])
+            parts.setdefault(at, []).append(self._definition(child, at))
+            return namespace.name_of(parts[at][-1], [names.pascal_case(at), "Inner"])
 
         content = (
             class_spec(name, node, key, type_of)
             if node.is_object
             else Values(node.title or key, "", node.enum or ())
         )
-        imports = tuple(namespace.imports.items())
-        identity = repr((content, [(alias, each.module) for alias, each in imports]))
-        digest = hashlib.sha256(identity.encode()).hexdigest()[:8]
-        return Shared(f"_shared.{names.snake_case(name)[:60]}_{digest}", name, content, imports)
+        uses = tuple(namespace.names.items())
+        text = repr((name, content, [(alias, each.identity) for alias, each in uses]))
+        identity = hashlib.sha256(text.encode()).hexdigest()[:24]
+        return self._distinct.setdefault(identity, Definition(identity, name, content, uses, parts))
 
 
 def _in_naming_order(node: Node) -> list[tuple[str, Node]]:

@@ -9,6 +9,7 @@ from .. import runtime
 from ..spec import Product
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
+_LONGEST_SUBJECT = 60
 _TOP_LEVEL = {"codesets", "derive", "isin", "model"}
 
 RESERVED = frozenset(
@@ -55,6 +56,12 @@ def code_set_module(name: str) -> str:
     return f"codesets.{unused(snake_case(name))}"
 
 
+def subject_module(key: str) -> str:
+    """Empty where the key has no letter to start a name with."""
+    name = snake_case(key)[:_LONGEST_SUBJECT]
+    return name + "_" * keyword.iskeyword(name)
+
+
 def code_set_type(name: str) -> str:
     return unused(name[0].upper() + name[1:].replace("-", "_"))
 
@@ -62,6 +69,6 @@ def code_set_type(name: str) -> str:
 def relative(module: str, importer: str) -> str:
     """How `importer` names `module` in a relative import."""
     target, package = module.split("."), importer.split(".")[:-1]
-    while package and len(target) > 1 and package[0] == target[0]:
+    while package and target and package[0] == target[0]:
         del package[0], target[0]
     return "." * (len(package) + 1) + ".".join(target)

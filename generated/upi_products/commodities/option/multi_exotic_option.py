@@ -8,27 +8,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import NOT_NULL, OMIT_NONE, JsonType, Model, key_rules
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.derived_c5b13d2d import Derived as V1Derived
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-
-__all__ = [
-    "Attribute",
-    "Category",
-    "Cfi",
-    "Group",
-    "Header",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
 
 
 class Header(Model, frozen=True):
@@ -120,6 +101,50 @@ class Request(Model, frozen=True):
 V1Attributes = RequestAttributes
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlier_characteristic: Annotated[str, Field(alias="UnderlierCharacteristic")]
+    """Single for one underlier, Basket for several."""
+    underlying_asset_type: Annotated[
+        Literal[
+            "Energy",
+            "Metals",
+            "Agriculture",
+            "Environmental",
+            "Freight",
+            "Polypropylene Products",
+            "Paper",
+            "Fertilizer",
+            "Index",
+            "Multi Commodity",
+            "Options",
+            "Forwards",
+            "Futures",
+            "Swap",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    cfi_option_styleand_type: Annotated[str, Field(alias="CFIOptionStyleandType")]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -131,7 +156,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -140,3 +165,26 @@ class V1Record(Model, frozen=True):
 
 
 Record = V1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Category",
+    "Cfi",
+    "Group",
+    "Header",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+]

@@ -4,39 +4,11 @@
 from typing import Annotated, Literal
 
 from pydantic import Field
-from upigen.runtime import ONE_OF, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.commodity_index_1704a5a7 import CommodityIndex
-from ..._shared.derived_057e687d import Derived as V1Derived
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.proprietary_index_6ae2fd97 import ProprietaryIndex
-from ..._shared.underlying_instrument_index_415974c7 import UnderlyingInstrumentIndex
-from ..._shared.underlying_instrument_index_prop_ce5a4346 import (
-    UnderlyingInstrumentIndexProp,
-)
-
-__all__ = [
-    "Attribute",
-    "Category",
-    "Cfi",
-    "CommodityIndex",
-    "Group",
-    "Header",
-    "ProprietaryIndex",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "UnderlyingInstrumentIndex",
-    "UnderlyingInstrumentIndexProp",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ...codesets.commodities_index import CommoditiesIndex
 
 
 class Header(Model, frozen=True):
@@ -50,6 +22,26 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class CommodityIndex(Model, frozen=True):
+    """A published commodity index."""
+
+    underlier_id_source: Annotated[Literal["COIDX"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[CommoditiesIndex, Field(alias="UnderlierID")]
+    """The commodity index. No index is listed by name, so this is always OTHER."""
+
+
+class ProprietaryIndex(Model, frozen=True):
+    """A firm's own index."""
+
+    underlier_id_source: Annotated[Literal["PROP"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
 
 
 class RequestAttributes(Model, frozen=True):
@@ -114,6 +106,26 @@ class Request(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class UnderlyingInstrumentIndex(Model, frozen=True):
+    """A published commodity index."""
+
+    underlying_instrument_index: Annotated[
+        CommoditiesIndex, Field(alias="UnderlyingInstrumentIndex")
+    ]
+    """The commodity index. No index is listed by name, so this is always OTHER."""
+
+
+class UnderlyingInstrumentIndexProp(Model, frozen=True):
+    """A firm's own index."""
+
+    underlying_instrument_index_prop: Annotated[
+        str, Field(alias="UnderlyingInstrumentIndexProp")
+    ]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+
+
 class V1Attributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
@@ -169,6 +181,61 @@ class V1Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[
+        Literal[
+            "Energy",
+            "Metals",
+            "Agriculture",
+            "Environmental",
+            "Freight",
+            "Polypropylene Products",
+            "Paper",
+            "Fertilizer",
+            "Index",
+            "Multi Commodity",
+            "Options",
+            "Forwards",
+            "Futures",
+            "Swap",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    cfi_option_styleand_type: Annotated[
+        Literal[
+            "American-Call",
+            "American-Put",
+            "American-Chooser",
+            "Bermudan-Call",
+            "Bermudan-Put",
+            "Bermudan-Chooser",
+            "European-Call",
+            "European-Put",
+            "European-Chooser",
+        ],
+        Field(alias="CFIOptionStyleandType"),
+    ]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -180,7 +247,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -189,3 +256,30 @@ class V1Record(Model, frozen=True):
 
 
 Record = V1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Category",
+    "Cfi",
+    "CommodityIndex",
+    "Group",
+    "Header",
+    "ProprietaryIndex",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "UnderlyingInstrumentIndex",
+    "UnderlyingInstrumentIndexProp",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+]

@@ -8,150 +8,318 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
 
-from ..._shared.agricultural_agri_42e58456 import (
-    AgriculturalAgri as OtherBaseProductAgriculturalAgri,
-)
-from ..._shared.agricultural_agri_c9b54eda import AgriculturalAgri
-from ..._shared.ammo_e1f16bbd import Ammo
-from ..._shared.ammonia_ammo_827ab8f3 import AmmoniaAmmo
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.carbon_related_crbr_5b793c4d import CarbonRelatedCrbr
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cbrd_f81cafe1 import Cbrd
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.coal_9aedfc3c import Coal
-from ..._shared.coal_coal_5363cbc0 import CoalCoal
-from ..._shared.construction_cstr_2ea072f7 import ConstructionCstr
-from ..._shared.container_ship_cshp_8cbc8086 import ContainerShipCshp
-from ..._shared.containerboard_cbrd_d96953c7 import ContainerboardCbrd
-from ..._shared.crbr_5308c2a1 import Crbr
-from ..._shared.cshp_4d2c4a4a import Cshp
-from ..._shared.cstr_069c5a44 import Cstr
-from ..._shared.dairy_diry_1f4bce7d import DairyDiry
-from ..._shared.daph_e7e497e3 import Daph
-from ..._shared.deliverable_dlvr_83a19466 import DeliverableDlvr
-from ..._shared.derived_4fe36f93 import Derived as V1Derived
-from ..._shared.diammonium_phosphate_daph_1261e964 import DiammoniumPhosphateDaph
-from ..._shared.diry_45498b41 import Diry
-from ..._shared.dist_148505eb import Dist
-from ..._shared.distillates_dist_7755876c import DistillatesDist
-from ..._shared.dlvr_e3c61283 import Dlvr
-from ..._shared.dry_dryf_6b994d38 import DryDryf
-from ..._shared.dry_dryf_12209780 import DryDryf as FrgtDryDryf
-from ..._shared.dryf_7719aafe import Dryf
-from ..._shared.dryf_dc01a5b4 import Dryf as DryDryfDryf
-from ..._shared.elec_5d9b6fdf import Elec
-from ..._shared.elec_d69cd17c import Elec as ElectricityElecElec
-from ..._shared.electricity_elec_63045fe3 import ElectricityElec as NrgyElectricityElec
-from ..._shared.electricity_elec_cb9bb99c import ElectricityElec
-from ..._shared.emis_b202cda7 import Emis as EmissionsEmisEmis
-from ..._shared.emis_be6b3129 import Emis
-from ..._shared.emissions_emis_09d9afba import EmissionsEmis as EnvrEmissionsEmis
-from ..._shared.emissions_emis_ddb18923 import EmissionsEmis
-from ..._shared.energy_nrgy_2721e7c5 import EnergyNrgy as OtherBaseProductEnergyNrgy
-from ..._shared.energy_nrgy_c07659c0 import EnergyNrgy
-from ..._shared.environmental_envr_2d3ee5f1 import EnvironmentalEnvr
-from ..._shared.environmental_envr_cb60be45 import (
-    EnvironmentalEnvr as OtherBaseProductEnvironmentalEnvr,
-)
-from ..._shared.fertilizer_frtl_c28aac53 import FertilizerFrtl
-from ..._shared.forestry_frst_d6976aa8 import ForestryFrst
-from ..._shared.freight_frgt_47a0c0c0 import FreightFrgt as OtherBaseProductFreightFrgt
-from ..._shared.freight_frgt_b720a0ed import FreightFrgt
-from ..._shared.frst_563ac2cd import Frst
-from ..._shared.grain_grin_7a980c5a import GrainGrin as AgriGrainGrin
-from ..._shared.grain_grin_798c8d03 import GrainGrin
-from ..._shared.grain_oil_seed_gros_204a588a import GrainOilSeedGros
-from ..._shared.grain_oil_seed_gros_cc131ae8 import (
-    GrainOilSeedGros as AgriGrainOilSeedGros,
-)
-from ..._shared.grin_3447ae3e import Grin
-from ..._shared.grin_142941e6 import Grin as GrainGrinGrin
-from ..._shared.gros_8e88fade import Gros as GrainOilSeedGrosGros
-from ..._shared.gros_786492b7 import Gros
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.industrial_product_indp_55198cc8 import IndustrialProductIndp
-from ..._shared.infl_6a8ba50f import Infl
-from ..._shared.inflation_infl_f7e933fa import InflationInfl
-from ..._shared.inrg_a508f335 import Inrg
-from ..._shared.inter_energy_inrg_38065e5f import InterEnergyInrg
-from ..._shared.lght_887cdc3b import Lght
-from ..._shared.light_end_lght_22aba478 import LightEndLght
-from ..._shared.livestock_lstk_7782a149 import LivestockLstk
-from ..._shared.lstk_7f0a2376 import Lstk
-from ..._shared.manufacturing_mftg_d50c41e1 import ManufacturingMftg
-from ..._shared.mcex_9f5ddd82 import Mcex
-from ..._shared.metal_metl_1e12b27f import MetalMetl as OtherBaseProductMetalMetl
-from ..._shared.metal_metl_19a6b070 import MetalMetl
-from ..._shared.mftg_020b9143 import Mftg
-from ..._shared.multi_commodity_exotic_mcex_08ae3834 import MultiCommodityExoticMcex
-from ..._shared.natural_gas_ngas_6dd1894a import NaturalGasNgas
-from ..._shared.natural_gas_ngas_3415829d import NaturalGasNgas as NrgyNaturalGasNgas
-from ..._shared.ndlv_14f65b29 import Ndlv
-from ..._shared.newsprint_nspt_19e14aa5 import NewsprintNspt
-from ..._shared.ngas_07660c3b import Ngas as NaturalGasNgasNgas
-from ..._shared.ngas_b864c30d import Ngas
-from ..._shared.non_deliverable_ndlv_0f4949ec import NonDeliverableNdlv
-from ..._shared.non_precious_nprm_95d16fd0 import NonPreciousNprm as MetlNonPreciousNprm
-from ..._shared.non_precious_nprm_281975d7 import NonPreciousNprm
-from ..._shared.nprm_957ab4b8 import Nprm
-from ..._shared.nprm_2999c7a3 import Nprm as NonPreciousNprmNprm
-from ..._shared.nspt_619be70b import Nspt
-from ..._shared.oest_0eb1f3f7 import Oest
-from ..._shared.official_economic_statistics_oest_bee86aa8 import (
-    OfficialEconomicStatisticsOest,
-)
-from ..._shared.oil_oilp_0522e6d9 import OilOilp as NrgyOilOilp
-from ..._shared.oil_oilp_a63704b5 import OilOilp
-from ..._shared.oilp_0db041e9 import Oilp
-from ..._shared.oilp_cbcc3030 import Oilp as OilOilpOilp
-from ..._shared.olive_oil_ooli_7cedda55 import OliveOilOoli as AgriOliveOilOoli
-from ..._shared.olive_oil_ooli_cd25701a import OliveOilOoli
-from ..._shared.ooli_75d15921 import Ooli
-from ..._shared.ooli_52483138 import Ooli as OliveOilOoliOoli
-from ..._shared.other_c10_othc_d7e4a649 import OtherC10Othc
-from ..._shared.other_othr_0bf22cc9 import OtherOthr
-from ..._shared.othr_7578c9e6 import Othr
-from ..._shared.paper_papr_4c629ff2 import PaperPapr
-from ..._shared.plastic_plst_318bd88c import PlasticPlst
-from ..._shared.plst_5d3a9a41 import Plst
-from ..._shared.polypropylene_poly_5a14d30d import PolypropylenePoly
-from ..._shared.pota_2bad0f81 import Pota
-from ..._shared.potash_ptsh_9c1f55ab import PotashPtsh
-from ..._shared.potato_pota_d7587b94 import PotatoPota
-from ..._shared.precious_prme_58d7f4d1 import PreciousPrme as MetlPreciousPrme
-from ..._shared.precious_prme_89effb9a import PreciousPrme
-from ..._shared.prme_768623da import Prme
-from ..._shared.prme_981765ce import Prme as PreciousPrmePrme
-from ..._shared.ptsh_ac6f1a7a import Ptsh
-from ..._shared.pulp_15edc585 import Pulp
-from ..._shared.pulp_pulp_aa262fe6 import PulpPulp
-from ..._shared.rcvp_d79dfc41 import Rcvp
-from ..._shared.recovered_paper_rcvp_286f4b10 import RecoveredPaperRcvp
-from ..._shared.renewable_energy_rnng_2c82090d import RenewableEnergyRnng
-from ..._shared.rnng_92b28d7f import Rnng
-from ..._shared.seaf_fa616d10 import Seaf
-from ..._shared.seafood_seaf_3e0c811f import SeafoodSeaf
-from ..._shared.slph_e5b8ad6e import Slph
-from ..._shared.soft_13b24197 import Soft
-from ..._shared.soft_7547142d import Soft as SoftSoftSoft
-from ..._shared.soft_soft_268c2ca8 import SoftSoft
-from ..._shared.soft_soft_5508d496 import SoftSoft as AgriSoftSoft
-from ..._shared.sulphur_slph_8d81271b import SulphurSlph
-from ..._shared.uaan_0c8c6d54 import Uaan
-from ..._shared.urea_047d8cef import Urea
-from ..._shared.urea_and_ammonium_nitrate_uaan_4b25af36 import (
-    UreaAndAmmoniumNitrateUaan,
-)
-from ..._shared.urea_urea_2dca73ea import UreaUrea
-from ..._shared.weather_wthr_672b9757 import WeatherWthr
-from ..._shared.wet_wetf_7eecd033 import WetWetf
-from ..._shared.wet_wetf_ebebfc37 import WetWetf as FrgtWetWetf
-from ..._shared.wetf_a034a521 import Wetf
-from ..._shared.wetf_f09dbfa8 import Wetf as WetWetfWetf
-from ..._shared.wthr_cfbbcfee import Wthr
+from ..._shared import base_product as _base_product
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import other_base_product as _other_base_product
 from ...codesets.commodities_reference_rate import CommoditiesReferenceRate
+
+
+class Header(Model, frozen=True):
+    """Says which product the document is about."""
+
+    asset_class: Annotated[Literal["Commodities"], Field(alias="AssetClass")]
+    """The market that the underlier belongs to."""
+    instrument_type: Annotated[Literal["Swap"], Field(alias="InstrumentType")]
+    """The kind of contract."""
+    use_case: Annotated[Literal["Basis_Swap"], Field(alias="UseCase")]
+    """DSB's name for the product."""
+    level: Annotated[Literal["UPI"], Field(alias="Level")]
+    """Marks the document as being about a UPI."""
+
+
+class RequestAttributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlier_id: Annotated[CommoditiesReferenceRate, Field(alias="UnderlierID")]
+    """The published commodity price that the contract refers to."""
+    underlier_id_source: Annotated[Literal["COMM"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    other_underlier_id: Annotated[
+        CommoditiesReferenceRate, Field(alias="OtherUnderlierID")
+    ]
+    """The published commodity price of the other leg."""
+    other_underlier_id_source: Annotated[
+        Literal["COMM"], Field(alias="OtherUnderlierIDSource")
+    ]
+    """The kind of name that the other leg's underlier ID is."""
+    base_product: Annotated[
+        _base_product.AgriculturalAgri
+        | _base_product.EnergyNrgy
+        | _base_product.EnvironmentalEnvr
+        | _base_product.FreightFrgt
+        | _base_product.FertilizerFrtl
+        | _base_product.IndustrialProductIndp
+        | _base_product.InflationInfl
+        | _base_product.OfficialEconomicStatisticsOest
+        | _base_product.MetalMetl
+        | _base_product.MultiCommodityExoticMcex
+        | _base_product.PaperPapr
+        | _base_product.PolypropylenePoly
+        | _base_product.OtherC10Othc
+        | _base_product.OtherOthr,
+        Field(alias="BaseProduct"),
+        ONE_OF,
+    ]
+    """The commodity's class: a base product, then its sub-product and additional
+    sub-product where it has them.
+    """
+    other_base_product: Annotated[
+        _other_base_product.AgriculturalAgri
+        | _other_base_product.EnergyNrgy
+        | _other_base_product.EnvironmentalEnvr
+        | _other_base_product.FreightFrgt
+        | _base_product.FertilizerFrtl
+        | _base_product.IndustrialProductIndp
+        | _base_product.InflationInfl
+        | _base_product.OfficialEconomicStatisticsOest
+        | _other_base_product.MetalMetl
+        | _base_product.MultiCommodityExoticMcex
+        | _base_product.PaperPapr
+        | _base_product.PolypropylenePoly
+        | _base_product.OtherC10Othc
+        | _base_product.OtherOthr,
+        Field(alias="OtherBaseProduct"),
+        ONE_OF,
+    ]
+    """The class of the other leg's commodity, in the same three levels."""
+    returnor_payout_trigger: Annotated[
+        Literal["Contract for Difference (CFD)", "Total Return"],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[
+        Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class Request(Model, frozen=True):
+    """Asks for this product's identifier."""
+
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
+class V1Attributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    reference_rate: Annotated[CommoditiesReferenceRate, Field(alias="ReferenceRate")]
+    """The published commodity price that the contract refers to."""
+    other_reference_rate: Annotated[
+        CommoditiesReferenceRate, Field(alias="OtherReferenceRate")
+    ]
+    """The published commodity price of the other leg."""
+    base_product: Annotated[str, Field(alias="BaseProduct")]
+    """The broad class of the commodity, such as NRGY."""
+    sub_product: Annotated[
+        str | None, Field(alias="SubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The second level of the classification, such as OILP."""
+    additional_sub_product: Annotated[
+        str | None, Field(alias="AdditionalSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The third level of the classification, such as BRNT."""
+    other_base_product: Annotated[str, Field(alias="OtherBaseProduct")]
+    """The broad class of the other leg's commodity, such as NRGY."""
+    other_sub_product: Annotated[
+        str | None, Field(alias="OtherSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The second level of the other leg's classification, such as OILP."""
+    other_additional_sub_product: Annotated[
+        str | None, Field(alias="OtherAdditionalSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The third level of the other leg's classification, such as BRNT."""
+    returnor_payout_trigger: Annotated[
+        Literal["Contract for Difference (CFD)", "Total Return"],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[
+        Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[str, Field(alias="UnderlyingAssetType")]
+    """What kind of thing the contract is written on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Settlement"],
+        Field(alias="CFIDeliveryType"),
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class V1Record(Model, frozen=True):
+    """This product as DSB records it, by version 1 of the template."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
+    """The code that DSB issued, and the state of its record."""
+    derived: Annotated[V1Derived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[V1Attributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
+Record = V1Record
+
+
+# The same in many products.
+AgriGrainGrin = _other_base_product.GrainGrin
+AgriGrainOilSeedGros = _other_base_product.GrainOilSeedGros
+AgriOliveOilOoli = _other_base_product.OliveOilOoli
+AgriSoftSoft = _other_base_product.SoftSoft
+AgriculturalAgri = _base_product.AgriculturalAgri
+Ammo = _base_product.Ammo
+AmmoniaAmmo = _base_product.AmmoniaAmmo
+Attribute = _cfi.Attribute
+CarbonRelatedCrbr = _base_product.CarbonRelatedCrbr
+Category = _cfi.Category
+Cbrd = _base_product.Cbrd
+Cfi = _cfi.Cfi
+Coal = _base_product.Coal
+CoalCoal = _base_product.CoalCoal
+ConstructionCstr = _base_product.ConstructionCstr
+ContainerShipCshp = _base_product.ContainerShipCshp
+ContainerboardCbrd = _base_product.ContainerboardCbrd
+Crbr = _base_product.Crbr
+Cshp = _base_product.Cshp
+Cstr = _base_product.Cstr
+DairyDiry = _base_product.DairyDiry
+Daph = _base_product.Daph
+DeliverableDlvr = _base_product.DeliverableDlvr
+DiammoniumPhosphateDaph = _base_product.DiammoniumPhosphateDaph
+Diry = _base_product.Diry
+Dist = _base_product.Dist
+DistillatesDist = _base_product.DistillatesDist
+Dlvr = _base_product.Dlvr
+DryDryf = _base_product.DryDryf
+DryDryfDryf = _other_base_product.Dryf
+Dryf = _base_product.Dryf
+Elec = _base_product.Elec
+ElectricityElec = _base_product.ElectricityElec
+ElectricityElecElec = _other_base_product.Elec
+Emis = _base_product.Emis
+EmissionsEmis = _base_product.EmissionsEmis
+EmissionsEmisEmis = _other_base_product.Emis
+EnergyNrgy = _base_product.EnergyNrgy
+EnvironmentalEnvr = _base_product.EnvironmentalEnvr
+EnvrEmissionsEmis = _other_base_product.EmissionsEmis
+FertilizerFrtl = _base_product.FertilizerFrtl
+ForestryFrst = _base_product.ForestryFrst
+FreightFrgt = _base_product.FreightFrgt
+FrgtDryDryf = _other_base_product.DryDryf
+FrgtWetWetf = _other_base_product.WetWetf
+Frst = _base_product.Frst
+GrainGrin = _base_product.GrainGrin
+GrainGrinGrin = _other_base_product.Grin
+GrainOilSeedGros = _base_product.GrainOilSeedGros
+GrainOilSeedGrosGros = _other_base_product.Gros
+Grin = _base_product.Grin
+Gros = _base_product.Gros
+Group = _cfi.Group
+IndustrialProductIndp = _base_product.IndustrialProductIndp
+Infl = _base_product.Infl
+InflationInfl = _base_product.InflationInfl
+Inrg = _base_product.Inrg
+InterEnergyInrg = _base_product.InterEnergyInrg
+Lght = _base_product.Lght
+LightEndLght = _base_product.LightEndLght
+LivestockLstk = _base_product.LivestockLstk
+Lstk = _base_product.Lstk
+ManufacturingMftg = _base_product.ManufacturingMftg
+Mcex = _base_product.Mcex
+MetalMetl = _base_product.MetalMetl
+MetlNonPreciousNprm = _other_base_product.NonPreciousNprm
+MetlPreciousPrme = _other_base_product.PreciousPrme
+Mftg = _base_product.Mftg
+MultiCommodityExoticMcex = _base_product.MultiCommodityExoticMcex
+NaturalGasNgas = _base_product.NaturalGasNgas
+NaturalGasNgasNgas = _other_base_product.Ngas
+Ndlv = _base_product.Ndlv
+NewsprintNspt = _base_product.NewsprintNspt
+Ngas = _base_product.Ngas
+NonDeliverableNdlv = _base_product.NonDeliverableNdlv
+NonPreciousNprm = _base_product.NonPreciousNprm
+NonPreciousNprmNprm = _other_base_product.Nprm
+Nprm = _base_product.Nprm
+NrgyElectricityElec = _other_base_product.ElectricityElec
+NrgyNaturalGasNgas = _other_base_product.NaturalGasNgas
+NrgyOilOilp = _other_base_product.OilOilp
+Nspt = _base_product.Nspt
+Oest = _base_product.Oest
+OfficialEconomicStatisticsOest = _base_product.OfficialEconomicStatisticsOest
+OilOilp = _base_product.OilOilp
+OilOilpOilp = _other_base_product.Oilp
+Oilp = _base_product.Oilp
+OliveOilOoli = _base_product.OliveOilOoli
+OliveOilOoliOoli = _other_base_product.Ooli
+Ooli = _base_product.Ooli
+OtherBaseProductAgriculturalAgri = _other_base_product.AgriculturalAgri
+OtherBaseProductEnergyNrgy = _other_base_product.EnergyNrgy
+OtherBaseProductEnvironmentalEnvr = _other_base_product.EnvironmentalEnvr
+OtherBaseProductFreightFrgt = _other_base_product.FreightFrgt
+OtherBaseProductMetalMetl = _other_base_product.MetalMetl
+OtherC10Othc = _base_product.OtherC10Othc
+OtherOthr = _base_product.OtherOthr
+Othr = _base_product.Othr
+PaperPapr = _base_product.PaperPapr
+PlasticPlst = _base_product.PlasticPlst
+Plst = _base_product.Plst
+PolypropylenePoly = _base_product.PolypropylenePoly
+Pota = _base_product.Pota
+PotashPtsh = _base_product.PotashPtsh
+PotatoPota = _base_product.PotatoPota
+PreciousPrme = _base_product.PreciousPrme
+PreciousPrmePrme = _other_base_product.Prme
+Prme = _base_product.Prme
+Ptsh = _base_product.Ptsh
+Pulp = _base_product.Pulp
+PulpPulp = _base_product.PulpPulp
+Rcvp = _base_product.Rcvp
+RecoveredPaperRcvp = _base_product.RecoveredPaperRcvp
+RenewableEnergyRnng = _base_product.RenewableEnergyRnng
+Rnng = _base_product.Rnng
+Seaf = _base_product.Seaf
+SeafoodSeaf = _base_product.SeafoodSeaf
+Slph = _base_product.Slph
+Soft = _base_product.Soft
+SoftSoft = _base_product.SoftSoft
+SoftSoftSoft = _other_base_product.Soft
+SulphurSlph = _base_product.SulphurSlph
+Uaan = _base_product.Uaan
+Urea = _base_product.Urea
+UreaAndAmmoniumNitrateUaan = _base_product.UreaAndAmmoniumNitrateUaan
+UreaUrea = _base_product.UreaUrea
+V1Identifier = _identifier.Identifier
+WeatherWthr = _base_product.WeatherWthr
+WetWetf = _base_product.WetWetf
+WetWetfWetf = _other_base_product.Wetf
+Wetf = _base_product.Wetf
+Wthr = _base_product.Wthr
 
 __all__ = [
     "AgriGrainGrin",
@@ -294,153 +462,3 @@ __all__ = [
     "Wetf",
     "Wthr",
 ]
-
-
-class Header(Model, frozen=True):
-    """Says which product the document is about."""
-
-    asset_class: Annotated[Literal["Commodities"], Field(alias="AssetClass")]
-    """The market that the underlier belongs to."""
-    instrument_type: Annotated[Literal["Swap"], Field(alias="InstrumentType")]
-    """The kind of contract."""
-    use_case: Annotated[Literal["Basis_Swap"], Field(alias="UseCase")]
-    """DSB's name for the product."""
-    level: Annotated[Literal["UPI"], Field(alias="Level")]
-    """Marks the document as being about a UPI."""
-
-
-class RequestAttributes(Model, frozen=True):
-    """What tells this product from others of its kind."""
-
-    underlier_id: Annotated[CommoditiesReferenceRate, Field(alias="UnderlierID")]
-    """The published commodity price that the contract refers to."""
-    underlier_id_source: Annotated[Literal["COMM"], Field(alias="UnderlierIDSource")]
-    """The kind of code or name that the underlier ID is."""
-    other_underlier_id: Annotated[
-        CommoditiesReferenceRate, Field(alias="OtherUnderlierID")
-    ]
-    """The published commodity price of the other leg."""
-    other_underlier_id_source: Annotated[
-        Literal["COMM"], Field(alias="OtherUnderlierIDSource")
-    ]
-    """The kind of name that the other leg's underlier ID is."""
-    base_product: Annotated[
-        AgriculturalAgri
-        | EnergyNrgy
-        | EnvironmentalEnvr
-        | FreightFrgt
-        | FertilizerFrtl
-        | IndustrialProductIndp
-        | InflationInfl
-        | OfficialEconomicStatisticsOest
-        | MetalMetl
-        | MultiCommodityExoticMcex
-        | PaperPapr
-        | PolypropylenePoly
-        | OtherC10Othc
-        | OtherOthr,
-        Field(alias="BaseProduct"),
-        ONE_OF,
-    ]
-    """The commodity's class: a base product, then its sub-product and additional
-    sub-product where it has them.
-    """
-    other_base_product: Annotated[
-        OtherBaseProductAgriculturalAgri
-        | OtherBaseProductEnergyNrgy
-        | OtherBaseProductEnvironmentalEnvr
-        | OtherBaseProductFreightFrgt
-        | FertilizerFrtl
-        | IndustrialProductIndp
-        | InflationInfl
-        | OfficialEconomicStatisticsOest
-        | OtherBaseProductMetalMetl
-        | MultiCommodityExoticMcex
-        | PaperPapr
-        | PolypropylenePoly
-        | OtherC10Othc
-        | OtherOthr,
-        Field(alias="OtherBaseProduct"),
-        ONE_OF,
-    ]
-    """The class of the other leg's commodity, in the same three levels."""
-    returnor_payout_trigger: Annotated[
-        Literal["Contract for Difference (CFD)", "Total Return"],
-        Field(alias="ReturnorPayoutTrigger"),
-    ]
-    """What the payout depends on."""
-    delivery_type: Annotated[
-        Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
-    ]
-    """How the contract is settled."""
-
-
-class Request(Model, frozen=True):
-    """Asks for this product's identifier."""
-
-    header: Annotated[Header, Field(alias="Header")]
-    """Says which product the document is about."""
-    attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
-    """What tells this product from others of its kind."""
-
-
-class V1Attributes(Model, frozen=True):
-    """What tells this product from others of its kind."""
-
-    reference_rate: Annotated[CommoditiesReferenceRate, Field(alias="ReferenceRate")]
-    """The published commodity price that the contract refers to."""
-    other_reference_rate: Annotated[
-        CommoditiesReferenceRate, Field(alias="OtherReferenceRate")
-    ]
-    """The published commodity price of the other leg."""
-    base_product: Annotated[str, Field(alias="BaseProduct")]
-    """The broad class of the commodity, such as NRGY."""
-    sub_product: Annotated[
-        str | None, Field(alias="SubProduct"), NOT_NULL, OMIT_NONE
-    ] = None
-    """The second level of the classification, such as OILP."""
-    additional_sub_product: Annotated[
-        str | None, Field(alias="AdditionalSubProduct"), NOT_NULL, OMIT_NONE
-    ] = None
-    """The third level of the classification, such as BRNT."""
-    other_base_product: Annotated[str, Field(alias="OtherBaseProduct")]
-    """The broad class of the other leg's commodity, such as NRGY."""
-    other_sub_product: Annotated[
-        str | None, Field(alias="OtherSubProduct"), NOT_NULL, OMIT_NONE
-    ] = None
-    """The second level of the other leg's classification, such as OILP."""
-    other_additional_sub_product: Annotated[
-        str | None, Field(alias="OtherAdditionalSubProduct"), NOT_NULL, OMIT_NONE
-    ] = None
-    """The third level of the other leg's classification, such as BRNT."""
-    returnor_payout_trigger: Annotated[
-        Literal["Contract for Difference (CFD)", "Total Return"],
-        Field(alias="ReturnorPayoutTrigger"),
-    ]
-    """What the payout depends on."""
-    delivery_type: Annotated[
-        Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
-    ]
-    """How the contract is settled."""
-
-
-class V1Record(Model, frozen=True):
-    """This product as DSB records it, by version 1 of the template."""
-
-    template_version: Annotated[
-        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
-    ]
-    """Which version of the record template applies: an integer in older records, a
-    string in newer ones.
-    """
-    header: Annotated[Header, Field(alias="Header")]
-    """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
-    """The code that DSB issued, and the state of its record."""
-    derived: Annotated[V1Derived, Field(alias="Derived")]
-    """What follows from the attributes."""
-    attributes: Annotated[V1Attributes, Field(alias="Attributes")]
-    """What tells this product from others of its kind."""
-
-
-Record = V1Record

@@ -8,35 +8,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.basket_4456b32b import Basket
-from ..._shared.basket_dc757f29 import Basket as UnderlyingBasket
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.derived_5027a7ef import Derived as V1Derived
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.single_underlier_37593f49 import SingleUnderlier
-from ..._shared.underlying_record_c0239a9f import UnderlyingRecord
-
-__all__ = [
-    "Attribute",
-    "Basket",
-    "Category",
-    "Cfi",
-    "Group",
-    "Header",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "SingleUnderlier",
-    "UnderlyingBasket",
-    "UnderlyingRecord",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import underlying_record as _underlying_record
 
 
 class Header(Model, frozen=True):
@@ -50,6 +24,28 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class SingleUnderlier(Model, frozen=True):
+    """A bond, note or other debt security."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The debt security's code."""
+
+
+class UnderlyingBasket(Model, frozen=True):
+    """Always an empty object."""
+
+
+class Basket(Model, frozen=True):
+    """Several underliers, which are not named."""
+
+    basket: Annotated[UnderlyingBasket, Field(alias="Basket")]
+    """Always an empty object."""
 
 
 class RequestAttributes(Model, frozen=True):
@@ -101,6 +97,36 @@ class V1Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    underlying_asset_type: Annotated[
+        Literal["Single Name", "Basket"], Field(alias="UnderlyingAssetType")
+    ]
+    """What kind of thing the contract is written on."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -112,7 +138,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -121,3 +147,31 @@ class V1Record(Model, frozen=True):
 
 
 Record = V1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+UnderlyingRecord = _underlying_record.UnderlyingRecord
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Basket",
+    "Category",
+    "Cfi",
+    "Group",
+    "Header",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "SingleUnderlier",
+    "UnderlyingBasket",
+    "UnderlyingRecord",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+]

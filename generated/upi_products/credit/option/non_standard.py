@@ -6,57 +6,20 @@ products.
 from typing import Annotated, Literal
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model, key_rules
+from upigen.runtime import (
+    NOT_NULL,
+    OMIT_NONE,
+    ONE_OF,
+    Excluding,
+    JsonType,
+    Model,
+    key_rules,
+)
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.basket_596a6785 import Basket
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cds_on_index_74eb94a6 import CdsOnIndex
-from ..._shared.cds_on_index_tranche_9f2f9f30 import CdsOnIndexTranche
-from ..._shared.cds_on_single_name_09a65e87 import CdsOnSingleName
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.credit_index_523b307c import CreditIndex
-from ..._shared.derived_c47f019d import Derived as V1Derived
-from ..._shared.fixed_income_security_346f9144 import FixedIncomeSecurity
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.legal_entity_2540830e import LegalEntity
-from ..._shared.other_0808a728 import Other
-from ..._shared.proprietary_index_a8147f23 import ProprietaryIndex
-from ..._shared.single_underlier_c987d41c import SingleUnderlier
-from ..._shared.swaps_85babcef import Swaps
-from ..._shared.underlying_280b74a2 import Underlying
-from ..._shared.underlying_record_c0239a9f import UnderlyingRecord
-from ..._shared.upi_72499485 import Upi
-
-__all__ = [
-    "Attribute",
-    "Basket",
-    "Category",
-    "CdsOnIndex",
-    "CdsOnIndexTranche",
-    "CdsOnSingleName",
-    "Cfi",
-    "CreditIndex",
-    "FixedIncomeSecurity",
-    "Group",
-    "Header",
-    "LegalEntity",
-    "Other",
-    "ProprietaryIndex",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "SingleUnderlier",
-    "Swaps",
-    "Underlying",
-    "UnderlyingRecord",
-    "Upi",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import underlying_record as _underlying_record
+from ...codesets.credit_index import CreditIndex as PermittedCreditIndex
 
 
 class Header(Model, frozen=True):
@@ -70,6 +33,168 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class FixedIncomeSecurity(Model, frozen=True):
+    """A debt security, with its rank."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The debt security's code."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
+
+
+class LegalEntity(Model, frozen=True):
+    """The reference entity, with the rank of its debt."""
+
+    underlier_id_source: Annotated[Literal["LEI"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[
+        str, Field(alias="UnderlierID", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$")
+    ]
+    """The reference entity's LEI, or OTHER."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
+
+
+class Upi(Model, frozen=True):
+    """Another derivative, by its UPI."""
+
+    underlier_id_source: Annotated[Literal["UPI"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[
+        str, Field(alias="UnderlierID", pattern="^QZ([0-9BCDFGHJ-NPQ-TVWXZ]){10}$")
+    ]
+    """The underlying derivative's UPI."""
+
+
+class CdsOnSingleName(Model, frozen=True):
+    """A credit default swap on one borrower."""
+
+    cds_single_name: Annotated[
+        FixedIncomeSecurity | LegalEntity | Upi, Field(alias="CDSSingleName"), ONE_OF
+    ]
+    """How the underlier is identified."""
+
+
+class ProprietaryIndex(Model, frozen=True):
+    """A firm's own index, with any term, series and version."""
+
+    underlier_id_source: Annotated[Literal["PROP"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index_term_value: Annotated[
+        int, Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999)
+    ]
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+    ]
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int, Field(alias="UnderlyingCreditIndexSeries", ge=0, le=999)
+    ]
+    """The series of the index, or 0 for a proprietary index without one."""
+    underlying_credit_index_version: Annotated[
+        int, Field(alias="UnderlyingCreditIndexVersion", ge=0, le=999)
+    ]
+    """The version within the series, or 0 for a proprietary index without one."""
+
+
+class CreditIndex(Model, frozen=True):
+    """A published credit index, with its term, series and version."""
+
+    underlier_id_source: Annotated[Literal["CRIDX"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[PermittedCreditIndex, Field(alias="UnderlierID")]
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_term_value: Annotated[
+        int,
+        Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
+        Excluding(0),
+    ]
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+    ]
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int, Field(alias="UnderlyingCreditIndexSeries", ge=1, le=999)
+    ]
+    """The series of the index. Each roll starts a new one."""
+    underlying_credit_index_version: Annotated[
+        int, Field(alias="UnderlyingCreditIndexVersion", ge=1, le=999)
+    ]
+    """The version within the series. It rises when a name drops out."""
+
+
+class CdsOnIndex(Model, frozen=True):
+    """A credit default swap on a whole index."""
+
+    cds_index: Annotated[
+        ProprietaryIndex | CreditIndex | Upi, Field(alias="CDSIndex"), ONE_OF
+    ]
+    """How the underlier is identified."""
+
+
+class CdsOnIndexTranche(Model, frozen=True):
+    """A credit default swap on one slice of an index's losses."""
+
+    cds_index_tranche: Annotated[
+        ProprietaryIndex | CreditIndex | Upi, Field(alias="CDSIndexTranche"), ONE_OF
+    ]
+    """How the underlier is identified."""
+
+
+class Swaps(Model, frozen=True):
+    """Another kind of swap."""
+
+    swaps: Annotated[FixedIncomeSecurity | Upi, Field(alias="Swaps"), ONE_OF]
+    """How the underlier is identified."""
+
+
+class Other(Model, frozen=True):
+    """Any other kind of credit underlier."""
+
+    other: Annotated[
+        FixedIncomeSecurity | LegalEntity | CreditIndex | ProprietaryIndex | Upi,
+        Field(alias="Other"),
+        ONE_OF,
+    ]
+    """How the underlier is identified."""
+
+
+class SingleUnderlier(Model, frozen=True):
+    """One underlier, given under its asset type."""
+
+    underlying_asset_type: Annotated[
+        CdsOnSingleName | CdsOnIndex | CdsOnIndexTranche | Swaps | Other,
+        Field(alias="UnderlyingAssetType"),
+        ONE_OF,
+    ]
+    """What kind of thing the contract is written on."""
+
+
+class Basket(Model, frozen=True):
+    """Several underliers, of which only the asset type is given."""
+
+    underlying_asset_type: Annotated[
+        Literal["Swaps", "Other"], Field(alias="UnderlyingAssetType")
+    ]
+    """What kind of thing the contract is written on."""
 
 
 class RequestAttributes(Model, frozen=True):
@@ -125,6 +250,84 @@ class Request(Model, frozen=True):
     """Says which product the document is about."""
     attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
     """What tells this product from others of its kind."""
+
+
+class Underlying(Model, frozen=True):
+    """The one underlier and its details, or the mark of a basket."""
+
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"], Field(alias="UnderlierCharacteristic")
+    ]
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$",
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The debt security's ISIN."""
+    underlying_instrument_lei: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentLEI", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$"
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The reference entity's LEI, or OTHER."""
+    underlying_instrument_index: Annotated[
+        PermittedCreditIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_upi: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentUPI", pattern="^QZ([0-9BCDFGHJ-NPQ-TVWXZ]){10}$"
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The underlying swap's UPI."""
+    underlying_instrument_index_term_value: Annotated[
+        int | None,
+        Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int | None,
+        Field(alias="UnderlyingCreditIndexSeries", ge=0, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The series of the index, or 0 for a proprietary index without one."""
+    underlying_credit_index_version: Annotated[
+        int | None,
+        Field(alias="UnderlyingCreditIndexVersion", ge=0, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The version within the series, or 0 for a proprietary index without one."""
 
 
 class V1Attributes(Model, frozen=True):
@@ -194,6 +397,34 @@ class V1Attributes(Model, frozen=True):
     )
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    cfi_option_styleand_type: Annotated[str, Field(alias="CFIOptionStyleandType")]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -205,7 +436,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -214,3 +445,41 @@ class V1Record(Model, frozen=True):
 
 
 Record = V1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+UnderlyingRecord = _underlying_record.UnderlyingRecord
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Basket",
+    "Category",
+    "CdsOnIndex",
+    "CdsOnIndexTranche",
+    "CdsOnSingleName",
+    "Cfi",
+    "CreditIndex",
+    "FixedIncomeSecurity",
+    "Group",
+    "Header",
+    "LegalEntity",
+    "Other",
+    "ProprietaryIndex",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "SingleUnderlier",
+    "Swaps",
+    "Underlying",
+    "UnderlyingRecord",
+    "Upi",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+]

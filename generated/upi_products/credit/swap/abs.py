@@ -4,39 +4,11 @@
 from typing import Annotated, Literal
 
 from pydantic import Field
-from upigen.runtime import ONE_OF, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.derived_31b1c6a7 import Derived as V1Derived
-from ..._shared.fixed_income_security_d1605512 import FixedIncomeSecurity
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.instrument_isin_025372ca import InstrumentIsin
-from ..._shared.instrument_lei_b0111b95 import InstrumentLei
-from ..._shared.legal_entity_490e96d9 import LegalEntity
-from ..._shared.underlying_record_c0239a9f import UnderlyingRecord
-
-__all__ = [
-    "Attribute",
-    "Category",
-    "Cfi",
-    "FixedIncomeSecurity",
-    "Group",
-    "Header",
-    "InstrumentIsin",
-    "InstrumentLei",
-    "LegalEntity",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "UnderlyingRecord",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import underlying_record as _underlying_record
 
 
 class Header(Model, frozen=True):
@@ -50,6 +22,28 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class FixedIncomeSecurity(Model, frozen=True):
+    """A bond, note or other debt security."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The debt security's code."""
+
+
+class LegalEntity(Model, frozen=True):
+    """The reference entity itself."""
+
+    underlier_id_source: Annotated[Literal["LEI"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[
+        str, Field(alias="UnderlierID", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$")
+    ]
+    """The reference entity's LEI, or OTHER."""
 
 
 class RequestAttributes(Model, frozen=True):
@@ -82,6 +76,25 @@ class Request(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class InstrumentIsin(Model, frozen=True):
+    """A debt security."""
+
+    instrument_isin: Annotated[
+        str,
+        Field(alias="InstrumentISIN", pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"),
+    ]
+    """The debt security's ISIN."""
+
+
+class InstrumentLei(Model, frozen=True):
+    """The reference entity itself."""
+
+    instrument_lei: Annotated[
+        str, Field(alias="InstrumentLEI", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$")
+    ]
+    """The reference entity's LEI, or OTHER."""
+
+
 class V1Attributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
@@ -103,6 +116,48 @@ class V1Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[
+        Literal["Single Name", "Index Tranche", "Index", "Basket", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Credit Default",
+            "Total Return",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Auction"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -114,7 +169,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -123,3 +178,32 @@ class V1Record(Model, frozen=True):
 
 
 Record = V1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+UnderlyingRecord = _underlying_record.UnderlyingRecord
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Category",
+    "Cfi",
+    "FixedIncomeSecurity",
+    "Group",
+    "Header",
+    "InstrumentIsin",
+    "InstrumentLei",
+    "LegalEntity",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "UnderlyingRecord",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+]

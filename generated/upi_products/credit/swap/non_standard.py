@@ -3,68 +3,24 @@
 products.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
+from upigen.runtime import (
+    NOT_NULL,
+    OMIT_NONE,
+    ONE_OF,
+    CodeSet,
+    Excluding,
+    JsonType,
+    Model,
+    key_rules,
+)
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.basket_593704e4 import Basket
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.corporate_1cec7875 import Corporate
-from ..._shared.corporate_74d717f3 import Corporate as UnderlyingIssuerTypeCorporate
-from ..._shared.credit_index_523b307c import CreditIndex
-from ..._shared.derived_f67263f1 import Derived as V1Derived
-from ..._shared.fixed_income_security_346f9144 import FixedIncomeSecurity
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.index_4179ffff import Index
-from ..._shared.index_tranche_8a70ff5e import IndexTranche
-from ..._shared.legal_entity_2540830e import LegalEntity
-from ..._shared.local_25bc235f import Local
-from ..._shared.local_41453be0 import Local as UnderlyingIssuerTypeLocal
-from ..._shared.other_60a079de import Other
-from ..._shared.proprietary_index_a8147f23 import ProprietaryIndex
-from ..._shared.single_name_f8e03a94 import SingleName
-from ..._shared.single_underlier_511172e9 import SingleUnderlier
-from ..._shared.sovereign_e5dffa8b import Sovereign
-from ..._shared.sovereign_f5fbcd3d import Sovereign as UnderlyingIssuerTypeSovereign
-from ..._shared.underlying_8104a4ca import Underlying
-from ..._shared.underlying_record_c0239a9f import UnderlyingRecord
-
-__all__ = [
-    "Attribute",
-    "Basket",
-    "Category",
-    "Cfi",
-    "Corporate",
-    "CreditIndex",
-    "FixedIncomeSecurity",
-    "Group",
-    "Header",
-    "Index",
-    "IndexTranche",
-    "LegalEntity",
-    "Local",
-    "Other",
-    "ProprietaryIndex",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "SingleName",
-    "SingleUnderlier",
-    "Sovereign",
-    "Underlying",
-    "UnderlyingIssuerTypeCorporate",
-    "UnderlyingIssuerTypeLocal",
-    "UnderlyingIssuerTypeSovereign",
-    "UnderlyingRecord",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import underlying_record as _underlying_record
+from ...codesets.credit_index import CreditIndex as PermittedCreditIndex
 
 
 class Header(Model, frozen=True):
@@ -78,6 +34,305 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class FixedIncomeSecurity(Model, frozen=True):
+    """A debt security, with its rank."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The debt security's code."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
+
+
+class LegalEntity(Model, frozen=True):
+    """The reference entity, with the rank of its debt."""
+
+    underlier_id_source: Annotated[Literal["LEI"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[
+        str, Field(alias="UnderlierID", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$")
+    ]
+    """The reference entity's LEI, or OTHER."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
+
+
+class SingleName(Model, frozen=True):
+    """One borrower."""
+
+    single_name: Annotated[
+        FixedIncomeSecurity | LegalEntity | None,
+        Field(alias="SingleName"),
+        ONE_OF,
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """How the underlier is identified."""
+
+
+class ProprietaryIndex(Model, frozen=True):
+    """A firm's own index, with any term, series and version."""
+
+    underlier_id_source: Annotated[Literal["PROP"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index_term_value: Annotated[
+        int, Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999)
+    ]
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+    ]
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int, Field(alias="UnderlyingCreditIndexSeries", ge=0, le=999)
+    ]
+    """The series of the index, or 0 for a proprietary index without one."""
+    underlying_credit_index_version: Annotated[
+        int, Field(alias="UnderlyingCreditIndexVersion", ge=0, le=999)
+    ]
+    """The version within the series, or 0 for a proprietary index without one."""
+
+
+class CreditIndex(Model, frozen=True):
+    """A published credit index, with its term, series and version."""
+
+    underlier_id_source: Annotated[Literal["CRIDX"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[PermittedCreditIndex, Field(alias="UnderlierID")]
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_term_value: Annotated[
+        int,
+        Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
+        Excluding(0),
+    ]
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+    ]
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int, Field(alias="UnderlyingCreditIndexSeries", ge=1, le=999)
+    ]
+    """The series of the index. Each roll starts a new one."""
+    underlying_credit_index_version: Annotated[
+        int, Field(alias="UnderlyingCreditIndexVersion", ge=1, le=999)
+    ]
+    """The version within the series. It rises when a name drops out."""
+
+
+class Index(Model, frozen=True):
+    """A whole index."""
+
+    index: Annotated[ProprietaryIndex | CreditIndex, Field(alias="Index"), ONE_OF]
+    """How the underlier is identified."""
+
+
+class IndexTranche(Model, frozen=True):
+    """One slice of an index's losses."""
+
+    index_tranche: Annotated[
+        ProprietaryIndex | CreditIndex, Field(alias="IndexTranche"), ONE_OF
+    ]
+    """How the underlier is identified."""
+
+
+class Other(Model, frozen=True):
+    """Any other kind of credit underlier."""
+
+    other: Annotated[
+        FixedIncomeSecurity | LegalEntity | ProprietaryIndex | CreditIndex,
+        Field(alias="Other"),
+        ONE_OF,
+    ]
+    """How the underlier is identified."""
+
+
+class SingleUnderlier(Model, frozen=True):
+    """One underlier, given under its asset type."""
+
+    underlying_asset_type: Annotated[
+        SingleName | Index | IndexTranche | Other,
+        Field(alias="UnderlyingAssetType"),
+        ONE_OF,
+    ]
+    """What kind of thing the contract is written on."""
+
+
+class Basket(Model, frozen=True):
+    """Several underliers, of which only the asset type is given."""
+
+    underlying_asset_type: Annotated[
+        Literal["Other", "Basket"], Field(alias="UnderlyingAssetType")
+    ]
+    """What kind of thing the contract is written on."""
+
+
+ContractSpecification: TypeAlias = Annotated[
+    Literal[
+        "AsiaCorporate",
+        "AsiaFinancialCorporate",
+        "AustraliaCorporate",
+        "AustraliaFinancialCorporate",
+        "EmergingEuropeanCorporate",
+        "EmergingEuropeanCorporateLPN",
+        "EmergingEuropeanFinancialCorporate",
+        "EmergingEuropeanFinancialCorporateLPN",
+        "EuropeanCoCoFinancialCorporate",
+        "EuropeanCorporate",
+        "EuropeanFinancialCorporate",
+        "EuropeanLimitedRecourseCorporate",
+        "EuropeanSeniorNonPreferredFinancialCorporate",
+        "JapanCorporate",
+        "JapanFinancialCorporate",
+        "LatinAmericaCorporate",
+        "LatinAmericaCorporateBond",
+        "LatinAmericaCorporateBondOrLoan",
+        "LatinAmericaFinancialCorporateBond",
+        "LatinAmericaFinancialCorporateBondOrLoan",
+        "NewZealandCorporate",
+        "NewZealandFinancialCorporate",
+        "NorthAmericanCorporate",
+        "NorthAmericanFinancialCorporate",
+        "SingaporeCorporate",
+        "SingaporeFinancialCorporate",
+        "StandardAsiaCorporate",
+        "StandardAsiaFinancialCorporate",
+        "StandardAustraliaCorporate",
+        "StandardAustraliaFinancialCorporate",
+        "StandardEmergingEuropeanCorporate",
+        "StandardEmergingEuropeanCorporateLPN",
+        "StandardEmergingEuropeanFinancialCorporate",
+        "StandardEmergingEuropeanFinancialCorporateLPN",
+        "StandardEuropeanCoCoFinancialCorporate",
+        "StandardEuropeanCorporate",
+        "StandardEuropeanFinancialCorporate",
+        "StandardEuropeanLimitedRecourseCorporate",
+        "StandardEuropeanSeniorNonPreferredFinancialCorporate",
+        "StandardJapanCorporate",
+        "StandardJapanFinancialCorporate",
+        "StandardLatinAmericaCorporateBond",
+        "StandardLatinAmericaCorporateBondOrLoan",
+        "StandardLatinAmericaFinancialCorporateBond",
+        "StandardLatinAmericaFinancialCorporateBondOrLoan",
+        "StandardNewZealandCorporate",
+        "StandardNewZealandFinancialCorporate",
+        "StandardNorthAmericanCorporate",
+        "StandardNorthAmericanFinancialCorporate",
+        "StandardSingaporeCorporate",
+        "StandardSingaporeFinancialCorporate",
+        "StandardSubordinatedEuropeanInsuranceCorporate",
+        "StandardSukukFinancialCorporate",
+        "SubordinatedEuropeanInsuranceCorporate",
+        "SukukCorporate",
+        "SukukFinancialCorporate",
+    ],
+    CodeSet("Contract Specification"),
+]
+
+
+class UnderlyingIssuerTypeCorporate(Model, frozen=True):
+    """The contract specification, or an empty object if there is none."""
+
+    contract_specification: Annotated[
+        ContractSpecification | None,
+        Field(alias="ContractSpecification"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The transaction type in ISDA's credit derivatives settlement matrix that the
+    contract follows.
+    """
+
+
+class Corporate(Model, frozen=True):
+    """A company."""
+
+    corporate: Annotated[UnderlyingIssuerTypeCorporate, Field(alias="Corporate")]
+    """The contract specification, or an empty object if there is none."""
+
+
+class UnderlyingIssuerTypeSovereign(Model, frozen=True):
+    """The contract specification, or an empty object if there is none."""
+
+    contract_specification: Annotated[
+        Literal[
+            "AsiaSovereign",
+            "AustraliaSovereign",
+            "EmergingEuropeanAndMiddleEasternSovereign",
+            "JapanSovereign",
+            "LatinAmericaSovereign",
+            "NewZealandSovereign",
+            "SingaporeSovereign",
+            "StandardAsiaSovereign",
+            "StandardAustraliaSovereign",
+            "StandardEmergingEuropeanAndMiddleEasternSovereign",
+            "StandardJapanSovereign",
+            "StandardLatinAmericaSovereign",
+            "StandardNewZealandSovereign",
+            "StandardSingaporeSovereign",
+            "StandardWesternEuropeanSovereign",
+            "SukukSovereign",
+            "WesternEuropeanSovereign",
+        ]
+        | None,
+        Field(alias="ContractSpecification"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The transaction type in ISDA's credit derivatives settlement matrix that the
+    contract follows.
+    """
+
+
+class Sovereign(Model, frozen=True):
+    """A national government."""
+
+    sovereign: Annotated[UnderlyingIssuerTypeSovereign, Field(alias="Sovereign")]
+    """The contract specification, or an empty object if there is none."""
+
+
+class UnderlyingIssuerTypeLocal(Model, frozen=True):
+    """The contract specification, or an empty object if there is none."""
+
+    contract_specification: Annotated[
+        Literal[
+            "StandardUSMunicipalFullFaithAndCredit",
+            "StandardUSMunicipalGeneralFund",
+            "StandardUSMunicipalRevenue",
+            "USMunicipalFullFaithAndCredit",
+            "USMunicipalGeneralFund",
+            "USMunicipalRevenue",
+        ]
+        | None,
+        Field(alias="ContractSpecification"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The transaction type in ISDA's credit derivatives settlement matrix that the
+    contract follows.
+    """
+
+
+class Local(Model, frozen=True):
+    """A state, city or other local authority."""
+
+    local: Annotated[UnderlyingIssuerTypeLocal, Field(alias="Local")]
+    """The contract specification, or an empty object if there is none."""
 
 
 class RequestAttributes(Model, frozen=True):
@@ -107,6 +362,80 @@ class Request(Model, frozen=True):
     """Says which product the document is about."""
     attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
     """What tells this product from others of its kind."""
+
+
+class Underlying(Model, frozen=True):
+    """The one underlier and its details, or the mark of a basket."""
+
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$",
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The debt security's ISIN."""
+    underlying_instrument_lei: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentLEI", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$"
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The reference entity's LEI, or OTHER."""
+    underlying_instrument_index: Annotated[
+        PermittedCreditIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index_term_value: Annotated[
+        int | None,
+        Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int | None,
+        Field(alias="UnderlyingCreditIndexSeries", ge=0, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The series of the index, or 0 for a proprietary index without one."""
+    underlying_credit_index_version: Annotated[
+        int | None,
+        Field(alias="UnderlyingCreditIndexVersion", ge=0, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The version within the series, or 0 for a proprietary index without one."""
+
+    _key_rules = key_rules(at_least=1)
 
 
 class V1Attributes(Model, frozen=True):
@@ -147,6 +476,32 @@ class V1Attributes(Model, frozen=True):
     """Where the debt ranks if its issuer defaults."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Auction"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -158,7 +513,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -167,3 +522,45 @@ class V1Record(Model, frozen=True):
 
 
 Record = V1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+UnderlyingRecord = _underlying_record.UnderlyingRecord
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Basket",
+    "Category",
+    "Cfi",
+    "Corporate",
+    "CreditIndex",
+    "FixedIncomeSecurity",
+    "Group",
+    "Header",
+    "Index",
+    "IndexTranche",
+    "LegalEntity",
+    "Local",
+    "Other",
+    "ProprietaryIndex",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "SingleName",
+    "SingleUnderlier",
+    "Sovereign",
+    "Underlying",
+    "UnderlyingIssuerTypeCorporate",
+    "UnderlyingIssuerTypeLocal",
+    "UnderlyingIssuerTypeSovereign",
+    "UnderlyingRecord",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+]

@@ -6,49 +6,12 @@ a credit index.
 from typing import Annotated, Literal
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, Excluding, JsonType, Model
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.credit_index_523b307c import CreditIndex
-from ..._shared.derived_65cecc9b import Derived as V1Derived
-from ..._shared.fixed_income_security_346f9144 import FixedIncomeSecurity
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.legal_entity_2540830e import LegalEntity
-from ..._shared.proprietary_index_fdcdf70c import ProprietaryIndex
-from ..._shared.underlying_instrument_index_219d81c1 import UnderlyingInstrumentIndex
-from ..._shared.underlying_instrument_index_prop_6473ab18 import (
-    UnderlyingInstrumentIndexProp,
-)
-from ..._shared.underlying_instrument_isin_7a35ee1b import UnderlyingInstrumentIsin
-from ..._shared.underlying_instrument_lei_2b194d60 import UnderlyingInstrumentLei
-from ..._shared.underlying_record_c0239a9f import UnderlyingRecord
-
-__all__ = [
-    "Attribute",
-    "Category",
-    "Cfi",
-    "CreditIndex",
-    "FixedIncomeSecurity",
-    "Group",
-    "Header",
-    "LegalEntity",
-    "ProprietaryIndex",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "UnderlyingInstrumentIndex",
-    "UnderlyingInstrumentIndexProp",
-    "UnderlyingInstrumentIsin",
-    "UnderlyingInstrumentLei",
-    "UnderlyingRecord",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import underlying_record as _underlying_record
+from ...codesets.credit_index import CreditIndex as PermittedCreditIndex
 
 
 class Header(Model, frozen=True):
@@ -62,6 +25,93 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class CreditIndex(Model, frozen=True):
+    """A published credit index, with its term, series and version."""
+
+    underlier_id_source: Annotated[Literal["CRIDX"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[PermittedCreditIndex, Field(alias="UnderlierID")]
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_term_value: Annotated[
+        int,
+        Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
+        Excluding(0),
+    ]
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+    ]
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int, Field(alias="UnderlyingCreditIndexSeries", ge=1, le=999)
+    ]
+    """The series of the index. Each roll starts a new one."""
+    underlying_credit_index_version: Annotated[
+        int, Field(alias="UnderlyingCreditIndexVersion", ge=1, le=999)
+    ]
+    """The version within the series. It rises when a name drops out."""
+
+
+class ProprietaryIndex(Model, frozen=True):
+    """A firm's own index. Its term, series and version are 0."""
+
+    underlier_id_source: Annotated[Literal["PROP"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index_term_value: Annotated[
+        Literal[0],
+        Field(alias="UnderlyingInstrumentIndexTermValue"),
+        JsonType("integer"),
+    ]
+    """Always 0 for a proprietary index."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS"], Field(alias="UnderlyingInstrumentIndexTermUnit")
+    ]
+    """Always DAYS for a proprietary index."""
+    underlying_credit_index_series: Annotated[
+        Literal[0], Field(alias="UnderlyingCreditIndexSeries"), JsonType("integer")
+    ]
+    """Always 0 for a proprietary index."""
+    underlying_credit_index_version: Annotated[
+        Literal[0], Field(alias="UnderlyingCreditIndexVersion"), JsonType("integer")
+    ]
+    """Always 0 for a proprietary index."""
+
+
+class FixedIncomeSecurity(Model, frozen=True):
+    """A debt security, with its rank."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The debt security's code."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
+
+
+class LegalEntity(Model, frozen=True):
+    """The reference entity, with the rank of its debt."""
+
+    underlier_id_source: Annotated[Literal["LEI"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[
+        str, Field(alias="UnderlierID", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$")
+    ]
+    """The reference entity's LEI, or OTHER."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
 
 
 class RequestAttributes(Model, frozen=True):
@@ -86,6 +136,88 @@ class Request(Model, frozen=True):
     """Says which product the document is about."""
     attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
     """What tells this product from others of its kind."""
+
+
+class UnderlyingInstrumentIndex(Model, frozen=True):
+    """A published credit index, with its term, series and version."""
+
+    underlying_instrument_index: Annotated[
+        PermittedCreditIndex, Field(alias="UnderlyingInstrumentIndex")
+    ]
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_term_value: Annotated[
+        int,
+        Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
+        Excluding(0),
+    ]
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+    ]
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int, Field(alias="UnderlyingCreditIndexSeries", ge=1, le=999)
+    ]
+    """The series of the index. Each roll starts a new one."""
+    underlying_credit_index_version: Annotated[
+        int, Field(alias="UnderlyingCreditIndexVersion", ge=1, le=999)
+    ]
+    """The version within the series. It rises when a name drops out."""
+
+
+class UnderlyingInstrumentIndexProp(Model, frozen=True):
+    """A firm's own index. Its term, series and version are 0."""
+
+    underlying_instrument_index_prop: Annotated[
+        str, Field(alias="UnderlyingInstrumentIndexProp")
+    ]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index_term_value: Annotated[
+        Literal[0],
+        Field(alias="UnderlyingInstrumentIndexTermValue"),
+        JsonType("integer"),
+    ]
+    """Always 0 for a proprietary index."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS"], Field(alias="UnderlyingInstrumentIndexTermUnit")
+    ]
+    """Always DAYS for a proprietary index."""
+    underlying_credit_index_series: Annotated[
+        Literal[0], Field(alias="UnderlyingCreditIndexSeries"), JsonType("integer")
+    ]
+    """Always 0 for a proprietary index."""
+    underlying_credit_index_version: Annotated[
+        Literal[0], Field(alias="UnderlyingCreditIndexVersion"), JsonType("integer")
+    ]
+    """Always 0 for a proprietary index."""
+
+
+class UnderlyingInstrumentIsin(Model, frozen=True):
+    """A debt security."""
+
+    underlying_instrument_isin: Annotated[
+        str,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$",
+        ),
+    ]
+    """The debt security's ISIN."""
+
+
+class UnderlyingInstrumentLei(Model, frozen=True):
+    """The reference entity itself."""
+
+    underlying_instrument_lei: Annotated[
+        str,
+        Field(
+            alias="UnderlyingInstrumentLEI", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$"
+        ),
+    ]
+    """The reference entity's LEI, or OTHER."""
 
 
 class V1Attributes(Model, frozen=True):
@@ -113,6 +245,52 @@ class V1Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[
+        Literal["Single Name", "Index Tranche", "Index", "Basket", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Credit Default",
+            "Total Return",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    underlying_issuer_type: Annotated[
+        Literal["Corporate", "Sovereign", "Local"], Field(alias="UnderlyingIssuerType")
+    ]
+    """What kind of borrower the credit risk is on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Auction"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -124,7 +302,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -133,3 +311,36 @@ class V1Record(Model, frozen=True):
 
 
 Record = V1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+UnderlyingRecord = _underlying_record.UnderlyingRecord
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Category",
+    "Cfi",
+    "CreditIndex",
+    "FixedIncomeSecurity",
+    "Group",
+    "Header",
+    "LegalEntity",
+    "ProprietaryIndex",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "UnderlyingInstrumentIndex",
+    "UnderlyingInstrumentIndexProp",
+    "UnderlyingInstrumentIsin",
+    "UnderlyingInstrumentLei",
+    "UnderlyingRecord",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+]

@@ -8,30 +8,345 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.basket_b135324e import Basket
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.derived_4152999a import Derived as V1Derived
-from ..._shared.derived_4152999a import Derived as V2Derived
-from ..._shared.equity_index_identifier_0b2def4e import EquityIndexIdentifier
-from ..._shared.futures_c58dbe32 import Futures as UnderlyingAssetTypeFutures
-from ..._shared.futures_cc0b9aa4 import Futures
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.identifier_921c28d3 import Identifier as V2Identifier
-from ..._shared.index_5217a5e0 import Index
-from ..._shared.options_d6ab7684 import Options
-from ..._shared.options_e35042c9 import Options as UnderlyingAssetTypeOptions
-from ..._shared.proprietary_index_6ae2fd97 import ProprietaryIndex
-from ..._shared.single_stock_78a945c2 import SingleStock
-from ..._shared.single_stock_f76793a8 import (
-    SingleStock as UnderlyingAssetTypeSingleStock,
-)
-from ..._shared.single_underlier_66b1358b import SingleUnderlier
-from ..._shared.underlying_37745498 import Underlying
-from ..._shared.underlying_f7d18608 import Underlying as AttributesUnderlying
-from ..._shared.underlying_record_c0239a9f import UnderlyingRecord
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import underlying_record as _underlying_record
+from ...codesets.equity_index import EquityIndex
+
+
+class Header(Model, frozen=True):
+    """Says which product the document is about."""
+
+    asset_class: Annotated[Literal["Equity"], Field(alias="AssetClass")]
+    """The market that the underlier belongs to."""
+    instrument_type: Annotated[Literal["Forward"], Field(alias="InstrumentType")]
+    """The kind of contract."""
+    use_case: Annotated[Literal["Non_Standard"], Field(alias="UseCase")]
+    """DSB's name for the product."""
+    level: Annotated[Literal["UPI"], Field(alias="Level")]
+    """Marks the document as being about a UPI."""
+
+
+class UnderlyingAssetTypeSingleStock(Model, frozen=True):
+    """The security, by one of its codes."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The code of the share or other security."""
+
+
+class SingleStock(Model, frozen=True):
+    """One share."""
+
+    single_stock: Annotated[UnderlyingAssetTypeSingleStock, Field(alias="SingleStock")]
+    """The security, by one of its codes."""
+
+
+class EquityIndexIdentifier(Model, frozen=True):
+    """A published index, by its ISIN."""
+
+    underlier_id_source: Annotated[Literal["ISIN"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[
+        str,
+        Field(
+            alias="UnderlierID", pattern="^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$"
+        ),
+    ]
+    """The index's ISIN, or OTHER."""
+
+
+class ProprietaryIndex(Model, frozen=True):
+    """A firm's own index."""
+
+    underlier_id_source: Annotated[Literal["PROP"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+
+
+class Index(Model, frozen=True):
+    """One index."""
+
+    index: Annotated[
+        EquityIndexIdentifier | ProprietaryIndex, Field(alias="Index"), ONE_OF
+    ]
+    """A published index, or a proprietary one."""
+
+
+class UnderlyingAssetTypeOptions(Model, frozen=True):
+    """The security, by one of its codes."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The code of the share or other security."""
+
+
+class Options(Model, frozen=True):
+    """An equity option."""
+
+    options: Annotated[UnderlyingAssetTypeOptions, Field(alias="Options")]
+    """The security, by one of its codes."""
+
+
+class UnderlyingAssetTypeFutures(Model, frozen=True):
+    """The security, by one of its codes."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The code of the share or other security."""
+
+
+class Futures(Model, frozen=True):
+    """An equity future."""
+
+    futures: Annotated[UnderlyingAssetTypeFutures, Field(alias="Futures")]
+    """The security, by one of its codes."""
+
+
+class SingleUnderlier(Model, frozen=True):
+    """One underlier, given under its asset type."""
+
+    underlying_asset_type: Annotated[
+        SingleStock | Index | Options | Futures,
+        Field(alias="UnderlyingAssetType"),
+        ONE_OF,
+    ]
+    """What kind of thing the contract is written on."""
+
+
+class Basket(Model, frozen=True):
+    """Several underliers, of which only the asset type is given."""
+
+    underlying_asset_type: Annotated[
+        Literal["Basket", "Options", "Futures"], Field(alias="UnderlyingAssetType")
+    ]
+    """What kind of thing the contract is written on."""
+
+
+class RequestAttributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying: Annotated[SingleUnderlier | Basket, Field(alias="Underlying"), ONE_OF]
+    """One underlier, or a basket."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class Request(Model, frozen=True):
+    """Asks for this product's identifier."""
+
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
+class Underlying(Model, frozen=True):
+    """The one underlier and its details, or the mark of a basket."""
+
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"], Field(alias="UnderlierCharacteristic")
+    ]
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$",
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The ISIN of the security or index."""
+    underlying_instrument_index: Annotated[
+        EquityIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The index's name. Only version 1 records name an index this way."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+
+
+class V1Attributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_asset_type: Annotated[
+        Literal["Single Stock", "Index", "Basket", "Options", "Futures"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    underlying: Annotated[
+        Underlying | None, Field(alias="Underlying"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The one underlier and its details, or the mark of a basket."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class V1Record(Model, frozen=True):
+    """This product as DSB records it, by version 1 of the template."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
+    """The code that DSB issued, and the state of its record."""
+    derived: Annotated[V1Derived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[V1Attributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
+class AttributesUnderlying(Model, frozen=True):
+    """The one underlier and its details, or the mark of a basket."""
+
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"], Field(alias="UnderlierCharacteristic")
+    ]
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$",
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The ISIN of the security or index, or OTHER."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+
+
+class V2Attributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_asset_type: Annotated[
+        Literal["Single Stock", "Index", "Basket", "Options", "Futures"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    underlying: Annotated[
+        AttributesUnderlying | None, Field(alias="Underlying"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The one underlier and its details, or the mark of a basket."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+V2Derived = V1Derived
+
+
+class V2Record(Model, frozen=True):
+    """This product as DSB records it, by version 2 of the template."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
+    """The code that DSB issued, and the state of its record."""
+    derived: Annotated[V2Derived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[V2Attributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
+Record = V2Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+UnderlyingRecord = _underlying_record.UnderlyingRecord
+V1Identifier = _identifier.Identifier
+V2Identifier = _identifier.Identifier
 
 __all__ = [
     "Attribute",
@@ -65,134 +380,3 @@ __all__ = [
     "V2Identifier",
     "V2Record",
 ]
-
-
-class Header(Model, frozen=True):
-    """Says which product the document is about."""
-
-    asset_class: Annotated[Literal["Equity"], Field(alias="AssetClass")]
-    """The market that the underlier belongs to."""
-    instrument_type: Annotated[Literal["Forward"], Field(alias="InstrumentType")]
-    """The kind of contract."""
-    use_case: Annotated[Literal["Non_Standard"], Field(alias="UseCase")]
-    """DSB's name for the product."""
-    level: Annotated[Literal["UPI"], Field(alias="Level")]
-    """Marks the document as being about a UPI."""
-
-
-class RequestAttributes(Model, frozen=True):
-    """What tells this product from others of its kind."""
-
-    underlying: Annotated[SingleUnderlier | Basket, Field(alias="Underlying"), ONE_OF]
-    """One underlier, or a basket."""
-    returnor_payout_trigger: Annotated[
-        Literal[
-            "Contract for Difference (CFD)",
-            "Spreadbets",
-            "Forward price of underlying instrument",
-        ],
-        Field(alias="ReturnorPayoutTrigger"),
-    ]
-    """What the payout depends on."""
-    delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
-
-
-class Request(Model, frozen=True):
-    """Asks for this product's identifier."""
-
-    header: Annotated[Header, Field(alias="Header")]
-    """Says which product the document is about."""
-    attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
-    """What tells this product from others of its kind."""
-
-
-class V1Attributes(Model, frozen=True):
-    """What tells this product from others of its kind."""
-
-    underlying_asset_type: Annotated[
-        Literal["Single Stock", "Index", "Basket", "Options", "Futures"],
-        Field(alias="UnderlyingAssetType"),
-    ]
-    """What kind of thing the contract is written on."""
-    underlying: Annotated[
-        Underlying | None, Field(alias="Underlying"), NOT_NULL, OMIT_NONE
-    ] = None
-    """The one underlier and its details, or the mark of a basket."""
-    returnor_payout_trigger: Annotated[
-        Literal[
-            "Contract for Difference (CFD)",
-            "Spreadbets",
-            "Forward price of underlying instrument",
-        ],
-        Field(alias="ReturnorPayoutTrigger"),
-    ]
-    """What the payout depends on."""
-    delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
-
-
-class V1Record(Model, frozen=True):
-    """This product as DSB records it, by version 1 of the template."""
-
-    template_version: Annotated[
-        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
-    ]
-    """Which version of the record template applies: an integer in older records, a
-    string in newer ones.
-    """
-    header: Annotated[Header, Field(alias="Header")]
-    """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
-    """The code that DSB issued, and the state of its record."""
-    derived: Annotated[V1Derived, Field(alias="Derived")]
-    """What follows from the attributes."""
-    attributes: Annotated[V1Attributes, Field(alias="Attributes")]
-    """What tells this product from others of its kind."""
-
-
-class V2Attributes(Model, frozen=True):
-    """What tells this product from others of its kind."""
-
-    underlying_asset_type: Annotated[
-        Literal["Single Stock", "Index", "Basket", "Options", "Futures"],
-        Field(alias="UnderlyingAssetType"),
-    ]
-    """What kind of thing the contract is written on."""
-    underlying: Annotated[
-        AttributesUnderlying | None, Field(alias="Underlying"), NOT_NULL, OMIT_NONE
-    ] = None
-    """The one underlier and its details, or the mark of a basket."""
-    returnor_payout_trigger: Annotated[
-        Literal[
-            "Contract for Difference (CFD)",
-            "Spreadbets",
-            "Forward price of underlying instrument",
-        ],
-        Field(alias="ReturnorPayoutTrigger"),
-    ]
-    """What the payout depends on."""
-    delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
-
-
-class V2Record(Model, frozen=True):
-    """This product as DSB records it, by version 2 of the template."""
-
-    template_version: Annotated[
-        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
-    ]
-    """Which version of the record template applies: an integer in older records, a
-    string in newer ones.
-    """
-    header: Annotated[Header, Field(alias="Header")]
-    """Says which product the document is about."""
-    identifier: Annotated[V2Identifier, Field(alias="Identifier")]
-    """The code that DSB issued, and the state of its record."""
-    derived: Annotated[V2Derived, Field(alias="Derived")]
-    """What follows from the attributes."""
-    attributes: Annotated[V2Attributes, Field(alias="Attributes")]
-    """What tells this product from others of its kind."""
-
-
-Record = V2Record

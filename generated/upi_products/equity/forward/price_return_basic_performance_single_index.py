@@ -6,51 +6,11 @@ price of one equity index.
 from typing import Annotated, Literal
 
 from pydantic import Field
-from upigen.runtime import ONE_OF, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.derived_b5f6fe98 import Derived as V1Derived
-from ..._shared.derived_b5f6fe98 import Derived as V2Derived
-from ..._shared.equity_index_identifier_0b2def4e import EquityIndexIdentifier
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.identifier_921c28d3 import Identifier as V2Identifier
-from ..._shared.proprietary_index_6ae2fd97 import ProprietaryIndex
-from ..._shared.underlying_instrument_index_f06056e9 import UnderlyingInstrumentIndex
-from ..._shared.underlying_instrument_index_prop_ce5a4346 import (
-    UnderlyingInstrumentIndexProp,
-)
-from ..._shared.underlying_instrument_isin_6222b7c6 import (
-    UnderlyingInstrumentIsin as AttributesUnderlyingInstrumentIsin,
-)
-from ..._shared.underlying_instrument_isin_c86cc705 import UnderlyingInstrumentIsin
-
-__all__ = [
-    "Attribute",
-    "AttributesUnderlyingInstrumentIsin",
-    "Category",
-    "Cfi",
-    "EquityIndexIdentifier",
-    "Group",
-    "Header",
-    "ProprietaryIndex",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "UnderlyingInstrumentIndex",
-    "UnderlyingInstrumentIndexProp",
-    "UnderlyingInstrumentIsin",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-    "V2Attributes",
-    "V2Derived",
-    "V2Identifier",
-    "V2Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ...codesets.equity_index import EquityIndex
 
 
 class Header(Model, frozen=True):
@@ -66,6 +26,31 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class EquityIndexIdentifier(Model, frozen=True):
+    """A published index, by its ISIN."""
+
+    underlier_id_source: Annotated[Literal["ISIN"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[
+        str,
+        Field(
+            alias="UnderlierID", pattern="^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$"
+        ),
+    ]
+    """The index's ISIN, or OTHER."""
+
+
+class ProprietaryIndex(Model, frozen=True):
+    """A firm's own index."""
+
+    underlier_id_source: Annotated[Literal["PROP"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
 
 
 class RequestAttributes(Model, frozen=True):
@@ -93,6 +78,39 @@ class Request(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class UnderlyingInstrumentIndex(Model, frozen=True):
+    """A published index, by its name."""
+
+    underlying_instrument_index: Annotated[
+        EquityIndex, Field(alias="UnderlyingInstrumentIndex")
+    ]
+    """The index's name. Only version 1 records name an index this way."""
+
+
+class UnderlyingInstrumentIndexProp(Model, frozen=True):
+    """A firm's own index."""
+
+    underlying_instrument_index_prop: Annotated[
+        str, Field(alias="UnderlyingInstrumentIndexProp")
+    ]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+
+
+class UnderlyingInstrumentIsin(Model, frozen=True):
+    """A published index, by its ISIN."""
+
+    underlying_instrument_isin: Annotated[
+        str,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$",
+        ),
+    ]
+    """The ISIN of the security or index."""
+
+
 class V1Attributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
@@ -113,6 +131,30 @@ class V1Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[
+        Literal["Single Stock", "Index", "Basket", "Options", "Futures"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -124,12 +166,25 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
     attributes: Annotated[V1Attributes, Field(alias="Attributes")]
     """What tells this product from others of its kind."""
+
+
+class AttributesUnderlyingInstrumentIsin(Model, frozen=True):
+    """A published index, by its ISIN."""
+
+    underlying_instrument_isin: Annotated[
+        str,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$",
+        ),
+    ]
+    """The ISIN of the security or index, or OTHER."""
 
 
 class V2Attributes(Model, frozen=True):
@@ -150,6 +205,9 @@ class V2Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+V2Derived = V1Derived
+
+
 class V2Record(Model, frozen=True):
     """This product as DSB records it, by version 2 of the template."""
 
@@ -161,7 +219,7 @@ class V2Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V2Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V2Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -170,3 +228,37 @@ class V2Record(Model, frozen=True):
 
 
 Record = V2Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+V1Identifier = _identifier.Identifier
+V2Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "AttributesUnderlyingInstrumentIsin",
+    "Category",
+    "Cfi",
+    "EquityIndexIdentifier",
+    "Group",
+    "Header",
+    "ProprietaryIndex",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "UnderlyingInstrumentIndex",
+    "UnderlyingInstrumentIndexProp",
+    "UnderlyingInstrumentIsin",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+    "V2Attributes",
+    "V2Derived",
+    "V2Identifier",
+    "V2Record",
+]

@@ -6,37 +6,11 @@ difference on one share, classed as a swap.
 from typing import Annotated, Literal
 
 from pydantic import Field
-from upigen.runtime import JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, JsonType, Model
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.derived_d21e2673 import Derived as V1Derived
-from ..._shared.derived_d21e2673 import Derived as V2Derived
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.identifier_921c28d3 import Identifier as V2Identifier
-from ..._shared.underlying_record_c0239a9f import UnderlyingRecord
-
-__all__ = [
-    "Attribute",
-    "Category",
-    "Cfi",
-    "Group",
-    "Header",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "UnderlyingRecord",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-    "V2Attributes",
-    "V2Derived",
-    "V2Identifier",
-    "V2Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import underlying_record as _underlying_record
 
 
 class Header(Model, frozen=True):
@@ -96,6 +70,53 @@ class V1Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[
+        Literal["Single Stock", "Index", "Basket", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Price",
+            "Dividend",
+            "Variance",
+            "Volatility",
+            "Total Return",
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Settlement"],
+        Field(alias="CFIDeliveryType"),
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -107,7 +128,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -132,6 +153,9 @@ class V2Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+V2Derived = V1Derived
+
+
 class V2Record(Model, frozen=True):
     """This product as DSB records it, by version 2 of the template."""
 
@@ -143,7 +167,7 @@ class V2Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V2Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V2Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -152,3 +176,33 @@ class V2Record(Model, frozen=True):
 
 
 Record = V2Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+UnderlyingRecord = _underlying_record.UnderlyingRecord
+V1Identifier = _identifier.Identifier
+V2Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Category",
+    "Cfi",
+    "Group",
+    "Header",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "UnderlyingRecord",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+    "V2Attributes",
+    "V2Derived",
+    "V2Identifier",
+    "V2Record",
+]

@@ -6,47 +6,12 @@ on a later day.
 from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import (
-    DerivedProduct,
-    JsonType,
-    Lookup,
-    Model,
-)
+from upigen.runtime import NOT_NULL, OMIT_NONE, DerivedProduct, JsonType, Lookup, Model
 
 from ..._index import CATALOGUE
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.derived_4036035c import Derived as V1Derived
-from ..._shared.derived_f14ba0e4 import Derived as ProductDerived
-from ..._shared.derived_f14ba0e4 import Derived as V1M2Derived
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.identifier_921c28d3 import Identifier as V1M2Identifier
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
 from ...codesets.iso_currency_code import ISOCurrencyCode
-
-__all__ = [
-    "Attribute",
-    "Category",
-    "Cfi",
-    "Group",
-    "Header",
-    "Product",
-    "ProductAttributes",
-    "ProductDerived",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1M2Attributes",
-    "V1M2Derived",
-    "V1M2Identifier",
-    "V1M2Record",
-    "V1Record",
-    "derive",
-]
 
 
 class Header(Model, frozen=True):
@@ -101,6 +66,27 @@ class V1Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[str, Field(alias="UnderlyingAssetType")]
+    """What kind of thing the contract is written on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Non-Deliverable"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -112,7 +98,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -133,6 +119,27 @@ class V1M2Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1M2Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[str, Field(alias="UnderlyingAssetType")]
+    """What kind of thing the contract is written on."""
+    cfi_delivery_type: Annotated[
+        Literal["Physical", "Non-Deliverable"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1M2Record(Model, frozen=True):
     """This product as DSB records it, by version 1M2 of the template."""
 
@@ -144,7 +151,7 @@ class V1M2Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1M2Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1M2Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -153,6 +160,8 @@ class V1M2Record(Model, frozen=True):
 
 
 ProductAttributes = V1M2Attributes
+
+ProductDerived = V1M2Derived
 
 
 class Product(DerivedProduct, frozen=True):
@@ -184,3 +193,35 @@ def derive(request: Request, *, lookup: Lookup | None = None) -> Product:
         Product,
         CATALOGUE.derive(request, lookup, only="Foreign_Exchange.Swap.FX_Swap.UPI"),
     )
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+V1Identifier = _identifier.Identifier
+V1M2Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Category",
+    "Cfi",
+    "Group",
+    "Header",
+    "Product",
+    "ProductAttributes",
+    "ProductDerived",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1M2Attributes",
+    "V1M2Derived",
+    "V1M2Identifier",
+    "V1M2Record",
+    "V1Record",
+    "derive",
+]

@@ -6,216 +6,1427 @@ or a forward, on any asset classes.
 from typing import Annotated, Literal
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, JsonType, Model, key_rules
+from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model, key_rules
 
-from ..._shared.agricultural_agri_42e58456 import (
-    AgriculturalAgri as OtherBaseProductAgriculturalAgri,
+from ..._shared import base_product as _base_product
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ..._shared import other_base_product as _other_base_product
+from ..._shared import underlying_record as _underlying_record
+from ...codesets.commodities_index import CommoditiesIndex
+from ...codesets.commodities_reference_rate import CommoditiesReferenceRate
+from ...codesets.credit_index import CreditIndex as PermittedCreditIndex
+from ...codesets.equity_index import EquityIndex
+from ...codesets.fpml_rates_reference_and_inflation_rate import (
+    FpmlRatesReferenceAndInflationRate,
 )
-from ..._shared.agricultural_agri_c9b54eda import AgriculturalAgri
-from ..._shared.ammo_e1f16bbd import Ammo
-from ..._shared.ammonia_ammo_827ab8f3 import AmmoniaAmmo
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.basket_4456b32b import Basket
-from ..._shared.basket_dc757f29 import Basket as UnderlyingBasket
-from ..._shared.carbon_related_crbr_5b793c4d import CarbonRelatedCrbr
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cbrd_f81cafe1 import Cbrd
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.coal_9aedfc3c import Coal
-from ..._shared.coal_coal_5363cbc0 import CoalCoal
-from ..._shared.commodities_2cb226ba import Commodities
-from ..._shared.commodities_1966b773 import (
-    Commodities as AttributesUnderlyingAssetClassCommodities,
-)
-from ..._shared.commodities_d54bcdfc import (
-    Commodities as UnderlyingAssetClassCommodities,
-)
-from ..._shared.commodity_index_1704a5a7 import CommodityIndex
-from ..._shared.commodity_ref_price_bf949507 import CommodityRefPrice
-from ..._shared.construction_cstr_2ea072f7 import ConstructionCstr
-from ..._shared.container_ship_cshp_8cbc8086 import ContainerShipCshp
-from ..._shared.containerboard_cbrd_d96953c7 import ContainerboardCbrd
-from ..._shared.crbr_5308c2a1 import Crbr
-from ..._shared.credit_36aa641c import Credit as UnderlyingAssetClassCredit
-from ..._shared.credit_628806be import Credit as AttributesUnderlyingAssetClassCredit
-from ..._shared.credit_bb924269 import Credit
-from ..._shared.credit_index_5fbf5a76 import CreditIndex
-from ..._shared.cshp_4d2c4a4a import Cshp
-from ..._shared.cstr_069c5a44 import Cstr
-from ..._shared.dairy_diry_1f4bce7d import DairyDiry
-from ..._shared.daph_e7e497e3 import Daph
-from ..._shared.deliverable_dlvr_83a19466 import DeliverableDlvr
-from ..._shared.derived_b086cd21 import Derived as V1Derived
-from ..._shared.derived_b086cd21 import Derived as V2Derived
-from ..._shared.diammonium_phosphate_daph_1261e964 import DiammoniumPhosphateDaph
-from ..._shared.diry_45498b41 import Diry
-from ..._shared.dist_148505eb import Dist
-from ..._shared.distillates_dist_7755876c import DistillatesDist
-from ..._shared.dlvr_e3c61283 import Dlvr
-from ..._shared.dry_dryf_6b994d38 import DryDryf
-from ..._shared.dry_dryf_12209780 import DryDryf as FrgtDryDryf
-from ..._shared.dryf_7719aafe import Dryf
-from ..._shared.dryf_dc01a5b4 import Dryf as DryDryfDryf
-from ..._shared.elec_5d9b6fdf import Elec
-from ..._shared.elec_d69cd17c import Elec as ElectricityElecElec
-from ..._shared.electricity_elec_63045fe3 import ElectricityElec as NrgyElectricityElec
-from ..._shared.electricity_elec_cb9bb99c import ElectricityElec
-from ..._shared.emis_b202cda7 import Emis as EmissionsEmisEmis
-from ..._shared.emis_be6b3129 import Emis
-from ..._shared.emissions_emis_09d9afba import EmissionsEmis as EnvrEmissionsEmis
-from ..._shared.emissions_emis_ddb18923 import EmissionsEmis
-from ..._shared.energy_nrgy_2721e7c5 import EnergyNrgy as OtherBaseProductEnergyNrgy
-from ..._shared.energy_nrgy_c07659c0 import EnergyNrgy
-from ..._shared.environmental_envr_2d3ee5f1 import EnvironmentalEnvr
-from ..._shared.environmental_envr_cb60be45 import (
-    EnvironmentalEnvr as OtherBaseProductEnvironmentalEnvr,
-)
-from ..._shared.equity_0c8cce47 import Equity as UnderlyingAssetClassEquity
-from ..._shared.equity_18a13927 import Equity as AttributesUnderlyingAssetClassEquity
-from ..._shared.equity_592ca7d9 import Equity as V2AttributesUnderlyingAssetClassEquity
-from ..._shared.equity_46851866 import Equity
-from ..._shared.equity_identifier_833e3d1d import EquityIdentifier
-from ..._shared.fertilizer_frtl_c28aac53 import FertilizerFrtl
-from ..._shared.fixed_income_security_346f9144 import FixedIncomeSecurity
-from ..._shared.foreign_exchange_407fbb27 import ForeignExchange
-from ..._shared.foreign_exchange_834bdc46 import (
-    ForeignExchange as UnderlyingAssetClassForeignExchange,
-)
-from ..._shared.foreign_exchange_d5f46dba import (
-    ForeignExchange as AttributesUnderlyingAssetClassForeignExchange,
-)
-from ..._shared.forestry_frst_d6976aa8 import ForestryFrst
-from ..._shared.freight_frgt_47a0c0c0 import FreightFrgt as OtherBaseProductFreightFrgt
-from ..._shared.freight_frgt_b720a0ed import FreightFrgt
-from ..._shared.frst_563ac2cd import Frst
-from ..._shared.grain_grin_7a980c5a import GrainGrin as AgriGrainGrin
-from ..._shared.grain_grin_798c8d03 import GrainGrin
-from ..._shared.grain_oil_seed_gros_204a588a import GrainOilSeedGros
-from ..._shared.grain_oil_seed_gros_cc131ae8 import (
-    GrainOilSeedGros as AgriGrainOilSeedGros,
-)
-from ..._shared.grin_3447ae3e import Grin
-from ..._shared.grin_142941e6 import Grin as GrainGrinGrin
-from ..._shared.gros_8e88fade import Gros as GrainOilSeedGrosGros
-from ..._shared.gros_786492b7 import Gros
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.identifier_921c28d3 import Identifier as V2Identifier
-from ..._shared.industrial_product_indp_55198cc8 import IndustrialProductIndp
-from ..._shared.infl_6a8ba50f import Infl
-from ..._shared.inflation_infl_f7e933fa import InflationInfl
-from ..._shared.inrg_a508f335 import Inrg
-from ..._shared.inter_energy_inrg_38065e5f import InterEnergyInrg
-from ..._shared.legal_entity_2540830e import LegalEntity
-from ..._shared.lght_887cdc3b import Lght
-from ..._shared.light_end_lght_22aba478 import LightEndLght
-from ..._shared.livestock_lstk_7782a149 import LivestockLstk
-from ..._shared.lstk_7f0a2376 import Lstk
-from ..._shared.manufacturing_mftg_d50c41e1 import ManufacturingMftg
-from ..._shared.mcex_9f5ddd82 import Mcex
-from ..._shared.metal_metl_1e12b27f import MetalMetl as OtherBaseProductMetalMetl
-from ..._shared.metal_metl_19a6b070 import MetalMetl
-from ..._shared.mftg_020b9143 import Mftg
-from ..._shared.multi_commodity_exotic_mcex_08ae3834 import MultiCommodityExoticMcex
-from ..._shared.natural_gas_ngas_6dd1894a import NaturalGasNgas
-from ..._shared.natural_gas_ngas_3415829d import NaturalGasNgas as NrgyNaturalGasNgas
-from ..._shared.ndlv_14f65b29 import Ndlv
-from ..._shared.newsprint_nspt_19e14aa5 import NewsprintNspt
-from ..._shared.ngas_07660c3b import Ngas as NaturalGasNgasNgas
-from ..._shared.ngas_b864c30d import Ngas
-from ..._shared.non_deliverable_ndlv_0f4949ec import NonDeliverableNdlv
-from ..._shared.non_precious_nprm_95d16fd0 import NonPreciousNprm as MetlNonPreciousNprm
-from ..._shared.non_precious_nprm_281975d7 import NonPreciousNprm
-from ..._shared.nprm_957ab4b8 import Nprm
-from ..._shared.nprm_2999c7a3 import Nprm as NonPreciousNprmNprm
-from ..._shared.nspt_619be70b import Nspt
-from ..._shared.oest_0eb1f3f7 import Oest
-from ..._shared.official_economic_statistics_oest_bee86aa8 import (
-    OfficialEconomicStatisticsOest,
-)
-from ..._shared.oil_oilp_0522e6d9 import OilOilp as NrgyOilOilp
-from ..._shared.oil_oilp_a63704b5 import OilOilp
-from ..._shared.oilp_0db041e9 import Oilp
-from ..._shared.oilp_cbcc3030 import Oilp as OilOilpOilp
-from ..._shared.olive_oil_ooli_7cedda55 import OliveOilOoli as AgriOliveOilOoli
-from ..._shared.olive_oil_ooli_cd25701a import OliveOilOoli
-from ..._shared.ooli_75d15921 import Ooli
-from ..._shared.ooli_52483138 import Ooli as OliveOilOoliOoli
-from ..._shared.other_c10_othc_d7e4a649 import OtherC10Othc
-from ..._shared.other_othr_0bf22cc9 import OtherOthr
-from ..._shared.othr_7578c9e6 import Othr
-from ..._shared.paper_papr_4c629ff2 import PaperPapr
-from ..._shared.plastic_plst_318bd88c import PlasticPlst
-from ..._shared.plst_5d3a9a41 import Plst
-from ..._shared.polypropylene_poly_5a14d30d import PolypropylenePoly
-from ..._shared.pota_2bad0f81 import Pota
-from ..._shared.potash_ptsh_9c1f55ab import PotashPtsh
-from ..._shared.potato_pota_d7587b94 import PotatoPota
-from ..._shared.precious_prme_58d7f4d1 import PreciousPrme as MetlPreciousPrme
-from ..._shared.precious_prme_89effb9a import PreciousPrme
-from ..._shared.prme_768623da import Prme
-from ..._shared.prme_981765ce import Prme as PreciousPrmePrme
-from ..._shared.proprietary_index_6ae2fd97 import (
-    ProprietaryIndex as UnderlierTypeProprietaryIndex,
-)
-from ..._shared.proprietary_index_a8147f23 import ProprietaryIndex
-from ..._shared.ptsh_ac6f1a7a import Ptsh
-from ..._shared.pulp_15edc585 import Pulp
-from ..._shared.pulp_pulp_aa262fe6 import PulpPulp
-from ..._shared.rates_314ed1b3 import Rates as AttributesUnderlyingAssetClassRates
-from ..._shared.rates_4336310e import Rates as UnderlyingAssetClassRates
-from ..._shared.rates_ebddf7f7 import Rates
-from ..._shared.rcvp_d79dfc41 import Rcvp
-from ..._shared.recovered_paper_rcvp_286f4b10 import RecoveredPaperRcvp
-from ..._shared.renewable_energy_rnng_2c82090d import RenewableEnergyRnng
-from ..._shared.rnng_92b28d7f import Rnng
-from ..._shared.seaf_fa616d10 import Seaf
-from ..._shared.seafood_seaf_3e0c811f import SeafoodSeaf
-from ..._shared.single_underlier_0b541c47 import (
-    SingleUnderlier as OtherLegUnderlyingSingleUnderlier,
-)
-from ..._shared.single_underlier_04f11404 import SingleUnderlier
-from ..._shared.single_underlier_045f2406 import (
-    SingleUnderlier as CommoditiesUnderlyingSingleUnderlier,
-)
-from ..._shared.single_underlier_2b8898a2 import (
-    SingleUnderlier as OtherUnderlyingSingleUnderlier,
-)
-from ..._shared.single_underlier_2bd11e36 import (
-    SingleUnderlier as UnderlyingSingleUnderlier,
-)
-from ..._shared.single_underlier_5bdd87cc import (
-    SingleUnderlier as EquityUnderlyingSingleUnderlier,
-)
-from ..._shared.slph_e5b8ad6e import Slph
-from ..._shared.soft_13b24197 import Soft
-from ..._shared.soft_7547142d import Soft as SoftSoftSoft
-from ..._shared.soft_soft_268c2ca8 import SoftSoft
-from ..._shared.soft_soft_5508d496 import SoftSoft as AgriSoftSoft
-from ..._shared.sulphur_slph_8d81271b import SulphurSlph
-from ..._shared.uaan_0c8c6d54 import Uaan
-from ..._shared.underlying_asset_class_1af40fb0 import (
-    UnderlyingAssetClass as DerivedUnderlyingAssetClass,
-)
-from ..._shared.underlying_asset_class_774fd5e2 import (
-    UnderlyingAssetClass as AttributesUnderlyingAssetClass,
-)
-from ..._shared.underlying_asset_class_a3602336 import (
-    UnderlyingAssetClass as V2AttributesUnderlyingAssetClass,
-)
-from ..._shared.underlying_asset_class_de0cb85a import UnderlyingAssetClass
-from ..._shared.underlying_record_c0239a9f import UnderlyingRecord
-from ..._shared.urea_047d8cef import Urea
-from ..._shared.urea_and_ammonium_nitrate_uaan_4b25af36 import (
-    UreaAndAmmoniumNitrateUaan,
-)
-from ..._shared.urea_urea_2dca73ea import UreaUrea
-from ..._shared.weather_wthr_672b9757 import WeatherWthr
-from ..._shared.wet_wetf_7eecd033 import WetWetf
-from ..._shared.wet_wetf_ebebfc37 import WetWetf as FrgtWetWetf
-from ..._shared.wetf_a034a521 import Wetf
-from ..._shared.wetf_f09dbfa8 import Wetf as WetWetfWetf
-from ..._shared.wthr_cfbbcfee import Wthr
+from ...codesets.iso_currency_code import ISOCurrencyCode
+from ...codesets.placeof_settlement import PlaceofSettlement
+
+
+class Header(Model, frozen=True):
+    """Says which product the document is about."""
+
+    asset_class: Annotated[Literal["Other"], Field(alias="AssetClass")]
+    """The market that the underlier belongs to."""
+    instrument_type: Annotated[Literal["Other"], Field(alias="InstrumentType")]
+    """The kind of contract."""
+    use_case: Annotated[Literal["Non_Standard"], Field(alias="UseCase")]
+    """DSB's name for the product."""
+    level: Annotated[Literal["UPI"], Field(alias="Level")]
+    """Marks the document as being about a UPI."""
+
+
+class SingleUnderlier(Model, frozen=True):
+    """One rate with its term."""
+
+    underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
+    """The list that the underlier ID comes from."""
+    underlier_id: Annotated[
+        FpmlRatesReferenceAndInflationRate, Field(alias="UnderlierID")
+    ]
+    """The floating or inflation rate that the contract refers to, by its FpML name."""
+    reference_rate_term_value: Annotated[
+        int, Field(alias="ReferenceRateTermValue", ge=-999, le=999)
+    ]
+    """The length of the term of the rate, such as the 3 of 3 months."""
+    reference_rate_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
+    ]
+    """The unit of the term of the rate."""
+
+
+class UnderlyingBasket(Model, frozen=True):
+    """Always an empty object."""
+
+
+class Basket(Model, frozen=True):
+    """Several underliers, which are not named."""
+
+    basket: Annotated[UnderlyingBasket, Field(alias="Basket")]
+    """Always an empty object."""
+
+
+class OtherLegUnderlyingSingleUnderlier(Model, frozen=True):
+    """One rate with its term."""
+
+    other_leg_underlier_id_source: Annotated[
+        Literal["FPML"], Field(alias="OtherLegUnderlierIDSource")
+    ]
+    """The list that the other leg's underlier ID comes from."""
+    other_leg_underlier_id: Annotated[
+        FpmlRatesReferenceAndInflationRate, Field(alias="OtherLegUnderlierID")
+    ]
+    """The other leg's floating or inflation rate, by its FpML name."""
+    other_leg_reference_rate_term_value: Annotated[
+        int, Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999)
+    ]
+    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    other_leg_reference_rate_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="OtherLegReferenceRateTermUnit"),
+    ]
+    """The unit of the term of the other leg's rate."""
+
+
+class Rates(Model, frozen=True):
+    """The interest rate part of the contract."""
+
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
+    other_notional_currency: Annotated[
+        ISOCurrencyCode | None,
+        Field(alias="OtherNotionalCurrency"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The second of two currencies. It must differ from the first."""
+    returnor_payout_trigger: Annotated[
+        Literal["Spreadbets", "Forward price of underlying instrument"] | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlying: Annotated[SingleUnderlier | Basket, Field(alias="Underlying"), ONE_OF]
+    """One rate, or a basket."""
+    other_leg_underlying: Annotated[
+        OtherLegUnderlyingSingleUnderlier | Basket | None,
+        Field(alias="OtherLegUnderlying"),
+        ONE_OF,
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The other leg's rate, or a basket."""
+
+
+class EquityIdentifier(Model, frozen=True):
+    """A share or a published index, by one of its codes."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The code of the share or other security."""
+
+
+class UnderlierTypeProprietaryIndex(Model, frozen=True):
+    """A firm's own index."""
+
+    underlier_id_source: Annotated[Literal["PROP"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+
+
+class EquityUnderlyingSingleUnderlier(Model, frozen=True):
+    """One security or index."""
+
+    underlier_type: Annotated[
+        EquityIdentifier | UnderlierTypeProprietaryIndex,
+        Field(alias="UnderlierType"),
+        ONE_OF,
+    ]
+    """How the underlier is identified."""
+
+
+class Equity(Model, frozen=True):
+    """The equity part of the contract."""
+
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Price",
+            "Dividend",
+            "Variance",
+            "Volatility",
+            "Total Return",
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlying: Annotated[
+        EquityUnderlyingSingleUnderlier | Basket, Field(alias="Underlying"), ONE_OF
+    ]
+    """One underlier, or a basket."""
+
+
+class FixedIncomeSecurity(Model, frozen=True):
+    """A debt security, with its rank."""
+
+    underlier_id_source: Annotated[
+        Literal["ISIN", "FIGI", "CUSIP", "SEDOL"], Field(alias="UnderlierIDSource")
+    ]
+    """The kind of code. Only an ISIN goes into the record as it is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The debt security's code."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
+
+
+class LegalEntity(Model, frozen=True):
+    """The reference entity, with the rank of its debt."""
+
+    underlier_id_source: Annotated[Literal["LEI"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[
+        str, Field(alias="UnderlierID", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$")
+    ]
+    """The reference entity's LEI, or OTHER."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
+
+
+class ProprietaryIndex(Model, frozen=True):
+    """A firm's own index, with any term, series and version."""
+
+    underlier_id_source: Annotated[Literal["PROP"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[str, Field(alias="UnderlierID")]
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index_term_value: Annotated[
+        int, Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999)
+    ]
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+    ]
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int, Field(alias="UnderlyingCreditIndexSeries", ge=0, le=999)
+    ]
+    """The series of the index, or 0 for a proprietary index without one."""
+    underlying_credit_index_version: Annotated[
+        int, Field(alias="UnderlyingCreditIndexVersion", ge=0, le=999)
+    ]
+    """The version within the series, or 0 for a proprietary index without one."""
+
+
+class CreditIndex(Model, frozen=True):
+    """A published credit index, with its term, series and version."""
+
+    underlier_id_source: Annotated[Literal["CRIDX"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[PermittedCreditIndex, Field(alias="UnderlierID")]
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_term_value: Annotated[
+        int, Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999)
+    ]
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"],
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+    ]
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int, Field(alias="UnderlyingCreditIndexSeries", ge=1, le=999)
+    ]
+    """The series of the index. Each roll starts a new one."""
+    underlying_credit_index_version: Annotated[
+        int, Field(alias="UnderlyingCreditIndexVersion", ge=1, le=999)
+    ]
+    """The version within the series. It rises when a name drops out."""
+
+
+class UnderlyingSingleUnderlier(Model, frozen=True):
+    """One debt security, reference entity or index."""
+
+    underlier_type: Annotated[
+        FixedIncomeSecurity | LegalEntity | ProprietaryIndex | CreditIndex,
+        Field(alias="UnderlierType"),
+        ONE_OF,
+    ]
+    """How the underlier is identified."""
+
+
+class Credit(Model, frozen=True):
+    """The credit part of the contract."""
+
+    returnor_payout_trigger: Annotated[
+        Literal["Credit Default", "Total Return", "Other"] | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlying: Annotated[
+        UnderlyingSingleUnderlier | Basket, Field(alias="Underlying"), ONE_OF
+    ]
+    """One underlier, or a basket."""
+
+
+class ForeignExchange(Model, frozen=True):
+    """The currency part of the contract."""
+
+    underlier_id_source: Annotated[Literal["CCY"], Field(alias="UnderlierIDSource")]
+    """The list that the underlier ID comes from."""
+    underlier_id: Annotated[ISOCurrencyCode, Field(alias="UnderlierID")]
+    """One currency of the pair."""
+    other_underlier_id_source: Annotated[
+        Literal["CCY"], Field(alias="OtherUnderlierIDSource")
+    ]
+    """The list that the other underlier ID comes from."""
+    other_underlier_id: Annotated[ISOCurrencyCode, Field(alias="OtherUnderlierID")]
+    """The other currency of the pair."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Spreadbets",
+            "Contract for Difference (CFD)",
+            "Forward price of underlying instrument",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    settlement_currency: Annotated[
+        ISOCurrencyCode | None, Field(alias="SettlementCurrency"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The currency in which payment is made."""
+    placeof_settlement: Annotated[
+        PlaceofSettlement | None, Field(alias="PlaceofSettlement"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The country or territory where the contract settles."""
+
+    _key_rules = key_rules(dependencies={"PlaceofSettlement": ["SettlementCurrency"]})
+
+
+class CommodityRefPrice(Model, frozen=True):
+    """A published commodity price."""
+
+    underlier_id_source: Annotated[Literal["COMM"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[CommoditiesReferenceRate, Field(alias="UnderlierID")]
+    """The published commodity price that the contract refers to."""
+
+
+class CommodityIndex(Model, frozen=True):
+    """A published commodity index."""
+
+    underlier_id_source: Annotated[Literal["COIDX"], Field(alias="UnderlierIDSource")]
+    """The kind of code or name that the underlier ID is."""
+    underlier_id: Annotated[CommoditiesIndex, Field(alias="UnderlierID")]
+    """The commodity index. No index is listed by name, so this is always OTHER."""
+
+
+class CommoditiesUnderlyingSingleUnderlier(Model, frozen=True):
+    """One price or index."""
+
+    underlier_type: Annotated[
+        CommodityRefPrice | CommodityIndex | UnderlierTypeProprietaryIndex | None,
+        Field(alias="UnderlierType"),
+        ONE_OF,
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """A published price, a published index or a proprietary index."""
+
+
+class OtherUnderlyingSingleUnderlier(Model, frozen=True):
+    """One published commodity price."""
+
+    other_underlier_id_source: Annotated[
+        Literal["COMM"], Field(alias="OtherUnderlierIDSource")
+    ]
+    """The kind of name that the other leg's underlier ID is."""
+    other_underlier_id: Annotated[
+        CommoditiesReferenceRate, Field(alias="OtherUnderlierID")
+    ]
+    """The published commodity price of the other leg."""
+
+
+class Commodities(Model, frozen=True):
+    """The commodity part of the contract."""
+
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Contract for Difference (CFD)",
+            "Total Return",
+            "Forward price of underlying instrument",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlying: Annotated[
+        CommoditiesUnderlyingSingleUnderlier | Basket, Field(alias="Underlying"), ONE_OF
+    ]
+    """One underlier, or a basket."""
+    base_product: Annotated[
+        _base_product.AgriculturalAgri
+        | _base_product.EnergyNrgy
+        | _base_product.EnvironmentalEnvr
+        | _base_product.FreightFrgt
+        | _base_product.FertilizerFrtl
+        | _base_product.IndustrialProductIndp
+        | _base_product.InflationInfl
+        | _base_product.OfficialEconomicStatisticsOest
+        | _base_product.MetalMetl
+        | _base_product.MultiCommodityExoticMcex
+        | _base_product.PaperPapr
+        | _base_product.PolypropylenePoly
+        | _base_product.OtherC10Othc
+        | _base_product.OtherOthr,
+        Field(alias="BaseProduct"),
+        ONE_OF,
+    ]
+    """The commodity's class: a base product, then its sub-product and additional
+    sub-product where it has them.
+    """
+    other_notional_currency: Annotated[
+        ISOCurrencyCode | None,
+        Field(alias="OtherNotionalCurrency"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The second of two currencies. It must differ from the first."""
+    other_underlying: Annotated[
+        OtherUnderlyingSingleUnderlier | Basket | None,
+        Field(alias="OtherUnderlying"),
+        ONE_OF,
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The other leg's price, or a basket."""
+    other_base_product: Annotated[
+        _other_base_product.AgriculturalAgri
+        | _other_base_product.EnergyNrgy
+        | _other_base_product.EnvironmentalEnvr
+        | _other_base_product.FreightFrgt
+        | _base_product.FertilizerFrtl
+        | _base_product.IndustrialProductIndp
+        | _base_product.InflationInfl
+        | _base_product.OfficialEconomicStatisticsOest
+        | _other_base_product.MetalMetl
+        | _base_product.MultiCommodityExoticMcex
+        | _base_product.PaperPapr
+        | _base_product.PolypropylenePoly
+        | _base_product.OtherC10Othc
+        | _base_product.OtherOthr
+        | None,
+        Field(alias="OtherBaseProduct"),
+        ONE_OF,
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The class of the other leg's commodity, in the same three levels."""
+
+    _key_rules = key_rules(
+        dependencies={
+            "OtherNotionalCurrency": ["OtherUnderlying"],
+            "OtherUnderlying": ["OtherBaseProduct"],
+            "OtherBaseProduct": ["OtherUnderlying"],
+        }
+    )
+
+
+class UnderlyingAssetClass(Model, frozen=True):
+    """One part for each asset class that the contract is written on; at least one."""
+
+    rates: Annotated[Rates | None, Field(alias="Rates"), NOT_NULL, OMIT_NONE] = None
+    """The interest rate part of the contract."""
+    equity: Annotated[Equity | None, Field(alias="Equity"), NOT_NULL, OMIT_NONE] = None
+    """The equity part of the contract."""
+    credit: Annotated[Credit | None, Field(alias="Credit"), NOT_NULL, OMIT_NONE] = None
+    """The credit part of the contract."""
+    foreign_exchange: Annotated[
+        ForeignExchange | None, Field(alias="Foreign_Exchange"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The currency part of the contract."""
+    commodities: Annotated[
+        Commodities | None, Field(alias="Commodities"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The commodity part of the contract."""
+
+    _key_rules = key_rules(at_least=1)
+
+
+class RequestAttributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_asset_class: Annotated[
+        UnderlyingAssetClass, Field(alias="UnderlyingAssetClass")
+    ]
+    """One part for each asset class that the contract is written on; at least one."""
+    option_type: Annotated[
+        Literal["CALL", "PUTO", "OPTL"] | None,
+        Field(alias="OptionType"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The right that the holder has."""
+    option_exercise_style: Annotated[
+        Literal["AMER", "BERM", "EURO"] | None,
+        Field(alias="OptionExerciseStyle"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """When the holder may exercise."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ]
+        | None,
+        Field(alias="ValuationMethodorTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal[
+            "Cash",
+            "Physical",
+            "Auction",
+            "Elect at Exercise",
+            "Elect at Settlement",
+            "Non-Deliverable",
+        ],
+        Field(alias="DeliveryType"),
+    ]
+    """How the contract is settled."""
+
+    _key_rules = key_rules(
+        dependencies={
+            "OptionType": ["OptionExerciseStyle", "ValuationMethodorTrigger"],
+            "OptionExerciseStyle": ["OptionType"],
+            "ValuationMethodorTrigger": ["OptionType"],
+        }
+    )
+
+
+class Request(Model, frozen=True):
+    """Asks for this product's identifier."""
+
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
+class AttributesUnderlyingAssetClassRates(Model, frozen=True):
+    """The interest rate part of the contract."""
+
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
+    other_notional_currency: Annotated[
+        ISOCurrencyCode | None,
+        Field(alias="OtherNotionalCurrency"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The second of two currencies. It must differ from the first."""
+    returnor_payout_trigger: Annotated[
+        Literal["Spreadbets", "Forward price of underlying instrument"] | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"], Field(alias="UnderlierCharacteristic")
+    ]
+    """Whether there is one underlier or a basket."""
+    reference_rate: Annotated[
+        FpmlRatesReferenceAndInflationRate | None,
+        Field(alias="ReferenceRate"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The floating or inflation rate that the contract refers to, by its FpML name."""
+    reference_rate_term_value: Annotated[
+        int | None,
+        Field(alias="ReferenceRateTermValue", ge=-999, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The length of the term of the rate, such as the 3 of 3 months."""
+    reference_rate_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
+        Field(alias="ReferenceRateTermUnit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The unit of the term of the rate."""
+    other_leg_underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="OtherLegUnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether the other leg has one rate or a basket."""
+    other_leg_reference_rate: Annotated[
+        FpmlRatesReferenceAndInflationRate | None,
+        Field(alias="OtherLegReferenceRate"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The other leg's floating or inflation rate, by its FpML name."""
+    other_leg_reference_rate_term_value: Annotated[
+        int | None,
+        Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    other_leg_reference_rate_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
+        Field(alias="OtherLegReferenceRateTermUnit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The unit of the term of the other leg's rate."""
+
+
+class AttributesUnderlyingAssetClassEquity(Model, frozen=True):
+    """The equity part of the contract."""
+
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Price",
+            "Dividend",
+            "Variance",
+            "Volatility",
+            "Total Return",
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$",
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The ISIN of the security or index."""
+    underlying_instrument_index: Annotated[
+        EquityIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The index's name. Only version 1 records name an index this way."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+
+    _key_rules = key_rules(at_least=1)
+
+
+class AttributesUnderlyingAssetClassCredit(Model, frozen=True):
+    """The credit part of the contract."""
+
+    returnor_payout_trigger: Annotated[
+        Literal["Credit Default", "Total Return", "Other"] | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$",
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The debt security's ISIN."""
+    underlying_instrument_lei: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentLEI", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$"
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The reference entity's LEI, or OTHER."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"] | None,
+        Field(alias="DebtSeniority"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Where the debt ranks if its issuer defaults."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index: Annotated[
+        PermittedCreditIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_term_value: Annotated[
+        int | None,
+        Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int | None,
+        Field(alias="UnderlyingCreditIndexSeries", ge=0, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The series of the index, or 0 for a proprietary index without one."""
+    underlying_credit_index_version: Annotated[
+        int | None,
+        Field(alias="UnderlyingCreditIndexVersion", ge=0, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The version within the series, or 0 for a proprietary index without one."""
+
+    _key_rules = key_rules(at_least=1)
+
+
+class AttributesUnderlyingAssetClassForeignExchange(Model, frozen=True):
+    """The currency part of the contract."""
+
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
+    other_notional_currency: Annotated[
+        ISOCurrencyCode, Field(alias="OtherNotionalCurrency")
+    ]
+    """The second currency of the pair, in alphabetical order."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Spreadbets",
+            "Contract for Difference (CFD)",
+            "Forward price of underlying instrument",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    settlement_currency: Annotated[
+        ISOCurrencyCode | None, Field(alias="SettlementCurrency"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The currency in which payment is made."""
+    placeof_settlement: Annotated[
+        PlaceofSettlement | None, Field(alias="PlaceofSettlement"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The country or territory where the contract settles."""
+
+    _key_rules = key_rules(dependencies={"PlaceofSettlement": ["SettlementCurrency"]})
+
+
+class AttributesUnderlyingAssetClassCommodities(Model, frozen=True):
+    """The commodity part of the contract."""
+
+    notional_currency: Annotated[
+        ISOCurrencyCode | None, Field(alias="NotionalCurrency"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The currency of the notional amount; with two currencies, the first."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Contract for Difference (CFD)",
+            "Total Return",
+            "Forward price of underlying instrument",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    reference_rate: Annotated[
+        CommoditiesReferenceRate | None,
+        Field(alias="ReferenceRate"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The published commodity price that the contract refers to."""
+    underlying_instrument_index: Annotated[
+        CommoditiesIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The commodity index. No index is listed by name, so this is always OTHER."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    base_product: Annotated[
+        str | None, Field(alias="BaseProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The broad class of the commodity, such as NRGY."""
+    sub_product: Annotated[
+        str | None, Field(alias="SubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The second level of the classification, such as OILP."""
+    additional_sub_product: Annotated[
+        str | None, Field(alias="AdditionalSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The third level of the classification, such as BRNT."""
+    other_notional_currency: Annotated[
+        ISOCurrencyCode | None,
+        Field(alias="OtherNotionalCurrency"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The second of two currencies. It must differ from the first."""
+    other_underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="OtherUnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether the other leg has one underlier or a basket."""
+    other_reference_rate: Annotated[
+        CommoditiesReferenceRate | None,
+        Field(alias="OtherReferenceRate"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The published commodity price of the other leg."""
+    other_base_product: Annotated[
+        str | None, Field(alias="OtherBaseProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The broad class of the other leg's commodity, such as NRGY."""
+    other_sub_product: Annotated[
+        str | None, Field(alias="OtherSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The second level of the other leg's classification, such as OILP."""
+    other_additional_sub_product: Annotated[
+        str | None, Field(alias="OtherAdditionalSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The third level of the other leg's classification, such as BRNT."""
+
+    _key_rules = key_rules(at_least=1)
+
+
+class AttributesUnderlyingAssetClass(Model, frozen=True):
+    """One part for each asset class that the contract is written on; at least one."""
+
+    rates: Annotated[
+        AttributesUnderlyingAssetClassRates | None,
+        Field(alias="Rates"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The interest rate part of the contract."""
+    equity: Annotated[
+        AttributesUnderlyingAssetClassEquity | None,
+        Field(alias="Equity"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The equity part of the contract."""
+    credit: Annotated[
+        AttributesUnderlyingAssetClassCredit | None,
+        Field(alias="Credit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The credit part of the contract."""
+    foreign_exchange: Annotated[
+        AttributesUnderlyingAssetClassForeignExchange | None,
+        Field(alias="Foreign_Exchange"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The currency part of the contract."""
+    commodities: Annotated[
+        AttributesUnderlyingAssetClassCommodities | None,
+        Field(alias="Commodities"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The commodity part of the contract."""
+
+    _key_rules = key_rules(at_least=1)
+
+
+class V1Attributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_asset_class: Annotated[
+        AttributesUnderlyingAssetClass | None,
+        Field(alias="UnderlyingAssetClass"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """One part for each asset class that the contract is written on; at least one."""
+    option_type: Annotated[
+        Literal["CALL", "PUTO", "OPTL"] | None,
+        Field(alias="OptionType"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The right that the holder has."""
+    option_exercise_style: Annotated[
+        Literal["AMER", "BERM", "EURO"] | None,
+        Field(alias="OptionExerciseStyle"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """When the holder may exercise."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ]
+        | None,
+        Field(alias="ValuationMethodorTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal[
+            "Cash",
+            "Physical",
+            "Auction",
+            "Elect at Exercise",
+            "Elect at Settlement",
+            "Non-Deliverable",
+        ],
+        Field(alias="DeliveryType"),
+    ]
+    """How the contract is settled."""
+
+    _key_rules = key_rules(
+        dependencies={
+            "OptionType": ["OptionExerciseStyle", "ValuationMethodorTrigger"],
+            "OptionExerciseStyle": ["OptionType"],
+            "ValuationMethodorTrigger": ["OptionType"],
+        }
+    )
+
+
+class UnderlyingAssetClassRates(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+
+
+class UnderlyingAssetClassEquity(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+
+
+class UnderlyingAssetClassCredit(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+
+
+class UnderlyingAssetClassForeignExchange(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+
+
+class UnderlyingAssetClassCommodities(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClass(Model, frozen=True):
+    """An underlier name for each asset class that is present."""
+
+    rates: Annotated[
+        UnderlyingAssetClassRates | None, Field(alias="Rates"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The name of this part's underlier."""
+    equity: Annotated[
+        UnderlyingAssetClassEquity | None, Field(alias="Equity"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The name of this part's underlier."""
+    credit: Annotated[
+        UnderlyingAssetClassCredit | None, Field(alias="Credit"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The name of this part's underlier."""
+    foreign_exchange: Annotated[
+        UnderlyingAssetClassForeignExchange | None,
+        Field(alias="Foreign_Exchange"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    commodities: Annotated[
+        UnderlyingAssetClassCommodities | None,
+        Field(alias="Commodities"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+
+    _key_rules = key_rules(at_least=1)
+
+
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlying_asset_class: Annotated[
+        DerivedUnderlyingAssetClass, Field(alias="UnderlyingAssetClass")
+    ]
+    """An underlier name for each asset class that is present."""
+    further_grouping: Annotated[str, Field(alias="FurtherGrouping")]
+    """The CFI attribute that places a product among the miscellaneous instruments."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class V1Record(Model, frozen=True):
+    """This product as DSB records it, by version 1 of the template."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
+    """The code that DSB issued, and the state of its record."""
+    derived: Annotated[V1Derived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[V1Attributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
+class V2AttributesUnderlyingAssetClassEquity(Model, frozen=True):
+    """The equity part of the contract."""
+
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Price",
+            "Dividend",
+            "Variance",
+            "Volatility",
+            "Total Return",
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$",
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The ISIN of the security or index, or OTHER."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+
+    _key_rules = key_rules(at_least=1)
+
+
+class V2AttributesUnderlyingAssetClass(Model, frozen=True):
+    """One part for each asset class that the contract is written on; at least one."""
+
+    rates: Annotated[
+        AttributesUnderlyingAssetClassRates | None,
+        Field(alias="Rates"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The interest rate part of the contract."""
+    equity: Annotated[
+        V2AttributesUnderlyingAssetClassEquity | None,
+        Field(alias="Equity"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The equity part of the contract."""
+    credit: Annotated[
+        AttributesUnderlyingAssetClassCredit | None,
+        Field(alias="Credit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The credit part of the contract."""
+    foreign_exchange: Annotated[
+        AttributesUnderlyingAssetClassForeignExchange | None,
+        Field(alias="Foreign_Exchange"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The currency part of the contract."""
+    commodities: Annotated[
+        AttributesUnderlyingAssetClassCommodities | None,
+        Field(alias="Commodities"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The commodity part of the contract."""
+
+    _key_rules = key_rules(at_least=1)
+
+
+class V2Attributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_asset_class: Annotated[
+        V2AttributesUnderlyingAssetClass | None,
+        Field(alias="UnderlyingAssetClass"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """One part for each asset class that the contract is written on; at least one."""
+    option_type: Annotated[
+        Literal["CALL", "PUTO", "OPTL"] | None,
+        Field(alias="OptionType"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The right that the holder has."""
+    option_exercise_style: Annotated[
+        Literal["AMER", "BERM", "EURO"] | None,
+        Field(alias="OptionExerciseStyle"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """When the holder may exercise."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ]
+        | None,
+        Field(alias="ValuationMethodorTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal[
+            "Cash",
+            "Physical",
+            "Auction",
+            "Elect at Exercise",
+            "Elect at Settlement",
+            "Non-Deliverable",
+        ],
+        Field(alias="DeliveryType"),
+    ]
+    """How the contract is settled."""
+
+    _key_rules = key_rules(
+        dependencies={
+            "OptionType": ["OptionExerciseStyle", "ValuationMethodorTrigger"],
+            "OptionExerciseStyle": ["OptionType"],
+            "ValuationMethodorTrigger": ["OptionType"],
+        }
+    )
+
+
+V2Derived = V1Derived
+
+
+class V2Record(Model, frozen=True):
+    """This product as DSB records it, by version 2 of the template."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
+    """The code that DSB issued, and the state of its record."""
+    derived: Annotated[V2Derived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[V2Attributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
+Record = V2Record
+
+
+# The same in many products.
+AgriGrainGrin = _other_base_product.GrainGrin
+AgriGrainOilSeedGros = _other_base_product.GrainOilSeedGros
+AgriOliveOilOoli = _other_base_product.OliveOilOoli
+AgriSoftSoft = _other_base_product.SoftSoft
+AgriculturalAgri = _base_product.AgriculturalAgri
+Ammo = _base_product.Ammo
+AmmoniaAmmo = _base_product.AmmoniaAmmo
+Attribute = _cfi.Attribute
+CarbonRelatedCrbr = _base_product.CarbonRelatedCrbr
+Category = _cfi.Category
+Cbrd = _base_product.Cbrd
+Cfi = _cfi.Cfi
+Coal = _base_product.Coal
+CoalCoal = _base_product.CoalCoal
+ConstructionCstr = _base_product.ConstructionCstr
+ContainerShipCshp = _base_product.ContainerShipCshp
+ContainerboardCbrd = _base_product.ContainerboardCbrd
+Crbr = _base_product.Crbr
+Cshp = _base_product.Cshp
+Cstr = _base_product.Cstr
+DairyDiry = _base_product.DairyDiry
+Daph = _base_product.Daph
+DeliverableDlvr = _base_product.DeliverableDlvr
+DiammoniumPhosphateDaph = _base_product.DiammoniumPhosphateDaph
+Diry = _base_product.Diry
+Dist = _base_product.Dist
+DistillatesDist = _base_product.DistillatesDist
+Dlvr = _base_product.Dlvr
+DryDryf = _base_product.DryDryf
+DryDryfDryf = _other_base_product.Dryf
+Dryf = _base_product.Dryf
+Elec = _base_product.Elec
+ElectricityElec = _base_product.ElectricityElec
+ElectricityElecElec = _other_base_product.Elec
+Emis = _base_product.Emis
+EmissionsEmis = _base_product.EmissionsEmis
+EmissionsEmisEmis = _other_base_product.Emis
+EnergyNrgy = _base_product.EnergyNrgy
+EnvironmentalEnvr = _base_product.EnvironmentalEnvr
+EnvrEmissionsEmis = _other_base_product.EmissionsEmis
+FertilizerFrtl = _base_product.FertilizerFrtl
+ForestryFrst = _base_product.ForestryFrst
+FreightFrgt = _base_product.FreightFrgt
+FrgtDryDryf = _other_base_product.DryDryf
+FrgtWetWetf = _other_base_product.WetWetf
+Frst = _base_product.Frst
+GrainGrin = _base_product.GrainGrin
+GrainGrinGrin = _other_base_product.Grin
+GrainOilSeedGros = _base_product.GrainOilSeedGros
+GrainOilSeedGrosGros = _other_base_product.Gros
+Grin = _base_product.Grin
+Gros = _base_product.Gros
+Group = _cfi.Group
+IndustrialProductIndp = _base_product.IndustrialProductIndp
+Infl = _base_product.Infl
+InflationInfl = _base_product.InflationInfl
+Inrg = _base_product.Inrg
+InterEnergyInrg = _base_product.InterEnergyInrg
+Lght = _base_product.Lght
+LightEndLght = _base_product.LightEndLght
+LivestockLstk = _base_product.LivestockLstk
+Lstk = _base_product.Lstk
+ManufacturingMftg = _base_product.ManufacturingMftg
+Mcex = _base_product.Mcex
+MetalMetl = _base_product.MetalMetl
+MetlNonPreciousNprm = _other_base_product.NonPreciousNprm
+MetlPreciousPrme = _other_base_product.PreciousPrme
+Mftg = _base_product.Mftg
+MultiCommodityExoticMcex = _base_product.MultiCommodityExoticMcex
+NaturalGasNgas = _base_product.NaturalGasNgas
+NaturalGasNgasNgas = _other_base_product.Ngas
+Ndlv = _base_product.Ndlv
+NewsprintNspt = _base_product.NewsprintNspt
+Ngas = _base_product.Ngas
+NonDeliverableNdlv = _base_product.NonDeliverableNdlv
+NonPreciousNprm = _base_product.NonPreciousNprm
+NonPreciousNprmNprm = _other_base_product.Nprm
+Nprm = _base_product.Nprm
+NrgyElectricityElec = _other_base_product.ElectricityElec
+NrgyNaturalGasNgas = _other_base_product.NaturalGasNgas
+NrgyOilOilp = _other_base_product.OilOilp
+Nspt = _base_product.Nspt
+Oest = _base_product.Oest
+OfficialEconomicStatisticsOest = _base_product.OfficialEconomicStatisticsOest
+OilOilp = _base_product.OilOilp
+OilOilpOilp = _other_base_product.Oilp
+Oilp = _base_product.Oilp
+OliveOilOoli = _base_product.OliveOilOoli
+OliveOilOoliOoli = _other_base_product.Ooli
+Ooli = _base_product.Ooli
+OtherBaseProductAgriculturalAgri = _other_base_product.AgriculturalAgri
+OtherBaseProductEnergyNrgy = _other_base_product.EnergyNrgy
+OtherBaseProductEnvironmentalEnvr = _other_base_product.EnvironmentalEnvr
+OtherBaseProductFreightFrgt = _other_base_product.FreightFrgt
+OtherBaseProductMetalMetl = _other_base_product.MetalMetl
+OtherC10Othc = _base_product.OtherC10Othc
+OtherOthr = _base_product.OtherOthr
+Othr = _base_product.Othr
+PaperPapr = _base_product.PaperPapr
+PlasticPlst = _base_product.PlasticPlst
+Plst = _base_product.Plst
+PolypropylenePoly = _base_product.PolypropylenePoly
+Pota = _base_product.Pota
+PotashPtsh = _base_product.PotashPtsh
+PotatoPota = _base_product.PotatoPota
+PreciousPrme = _base_product.PreciousPrme
+PreciousPrmePrme = _other_base_product.Prme
+Prme = _base_product.Prme
+Ptsh = _base_product.Ptsh
+Pulp = _base_product.Pulp
+PulpPulp = _base_product.PulpPulp
+Rcvp = _base_product.Rcvp
+RecoveredPaperRcvp = _base_product.RecoveredPaperRcvp
+RenewableEnergyRnng = _base_product.RenewableEnergyRnng
+Rnng = _base_product.Rnng
+Seaf = _base_product.Seaf
+SeafoodSeaf = _base_product.SeafoodSeaf
+Slph = _base_product.Slph
+Soft = _base_product.Soft
+SoftSoft = _base_product.SoftSoft
+SoftSoftSoft = _other_base_product.Soft
+SulphurSlph = _base_product.SulphurSlph
+Uaan = _base_product.Uaan
+UnderlyingRecord = _underlying_record.UnderlyingRecord
+Urea = _base_product.Urea
+UreaAndAmmoniumNitrateUaan = _base_product.UreaAndAmmoniumNitrateUaan
+UreaUrea = _base_product.UreaUrea
+V1Identifier = _identifier.Identifier
+V2Identifier = _identifier.Identifier
+WeatherWthr = _base_product.WeatherWthr
+WetWetf = _base_product.WetWetf
+WetWetfWetf = _other_base_product.Wetf
+Wetf = _base_product.Wetf
+Wthr = _base_product.Wthr
 
 __all__ = [
     "AgriGrainGrin",
@@ -399,252 +1610,3 @@ __all__ = [
     "Wetf",
     "Wthr",
 ]
-
-
-class Header(Model, frozen=True):
-    """Says which product the document is about."""
-
-    asset_class: Annotated[Literal["Other"], Field(alias="AssetClass")]
-    """The market that the underlier belongs to."""
-    instrument_type: Annotated[Literal["Other"], Field(alias="InstrumentType")]
-    """The kind of contract."""
-    use_case: Annotated[Literal["Non_Standard"], Field(alias="UseCase")]
-    """DSB's name for the product."""
-    level: Annotated[Literal["UPI"], Field(alias="Level")]
-    """Marks the document as being about a UPI."""
-
-
-class RequestAttributes(Model, frozen=True):
-    """What tells this product from others of its kind."""
-
-    underlying_asset_class: Annotated[
-        UnderlyingAssetClass, Field(alias="UnderlyingAssetClass")
-    ]
-    """One part for each asset class that the contract is written on; at least one."""
-    option_type: Annotated[
-        Literal["CALL", "PUTO", "OPTL"] | None,
-        Field(alias="OptionType"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """The right that the holder has."""
-    option_exercise_style: Annotated[
-        Literal["AMER", "BERM", "EURO"] | None,
-        Field(alias="OptionExerciseStyle"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """When the holder may exercise."""
-    valuation_methodor_trigger: Annotated[
-        Literal[
-            "Vanilla",
-            "Asian",
-            "Digital (Binary)",
-            "Barrier",
-            "Digital Barrier",
-            "Lookback",
-            "Other Path Dependent",
-            "Other",
-        ]
-        | None,
-        Field(alias="ValuationMethodorTrigger"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """What decides the payout."""
-    delivery_type: Annotated[
-        Literal[
-            "Cash",
-            "Physical",
-            "Auction",
-            "Elect at Exercise",
-            "Elect at Settlement",
-            "Non-Deliverable",
-        ],
-        Field(alias="DeliveryType"),
-    ]
-    """How the contract is settled."""
-
-    _key_rules = key_rules(
-        dependencies={
-            "OptionType": ["OptionExerciseStyle", "ValuationMethodorTrigger"],
-            "OptionExerciseStyle": ["OptionType"],
-            "ValuationMethodorTrigger": ["OptionType"],
-        }
-    )
-
-
-class Request(Model, frozen=True):
-    """Asks for this product's identifier."""
-
-    header: Annotated[Header, Field(alias="Header")]
-    """Says which product the document is about."""
-    attributes: Annotated[RequestAttributes, Field(alias="Attributes")]
-    """What tells this product from others of its kind."""
-
-
-class V1Attributes(Model, frozen=True):
-    """What tells this product from others of its kind."""
-
-    underlying_asset_class: Annotated[
-        AttributesUnderlyingAssetClass | None,
-        Field(alias="UnderlyingAssetClass"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """One part for each asset class that the contract is written on; at least one."""
-    option_type: Annotated[
-        Literal["CALL", "PUTO", "OPTL"] | None,
-        Field(alias="OptionType"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """The right that the holder has."""
-    option_exercise_style: Annotated[
-        Literal["AMER", "BERM", "EURO"] | None,
-        Field(alias="OptionExerciseStyle"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """When the holder may exercise."""
-    valuation_methodor_trigger: Annotated[
-        Literal[
-            "Vanilla",
-            "Asian",
-            "Digital (Binary)",
-            "Barrier",
-            "Digital Barrier",
-            "Lookback",
-            "Other Path Dependent",
-            "Other",
-        ]
-        | None,
-        Field(alias="ValuationMethodorTrigger"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """What decides the payout."""
-    delivery_type: Annotated[
-        Literal[
-            "Cash",
-            "Physical",
-            "Auction",
-            "Elect at Exercise",
-            "Elect at Settlement",
-            "Non-Deliverable",
-        ],
-        Field(alias="DeliveryType"),
-    ]
-    """How the contract is settled."""
-
-    _key_rules = key_rules(
-        dependencies={
-            "OptionType": ["OptionExerciseStyle", "ValuationMethodorTrigger"],
-            "OptionExerciseStyle": ["OptionType"],
-            "ValuationMethodorTrigger": ["OptionType"],
-        }
-    )
-
-
-class V1Record(Model, frozen=True):
-    """This product as DSB records it, by version 1 of the template."""
-
-    template_version: Annotated[
-        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
-    ]
-    """Which version of the record template applies: an integer in older records, a
-    string in newer ones.
-    """
-    header: Annotated[Header, Field(alias="Header")]
-    """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
-    """The code that DSB issued, and the state of its record."""
-    derived: Annotated[V1Derived, Field(alias="Derived")]
-    """What follows from the attributes."""
-    attributes: Annotated[V1Attributes, Field(alias="Attributes")]
-    """What tells this product from others of its kind."""
-
-
-class V2Attributes(Model, frozen=True):
-    """What tells this product from others of its kind."""
-
-    underlying_asset_class: Annotated[
-        V2AttributesUnderlyingAssetClass | None,
-        Field(alias="UnderlyingAssetClass"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """One part for each asset class that the contract is written on; at least one."""
-    option_type: Annotated[
-        Literal["CALL", "PUTO", "OPTL"] | None,
-        Field(alias="OptionType"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """The right that the holder has."""
-    option_exercise_style: Annotated[
-        Literal["AMER", "BERM", "EURO"] | None,
-        Field(alias="OptionExerciseStyle"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """When the holder may exercise."""
-    valuation_methodor_trigger: Annotated[
-        Literal[
-            "Vanilla",
-            "Asian",
-            "Digital (Binary)",
-            "Barrier",
-            "Digital Barrier",
-            "Lookback",
-            "Other Path Dependent",
-            "Other",
-        ]
-        | None,
-        Field(alias="ValuationMethodorTrigger"),
-        NOT_NULL,
-        OMIT_NONE,
-    ] = None
-    """What decides the payout."""
-    delivery_type: Annotated[
-        Literal[
-            "Cash",
-            "Physical",
-            "Auction",
-            "Elect at Exercise",
-            "Elect at Settlement",
-            "Non-Deliverable",
-        ],
-        Field(alias="DeliveryType"),
-    ]
-    """How the contract is settled."""
-
-    _key_rules = key_rules(
-        dependencies={
-            "OptionType": ["OptionExerciseStyle", "ValuationMethodorTrigger"],
-            "OptionExerciseStyle": ["OptionType"],
-            "ValuationMethodorTrigger": ["OptionType"],
-        }
-    )
-
-
-class V2Record(Model, frozen=True):
-    """This product as DSB records it, by version 2 of the template."""
-
-    template_version: Annotated[
-        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
-    ]
-    """Which version of the record template applies: an integer in older records, a
-    string in newer ones.
-    """
-    header: Annotated[Header, Field(alias="Header")]
-    """Says which product the document is about."""
-    identifier: Annotated[V2Identifier, Field(alias="Identifier")]
-    """The code that DSB issued, and the state of its record."""
-    derived: Annotated[V2Derived, Field(alias="Derived")]
-    """What follows from the attributes."""
-    attributes: Annotated[V2Attributes, Field(alias="Attributes")]
-    """What tells this product from others of its kind."""
-
-
-Record = V2Record

@@ -8,127 +8,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
 
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.commodities_0069a3a9 import Commodities
-from ..._shared.commodities_94dd220e import (
-    Commodities as NonListedAndComplexListedOptionsCommodities,
-)
-from ..._shared.commodities_4531f20d import Commodities as SwapsCommodities
-from ..._shared.commodities_9576af1a import (
-    Commodities as CategoryNonListedAndComplexListedOptionsCommodities,
-)
-from ..._shared.commodities_c154d658 import Commodities as ForwardsCommodities
-from ..._shared.commodities_c576c171 import Commodities as CategorySwapsCommodities
-from ..._shared.credit_0cbba4cc import Credit as ForwardsCredit
-from ..._shared.credit_0f716ba6 import Credit as NonListedAndComplexListedOptionsCredit
-from ..._shared.credit_0941e083 import Credit
-from ..._shared.credit_724fd5c5 import (
-    Credit as CategoryNonListedAndComplexListedOptionsCredit,
-)
-from ..._shared.credit_79308ac5 import Credit as SwapsCredit
-from ..._shared.credit_d8814c40 import Credit as CategorySwapsCredit
-from ..._shared.derived_2910fedb import Derived as V1Derived
-from ..._shared.equity_3c2714ce import Equity as ForwardsEquity
-from ..._shared.equity_424d8199 import Equity as SwapsEquity
-from ..._shared.equity_584e30b0 import Equity as CategorySwapsEquity
-from ..._shared.equity_b4f5141c import Equity as NonListedAndComplexListedOptionsEquity
-from ..._shared.equity_b304176e import (
-    Equity as CategoryNonListedAndComplexListedOptionsEquity,
-)
-from ..._shared.equity_eff672ac import Equity
-from ..._shared.foreign_exchange_0ceb65cb import (
-    ForeignExchange as CategoryNonListedAndComplexListedOptionsForeignExchange,
-)
-from ..._shared.foreign_exchange_4b1103c3 import ForeignExchange
-from ..._shared.foreign_exchange_8d9851d4 import (
-    ForeignExchange as NonListedAndComplexListedOptionsForeignExchange,
-)
-from ..._shared.foreign_exchange_2499cdc7 import (
-    ForeignExchange as CategorySwapsForeignExchange,
-)
-from ..._shared.foreign_exchange_a10b96e9 import ForeignExchange as SwapsForeignExchange
-from ..._shared.foreign_exchange_d1b9bae8 import (
-    ForeignExchange as ForwardsForeignExchange,
-)
-from ..._shared.forwards_9671e1af import Forwards
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.non_listed_and_complex_listed_options_546351f5 import (
-    NonListedAndComplexListedOptions,
-)
-from ..._shared.other_assets_6b0a552a import OtherAssets as OthersOtherAssets
-from ..._shared.other_assets_8b392f13 import OtherAssets
-from ..._shared.others_5b724dcf import Others as CategorySwapsOthers
-from ..._shared.others_8b5ed336 import Others as CategoryOthers
-from ..._shared.others_99ab8e55 import Others as NonListedAndComplexListedOptionsOthers
-from ..._shared.others_bab46b0a import Others
-from ..._shared.others_f4e8753a import Others as SwapsOthers
-from ..._shared.rates_0ddb9243 import Rates as CategorySwapsRates
-from ..._shared.rates_03218fd3 import Rates
-from ..._shared.rates_3a33c2e7 import Rates as SwapsRates
-from ..._shared.rates_80a84292 import (
-    Rates as CategoryNonListedAndComplexListedOptionsRates,
-)
-from ..._shared.rates_7722e8d5 import Rates as NonListedAndComplexListedOptionsRates
-from ..._shared.rates_f5588c35 import Rates as ForwardsRates
-from ..._shared.swaps_c5fd849d import Swaps
-
-__all__ = [
-    "Attribute",
-    "Category",
-    "CategoryNonListedAndComplexListedOptionsCommodities",
-    "CategoryNonListedAndComplexListedOptionsCredit",
-    "CategoryNonListedAndComplexListedOptionsEquity",
-    "CategoryNonListedAndComplexListedOptionsForeignExchange",
-    "CategoryNonListedAndComplexListedOptionsRates",
-    "CategoryOthers",
-    "CategorySwapsCommodities",
-    "CategorySwapsCredit",
-    "CategorySwapsEquity",
-    "CategorySwapsForeignExchange",
-    "CategorySwapsOthers",
-    "CategorySwapsRates",
-    "Cfi",
-    "Commodities",
-    "Credit",
-    "Equity",
-    "ForeignExchange",
-    "Forwards",
-    "ForwardsCommodities",
-    "ForwardsCredit",
-    "ForwardsEquity",
-    "ForwardsForeignExchange",
-    "ForwardsRates",
-    "Group",
-    "Header",
-    "NonListedAndComplexListedOptions",
-    "NonListedAndComplexListedOptionsCommodities",
-    "NonListedAndComplexListedOptionsCredit",
-    "NonListedAndComplexListedOptionsEquity",
-    "NonListedAndComplexListedOptionsForeignExchange",
-    "NonListedAndComplexListedOptionsOthers",
-    "NonListedAndComplexListedOptionsRates",
-    "OtherAssets",
-    "Others",
-    "OthersOtherAssets",
-    "Rates",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "Swaps",
-    "SwapsCommodities",
-    "SwapsCredit",
-    "SwapsEquity",
-    "SwapsForeignExchange",
-    "SwapsOthers",
-    "SwapsRates",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-]
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
 
 
 class Header(Model, frozen=True):
@@ -142,6 +23,735 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class CategorySwapsRates(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal[
+            "Basis Swap (Float - Float)",
+            "Fixed - Floating",
+            "Fixed - Fixed",
+            "Inflation Rate Index",
+            "Overnight Index Swap (OIS)",
+            "Zero Coupon",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    notional_schedule: Annotated[
+        Literal["Constant", "Accreting", "Amortizing", "Custom"],
+        Field(alias="NotionalSchedule"),
+    ]
+    """How the notional amount moves over time."""
+    singleor_multi_currency: Annotated[
+        Literal["Single Currency", "Cross Currency"],
+        Field(alias="SingleorMultiCurrency"),
+    ]
+    """Whether both legs are in one currency."""
+    delivery_type: Annotated[Literal["Cash", "Physical"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class SwapsRates(Model, frozen=True):
+    """On interest rates."""
+
+    rates: Annotated[CategorySwapsRates, Field(alias="Rates")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategorySwapsCommodities(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal[
+            "Energy",
+            "Metals",
+            "Agriculture",
+            "Environmental",
+            "Freight",
+            "Polypropylene Products",
+            "Paper",
+            "Fertilizer",
+            "Index",
+            "Multi Commodity",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal["Contract for Difference (CFD)", "Total Return"],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Settlement"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class SwapsCommodities(Model, frozen=True):
+    """On commodities."""
+
+    commodities: Annotated[CategorySwapsCommodities, Field(alias="Commodities")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategorySwapsEquity(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Single Stock", "Index", "Basket", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Price",
+            "Dividend",
+            "Variance",
+            "Volatility",
+            "Total Return",
+            "Contract for Difference (CFD)",
+            "Other",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Settlement"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class SwapsEquity(Model, frozen=True):
+    """On shares or their indices."""
+
+    equity: Annotated[CategorySwapsEquity, Field(alias="Equity")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategorySwapsCredit(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Single Name", "Index Tranche", "Index", "Basket", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal["Credit Default", "Total Return", "Other"],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    underlying_issuer_type: Annotated[
+        Literal["Corporate", "Sovereign", "Local"], Field(alias="UnderlyingIssuerType")
+    ]
+    """What kind of borrower the credit risk is on."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Auction"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class SwapsCredit(Model, frozen=True):
+    """On credit risk."""
+
+    credit: Annotated[CategorySwapsCredit, Field(alias="Credit")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategorySwapsForeignExchange(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Forward-Forward Swap"], Field(alias="UnderlyingAssetType")
+    ]
+    """What kind of thing the contract is written on."""
+    delivery_type: Annotated[
+        Literal["Physical", "Non-Deliverable"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class SwapsForeignExchange(Model, frozen=True):
+    """On currencies."""
+
+    foreign_exchange: Annotated[
+        CategorySwapsForeignExchange, Field(alias="Foreign_Exchange")
+    ]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategorySwapsOthers(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Other"], Field(alias="UnderlyingAssetType")
+    ]
+    """What kind of thing the contract is written on."""
+    delivery_type: Annotated[Literal["Cash", "Physical"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class SwapsOthers(Model, frozen=True):
+    """On anything else."""
+
+    others: Annotated[CategorySwapsOthers, Field(alias="Others")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class Swaps(Model, frozen=True):
+    """A swap."""
+
+    swaps: Annotated[
+        SwapsRates
+        | SwapsCommodities
+        | SwapsEquity
+        | SwapsCredit
+        | SwapsForeignExchange
+        | SwapsOthers,
+        Field(alias="Swaps"),
+        ONE_OF,
+    ]
+    """The group: the second letter of the CFI code."""
+
+
+class CategoryNonListedAndComplexListedOptionsRates(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal[
+            "Basis Swap (Float - Float)",
+            "Fixed - Floating",
+            "Fixed - Fixed",
+            "Inflation Rate Index",
+            "Overnight Index Swap (OIS)",
+            "Options",
+            "Forwards",
+            "Futures",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    option_styleand_type: Annotated[
+        Literal[
+            "American-Call",
+            "American-Put",
+            "American-Chooser",
+            "Bermudan-Call",
+            "Bermudan-Put",
+            "Bermudan-Chooser",
+            "European-Call",
+            "European-Put",
+            "European-Chooser",
+        ],
+        Field(alias="OptionStyleandType"),
+    ]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ],
+        Field(alias="ValuationMethodorTrigger"),
+    ]
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class NonListedAndComplexListedOptionsRates(Model, frozen=True):
+    """On interest rates."""
+
+    rates: Annotated[
+        CategoryNonListedAndComplexListedOptionsRates, Field(alias="Rates")
+    ]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategoryNonListedAndComplexListedOptionsCommodities(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal[
+            "Energy",
+            "Metals",
+            "Agriculture",
+            "Environmental",
+            "Freight",
+            "Polypropylene Products",
+            "Paper",
+            "Fertilizer",
+            "Index",
+            "Multi Commodity",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    option_styleand_type: Annotated[
+        Literal[
+            "American-Call",
+            "American-Put",
+            "American-Chooser",
+            "Bermudan-Call",
+            "Bermudan-Put",
+            "Bermudan-Chooser",
+            "European-Call",
+            "European-Put",
+            "European-Chooser",
+        ],
+        Field(alias="OptionStyleandType"),
+    ]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ],
+        Field(alias="ValuationMethodorTrigger"),
+    ]
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class NonListedAndComplexListedOptionsCommodities(Model, frozen=True):
+    """On commodities."""
+
+    commodities: Annotated[
+        CategoryNonListedAndComplexListedOptionsCommodities, Field(alias="Commodities")
+    ]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategoryNonListedAndComplexListedOptionsEquity(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal[
+            "Single Stock", "Index", "Basket", "Options", "Forwards", "Futures", "Other"
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    option_styleand_type: Annotated[
+        Literal[
+            "American-Call",
+            "American-Put",
+            "American-Chooser",
+            "Bermudan-Call",
+            "Bermudan-Put",
+            "Bermudan-Chooser",
+            "European-Call",
+            "European-Put",
+            "European-Chooser",
+        ],
+        Field(alias="OptionStyleandType"),
+    ]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ],
+        Field(alias="ValuationMethodorTrigger"),
+    ]
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class NonListedAndComplexListedOptionsEquity(Model, frozen=True):
+    """On shares or their indices."""
+
+    equity: Annotated[
+        CategoryNonListedAndComplexListedOptionsEquity, Field(alias="Equity")
+    ]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategoryNonListedAndComplexListedOptionsCredit(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal[
+            "CDS on Single Name",
+            "CDS on Index Tranche",
+            "CDS on Index",
+            "Swaps",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    option_styleand_type: Annotated[
+        Literal[
+            "American-Call",
+            "American-Put",
+            "American-Chooser",
+            "Bermudan-Call",
+            "Bermudan-Put",
+            "Bermudan-Chooser",
+            "European-Call",
+            "European-Put",
+            "European-Chooser",
+        ],
+        Field(alias="OptionStyleandType"),
+    ]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ],
+        Field(alias="ValuationMethodorTrigger"),
+    ]
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class NonListedAndComplexListedOptionsCredit(Model, frozen=True):
+    """On credit risk."""
+
+    credit: Annotated[
+        CategoryNonListedAndComplexListedOptionsCredit, Field(alias="Credit")
+    ]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategoryNonListedAndComplexListedOptionsForeignExchange(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Forwards", "Futures", "Spot", "Volatility", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    option_styleand_type: Annotated[
+        Literal[
+            "American-Call",
+            "American-Put",
+            "American-Chooser",
+            "Bermudan-Call",
+            "Bermudan-Put",
+            "Bermudan-Chooser",
+            "European-Call",
+            "European-Put",
+            "European-Chooser",
+        ],
+        Field(alias="OptionStyleandType"),
+    ]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ],
+        Field(alias="ValuationMethodorTrigger"),
+    ]
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class NonListedAndComplexListedOptionsForeignExchange(Model, frozen=True):
+    """On currencies."""
+
+    foreign_exchange: Annotated[
+        CategoryNonListedAndComplexListedOptionsForeignExchange,
+        Field(alias="Foreign_Exchange"),
+    ]
+    """The attributes behind the rest of the CFI code."""
+
+
+class NonListedAndComplexListedOptionsOthers(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Other"], Field(alias="UnderlyingAssetType")
+    ]
+    """What kind of thing the contract is written on."""
+    option_styleand_type: Annotated[
+        Literal[
+            "American-Call",
+            "American-Put",
+            "American-Chooser",
+            "Bermudan-Call",
+            "Bermudan-Put",
+            "Bermudan-Chooser",
+            "European-Call",
+            "European-Put",
+            "European-Chooser",
+        ],
+        Field(alias="OptionStyleandType"),
+    ]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ],
+        Field(alias="ValuationMethodorTrigger"),
+    ]
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise", "Auction", "Non-Deliverable"],
+        Field(alias="DeliveryType"),
+    ]
+    """How the contract is settled."""
+
+
+class Others(Model, frozen=True):
+    """On anything else."""
+
+    others: Annotated[NonListedAndComplexListedOptionsOthers, Field(alias="Others")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class NonListedAndComplexListedOptions(Model, frozen=True):
+    """An option."""
+
+    non_listed_and_complex_listed_options: Annotated[
+        NonListedAndComplexListedOptionsRates
+        | NonListedAndComplexListedOptionsCommodities
+        | NonListedAndComplexListedOptionsEquity
+        | NonListedAndComplexListedOptionsCredit
+        | NonListedAndComplexListedOptionsForeignExchange
+        | Others,
+        Field(alias="Non-ListedAndComplexListedOptions"),
+        ONE_OF,
+    ]
+    """The group: the second letter of the CFI code."""
+
+
+class ForwardsEquity(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Single Stock", "Index", "Basket", "Options", "Futures"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Spreadbets",
+            "Contract for Difference (CFD)",
+            "Forward price of underlying instrument",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[Literal["Cash", "Physical"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class Equity(Model, frozen=True):
+    """On shares or their indices."""
+
+    equity: Annotated[ForwardsEquity, Field(alias="Equity")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class ForwardsForeignExchange(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Spot", "Forward", "Options", "Futures"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Spreadbets",
+            "Contract for Difference (CFD)",
+            "Forward price of underlying instrument",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[Literal["Cash", "Physical"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class ForeignExchange(Model, frozen=True):
+    """On currencies."""
+
+    foreign_exchange: Annotated[
+        ForwardsForeignExchange, Field(alias="Foreign_Exchange")
+    ]
+    """The attributes behind the rest of the CFI code."""
+
+
+class ForwardsCredit(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Single Name", "Basket"], Field(alias="UnderlyingAssetType")
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal["Spreadbets", "Forward price of underlying instrument"],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[Literal["Cash", "Physical"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class Credit(Model, frozen=True):
+    """On credit risk."""
+
+    credit: Annotated[ForwardsCredit, Field(alias="Credit")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class ForwardsRates(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal["Interest Rate Index", "Options", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal["Spreadbets", "Forward price of underlying instrument"],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[Literal["Cash", "Physical"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class Rates(Model, frozen=True):
+    """On interest rates."""
+
+    rates: Annotated[ForwardsRates, Field(alias="Rates")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class ForwardsCommodities(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    underlying_asset_type: Annotated[
+        Literal[
+            "Energy",
+            "Metals",
+            "Agriculture",
+            "Environmental",
+            "Freight",
+            "Polypropylene Products",
+            "Paper",
+            "Fertilizer",
+            "Index",
+            "Basket",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Contract for Difference (CFD)", "Forward price of underlying instrument"
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    delivery_type: Annotated[Literal["Cash", "Physical"], Field(alias="DeliveryType")]
+    """How the contract is settled."""
+
+
+class Commodities(Model, frozen=True):
+    """On commodities."""
+
+    commodities: Annotated[ForwardsCommodities, Field(alias="Commodities")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class Forwards(Model, frozen=True):
+    """A forward."""
+
+    forwards: Annotated[
+        Equity | ForeignExchange | Credit | Rates | Commodities,
+        Field(alias="Forwards"),
+        ONE_OF,
+    ]
+    """The group: the second letter of the CFI code."""
+
+
+class OthersOtherAssets(Model, frozen=True):
+    """The attributes behind the rest of the CFI code."""
+
+    further_grouping: Annotated[
+        Literal["Other OTC Derivative Product"], Field(alias="FurtherGrouping")
+    ]
+    """The CFI attribute that places a product among the miscellaneous instruments."""
+
+
+class OtherAssets(Model, frozen=True):
+    """Instruments that no other group holds."""
+
+    other_assets: Annotated[OthersOtherAssets, Field(alias="OtherAssets")]
+    """The attributes behind the rest of the CFI code."""
+
+
+class CategoryOthers(Model, frozen=True):
+    """Not a swap, an option or a forward."""
+
+    others: Annotated[OtherAssets, Field(alias="Others"), ONE_OF]
+    """The group: the second letter of the CFI code."""
 
 
 class RequestAttributes(Model, frozen=True):
@@ -261,6 +871,19 @@ class V1Attributes(Model, frozen=True):
     """How the contract is settled."""
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -272,7 +895,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -281,3 +904,66 @@ class V1Record(Model, frozen=True):
 
 
 Record = V1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Category",
+    "CategoryNonListedAndComplexListedOptionsCommodities",
+    "CategoryNonListedAndComplexListedOptionsCredit",
+    "CategoryNonListedAndComplexListedOptionsEquity",
+    "CategoryNonListedAndComplexListedOptionsForeignExchange",
+    "CategoryNonListedAndComplexListedOptionsRates",
+    "CategoryOthers",
+    "CategorySwapsCommodities",
+    "CategorySwapsCredit",
+    "CategorySwapsEquity",
+    "CategorySwapsForeignExchange",
+    "CategorySwapsOthers",
+    "CategorySwapsRates",
+    "Cfi",
+    "Commodities",
+    "Credit",
+    "Equity",
+    "ForeignExchange",
+    "Forwards",
+    "ForwardsCommodities",
+    "ForwardsCredit",
+    "ForwardsEquity",
+    "ForwardsForeignExchange",
+    "ForwardsRates",
+    "Group",
+    "Header",
+    "NonListedAndComplexListedOptions",
+    "NonListedAndComplexListedOptionsCommodities",
+    "NonListedAndComplexListedOptionsCredit",
+    "NonListedAndComplexListedOptionsEquity",
+    "NonListedAndComplexListedOptionsForeignExchange",
+    "NonListedAndComplexListedOptionsOthers",
+    "NonListedAndComplexListedOptionsRates",
+    "OtherAssets",
+    "Others",
+    "OthersOtherAssets",
+    "Rates",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "Swaps",
+    "SwapsCommodities",
+    "SwapsCredit",
+    "SwapsEquity",
+    "SwapsForeignExchange",
+    "SwapsOthers",
+    "SwapsRates",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+]

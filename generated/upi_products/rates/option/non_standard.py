@@ -16,41 +16,12 @@ from upigen.runtime import (
 )
 
 from ..._index import CATALOGUE
-from ..._shared.attribute_b028223c import Attribute
-from ..._shared.basket_1a00b15a import Basket
-from ..._shared.basket_dc757f29 import Basket as UnderlyingBasket
-from ..._shared.category_dc7b12e9 import Category
-from ..._shared.cfi_cbc5a17e import Cfi
-from ..._shared.derived_149c8f7f import Derived as ProductDerived
-from ..._shared.derived_ec9a40b6 import Derived as V1Derived
-from ..._shared.group_231b1fd0 import Group
-from ..._shared.identifier_921c28d3 import Identifier as V1Identifier
-from ..._shared.single_underlier_273e053f import SingleUnderlier
-from ..._shared.underlying_571af3fe import Underlying
+from ..._shared import cfi as _cfi
+from ..._shared import identifier as _identifier
+from ...codesets.fpml_rates_reference_and_inflation_rate import (
+    FpmlRatesReferenceAndInflationRate,
+)
 from ...codesets.iso_currency_code import ISOCurrencyCode
-
-__all__ = [
-    "Attribute",
-    "Basket",
-    "Category",
-    "Cfi",
-    "Group",
-    "Header",
-    "Product",
-    "ProductAttributes",
-    "ProductDerived",
-    "Record",
-    "Request",
-    "RequestAttributes",
-    "SingleUnderlier",
-    "Underlying",
-    "UnderlyingBasket",
-    "V1Attributes",
-    "V1Derived",
-    "V1Identifier",
-    "V1Record",
-    "derive",
-]
 
 
 class Header(Model, frozen=True):
@@ -64,6 +35,36 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["UPI"], Field(alias="Level")]
     """Marks the document as being about a UPI."""
+
+
+class SingleUnderlier(Model, frozen=True):
+    """One rate with its term."""
+
+    underlier_id: Annotated[
+        FpmlRatesReferenceAndInflationRate, Field(alias="UnderlierID")
+    ]
+    """The floating or inflation rate that the contract refers to, by its FpML name."""
+    underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
+    """The list that the underlier ID comes from."""
+    reference_rate_term_value: Annotated[
+        int, Field(alias="ReferenceRateTermValue", ge=-999, le=999)
+    ]
+    """The length of the term of the rate, such as the 3 of 3 months."""
+    reference_rate_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
+    ]
+    """The unit of the term of the rate."""
+
+
+class UnderlyingBasket(Model, frozen=True):
+    """Always an empty object."""
+
+
+class Basket(Model, frozen=True):
+    """Several rates, which are not named."""
+
+    basket: Annotated[UnderlyingBasket, Field(alias="Basket")]
+    """Always an empty object."""
 
 
 class RequestAttributes(Model, frozen=True):
@@ -141,6 +142,36 @@ class Request(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class Underlying(Model, frozen=True):
+    """One rate, or a basket of rates."""
+
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"], Field(alias="UnderlierCharacteristic")
+    ]
+    """A basket has no rate and no term."""
+    reference_rate: Annotated[
+        FpmlRatesReferenceAndInflationRate | None,
+        Field(alias="ReferenceRate"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The floating or inflation rate that the contract refers to, by its FpML name."""
+    reference_rate_term_value: Annotated[
+        int | None,
+        Field(alias="ReferenceRateTermValue", ge=-999, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The length of the term of the rate, such as the 3 of 3 months."""
+    reference_rate_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
+        Field(alias="ReferenceRateTermUnit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The unit of the term of the rate."""
+
+
 class V1Attributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
@@ -207,6 +238,27 @@ class V1Attributes(Model, frozen=True):
     )
 
 
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    cfi_option_styleand_type: Annotated[str, Field(alias="CFIOptionStyleandType")]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -218,7 +270,7 @@ class V1Record(Model, frozen=True):
     """
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    identifier: Annotated[V1Identifier, Field(alias="Identifier")]
+    identifier: Annotated[_identifier.Identifier, Field(alias="Identifier")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -227,6 +279,33 @@ class V1Record(Model, frozen=True):
 
 
 ProductAttributes = V1Attributes
+
+
+class ProductDerived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[
+        str | None, Field(alias="ClassificationType"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
+        None
+    )
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+    cfi_option_styleand_type: Annotated[str, Field(alias="CFIOptionStyleandType")]
+    """Exercise style and option type together, in the words of the CFI standard."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
 
 
 class Product(DerivedProduct, frozen=True):
@@ -257,3 +336,34 @@ def derive(request: Request, *, lookup: Lookup | None = None) -> Product:
     return cast(
         Product, CATALOGUE.derive(request, lookup, only="Rates.Option.Non_Standard.UPI")
     )
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+V1Identifier = _identifier.Identifier
+
+__all__ = [
+    "Attribute",
+    "Basket",
+    "Category",
+    "Cfi",
+    "Group",
+    "Header",
+    "Product",
+    "ProductAttributes",
+    "ProductDerived",
+    "Record",
+    "Request",
+    "RequestAttributes",
+    "SingleUnderlier",
+    "Underlying",
+    "UnderlyingBasket",
+    "V1Attributes",
+    "V1Derived",
+    "V1Identifier",
+    "V1Record",
+    "derive",
+]

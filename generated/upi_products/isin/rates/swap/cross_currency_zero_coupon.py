@@ -6,54 +6,13 @@ currencies whose fixed rate is paid once at the end.
 from typing import Annotated, Literal
 
 from pydantic import Field
-from upigen.runtime import ONE_OF, Excluding, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, Excluding, JsonType, Model
 
-from ...._shared.attribute_b028223c import Attribute
-from ...._shared.by_effective_date_7f5fbd08 import ByEffectiveDate
-from ...._shared.by_tenor_ee0ff5b7 import ByTenor
-from ...._shared.category_dc7b12e9 import Category
-from ...._shared.cfi_cbc5a17e import Cfi
-from ...._shared.derived_9cbab045 import Derived as V1Derived
-from ...._shared.derived_9cbab045 import Derived as V1M1Derived
-from ...._shared.derived_9cbab045 import Derived as V2Derived
-from ...._shared.derived_9cbab045 import Derived as V2M1Derived
-from ...._shared.group_231b1fd0 import Group
-from ...._shared.isin_2b52cc55 import Isin as V2Isin
-from ...._shared.isin_40e31b75 import Isin as V1Isin
-from ...._shared.isin_71d1e23f import Isin as V1M1Isin
-from ...._shared.isin_71d1e23f import Isin as V2M1Isin
-from ...._shared.parents_6cc10417 import Parents
+from ...._shared import cfi as _cfi
+from ...._shared import isin as _isin
 from ....codesets.fpml_rates_reference_rate import FpmlRatesReferenceRate
 from ....codesets.iso_currency_code import ISOCurrencyCode
-
-__all__ = [
-    "Attribute",
-    "ByEffectiveDate",
-    "ByTenor",
-    "Category",
-    "Cfi",
-    "Group",
-    "Header",
-    "Parents",
-    "Record",
-    "Request",
-    "V1Attributes",
-    "V1Derived",
-    "V1Isin",
-    "V1M1Attributes",
-    "V1M1Derived",
-    "V1M1Isin",
-    "V1M1Record",
-    "V1Record",
-    "V2Attributes",
-    "V2Derived",
-    "V2Isin",
-    "V2M1Attributes",
-    "V2M1Derived",
-    "V2M1Isin",
-    "V2M1Record",
-    "V2Record",
-]
+from ....codesets.iso_rates_reference_rate import ISORatesReferenceRate
 
 
 class Header(Model, frozen=True):
@@ -67,6 +26,119 @@ class Header(Model, frozen=True):
     """DSB's name for the product."""
     level: Annotated[Literal["InstRefDataReporting"], Field(alias="Level")]
     """Marks the document as being about an OTC ISIN."""
+
+
+class ByTenor(Model, frozen=True):
+    """Gives the contract's length."""
+
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
+    other_notional_currency: Annotated[
+        ISOCurrencyCode, Field(alias="OtherNotionalCurrency")
+    ]
+    """The second of two currencies. It must differ from the first."""
+    expiry_date: Annotated[
+        str, Field(alias="ExpiryDate", pattern="^[0-9]{4}-[0-9]{2}-[0-9]{2}$")
+    ]
+    """The day on which the contract ends."""
+    termof_contract_value: Annotated[
+        int, Field(alias="TermofContractValue", ge=1, le=999)
+    ]
+    """The length of the contract."""
+    termof_contract_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="TermofContractUnit")
+    ]
+    """The unit of the contract's length."""
+    reference_rate: Annotated[FpmlRatesReferenceRate, Field(alias="ReferenceRate")]
+    """The floating rate that the contract refers to, by its FpML name."""
+    reference_rate_term_value: Annotated[
+        int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
+    ]
+    """The length of the term of the rate, such as the 3 of 3 months."""
+    reference_rate_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
+    ]
+    """The unit of the term of the rate."""
+    notional_schedule: Annotated[
+        Literal["Constant", "Accreting", "Amortizing", "Custom"],
+        Field(alias="NotionalSchedule"),
+    ]
+    """How the notional amount moves over time."""
+    delivery_type: Annotated[
+        Literal["CASH", "PHYS"] | None, Field(alias="DeliveryType"), NOT_NULL, OMIT_NONE
+    ] = None
+    """How the contract is settled."""
+    price_multiplier: Annotated[
+        int | float | None,
+        Field(alias="PriceMultiplier"),
+        Field(gt=0),
+        JsonType("number"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """How many units of the underlier one contract covers."""
+
+
+class ByEffectiveDate(Model, frozen=True):
+    """Gives the contract's first day."""
+
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
+    other_notional_currency: Annotated[
+        ISOCurrencyCode, Field(alias="OtherNotionalCurrency")
+    ]
+    """The second of two currencies. It must differ from the first."""
+    expiry_date: Annotated[
+        str, Field(alias="ExpiryDate", pattern="^[0-9]{4}-[0-9]{2}-[0-9]{2}$")
+    ]
+    """The day on which the contract ends."""
+    effective_date: Annotated[
+        str, Field(alias="EffectiveDate", pattern="^[0-9]{4}-[0-9]{2}-[0-9]{2}$")
+    ]
+    """The day on which the contract starts."""
+    expiry_date_adjusted: Annotated[
+        Literal[False] | None,
+        Field(alias="ExpiryDateAdjusted"),
+        JsonType("boolean"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether the expiry date was moved to a business day. It may not have been."""
+    tenor_calculation_method: Annotated[
+        Literal["ESMA"] | None,
+        Field(alias="TenorCalculationMethod"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """How the contract's length is worked out from its dates."""
+    reference_rate: Annotated[FpmlRatesReferenceRate, Field(alias="ReferenceRate")]
+    """The floating rate that the contract refers to, by its FpML name."""
+    reference_rate_term_value: Annotated[
+        int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
+    ]
+    """The length of the term of the rate, such as the 3 of 3 months."""
+    reference_rate_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
+    ]
+    """The unit of the term of the rate."""
+    notional_schedule: Annotated[
+        Literal["Constant", "Accreting", "Amortizing", "Custom"],
+        Field(alias="NotionalSchedule"),
+    ]
+    """How the notional amount moves over time."""
+    delivery_type: Annotated[
+        Literal["CASH", "PHYS"] | None, Field(alias="DeliveryType"), NOT_NULL, OMIT_NONE
+    ] = None
+    """How the contract is settled."""
+    price_multiplier: Annotated[
+        int | float | None,
+        Field(alias="PriceMultiplier"),
+        Field(gt=0),
+        JsonType("number"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """How many units of the underlier one contract covers."""
 
 
 class Request(Model, frozen=True):
@@ -114,6 +186,72 @@ class V1Attributes(Model, frozen=True):
     """How many units of the underlier one contract covers."""
 
 
+class V1Isin(Model, frozen=True):
+    """The code that DSB issued, and the state of its record."""
+
+    isin: Annotated[str, Field(alias="ISIN")]
+    """The twelve-character code, which starts with EZ."""
+    status: Annotated[
+        Literal["New", "Updated", "Expired", "Deleted"], Field(alias="Status")
+    ]
+    """Where the record stands in its life."""
+    status_reason: Annotated[
+        str | None, Field(alias="StatusReason"), NOT_NULL, OMIT_NONE
+    ] = None
+    """Why the status changed; empty for a new record."""
+    last_update_date_time: Annotated[
+        str | None, Field(alias="LastUpdateDateTime"), NOT_NULL, OMIT_NONE
+    ] = None
+    """When the record last changed, written like 2024-01-31T09:30:00."""
+    parent: Annotated[str | None, Field(alias="Parent"), NOT_NULL, OMIT_NONE] = None
+    """The code one level up."""
+
+
+class V1Derived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    full_name: Annotated[str, Field(alias="FullName")]
+    """The unabbreviated name."""
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    commodity_derivative_indicator: Annotated[
+        str, Field(alias="CommodityDerivativeIndicator")
+    ]
+    """Whether MiFIR counts it as a commodity derivative."""
+    issueror_operatorofthe_trading_venue_identifier: Annotated[
+        str, Field(alias="IssuerorOperatoroftheTradingVenueIdentifier")
+    ]
+    """Who issued it or runs its venue."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    singleor_multi_currency: Annotated[
+        Literal["Single Currency", "Cross Currency"],
+        Field(alias="SingleorMultiCurrency"),
+    ]
+    """Whether both legs are in one currency."""
+    underlying_asset_type: Annotated[
+        Literal[
+            "Basis Swap (Float - Float)",
+            "Fixed - Floating",
+            "Fixed - Fixed",
+            "Inflation Rate Index",
+            "Overnight Index Swap (OIS)",
+            "Zero Coupon",
+            "Other",
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    iso_reference_rate: Annotated[
+        ISORatesReferenceRate, Field(alias="ISOReferenceRate")
+    ]
+    """The rate under its ISO 20022 name."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
 class V1Record(Model, frozen=True):
     """This product as DSB records it, by version 1 of the template."""
 
@@ -131,6 +269,8 @@ class V1Record(Model, frozen=True):
 
 V1M1Attributes = V1Attributes
 
+V1M1Derived = V1Derived
+
 
 class V1M1Record(Model, frozen=True):
     """This product as DSB records it, by version 1M1 of the template."""
@@ -139,7 +279,7 @@ class V1M1Record(Model, frozen=True):
     """Which version of the record template applies."""
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    isin: Annotated[V1M1Isin, Field(alias="ISIN")]
+    isin: Annotated[_isin.Isin, Field(alias="ISIN")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V1M1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -191,6 +331,28 @@ class V2Attributes(Model, frozen=True):
     """How many units of the underlier one contract covers."""
 
 
+class V2Isin(Model, frozen=True):
+    """The code that DSB issued, and the state of its record."""
+
+    isin: Annotated[str, Field(alias="ISIN")]
+    """The twelve-character code, which starts with EZ."""
+    status: Annotated[
+        Literal["New", "Updated", "Expired", "Deleted"], Field(alias="Status")
+    ]
+    """Where the record stands in its life."""
+    status_reason: Annotated[
+        str | None, Field(alias="StatusReason"), NOT_NULL, OMIT_NONE
+    ] = None
+    """Why the status changed; empty for a new record."""
+    last_update_date_time: Annotated[str, Field(alias="LastUpdateDateTime")]
+    """When the record last changed, written like 2024-01-31T09:30:00."""
+    parent: Annotated[str | None, Field(alias="Parent"), NOT_NULL, OMIT_NONE] = None
+    """The code one level up."""
+
+
+V2Derived = V1Derived
+
+
 class V2Record(Model, frozen=True):
     """This product as DSB records it, by version 2 of the template."""
 
@@ -208,6 +370,8 @@ class V2Record(Model, frozen=True):
 
 V2M1Attributes = V2Attributes
 
+V2M1Derived = V1Derived
+
 
 class V2M1Record(Model, frozen=True):
     """This product as DSB records it, by version 2M1 of the template."""
@@ -216,7 +380,7 @@ class V2M1Record(Model, frozen=True):
     """Which version of the record template applies."""
     header: Annotated[Header, Field(alias="Header")]
     """Says which product the document is about."""
-    isin: Annotated[V2M1Isin, Field(alias="ISIN")]
+    isin: Annotated[_isin.Isin, Field(alias="ISIN")]
     """The code that DSB issued, and the state of its record."""
     derived: Annotated[V2M1Derived, Field(alias="Derived")]
     """What follows from the attributes."""
@@ -225,3 +389,42 @@ class V2M1Record(Model, frozen=True):
 
 
 Record = V2M1Record
+
+
+# The same in many products.
+Attribute = _cfi.Attribute
+Category = _cfi.Category
+Cfi = _cfi.Cfi
+Group = _cfi.Group
+Parents = _isin.Parents
+V1M1Isin = _isin.Isin
+V2M1Isin = _isin.Isin
+
+__all__ = [
+    "Attribute",
+    "ByEffectiveDate",
+    "ByTenor",
+    "Category",
+    "Cfi",
+    "Group",
+    "Header",
+    "Parents",
+    "Record",
+    "Request",
+    "V1Attributes",
+    "V1Derived",
+    "V1Isin",
+    "V1M1Attributes",
+    "V1M1Derived",
+    "V1M1Isin",
+    "V1M1Record",
+    "V1Record",
+    "V2Attributes",
+    "V2Derived",
+    "V2Isin",
+    "V2M1Attributes",
+    "V2M1Derived",
+    "V2M1Isin",
+    "V2M1Record",
+    "V2Record",
+]
