@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from . import storage
 from .model import Example, Product
 from .nodes import Node
 from .problems import Place, Problems
@@ -16,7 +17,7 @@ _SHAPE = 'Each entry of "examples" needs a "title", a "request" object and a "pr
 def read_examples(folder: Path, product: Product, problems: Problems) -> Iterator[Example]:
     """The examples that fit today's request template. Conformance tests hold them to the rules."""
     path = folder / f"{product.label}.json"
-    content = read_json(path, problems) if path.is_file() else None
+    content = read_json(path, problems) if storage.is_file(path) else None
     if content is None:
         return
     entries = content.get("examples")

@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from .._wording import show
-from . import scalars
+from . import scalars, storage
 from .keywords import LIMITS_BY_TYPE, keyword_faults
 from .nodes import Node
 from .problems import Place, Problems
@@ -21,7 +21,7 @@ _DEEPEST = 60
 def read_json(path: Path, problems: Problems) -> Any:
     """The file's content, or None after reporting why there is none."""
     try:
-        data = path.read_bytes()
+        data = storage.read_bytes(path)
         content = json.loads(data)
         if isinstance(content, dict):
             # Half a surrogate pair is valid in JSON but cannot be written to any output.
@@ -107,7 +107,7 @@ class SchemaReader:
     def _unreachable(self, file: str) -> str | None:
         if Path(os.path.relpath(file, self._folder)).parts[:1] == (os.pardir,):
             return f"leaves the folder; give upigen the folder that holds {CODE_SETS}/"
-        return None if Path(file).is_file() else "names a file that does not exist"
+        return None if storage.is_file(Path(file)) else "names a file that does not exist"
 
     def _node(self, schema: Any, place: Place) -> Node | None:
         if not isinstance(schema, dict):

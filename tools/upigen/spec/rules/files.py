@@ -14,6 +14,7 @@ from jsonschema.exceptions import ValidationError
 from ... import _resources
 from ..._errors import CannotRunError
 from ..._wording import did_you_mean, show
+from .. import storage
 from ..problems import Place, Problems
 
 SHARED = "shared"
@@ -56,7 +57,7 @@ class RuleText:
 
 class RuleFolder:
     def __init__(self, folder: Path, problems: Problems) -> None:
-        if not folder.is_dir():
+        if not storage.is_folder(folder):
             raise CannotRunError(f"{folder}: no such folder of rules.")
         self._folder = folder
         self._problems = problems
@@ -64,13 +65,13 @@ class RuleFolder:
 
     @staticmethod
     def labels(folder: Path) -> list[str]:
-        return sorted(path.stem for path in folder.glob("[!.]*.toml"))
+        return sorted(path.stem for path in storage.files_in(folder, ".toml"))
 
     def read(self, label: str) -> RuleText | None:
         """None if the product has no rule file, or a broken one."""
         path = self._folder / f"{label}.toml"
         text = RuleText(Place(str(path)))
-        return text if path.exists() and self._merge(path, text, set()) else None
+        return text if storage.is_file(path) and self._merge(path, text, set()) else None
 
     def _merge(self, path: Path, text: RuleText, seen: set[Path]) -> bool:
         if path in seen:
@@ -84,7 +85,7 @@ class RuleFolder:
         place, sound = Place(str(path)), True
         for index, name in enumerate(content.get("include", ())):
             included = self._folder / SHARED / f"{name}.toml"
-            if included.is_file():
+            if storage.is_file(included):
                 sound &= self._merge(included, text, seen)
             else:
                 advice = did_you_mean(name, self.labels(included.parent))
@@ -96,7 +97,7 @@ class RuleFolder:
     def _parse(self, path: Path) -> dict[str, Any] | None:
         place = Place(str(path))
         try:
-            content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+            content = tomllib.loads(storage.read_bytes(path).decode("utf-8-sig"))
         except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
             self._problems.add(place, f"Not TOML in UTF-8: {error}.")
             return None
