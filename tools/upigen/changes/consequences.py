@@ -23,8 +23,7 @@ def _rule_edits(old: Catalogue, new: Catalogue, sources: Sources) -> Iterator[Ru
         advice = f" {COPY_FIRST}" * place.is_installed
         yield RuleEdit(place.file, place.pointer, message + advice, list(products))
     for name, product in old.products.items():
-        file = sources.rules / f"{product.label}.toml"
-        if product.is_upi and name not in new.products and file.is_file():
+        if product.is_upi and name not in new.products and (file := sources.rule_file(product)):
             yield RuleEdit(str(file), "", "Its product is gone.", [product.label])
 
 

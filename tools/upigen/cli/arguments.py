@@ -28,7 +28,8 @@ def add_sources(command: ArgumentParser) -> None:
         "--schemas",
         type=Path,
         metavar="DIR",
-        help="templates and code sets, ours or DSB's (default: ./schemas, else the installed copy)",
+        help="templates and code sets, ours or DSB's: a folder at any depth above them, or a zip "
+        "(default: ./schemas, else the installed copy)",
     )
     add_rules(command)
     add_selection(command)
@@ -52,6 +53,12 @@ def add_selection(command: ArgumentParser) -> None:
         help="only these products, such as Rates, Fixed_Float or 'Rates.Swap.Infl*'; repeatable",
     )
     command.add_argument("--level", type=str.upper, choices=("UPI", "ISIN"), help="only this level")
+    command.add_argument(
+        "--environment",
+        type=str.upper,
+        choices=("PROD", "UAT"),
+        help="which templates to take from DSB's repository; a path such as dsb.zip/UAT does too",
+    )
 
 
 def add_package_name(command: ArgumentParser) -> None:

@@ -14,7 +14,7 @@ from .console import say
 
 
 def selection_from(options: Namespace, may_match_nothing: bool = False) -> Selection:
-    return Selection(options.only, options.level, may_match_nothing)
+    return Selection(options.only, options.level, may_match_nothing, options.environment)
 
 
 def sources_from(options: Namespace) -> Sources:

@@ -132,8 +132,8 @@ def _diff(commands: Any) -> None:
         "says which rule files need an edit and which Python names go away.",
         "diff dsb/2025-11-09 dsb/2026-02-01 --format markdown",
     )
-    command.add_argument("old", type=Path, metavar="OLD", help="the earlier folder")
-    command.add_argument("new", type=Path, metavar="NEW", help="the later folder")
+    command.add_argument("old", type=Path, metavar="OLD", help="the earlier folder or zip")
+    command.add_argument("new", type=Path, metavar="NEW", help="the later folder or zip")
     command.add_argument(
         "--format", choices=("text", "markdown", "json"), default="text", help="(default: text)"
     )
@@ -170,7 +170,7 @@ def _site(commands: Any) -> None:
         "--since",
         type=Path,
         metavar="OLD",
-        help="an earlier folder of templates, for a page of changes",
+        help="an earlier folder or zip of templates, for a page of changes",
     )
 
 

@@ -9,7 +9,7 @@ from .._progress import Progress
 from .._wording import show
 from ..changes import Report, as_json, as_markdown, as_text, report
 from ..emit import DEFAULT_BASE_URL, Output, published_files, site_files
-from ..spec import Sources, load_templates, selected
+from ..spec import Sources, load_templates, require_environment, selected
 from .generate import catalogue_from, package_from, selection_from, sources_from, write
 
 
@@ -17,6 +17,7 @@ def _report(old: Path, new: Path | None, options: Namespace) -> Report:
     # A product that only one side has is a change, not a mistake in --only.
     selection = selection_from(options, may_match_nothing=True)
     before, after = (Sources.find(each, options.rules, selection) for each in (old, new))
+    require_environment(options.environment, before.schemas, after.schemas)
     catalogues = load_templates(before), load_templates(after)
     names = [name for each in catalogues for name in each.products]
     selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")

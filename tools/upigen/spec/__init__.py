@@ -18,6 +18,7 @@ from .samples import (
 )
 from .scalars import limits_within, permits
 from .templates import Selection, selected
+from .trees import require_environment
 
 __all__ = [
     "COPY_FIRST",
@@ -48,6 +49,7 @@ __all__ = [
     "load_templates",
     "object_sample",
     "permits",
+    "require_environment",
     "sample",
     "scalar_samples",
     "schema_of",

@@ -6,13 +6,15 @@ from pathlib import Path
 from .. import _resources
 from .._wording import counted, first_few
 from ..runtime import UPI_LEVEL
+from . import storage
 from .examples import read_examples
-from .model import Catalogue
+from .model import Catalogue, Product
 from .problems import Problems
 from .reader import SchemaReader
 from .rules.compile import compile_rule
 from .rules.files import RuleFolder
 from .templates import Selection, find_templates, read_code_sets, read_product, selected
+from .trees import find_tree, require_environment
 
 
 @dataclass(frozen=True)
@@ -26,18 +28,28 @@ class Sources:
         cls, schemas: Path | None, rules: Path | None = None, selection: Selection | None = None
     ) -> "Sources":
         """Fills in the defaults: `./schemas`, `rules/` in it, and then the installed copies."""
-        schemas = schemas or _first_folder(Path("schemas"), _resources.SCHEMAS)
-        rules = rules or _first_folder(schemas / "rules", _resources.SCHEMAS / "rules")
-        return cls(schemas, rules, selection or Selection())
+        given = schemas or _first_folder(Path("schemas"), _resources.SCHEMAS)
+        selection = selection or Selection()
+        tree = find_tree(given, selection.environment)
+        if not selection.may_match_nothing:
+            require_environment(selection.environment, tree)
+        # A repository's own folder named `rules` may hold anything.
+        has_rules = storage.files_in(given / "rules", ".toml")
+        fallback = (given if has_rules else _resources.SCHEMAS) / "rules"
+        return cls(tree, rules or _first_folder(tree / "rules", fallback), selection)
 
     @property
     def examples(self) -> Path:
         """Examples show what rules do, so they are taken from beside the rules."""
         return _first_folder(self.schemas / "examples", self.rules.parent / "examples")
 
+    def rule_file(self, product: Product) -> Path | None:
+        path = self.rules / f"{product.label}.toml"
+        return path if storage.is_file(path) else None
+
 
 def _first_folder(preferred: Path, fallback: Path) -> Path:
-    return preferred if preferred.is_dir() else fallback
+    return preferred if storage.is_folder(preferred) else fallback
 
 
 def load_catalogue(sources: Sources) -> Catalogue:

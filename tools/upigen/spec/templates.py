@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from os.path import commonpath
 from pathlib import Path
 
 from .._errors import CannotRunError
-from .._wording import did_you_mean, show
+from .._wording import counted, did_you_mean, show
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
+from . import storage
 from .model import Product, Template
 from .nodes import Node
 from .problems import Place, Problems
@@ -30,6 +32,7 @@ class Selection:
     patterns: Sequence[str] = ()
     level: str | None = None
     may_match_nothing: bool = False
+    environment: str | None = None
 
     def takes(self, name: str) -> bool:
         if self.level and not name.endswith(f".{LEVELS[self.level]}"):
@@ -42,22 +45,30 @@ def _matches(name: str, pattern: str) -> bool:
     return fnmatchcase(f".{name}.".lower(), f"*.{pattern}.*".lower())
 
 
+def is_template(path: Path) -> bool:
+    return bool(_NAME.fullmatch(path.stem))
+
+
 def find_templates(folder: Path, problems: Problems) -> dict[str, dict[str | None, Path]]:
-    """The files of each product, by version."""
-    if not folder.is_dir():
-        raise CannotRunError(f"{folder}: {'not a' if folder.exists() else 'no such'} folder.")
+    """The files of each product, by version. A folder with its own code sets is another tree."""
+    paths = storage.files_in(folder, ".json", deep=True)
+    trees = {path.parent.parent for path in paths if path.parent.name == CODE_SETS}
+    others = {tree for tree in trees if folder in tree.parents}
     found: dict[str, dict[str | None, Path]] = defaultdict(dict)
-    for path in sorted(folder.rglob("*.json")):
-        parts = path.relative_to(folder).parts
-        if any(part.startswith(".") for part in parts):
+    twins: dict[Path, list[tuple[Path, Path]]] = defaultdict(list)
+    for path in paths:
+        if others and not others.isdisjoint(path.parents):
             continue
         if match := _NAME.fullmatch(path.stem):
             twin = found[match[1] or match[2]].setdefault(match[3], path)
             if twin != path:
-                problems.add(Place(str(path)), f"{twin} has the same name.")
-        elif parts[0] in LEVELS:
+                twins[Path(commonpath((twin, path)))].append((twin, path))
+        elif path.relative_to(folder).parts[0] in LEVELS:
             names = "Request.A.B.C.Level.json or A.B.C.Level.V1.json"
             problems.add(Place(str(path)), f"A template's name must read like {names}.")
+    for (twin, path), *more in twins.values():
+        likewise = f" So it is with {counted(len(more), 'more template')}." if more else ""
+        problems.add(Place(str(path)), f"{twin} has the same name.{likewise}")
     if not found:
         problems.raise_any()
         raise CannotRunError(f"{folder} holds no templates, such as UPI/Rates/Request.….UPI.json.")
@@ -79,7 +90,7 @@ def selected(names: Sequence[str], selection: Selection, folder: Path | str) -> 
 
 
 def read_code_sets(folder: Path, reader: SchemaReader) -> dict[str, Node]:
-    paths = sorted((folder / CODE_SETS).glob("[!.]*.json"))
+    paths = storage.files_in(folder / CODE_SETS, ".json")
     return {path.stem: node for path in paths if (node := reader.read(path))}
 
 

@@ -1,0 +1,119 @@
+"""Files on disk or in a zip. A path may continue inside a zip, which is never unpacked."""
+
+import errno
+import os
+import zlib
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
+
+from .._errors import CannotRunError
+from .._wording import printable, show
+
+_MIB = 1 << 20
+_LARGEST_FILE = 32 * _MIB
+_MOST_READ = 512 * _MIB
+_ENCRYPTED = 0x1
+_DAMAGE = (BadZipFile, EOFError, NotImplementedError, ValueError, zlib.error)
+
+
+class _Zip:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._archive = ZipFile(path)
+        self._sizes_read: dict[PurePosixPath, int] = {}
+        self.files: dict[PurePosixPath, ZipInfo] = {}
+        for entry in self._archive.infolist():
+            name = PurePosixPath(entry.filename.replace("\\", "/"))
+            if entry.filename.endswith(("/", "\\")):
+                continue
+            if ".." in name.parts or PureWindowsPath(name).anchor:
+                raise CannotRunError(f"{path}: the entry {show(str(name))} leads out of the zip.")
+            if self.files.setdefault(name, entry) is not entry:
+                raise CannotRunError(f"{path}: two entries have the name {show(str(name))}.")
+        self.folders = {PurePosixPath(), *(each for name in self.files for each in name.parents)}
+
+    def read(self, name: PurePosixPath) -> bytes:
+        entry, place = self.files[name], printable(str(self._path / name))
+        self._sizes_read[name] = entry.file_size
+        if entry.file_size > _LARGEST_FILE:
+            raise CannotRunError(f"{place} is over the limit of {_LARGEST_FILE // _MIB} MiB.")
+        if sum(self._sizes_read.values()) > _MOST_READ:
+            limit = f"{_MOST_READ // _MIB} MiB"
+            raise CannotRunError(f"{self._path}: its templates are over the limit of {limit}.")
+        # Python unpacks the other methods without a bound.
+        if entry.flag_bits & _ENCRYPTED or entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+            raise CannotRunError(f"{place} is encrypted, or not deflated. Unpack the zip first.")
+        try:
+            with self._archive.open(entry) as file:
+                return file.read(entry.file_size + 1)
+        except (*_DAMAGE, OSError) as error:
+            raise CannotRunError(f"{place}: the zip is damaged here ({error}).") from None
+
+
+@lru_cache(maxsize=4)
+def _opened(path: Path, *_state: object) -> _Zip | None:
+    try:
+        return _Zip(path)
+    except _DAMAGE:
+        if path.suffix.lower() == ".zip":
+            raise CannotRunError(f"{path} is not a zip, or not a whole one.") from None
+        return None
+
+
+def _inside(path: Path) -> tuple[_Zip, PurePosixPath] | None:
+    file = next((each for each in (path, *path.parents) if each.exists()), None)
+    if file is None or not file.is_file():
+        return None
+    state = file.stat()
+    archive = _opened(file, file.absolute(), state.st_mtime_ns, state.st_size)
+    return (archive, PurePosixPath(*path.relative_to(file).parts)) if archive else None
+
+
+def is_file(path: Path) -> bool:
+    return path.is_file() or bool((inside := _inside(path)) and inside[1] in inside[0].files)
+
+
+def is_folder(path: Path) -> bool:
+    return path.is_dir() or bool((inside := _inside(path)) and inside[1] in inside[0].folders)
+
+
+def read_bytes(path: Path) -> bytes:
+    if path.exists() or not (inside := _inside(path)):
+        return path.read_bytes()
+    archive, name = inside
+    if name not in archive.files:
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path))
+    return archive.read(name)
+
+
+def files_in(folder: Path, suffix: str, deep: bool = False) -> list[Path]:
+    """In order, and without hidden ones."""
+    if inside := _inside(folder):
+        archive, top = inside
+        names = (each.parts[len(top.parts) :] for each in _below(archive, top, suffix))
+    else:
+        found = (folder.rglob if deep else folder.glob)(f"*{suffix}")
+        names = (each.relative_to(folder).parts for each in found)
+    return sorted(
+        folder.joinpath(*parts)
+        for parts in names
+        if (deep or len(parts) == 1) and not any(part.startswith(".") for part in parts)
+    )
+
+
+def _below(archive: _Zip, top: PurePosixPath, suffix: str) -> Iterator[PurePosixPath]:
+    return (name for name in archive.files if name.suffix == suffix and top in name.parents)
+
+
+def with_top_folder(path: Path) -> Path:
+    """GitHub's zip holds one folder, named for the branch, which a path may leave out."""
+    inside = None if is_folder(path) else _inside(path)
+    if inside:
+        archive, name = inside
+        fitting = [top for top in archive.folders if len(top.parts) == 1]
+        fitting = [top for top in fitting if top / name in archive.folders]
+        if len(fitting) == 1:
+            return path.parents[len(name.parts) - 1] / fitting[0] / name
+    return path
