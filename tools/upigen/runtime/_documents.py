@@ -1,0 +1,58 @@
+"""Reading and writing values at paths in JSON documents."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Final, TypeAlias
+
+Document: TypeAlias = dict[str, Any]
+"""A JSON object with DSB's keys."""
+
+Attributes: TypeAlias = dict[str, Any]
+"""A record's attributes by name, without nesting. An absent one is None."""
+
+ANY: Final = None
+"""In a path: whichever key an object with a choice of one key has."""
+
+Path: TypeAlias = Sequence[str | None]
+
+
+def at(document: Any, *path: str) -> Any:
+    """The value under these keys, or None."""
+    for key in path:
+        if not isinstance(document, dict):
+            return None
+        document = document.get(key)
+    return document
+
+
+def pick(document: Any, *path: str | None) -> Any:
+    """Like `at`, but never gives an object. A path that ends in `ANY` gives the key itself."""
+    keys = keys_along(document, path)
+    if len(keys) < len(path):
+        return None
+    value = keys[-1] if path[-1] is ANY else at(document, *keys)
+    return None if isinstance(value, dict) else value
+
+
+def keys_along(document: Any, path: Path) -> list[str]:
+    """The path with a key for each `ANY`, as far as the document has one."""
+    keys = []
+    for key in path:
+        if key is ANY:
+            if not isinstance(document, dict) or not document:
+                break
+            key = next(iter(document))
+        keys.append(key)
+        document = at(document, key)
+    return keys
+
+
+def nested(values: Mapping[str, Any], paths: Mapping[str, Sequence[str]]) -> Document:
+    """Each value at the path of its name."""
+    document: Document = {}
+    for name, value in values.items():
+        *parents, key = paths[name]
+        place = document
+        for parent in parents:
+            place = place.setdefault(parent, {})
+        place[key] = value
+    return document
