@@ -56,10 +56,10 @@ def test_normalising_twice_changes_nothing(path):
     catalogue = open_package(None)
     rules = catalogue.template(path.stem)[0].rules
     for product in seeded_products(path):
-        given = flattened(product.attributes.model_dump())
-        attributes = {name: given.get("_".join(keys)) for name, keys in rules.RECORD_PATHS.items()}
+        attributes = rules.recorded(product.template_version, product.attributes.model_dump())
         twice, changes = dict(attributes), []
-        rules.normalise(twice, changes)
+        if rules.normalise:
+            rules.normalise(twice, changes)
         assert (twice, changes) == (attributes, [])
 
 

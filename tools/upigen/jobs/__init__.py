@@ -4,9 +4,11 @@ from .missing import missing_requests
 from .record_output import write_records
 from .requests import Outcome, Resolve, Resolver, derive_files
 from .results import Writer, fault_list
+from .verdicts import Failure
 from .verification import Tally, Verified, verify_files
 
 __all__ = [
+    "Failure",
     "Outcome",
     "Resolve",
     "Resolver",

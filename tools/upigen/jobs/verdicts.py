@@ -3,26 +3,35 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import takewhile
 from typing import Any
 
 from .._wording import show, similarity, squashed
 from ..runtime import (
+    CFI_FIELD,
     HEADER_KEYS,
     ISIN_LEVEL,
     UPI_LEVEL,
+    Attributes,
     Catalogue,
     Document,
+    DoubtfulChange,
     Fault,
     FindRecord,
+    Inferred,
     RefusedError,
     Rules,
     Unknown,
     at,
+    could_be,
     faults_of_code,
+    nested,
+    outline,
     underlying_record,
 )
 
 _ALIKE = 0.7
+_NO_RULE = "no rule derives it"
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +53,21 @@ class Verdict:
     not_compared: dict[str, str] = field(default_factory=dict)
     """The reason for each field that was not compared."""
     has_rules: bool = True
+    doubts: list[Failure] = field(default_factory=list)
+    """Where the record contradicts only an inferred rule."""
+
+    def add(self, path: str, expected: object, found: object, inferred_from: str | None) -> None:
+        if inferred_from:
+            message = f"an inferred rule gives {show(expected)} ({inferred_from})"
+        else:
+            message = f"the rules give {show(expected)}"
+        failure = Failure(path, expected, found, f"Found {show(found)}; {message}.")
+        (self.doubts if inferred_from else self.failures).append(failure)
+
+    def skip(self, path: tuple[str | int, ...], reason: str) -> None:
+        """An array counts as one field."""
+        keys = takewhile(lambda key: isinstance(key, str), path)
+        self.not_compared.setdefault(".".join(map(str, keys)), reason)
 
 
 def verify(catalogue: Catalogue, record: Any, lookup: FindRecord | None = None) -> Verdict:
@@ -61,7 +85,7 @@ def verify(catalogue: Catalogue, record: Any, lookup: FindRecord | None = None) 
     verdict.failures += map(Failure.of, faults)
     verdict.has_rules = product.has_derivation
     if verdict.has_rules and not faults:
-        _apply_rules(product.rules, record, lookup, verdict)
+        _apply_rules(product.rules, record, product.version_of(record), lookup, verdict)
     return verdict
 
 
@@ -91,35 +115,65 @@ def _is_misspelt(catalogue: Catalogue, header: tuple[str, ...]) -> bool:
 
 
 def _apply_rules(
-    rules: Rules, record: Document, lookup: FindRecord | None, verdict: Verdict
+    rules: Rules, record: Document, version: str, lookup: FindRecord | None, verdict: Verdict
 ) -> None:
-    def path(name: str) -> str:
-        return ".".join(("Attributes", *rules.RECORD_PATHS[name]))
+    recorded = rules.recorded(version, record["Attributes"])
+    for fault in rules.validate(recorded) if rules.validate else ():
+        path = rules.record_path(version, fault.path)
+        verdict.failures.append(Failure.of(Fault(path, fault.message, fault.found)))
+    _compare_normal_form(rules, version, recorded, verdict)
 
-    recorded = {name: at(record["Attributes"], *keys) for name, keys in rules.RECORD_PATHS.items()}
-    for fault in rules.validate(recorded):
-        verdict.failures.append(Failure.of(Fault(path(fault.path), fault.message, fault.found)))
+    underlying = underlying_record(rules, recorded, lookup)
+    derived = rules.derived(version, recorded, underlying)
+    expected = nested(derived, rules.versions[version].derived_paths)
+    if isinstance(found := record["Derived"].get(CFI_FIELD), list):
+        editions = {
+            e["Version"]: e for e in rules.cfi(version, derived, recorded, underlying) or ()
+        }
+        if editions:
+            expected[CFI_FIELD] = [editions.get(str(at(each, "Version"))) for each in found]
+    _compare(record["Derived"], expected, ("Derived",), verdict)
+
+
+def _compare_normal_form(
+    rules: Rules, version: str, recorded: Attributes, verdict: Verdict
+) -> None:
     normal = dict(recorded)
-    rules.normalise(normal, [])
-    for name, expected in normal.items():
+    changes: list[str] = []
+    if rules.normalise:
+        rules.normalise(normal, changes)
+    doubted = {
+        name: each.reason
+        for each in changes
+        if isinstance(each, DoubtfulChange)
+        for name in each.names
+    }
+    for name, expected in normal.items() if changes else ():
         if recorded[name] != expected:
-            verdict.failures.append(_mismatch(path(name), expected, recorded[name]))
-
-    derived = rules.derived_fields(recorded, underlying_record(rules, recorded, lookup))
-    for name, found in record["Derived"].items():
-        expected = derived.get(name, _NO_RULE)
-        if isinstance(expected, Unknown):
-            if not isinstance(found, str) or expected.could_be(found):
-                verdict.not_compared[f"Derived.{name}"] = expected.reason
-                continue
-            expected = "".join("…" if piece is None else piece for piece in expected.outline)
-        elif found == expected:
-            continue
-        verdict.failures.append(_mismatch(f"Derived.{name}", expected, found))
+            path = rules.record_path(version, name)
+            verdict.add(path, expected, recorded[name], doubted.get(name))
 
 
-_NO_RULE = Unknown("no rule derives it")
-
-
-def _mismatch(path: str, expected: object, found: object) -> Failure:
-    return Failure(path, expected, found, f"Found {show(found)}; the rules give {show(expected)}.")
+def _compare(found: Any, expected: Any, path: tuple[str | int, ...], verdict: Verdict) -> None:
+    """Each part of a derived field that the record has, against what is known of it."""
+    if found == expected:
+        return
+    if isinstance(found, dict) and isinstance(expected, dict):
+        for key, each in found.items():
+            _compare(each, expected.get(key), (*path, key), verdict)
+    elif isinstance(found, list) and isinstance(expected, list):
+        for index, pair in enumerate(zip(found, expected, strict=False)):
+            _compare(*pair, (*path, index), verdict)
+    elif not (isinstance(found, str) and isinstance(expected, str | Unknown)):
+        verdict.skip(path, expected.reason if isinstance(expected, Unknown) else _NO_RULE)
+    elif isinstance(expected, Unknown) and could_be(expected, found):
+        verdict.skip(path, expected.reason)
+    else:
+        pieces = outline(expected)
+        source = next((each.reason for each in pieces if isinstance(each, Inferred)), None)
+        verdict.add(
+            ".".join(map(str, path)),
+            "".join("…" if piece is None else piece for piece in pieces),
+            found,
+            source if could_be(expected, found, trusts_inferred=False) else None,
+        )

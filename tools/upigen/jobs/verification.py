@@ -30,6 +30,8 @@ class Verified:
 class Tally:
     conforming: int = 0
     failing: int = 0
+    doubted: int = 0
+    """Records that contradict an inferred rule, whether or not they conform."""
     without_rules: Counter[str] = field(default_factory=Counter)
     """By product."""
     not_compared: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -47,6 +49,7 @@ class Tally:
             self.conforming += 1
         else:
             self.without_rules[".".join(verified.record["Header"][key] for key in HEADER_KEYS)] += 1
+        self.doubted += bool(verdict.doubts)
         self.not_compared.update(verdict.not_compared.items())
 
 
@@ -84,7 +87,7 @@ def verify_files(
 def _remember(scratch: sqlite3.Connection, record: Any) -> None:
     code = at(record, "Identifier", "UPI")
     if isinstance(code, str):
-        needed = orjson.dumps({key: record.get(key) for key in ("Header", "Derived")})
+        needed = orjson.dumps({key: record.get(key) for key in ("Header", "Derived", "Attributes")})
         scratch.execute(
             "INSERT INTO seen VALUES (?, ?, ?) ON CONFLICT (upi) DO UPDATE "
             "SET updated = excluded.updated, record = excluded.record "
@@ -98,4 +101,4 @@ def _has_underlying(catalogue: Catalogue, record: Any) -> bool:
         product = catalogue.product_of(record)
     except RefusedError:
         return False
-    return product.has_derivation and product.rules.UNDERLYING is not None
+    return product.has_derivation and product.rules.underlying is not None

@@ -5,7 +5,9 @@ Programs use the errors, `Fault`, `Model`, `DerivedProduct`, `Lookup`, `check_ch
 """
 
 from ._catalogue import Catalogue, Entry, Lookup
+from ._checks import code_faults, distinct_faults, pattern_faults
 from ._codes import check_character, check_code
+from ._documents import Attributes, Document, at
 from ._errors import Fault, InvalidCodeError, NoRulesError, RefusedError, UnknownTemplateError
 from ._keywords import (
     NOT_NULL,
@@ -19,40 +21,49 @@ from ._keywords import (
 )
 from ._model import DerivedProduct, Model, OpenModel
 from ._one_of import ONE_OF
-from ._steps import (
-    Attributes,
-    Document,
-    Unknown,
-    at,
-    code_faults,
-    distinct_faults,
-    join,
-    normalise_term,
-    order,
-    order_legs,
-    pattern_faults,
-    translate,
-    underlying_field,
-)
+from ._steps import normalise_term, order, order_legs
+from ._texts import Unknown, join, translate, underlying_field
 
 # isort: split
-# Private: for upigen's other folders.
+# Private: for upigen's other folders, and for generated code.
 from ._accepted_values import AcceptedValues as AcceptedValues
+from ._cfi import CFI_FIELD as CFI_FIELD
+from ._cfi import cfi_entry as cfi_entry
+from ._checks import faults_of_code as faults_of_code
+from ._checks import isin_faults as isin_faults
+from ._checks import lei_faults as lei_faults
+from ._checks import prefix_faults as prefix_faults
 from ._codes import ALPHABET as ALPHABET
 from ._codes import LENGTH as LENGTH
 from ._codes import PREFIX as PREFIX
+from ._derivation import Derivation as Derivation
+from ._documents import ANY as ANY
+from ._documents import nested as nested
+from ._documents import pick as pick
+from ._forms import exchanged as exchanged
+from ._forms import respelt as respelt
+from ._forms import with_empty_texts as with_empty_texts
+from ._isin import count_items as count_items
+from ._isin import only as only
 from ._json import as_document as as_document
-from ._pipeline import Derivation as Derivation
 from ._pipeline import FindRecord as FindRecord
 from ._pipeline import underlying_record as underlying_record
 from ._product import HEADER_KEYS as HEADER_KEYS
 from ._product import ISIN_LEVEL as ISIN_LEVEL
 from ._product import UPI_LEVEL as UPI_LEVEL
+from ._product import Grades as Grades
 from ._product import Product as Product
-from ._product import Rules as Rules
+from ._rules import Rules as Rules
 from ._steps import DAYS_PER_UNIT as DAYS_PER_UNIT
 from ._steps import LARGER_UNITS as LARGER_UNITS
-from ._steps import faults_of_code as faults_of_code
+from ._steps import ZERO_UNIT as ZERO_UNIT
+from ._steps import DoubtfulChange as DoubtfulChange
+from ._texts import Derived as Derived
+from ._texts import Inferred as Inferred
+from ._texts import Text as Text
+from ._texts import could_be as could_be
+from ._texts import inferred as inferred
+from ._texts import outline as outline
 
 __all__ = [
     "NOT_NULL",

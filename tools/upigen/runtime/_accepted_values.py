@@ -1,6 +1,6 @@
 """Spares a model most of a large file, whose rows are new only in how they combine values."""
 
-from ._steps import Document
+from ._documents import Document
 
 _MOST_REMEMBERED = 50_000
 _SCALARS = frozenset((str, int, float, bool, bytes))

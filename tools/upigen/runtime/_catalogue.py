@@ -6,12 +6,13 @@ from typing import Any, NamedTuple, TypeAlias
 from pydantic import BaseModel
 
 from .._wording import did_you_mean, listing, show
+from ._derivation import Derivation
+from ._documents import Document
 from ._errors import Fault, RefusedError, UnknownTemplateError
 from ._json import as_document
 from ._model import DerivedProduct, Model
-from ._pipeline import Derivation, FindRecord, derive
-from ._product import HEADER_KEYS, UPI_LEVEL, Product
-from ._steps import Document
+from ._pipeline import FindRecord, derive
+from ._product import HEADER_KEYS, UPI_LEVEL, Grades, Product
 
 Lookup: TypeAlias = Callable[[str], Mapping[str, Any] | BaseModel | None]
 """Gives the record of a UPI, or None. `dict.get` and `Library.get` are lookups."""
@@ -28,6 +29,7 @@ class Entry(NamedTuple):
     has_request: bool = True
     has_rules: bool = False
     """For the OTC ISIN level: whether it is mapped to its UPI product."""
+    grades: Grades | None = None
 
 
 class Catalogue:
@@ -98,17 +100,23 @@ class Catalogue:
     def _is_level(self, value: object) -> bool:
         return any(value == header[-1] for header in self._by_header)
 
-    def derivation(self, document: Any, lookup: FindRecord | None = None) -> Derivation:
+    def derivation(
+        self, document: Any, lookup: FindRecord | None = None, cfi: bool = False
+    ) -> Derivation:
         product = self.product_of(document)
         upi = product if product.level == UPI_LEVEL else self.product(*product.kind, UPI_LEVEL)
-        return derive(product, upi, document, lookup)
+        return derive(product, upi, document, lookup, cfi)
 
     def derive(
-        self, request: object, lookup: Lookup | None = None, only: str | None = None
+        self,
+        request: object,
+        lookup: Lookup | None = None,
+        only: str | None = None,
+        cfi: bool = False,
     ) -> DerivedProduct:
         """`only` is the name of the one product that will do."""
         find = None if lookup is None else _giving_documents(lookup)
-        derivation = self.derivation(as_document(request), find)
+        derivation = self.derivation(as_document(request), find, cfi)
         if only not in (None, derivation.product.name):
             message = f"This is a request for {derivation.product.name}, not for {only}."
             raise RefusedError([Fault("Header", message, derivation.result["Header"])])

@@ -48,6 +48,7 @@ class DerivedProduct(Model, frozen=True):
     """A record without its identifier: all that follows from a request."""
 
     _not_derived: dict[str, str] = PrivateAttr(default_factory=dict, init=False)
+    _inferred: dict[str, str] = PrivateAttr(default_factory=dict, init=False)
 
     if TYPE_CHECKING:  # each product's class declares these with its own types
         template_version: Any
@@ -59,3 +60,8 @@ class DerivedProduct(Model, frozen=True):
     def not_derived(self) -> Mapping[str, str]:
         """The path of each field that was left out, with the reason."""
         return MappingProxyType(self._not_derived)
+
+    @property
+    def inferred(self) -> Mapping[str, str]:
+        """The path of each field that no UPI document or record establishes, with its source."""
+        return MappingProxyType(self._inferred)

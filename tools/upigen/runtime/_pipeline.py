@@ -1,135 +1,190 @@
-"""From a request to its product: validate, map, normalise, derive."""
+"""From a request to its product: validate, map, normalise, choose the version, derive."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-from pydantic import ValidationError
-
+from .._wording import show
+from ._cfi import CFI_FIELD
+from ._derivation import CANNOT_HOLD, Derivation
+from ._documents import Attributes, Document, at, keys_along
 from ._errors import Fault, NoRulesError, RefusedError
-from ._faults import faults_of
-from ._model import DerivedProduct
-from ._product import Product, Rules
-from ._steps import Attributes, Document, Unknown, at
+from ._marks import add_whole, known_part, unmarked
+from ._product import Product
+from ._rules import Rules
+from ._steps import DoubtfulChange
+from ._texts import Unknown
 
 FindRecord = Callable[[str], Document | None]
 
-
-@dataclass(slots=True)
-class Derivation:
-    product: Product
-    request: Document
-    """The UPI request, which for OTC ISIN input is the mapped one."""
-    result: Document
-    not_derived: dict[str, str]
-    changes: list[str]
-    """What normalisation did, in words."""
-
-    def typed(self) -> DerivedProduct:
-        try:
-            typed: DerivedProduct = self.product.models.Product.model_validate(self.result)
-        except ValidationError as error:
-            raise RefusedError(
-                replace(fault, message=f"The record cannot hold this result. {fault.message}")
-                for fault in faults_of(error)
-            ) from None
-        typed._not_derived.update(self.not_derived)
-        return typed
+_NO_CFI = Unknown("no rule gives it for this product and version of the record")
 
 
 def derive(
-    given: Product, upi: Product | None, document: Document, lookup: FindRecord | None
+    given: Product, upi: Product | None, document: Document, lookup: FindRecord | None, cfi: bool
 ) -> Derivation:
     """Derives a document of the `given` product, whose counterpart at UPI level is `upi`."""
     if upi is None or not given.has_rules:
-        lacks = "rules" if given is upi else "rules that map an OTC ISIN to a UPI"
-        reason = Fault("Header.UseCase", f"{given.label} has no {lacks}.", given.kind[-1])
-        others = given.faults(document, None) if given is upi and given.has_request else []
-        raise NoRulesError([reason, *others])
+        raise NoRulesError(_why_no_rules(given, upi, document))
     if given is upi:
-        return _from_request(upi, document, lookup)
-    return _from_isin(given, upi, document, lookup)
+        return _from_request(upi, document, lookup, cfi)
+    return _from_isin(given, upi, document, lookup, cfi)
 
 
-def _from_request(product: Product, request: Document, lookup: FindRecord | None) -> Derivation:
+def _why_no_rules(given: Product, upi: Product | None, document: Document) -> list[Fault]:
+    lacks = "rules" if given is upi else "rules that map an OTC ISIN to a UPI"
+    gap = f": {upi.rules.isin_gap}" if upi and upi.has_rules and upi.rules.isin_gap else ""
+    reason = Fault("Header.UseCase", f"{given.label} has no {lacks}{gap}.", given.kind[-1])
+    return [reason, *(given.faults(document, None) if given is upi and given.has_request else [])]
+
+
+def _from_request(
+    product: Product, request: Document, lookup: FindRecord | None, cfi: bool
+) -> Derivation:
     rules = product.rules
     is_bare = len(request) == 2 and request["Header"] == product.header
     if not (is_bare and product.accepted_values.cover(request.get("Attributes"))):
         if faults := product.faults(request, None):
             raise RefusedError(_with_rule_faults(rules, request, faults))
-        if is_bare and not rules.HAS_ALTERNATIVES:
+        if is_bare and not rules.has_alternatives:
             product.accepted_values.add(request["Attributes"])
-    attributes = rules.record_attributes(request["Attributes"])
-    if faults := rules.validate(attributes):
-        raise RefusedError(_in_request(rules, faults))
-    changes: list[str] = []
-    rules.normalise(attributes, changes)
-    underlying = underlying_record(rules, attributes, lookup) if lookup else None
-    derived = rules.derived_fields(attributes, underlying)
-    not_derived: dict[str, str] = {}
-    if not rules.IS_PLAIN:
-        derived = _known(derived, "Derived", not_derived)
-        attributes = _nested(rules, _known(attributes, "Attributes", not_derived))
-    result = {
-        "TemplateVersion": product.versions[-1],
-        "Header": product.header.copy(),
-        "Derived": derived,
-        "Attributes": attributes,
-    }
-    derivation = Derivation(product, request, result, not_derived, changes)
-    if rules.CHECKS_RESULT:
-        derivation.typed()
-    return derivation
+    section = request["Attributes"]
+    try:
+        return _from_attributes(product, rules.record_attributes(section), request, lookup, cfi)
+    except _AttributesError as error:
+        raise RefusedError(_in_request(rules, section, error.faults)) from None
 
 
 def _from_isin(
-    isin: Product, upi: Product, document: Document, lookup: FindRecord | None
+    isin: Product, upi: Product, document: Document, lookup: FindRecord | None, cfi: bool
 ) -> Derivation:
     is_record = not document.keys().isdisjoint(("TemplateVersion", "ISIN", "Derived"))
     version = isin.version_of(document) if is_record else None
     if faults := isin.faults(document, version):
         raise RefusedError(faults)
-    to_request, isin_paths = upi.rules.FROM_ISIN[version]
-    attributes = _without_absent(to_request(document["Attributes"]))
+    route, section = upi.rules.from_isin[version], document["Attributes"]
+    converted = route.convert(section)
     try:
-        return _from_request(upi, {"Header": upi.header.copy(), "Attributes": attributes}, lookup)
+        if route.gives_request:
+            request = {"Header": upi.header.copy(), "Attributes": _without_absent(converted)}
+            return _from_request(upi, request, lookup, cfi)
+        attributes = upi.rules.without_empty(converted)
+        _refuse(_unmapped(attributes))
+        _version_for(upi, attributes)  # no request template has vouched for them
+        return _from_attributes(upi, attributes, None, lookup, cfi)
     except RefusedError as error:
+        paths = {
+            key: each if type(each) is str else ".".join(("Attributes", *keys_along(section, each)))
+            for key, each in route.paths.items()
+        }
         raise RefusedError(
-            replace(fault, path=isin_paths.get(fault.path, fault.path)) for fault in error.faults
+            replace(each, path=paths.get(each.path, each.path if route.gives_request else ""))
+            for each in error.faults
         ) from None
+
+
+def _unmapped(attributes: Attributes) -> list[Fault]:
+    return [
+        Fault(name, f"The UPI's {name} cannot be derived: {value.reason}.")
+        for name, value in attributes.items()
+        if type(value) is Unknown
+    ]
+
+
+class _AttributesError(RefusedError):
+    """Its faults are under the names of record attributes, which the caller turns into paths."""
+
+
+def _refuse(faults: list[Fault]) -> None:
+    if faults:
+        raise _AttributesError(faults)
+
+
+def _from_attributes(
+    product: Product,
+    attributes: Attributes,
+    request: Document | None,
+    lookup: FindRecord | None,
+    cfi: bool,
+) -> Derivation:
+    rules = product.rules
+    if rules.validate and (faults := rules.validate(attributes)):
+        raise _AttributesError(faults)
+    as_given = attributes if rules.is_plain and request else dict(attributes)
+    changes: list[str] = []
+    if rules.normalise:
+        rules.normalise(attributes, changes)
+    checks_fit = rules.checks_fit or not request
+    version = _version_for(product, attributes) if checks_fit else rules.reachable[0]
+    underlying = underlying_record(rules, attributes, lookup) if rules.underlying else None
+    derived = rules.derived(version, attributes, underlying)
+    result = {
+        "TemplateVersion": version,
+        "Header": product.header.copy(),
+        "Derived": derived,
+        "Attributes": attributes,
+    }
+    derivation = Derivation(product, result, {}, {}, changes, attributes, as_given, request)
+    if not rules.is_plain:
+        layout = rules.versions[version]
+        _note_changes(derivation, as_given)
+        result["Derived"] = known_part(derived, "Derived", layout.derived_paths, derivation)
+        result["Attributes"] = known_part(
+            attributes, "Attributes", layout.attribute_paths, derivation
+        )
+    if cfi:
+        entries = rules.cfi(version, derived, attributes, underlying) or _NO_CFI
+        add_whole(CFI_FIELD, entries, derivation)
+    return derivation
+
+
+def _version_for(product: Product, attributes: Attributes) -> str:
+    """The newest version of the record that the attributes fit, as far as they are known."""
+    rules, refusals = product.rules, []
+    unknown = {name for name, each in attributes.items() if type(each) is Unknown}
+    known = {name: unmarked(each) for name, each in attributes.items() if name not in unknown}
+    for version in rules.reachable:
+        gaps = [f"{rules.record_path(version, name)}." for name in unknown]
+        faults = [
+            each
+            for each in product.attribute_faults(rules.laid_out(version, known), version)
+            if not any(gap.startswith(f"{each.path}.") for gap in gaps)
+        ]
+        if not faults:
+            return version
+        names = {rules.record_path(version, name): name for name in attributes}
+        refusals.append(
+            [Fault(names.get(f.path, ""), f"{CANNOT_HOLD} {f.message}", f.found) for f in faults]
+        )
+    raise _AttributesError(refusals[0])
 
 
 def underlying_record(
     rules: Rules, attributes: Attributes, lookup: FindRecord | None
 ) -> Document | None:
-    if rules.UNDERLYING is None or lookup is None:
-        return None
-    code = attributes[rules.UNDERLYING]
-    return lookup(code) if isinstance(code, str) else None
+    code = attributes[rules.underlying] if rules.underlying else None
+    return lookup(code) if lookup and isinstance(code, str) else None
 
 
-def _nested(rules: Rules, attributes: Attributes) -> Document:
-    """Attributes in the layout of the record."""
-    layout: Document = {}
-    for name, value in attributes.items():
-        *parents, key = rules.RECORD_PATHS[name]
-        place = layout
-        for parent in parents:
-            place = place.setdefault(parent, {})
-        place[key] = value
-    return layout
+def _note_changes(derivation: Derivation, as_given: Attributes) -> None:
+    rules, version = derivation.product.rules, derivation.result["TemplateVersion"]
+    for change in derivation.changes:
+        if isinstance(change, DoubtfulChange):
+            if change.is_refused:
+                _refuse([_out_of_order(change, as_given)])
+            for name in change.names:
+                if derivation.attributes[name] is not None:
+                    derivation.inferred[rules.record_path(version, name)] = change.reason
 
 
-def _known(values: Mapping[str, Any], section: str, not_derived: dict[str, str]) -> Document:
-    known = {}
-    for name, value in values.items():
-        if type(value) is Unknown:
-            not_derived[f"{section}.{name}"] = value.reason
-        elif value is not None:
-            known[name] = value
-    return known
+def _out_of_order(change: DoubtfulChange, as_given: Attributes) -> Fault:
+    first, second = change.names[:2]
+    message = (
+        f"DSB records {show(as_given[second])} before {show(as_given[first])}. State the product "
+        f"in that order: {change.reason}."
+    )
+    return Fault(first, message, as_given[first])
 
 
 def _without_absent(values: Document) -> Document:
@@ -140,8 +195,8 @@ def _without_absent(values: Document) -> Document:
     }
 
 
-def _in_request(rules: Rules, faults: list[Fault]) -> list[Fault]:
-    return [replace(each, path=rules.REQUEST_PATHS.get(each.path, "Attributes")) for each in faults]
+def _in_request(rules: Rules, section: object, faults: Iterable[Fault]) -> list[Fault]:
+    return [replace(each, path=rules.request_path(each.path, section)) for each in faults]
 
 
 def _with_rule_faults(rules: Rules, request: Document, faults: list[Fault]) -> list[Fault]:
@@ -152,6 +207,6 @@ def _with_rule_faults(rules: Rules, request: Document, faults: list[Fault]) -> l
     faulty = {fault.path for fault in faults}
     with suppress(KeyError, TypeError, ValueError):  # too broken for the rules to read
         given = defaultdict(lambda: None, request["Attributes"])
-        others = _in_request(rules, rules.validate(rules.record_attributes(given)))
-        return faults + [fault for fault in others if fault.path not in faulty]
+        found = rules.validate(rules.record_attributes(given)) if rules.validate else []
+        return faults + [f for f in _in_request(rules, given, found) if f.path not in faulty]
     return faults

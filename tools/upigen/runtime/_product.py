@@ -1,46 +1,35 @@
 """One product of a generated package: its models, derivation module and templates."""
 
 import json
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Protocol, cast
+from typing import Annotated, Any, NamedTuple, cast
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from .._wording import listing, show
 from ._accepted_values import AcceptedValues
+from ._documents import Document
 from ._errors import Fault, RefusedError
 from ._faults import faults_of
 from ._model import Model
-from ._steps import Attributes, Document, Unknown
+from ._rules import Rules, load_rules
 
 HEADER_KEYS = ("AssetClass", "InstrumentType", "UseCase", "Level")
 UPI_LEVEL = "UPI"
 ISIN_LEVEL = "InstRefDataReporting"
 
 
-class Rules(Protocol):
-    """What a derivation module defines."""
+class Grades(NamedTuple):
+    """How well a product's results are known: those of established, inferred and unknown met."""
 
-    RECORD_PATHS: Mapping[str, tuple[str, ...]]
-    IS_PLAIN: bool
-    CHECKS_RESULT: bool
-    HAS_ALTERNATIVES: bool
-    REQUEST_PATHS: Mapping[str, str]
-    LETTER_SOURCES: Mapping[str, tuple[str | None, ...]]
-    UNDERLYING: str | None
-    FROM_ISIN: Mapping[str | None, tuple[Callable[[Document], Document], Mapping[str, str]]]
-
-    def record_attributes(self, request: Document) -> Attributes: ...
-    def validate(self, attributes: Attributes) -> list[Fault]: ...
-    def normalise(self, attributes: Attributes, changes: list[str]) -> None: ...
-    def derived_fields(
-        self, attributes: Attributes, underlying: Document | None
-    ) -> dict[str, str | Unknown]: ...
+    attributes: str
+    cfi_code: str
+    short_name: str
 
 
 @dataclass(eq=False)
@@ -52,6 +41,7 @@ class Product:
     versions: tuple[str, ...]
     has_request: bool
     has_rules: bool
+    grades: Grades | None = None
 
     @cached_property
     def header(self) -> dict[str, str]:
@@ -87,7 +77,9 @@ class Product:
 
     @cached_property
     def rules(self) -> Rules:
-        return cast(Rules, import_module(f"{self.package}._derivations.{self.module}"))
+        module = import_module(f"{self.package}._derivations.{self.module}")
+        layout = _data_folder(self.package) / "layouts" / f"{self.name}.json"
+        return load_rules(module, layout, self.versions)
 
     @cached_property
     def accepted_values(self) -> AcceptedValues:
@@ -104,6 +96,15 @@ class Product:
 
         return validator
 
+    @cached_property
+    def _attribute_validators(self) -> Callable[[str], Callable[[Any], object]]:
+        @cache
+        def validator(version: str) -> Callable[[Any], object]:
+            field: Any = self.model(version).model_fields["attributes"]
+            return TypeAdapter(Annotated[field.annotation, *field.metadata, None]).validate_python
+
+        return validator
+
     def model(self, version: str | None) -> type[Model]:
         if version is None and not self.has_request:
             raise RefusedError([Fault("Header", f"{self.name} has no request template.")])
@@ -116,6 +117,15 @@ class Product:
             self._validators(version)(document)
         except ValidationError as error:
             return faults_of(error, suggests)
+        return []
+
+    def attribute_faults(self, attributes: Document, version: str) -> list[Fault]:
+        """What a version of the record template holds against this section alone."""
+        try:
+            self._attribute_validators(version)(attributes)
+        except ValidationError as error:
+            faults = faults_of(error)
+            return [replace(each, path=f"Attributes.{each.path}".rstrip(".")) for each in faults]
         return []
 
     def record_faults(self, record: Document, suggests: bool = True) -> list[Fault]:
@@ -149,9 +159,12 @@ class Product:
         return f"Request.{self.name}" if version is None else f"{self.name}.V{version}"
 
 
+def _data_folder(package: str) -> Path:
+    return Path(import_module(package).__path__[0], "_schemas")
+
+
 @cache
 def _stored_schema(package: str, name: str) -> Document:
-    folder = Path(import_module(package).__path__[0], "_schemas")
-    schema: Document = json.loads((folder / f"{name}.json").read_bytes())
+    schema: Document = json.loads((_data_folder(package) / f"{name}.json").read_bytes())
     del schema["$comment"]
     return schema

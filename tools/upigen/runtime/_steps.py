@@ -1,147 +1,115 @@
-"""The checks, normalisation steps and lookups that a rule file can name."""
+"""The normalisation steps that a rule file can name. Each works in place and notes its changes."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Self
 
-from .._wording import show
-from ._codes import check_code
-from ._errors import Fault, InvalidCodeError
-
-Document: TypeAlias = dict[str, Any]
-"""A JSON object with DSB's keys."""
-
-Attributes: TypeAlias = dict[str, Any]
-"""A record's attributes by name, without nesting. An absent one is None."""
+from ._documents import Attributes
 
 LARGER_UNITS = {"DAYS": (7, "WEEK"), "MNTH": (12, "YEAR")}
 DAYS_PER_UNIT = {"DAYS": 1, "WEEK": 7, "MNTH": 30, "YEAR": 365}
+ZERO_UNIT = "DAYS"
+
+_Group = Sequence[str]
 
 
-@dataclass(frozen=True, slots=True)
-class Unknown:
-    """Stands for a value that cannot be derived."""
+class DoubtfulChange(str):
+    """A change, in words, that no document or record of DSB's UPI service establishes."""
 
+    names: Sequence[str]
+    """The attributes that it touched."""
     reason: str
-    outline: tuple[str | None, ...] = (None,)
-    """The pieces of the text, with None for each piece that is not known."""
+    is_refused: bool
+    """Whether the request must be restated, as the change might make it another product."""
 
-    def could_be(self, text: str) -> bool:
-        pieces = (".*" if piece is None else re.escape(piece) for piece in self.outline)
-        return re.fullmatch("".join(pieces), text, re.DOTALL) is not None
-
-
-def at(document: Any, *path: str) -> Any:
-    """The value under these keys, or None."""
-    for key in path:
-        if not isinstance(document, dict):
-            return None
-        document = document.get(key)
-    return document
+    def __new__(
+        cls, text: str, names: Sequence[str] = (), reason: str = "", is_refused: bool = False
+    ) -> Self:
+        self = super().__new__(cls, text)
+        self.names, self.reason, self.is_refused = names, reason, is_refused
+        return self
 
 
-def translate(table: Mapping[str, str | Unknown], value: str | Unknown) -> str | Unknown:
-    if isinstance(value, Unknown):
-        return Unknown(value.reason)
-    return table[value] if value in table else Unknown(f"no rule covers {show(value)}")
+def _change(text: str, names: Iterable[str], inferred: str, refuse: str = "") -> str:
+    reason = refuse or inferred
+    return DoubtfulChange(text, tuple(names), reason, bool(refuse)) if reason else text
 
 
-def join(*parts: str | Unknown) -> str | Unknown:
-    """The parts as one text, unless one of them is unknown."""
-    outline = tuple(part if isinstance(part, str) else None for part in parts)
-    for part in parts:
-        if isinstance(part, Unknown):
-            return Unknown(part.reason, outline)
-    return "".join(filter(None, outline))
-
-
-def underlying_field(record: Document | None, kind: str, field: str) -> str | Unknown:
-    """A derived field of the underlying product's record, which must be of the given kind."""
-    if record is None:
-        return Unknown("it needs the underlying product's record, which was not found")
-    found = f"{at(record, 'Header', 'AssetClass')}.{at(record, 'Header', 'InstrumentType')}"
-    if found != kind:
-        return Unknown(f"the underlying product is a {show(found)}, and rules cover only {kind}")
-    value = at(record, "Derived", field)
-    return value if isinstance(value, str) else Unknown(f"the underlying record has no {field}")
-
-
-def distinct_faults(attributes: Attributes, first: str, second: str) -> list[Fault]:
-    value = attributes[second]
-    if value is None or value != attributes[first]:
-        return []
-    return [Fault(second, f"{show(value)} is also the {first}; the two must differ.", value)]
-
-
-def code_faults(attributes: Attributes, name: str) -> list[Fault]:
-    return faults_of_code(attributes[name], name)
-
-
-def faults_of_code(code: object, path: str) -> list[Fault]:
-    try:
-        if isinstance(code, str):
-            check_code(code)
-    except InvalidCodeError as error:
-        return [Fault(path, str(error), code)]
-    return []
-
-
-def pattern_faults(attributes: Attributes, name: str, pattern: str) -> list[Fault]:
-    value = attributes[name]
-    if not isinstance(value, str) or re.search(pattern, value):
-        return []
-    message = f"{show(value)} cannot be the record's {name}, which has the pattern {pattern}"
-    return [Fault(name, message, value)]
-
-
-def normalise_term(attributes: Attributes, changes: list[str], value: str, unit: str) -> None:
-    """Whole weeks in DAYS become WEEK, and whole years in MNTH become YEAR."""
-    given_unit = attributes[unit]
-    if given_unit not in LARGER_UNITS:
+def normalise_term(
+    attributes: Attributes, changes: list[str], value: str, unit: str, inferred: str = ""
+) -> None:
+    """Whole weeks in DAYS become WEEK, whole years in MNTH become YEAR, and 0 is 0 DAYS."""
+    given, given_unit = attributes[value], attributes[unit]
+    if given == 0 and given_unit not in (None, ZERO_UNIT):
+        attributes[unit] = ZERO_UNIT
+    elif given and given_unit in LARGER_UNITS and given % LARGER_UNITS[given_unit][0] == 0:
+        factor, attributes[unit] = LARGER_UNITS[given_unit]
+        attributes[value] = given // factor
+    else:
         return
-    factor, larger = LARGER_UNITS[given_unit]
-    given = attributes[value]
-    if given is not None and given % factor == 0:
-        attributes[value], attributes[unit] = given // factor, larger
-        changes.append(f"{value}: {given} {given_unit} became {given // factor} {larger}")
+    text = f"{value}: {given} {given_unit} became {attributes[value]} {attributes[unit]}"
+    changes.append(_change(text, (value, unit), inferred))
 
 
 def order(
     attributes: Attributes,
     changes: list[str],
-    first: Sequence[str],
-    second: Sequence[str],
+    first: _Group,
+    second: _Group,
     exchange: Mapping[str, Mapping[str, str]] | None = None,
+    by: int = 1,
+    either_case: bool = False,
+    inferred: str = "",
+    refuse: str = "",
 ) -> None:
-    """Puts two groups in the order of their first attributes, by code point."""
+    """Puts two groups in the order of their first `by` attributes, by code point.
+
+    With `either_case`, groups stay as given if ignoring letter case would order them otherwise.
+    """
     one, other = attributes[first[0]], attributes[second[0]]
-    if one is None or other is None or one <= other:
+    if one is None or other is None or one < other:
         return
-    _swap(attributes, first, second)
+    for spell in (str, str.casefold) if either_case else (str,):
+        if _rank(attributes, first[:by], spell) <= _rank(attributes, second[:by], spell):
+            return
     moved = ", each with its leg" if len(first) > 1 else ""
-    changes.append(f"{one} and {other} were exchanged{moved}")
+    text = f"{one} and {other} were exchanged{moved}" if by == 1 else "The legs were exchanged"
+    changes.append(_change(text, swap(attributes, first, second), inferred, refuse))
     for name, opposites in (exchange or {}).items():
         given = attributes[name]
         if given is not None and opposites[given] != given:
             attributes[name] = opposites[given]
-            changes.append(f"{name}: {given} became {opposites[given]}")
+            changes.append(_change(f"{name}: {given} became {opposites[given]}", [name], inferred))
+
+
+def _rank(attributes: Attributes, keys: _Group, spell: Callable[[str], str]) -> list[Any]:
+    """An absent attribute comes last."""
+    return [(attributes[name] is None, spell(attributes[name] or "")) for name in keys]
 
 
 def order_legs(
-    attributes: Attributes, changes: list[str], first: Sequence[str], second: Sequence[str]
+    attributes: Attributes,
+    changes: list[str],
+    first: _Group,
+    second: _Group,
+    inferred: str = "",
+    refuse: str = "",
 ) -> None:
     """Orders two legs by rate name, then by signed length of term. A leg without a rate is last."""
     if _leg_rank(attributes, second) < _leg_rank(attributes, first):
-        _swap(attributes, first, second)
-        changes.append("The legs were exchanged")
+        moved = swap(attributes, first, second)
+        changes.append(_change("The legs were exchanged", moved, inferred, refuse))
 
 
-def _leg_rank(attributes: Attributes, leg: Sequence[str]) -> tuple[bool, str, int]:
+def _leg_rank(attributes: Attributes, leg: _Group) -> tuple[bool, str, int]:
     rate, value, unit = (attributes[name] for name in leg[:3])
     return rate is None, rate or "", (value or 0) * DAYS_PER_UNIT.get(unit, 0)
 
 
-def _swap(attributes: Attributes, first: Sequence[str], second: Sequence[str]) -> None:
+def swap(attributes: Attributes, first: _Group, second: _Group) -> list[str]:
+    """Gives the attributes whose value changed."""
+    changed = []
     for one, other in zip(first, second, strict=True):
-        attributes[one], attributes[other] = attributes[other], attributes[one]
+        if attributes[one] != attributes[other]:
+            attributes[one], attributes[other] = attributes[other], attributes[one]
+            changed += [one, other]
+    return changed

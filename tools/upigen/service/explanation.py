@@ -15,7 +15,7 @@ def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, ob
     code = at(record, "Derived", _FIELD)
     product = catalogue.product(*map(record["Header"].get, HEADER_KEYS))
     sources = (
-        product.rules.LETTER_SOURCES.get(_FIELD, ()) if product and product.has_derivation else ()
+        product.rules.letter_sources.get(_FIELD, ()) if product and product.has_derivation else ()
     )
     for index, letter in enumerate(code if isinstance(code, str) else ""):
         name, meaning = f"Attribute {index - 1}", "Not applicable" if letter == "X" else ""

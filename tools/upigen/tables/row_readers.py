@@ -129,7 +129,7 @@ def _request_reader(table: Table, product: Product) -> RowReader:
     reader = RowReader(product.header, resolved_schema(product, None)["properties"]["Attributes"])
     targets = named_targets(product, None)
     renamed = (
-        {squashed(key): path for key, path in product.rules.REQUEST_PATHS.items()}
+        {squashed(key): product.rules.request_path(key, {}) for key in product.rules.request_paths}
         if product.has_derivation
         else {}
     )

@@ -1,0 +1,58 @@
+"""What deriving one request gives."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from pydantic import ValidationError
+
+from ._documents import Attributes, Document
+from ._errors import RefusedError
+from ._faults import faults_of
+from ._model import DerivedProduct
+from ._product import Product
+from ._restating import request_for
+
+CANNOT_HOLD = "The record cannot hold this result."
+
+
+@dataclass(slots=True)
+class Derivation:
+    product: Product
+    result: Document
+    not_derived: dict[str, str]
+    inferred: dict[str, str]
+    changes: list[str]
+    """What normalisation did, in words."""
+    attributes: Attributes
+    as_given: Attributes
+    """Before normalisation, if a step may be in doubt."""
+    given_request: Document | None
+
+    @property
+    def request(self) -> Document:
+        """The UPI request; for an OTC ISIN, the one that asks for its parent."""
+        return self.given_request or request_for(self.product, self.as_given)
+
+    @property
+    def equivalents(self) -> Iterator[Document]:
+        """The result with each other form of its attributes under which DSB may hold it."""
+        rules, version = self.product.rules, self.result["TemplateVersion"]
+        seen = [self.attributes]
+        is_doubted = any(type(each) is not str for each in self.changes)
+        for start in [self.attributes, *[self.as_given] * is_doubted]:
+            for form in rules.other_forms(start) if rules.other_forms else [start]:
+                if form not in seen:
+                    seen.append(form)
+                    yield self.result | {"Attributes": rules.laid_out(version, form)}
+
+    def typed(self) -> DerivedProduct:
+        try:
+            typed: DerivedProduct = self.product.models.Product.model_validate(self.result)
+        except ValidationError as error:
+            raise RefusedError(
+                replace(fault, message=f"{CANNOT_HOLD} {fault.message}")
+                for fault in faults_of(error)
+            ) from None
+        typed._not_derived.update(self.not_derived)
+        typed._inferred.update(self.inferred)
+        return typed
