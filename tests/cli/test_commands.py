@@ -143,6 +143,7 @@ def test_a_swaption_s_swap_is_found_later_in_the_files_or_in_a_library(upigen):
         "without_rules": 0,
         "not_compared": {},
         "failures": 0,
+        "doubts": [],
     }
     upigen("library", "import", write_lines("swap.jsonl", [swap]), "--library", "upi.db")
     assert verified(upigen, swaption, options=["--library", "upi.db"])[1]["not_compared"] == {}

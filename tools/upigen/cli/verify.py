@@ -12,10 +12,12 @@ from contextlib import ExitStack
 from .._progress import Progress
 from .._wording import counted, printable
 from ..inputs import Notes, where
-from ..jobs import Tally, Verified, verify_files
+from ..jobs import Failure, Tally, Verified, verify_files
 from ..library import LOCAL_NOTE, LOCAL_REASON, Store
 from ..runtime import Fault, at
 from .console import reading_from, say_notes
+
+_FINDINGS = ("failures", "doubts")
 
 
 def verify(options: Namespace) -> int:
@@ -25,28 +27,33 @@ def verify(options: Namespace) -> int:
         stack.callback(say_notes, notes)
         progress = stack.enter_context(Progress())
         # Set aside, so that a run which cannot finish prints no half of an object.
-        failures = stack.enter_context(tempfile.TemporaryFile("w+"))
+        lists = {kind: stack.enter_context(tempfile.TemporaryFile("w+")) for kind in _FINDINGS}
         fallback = stack.enter_context(Store(options.library)).record if options.library else None
         for each in verify_files(options.files, reading_from(options, True), fallback, notes):
             tally.add(each)
             if at(each.record, "Identifier", "StatusReason") == LOCAL_REASON:
                 notes[LOCAL_NOTE] += 1
-            if options.json:
-                for entry in _entries(each):
-                    failures.write(("," if failures.tell() else "") + "\n  " + json.dumps(entry))
-            elif each.verdict.failures:
-                progress.clear()
-                print(*_lines(each), sep="\n")
+            for kind, file in lists.items():
+                for failure in getattr(each.verdict, kind):
+                    if options.json:
+                        entry = json.dumps(_entry(each, failure))
+                        file.write(f"{',' if file.tell() else ''}\n  {entry}")
+                    else:
+                        progress.clear()
+                        print(_line(each, failure))
             progress(counted(tally.records, "record"))
         progress.clear()
         if options.json:
-            print(json.dumps(_counts(tally)).removesuffix("}") + ', "failures": [', end="")
-            failures.seek(0)
-            shutil.copyfileobj(failures, sys.stdout)
-            print("]}")
+            print(json.dumps(_counts(tally)).removesuffix("}"), end="")
+            for kind, file in lists.items():
+                print(f', "{kind}": [', end="")
+                file.seek(0)
+                shutil.copyfileobj(file, sys.stdout)
+                print("]", end="")
+            print("}")
         else:
             print(*map(printable, _summary(tally)), sep="\n")
-    return 1 if tally.failing else 0
+    return 1 if tally.failing or tally.doubted else 0
 
 
 def _code(verified: Verified) -> str | None:
@@ -54,23 +61,20 @@ def _code(verified: Verified) -> str | None:
     return code if isinstance(code, str) else None
 
 
-def _entries(verified: Verified) -> Iterator[dict[str, object]]:
-    for failure in verified.verdict.failures:
-        yield {
-            "upi": _code(verified),
-            "path": failure.path,
-            "expected": failure.expected,
-            "found": failure.found,
-            "file": verified.name,
-            "line": verified.line,
-        }
+def _entry(verified: Verified, failure: Failure) -> dict[str, object]:
+    return {
+        "upi": _code(verified),
+        "path": failure.path,
+        "expected": failure.expected,
+        "found": failure.found,
+        "file": verified.name,
+        "line": verified.line,
+    }
 
 
-def _lines(verified: Verified) -> Iterator[str]:
-    for failure in verified.verdict.failures:
-        path = ", ".join(filter(None, [_code(verified), failure.path]))
-        fault = Fault(path, failure.message)
-        yield printable(where(verified.name, verified.is_table, verified.line, fault))
+def _line(verified: Verified, failure: Failure) -> str:
+    fault = Fault(", ".join(filter(None, [_code(verified), failure.path])), failure.message)
+    return printable(where(verified.name, verified.is_table, verified.line, fault))
 
 
 def _counts(tally: Tally) -> dict[str, object]:
@@ -91,6 +95,8 @@ def _summary(tally: Tally) -> Iterator[str]:
         f"{counted(tally.records, 'record')}: {tally.conforming:,} conforming, "
         f"{tally.failing:,} failing, {tally.without_rules.total():,} without rules."
     )
+    if tally.doubted:
+        yield f"In doubt: the inferred rules that {counted(tally.doubted, 'record')} contradict."
     for product, count in sorted(tally.without_rules.items()):
         yield f"Without rules: {counted(count, 'record')} of {product}."
     for (path, reason), count in sorted(tally.not_compared.items()):
