@@ -91,6 +91,21 @@ def test_terms(given, expected):
     assert (attributes.reference_rate_term_value, attributes.reference_rate_term_unit) == expected
 
 
+@pytest.mark.parametrize("label", ["Rates.Swap.Non_Standard", "Rates.Option.Non_Standard"])
+@pytest.mark.parametrize("unit", ["DAYS", "WEEK", "MNTH", "YEAR"])
+def test_a_term_of_zero_is_zero_days(label, unit):
+    leg = {"UnderlierID": "EUR-EURIBOR", "UnderlierIDSource": "FPML"}
+    term = {"ReferenceRateTermValue": 0, "ReferenceRateTermUnit": unit}
+    document = request(
+        label, Underlying=leg | term, OtherLegUnderlying=..., OtherNotionalCurrency=...
+    )
+    attributes = upi_products.derive(document).attributes
+    assert (attributes.reference_rate_term_value, attributes.reference_rate_term_unit) == (
+        0,
+        "DAYS",
+    )
+
+
 @pytest.mark.parametrize("terms", [[(30, "DAYS"), (1, "MNTH")], [(1, "MNTH"), (30, "DAYS")]])
 def test_legs_of_equal_length_stay_as_given(terms):
     keys = [
