@@ -20,7 +20,7 @@ from ..library import (
     Store,
     Stored,
     file_tasks,
-    import_tasks,
+    import_into,
     initialise,
     require_sandbox,
 )
@@ -40,7 +40,7 @@ def init(options: Namespace) -> int:
 def import_(options: Namespace) -> int:
     reading, report = reading_from(options, holds_records=True), ImportReport()
     check_inputs(options.files, reading)
-    with Store(options.library, create_as_sandbox=False) as store, Progress() as progress:
+    with Progress() as progress:
 
         def after_batch(rows: int) -> None:
             for message in report.errors:
@@ -49,13 +49,14 @@ def import_(options: Namespace) -> int:
             report.errors.clear()
             progress(counted(rows, "record"))
 
+        tasks = file_tasks(options.files, reading, report.warnings)
         try:
-            import_tasks(
-                store, file_tasks(options.files, reading, report.warnings), report, after_batch
-            )
+            has_library = import_into(options.library, tasks, report, after_batch)
         except CannotRunError as error:
             raise CannotRunError(f"{error} Nothing was imported.") from error
     say_notes(report.warnings)
+    if not has_library:
+        say(f"{options.library} was not made, since every record was refused.")
     print(
         f"{report.added:,} added, {report.updated:,} updated, {report.unchanged:,} unchanged, "
         f"{report.refused:,} refused."
@@ -85,7 +86,7 @@ def get(options: Namespace) -> int:
 
 
 def export(options: Namespace) -> int:
-    with Store(options.library) as store, store.reading():
+    with Store(options.library) as store, store.frozen():
         _print_records(options.format, store.everything)
     return 0
 

@@ -8,10 +8,10 @@ from ._store import Count
 
 # isort: split
 # Private: for upigen's other folders.
+from ._creating import initialise as initialise
 from ._entries import LOCAL_REASON as LOCAL_REASON
 from ._importing import file_tasks as file_tasks
-from ._importing import import_tasks as import_tasks
-from ._library import initialise as initialise
+from ._importing import import_into as import_into
 from ._matching import find as find
 from ._matching import issue as issue
 from ._matching import require_sandbox as require_sandbox

@@ -11,8 +11,10 @@ from .._parallel import ordered_map
 from ..inputs import Batch, Documents, Notes, Reading, where
 from ..runtime import RefusedError
 from ..tables import open_inputs
+from ._creating import draft_of, open_or_lay_out, publish
 from ._entries import Entry, entry
 from ._import_warnings import warning_about
+from ._side_files import has_content
 from ._store import Store
 
 _RECORDS_PER_BATCH = 500
@@ -60,6 +62,36 @@ def text_tasks(texts: Iterable[str], products: Path | None) -> Iterator[Task]:
         yield Task("the records", False, Documents([*batch]), products)
 
 
+def import_into(
+    path: Path, tasks: Iterable[Task], report: ImportReport, after_batch: Callable[[int], None]
+) -> bool:
+    """Makes the library if need be, but not for an import that fails. Whether there is one."""
+    if has_content(path):
+        with open_or_lay_out(path, sandbox=False) as store:
+            import_tasks(store, tasks, report, after_batch)
+        return True
+    with draft_of(path, sandbox=False) as draft:
+        with Store(draft, name=path) as store:
+            import_tasks(store, tasks, report, after_batch)
+        if report.refused and not report.added:
+            return False
+        if not publish(draft, path):
+            _merge(draft, path, report)
+    return True
+
+
+def _merge(draft: Path, path: Path, report: ImportReport) -> None:
+    """Into an empty file, or a library that another process has made meanwhile."""
+    merged = ImportReport()
+    with Store(draft) as source, source.frozen(), open_or_lay_out(path, sandbox=False) as store:
+        import_tasks(store, text_tasks((each.text for each in source.everything()), None), merged)
+    report.added = merged.added
+    report.updated += merged.updated
+    report.unchanged += merged.unchanged
+    if count := merged.warnings[_CONTRADICTION]:
+        report.warnings[_CONTRADICTION] += count
+
+
 def import_tasks(
     store: Store,
     tasks: Iterable[Task],
@@ -70,11 +102,11 @@ def import_tasks(
 
     A program that calls the Python API may not be one that can be forked or started again.
     """
-    store.expect_many()
     results = ordered_map(
         _prepare, tasks, lambda each: bool(after_batch) and each.batch.is_large, own_cores=1
     )
     with store.writing():
+        store.expect_many()
         before, sound, taken = store.count(), 0, 0
         for prepared in results:
             sound += len(prepared.entries)

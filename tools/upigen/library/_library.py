@@ -10,6 +10,7 @@ from .._errors import CannotRunError
 from .._packages import open_package
 from ..inputs import Reading
 from ..runtime import Derivation, Model, as_document
+from ._creating import initialise
 from ._database import LibraryError
 from ._importing import ImportReport, file_tasks, import_tasks, text_tasks
 from ._matching import Match, find, issue
@@ -88,20 +89,14 @@ class Library:
             return issue(self._store, self._derivation(request))
 
     def export(self) -> Iterator[dict[str, Any]]:
-        return (stored.record for stored in self._store.everything())
+        with self._store.another() as store, store.frozen():
+            yield from (stored.record for stored in store.everything())
 
     def stats(self) -> list[Count]:
         return self._store.stats()
 
     def _derivation(self, request: _Request) -> Derivation:
         return self._catalogue.derivation(as_document(request), self._store.record)
-
-
-def initialise(path: Path, sandbox: bool) -> None:
-    with Store(path, create_as_sandbox=sandbox) as store:
-        if store.is_sandbox != sandbox:
-            kind = "a sandbox" if store.is_sandbox else "a library of DSB's codes"
-            raise LibraryError(f"{path} is already {kind}, and cannot change its kind.")
 
 
 def _as_json(value: object) -> object:

@@ -1,20 +1,18 @@
 """The library's SQL."""
 
 import re
-import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import orjson
 
 from ..runtime import Document
-from ._database import connect, failure, transaction
+from ._connection import Connection
 from ._entries import Entry
 
-_SECONDS_OF_PATIENCE = 120.0
+SECONDS_OF_PATIENCE = 120.0
 _NOT_LIVE = ("Deleted", "Deprecated")
 _WORD = re.compile("[0-9a-z\x80-\ud7ff\ue000-\U0010ffff]+")  # as the index's tokenizer has it
 _IMPORT_CACHE_KIB = 80_000
@@ -57,13 +55,11 @@ class Count(NamedTuple):
 
 class Store:
     def __init__(
-        self,
-        path: Path,
-        create_as_sandbox: bool | None = None,
-        patience: float = _SECONDS_OF_PATIENCE,
+        self, path: Path, patience: float = SECONDS_OF_PATIENCE, name: Path | None = None
     ) -> None:
-        self.path = path
-        self._connection = connect(path, patience, create_as_sandbox)
+        """`name` is what messages call the library, if not `path`."""
+        self.path = name or path
+        self._connection = Connection(path, self.path, patience)
 
     def __enter__(self) -> Self:
         return self
@@ -74,18 +70,20 @@ class Store:
     def close(self) -> None:
         self._connection.close()
 
+    def another(self) -> "Store":
+        return Store(self._connection.path, name=self.path)
+
     def writing(self) -> AbstractContextManager[None]:
-        return transaction(self._connection, self.path)
+        return self._connection.writing()
 
     def reading(self) -> AbstractContextManager[None]:
-        """All reads within it see one state of the library."""
-        return transaction(self._connection, self.path, writes=False)
+        return self._connection.reading()
+
+    def frozen(self) -> AbstractContextManager[None]:
+        return self._connection.frozen()
 
     def _rows(self, query: str, *parameters: object) -> list[Any]:
-        try:
-            return self._connection.execute(query, parameters).fetchall()
-        except sqlite3.Error as error:
-            raise failure(self.path, error) from error
+        return self._connection.rows(query, parameters)
 
     def _stored(self, clauses: str, *parameters: object) -> list[Stored]:
         return [
@@ -93,7 +91,7 @@ class Store:
             for upi, status, is_local, text in self._rows(f"{_STORED} {clauses}", *parameters)
         ]
 
-    @cached_property
+    @property
     def is_sandbox(self) -> bool:
         return bool(self._rows("SELECT is_sandbox FROM library")[0][0])
 
@@ -113,10 +111,8 @@ class Store:
         return self._stored("WHERE identity = ? ORDER BY updated DESC, upi", identity)
 
     def everything(self) -> Iterator[Stored]:
-        try:
-            yield from map(Stored._make, self._connection.execute(f"{_STORED} ORDER BY id"))
-        except sqlite3.Error as error:
-            raise failure(self.path, error) from error
+        """Within `frozen`."""
+        return map(Stored._make, self._connection.stream(f"{_STORED} ORDER BY id"))
 
     def stats(self) -> list[Count]:
         query = "SELECT product, status, count(*), sum(is_local) FROM records GROUP BY 1, 2"
@@ -135,7 +131,7 @@ class Store:
             return total, self._stored(f"{where} ORDER BY id LIMIT ? OFFSET ?", *page)
 
     def expect_many(self) -> None:
-        """Keeps the indexes in memory, which new codes touch all over."""
+        """Within `writing`: keeps the indexes in memory, which new codes touch all over."""
         self._rows(f"PRAGMA cache_size = -{_IMPORT_CACHE_KIB}")
 
     def contradicting(self, entries: Sequence[Entry]) -> list[str]:
@@ -153,11 +149,11 @@ class Store:
         """Within `writing`: adds those that are new or newer, and gives their number."""
         first = self._rows("SELECT coalesce(max(id), 0) + 1 FROM records")[0][0]
         rows = [(number, *each[:-1]) for number, each in enumerate(entries, first)]
-        taken = self._connection.executemany(_PUT, rows).rowcount
+        taken = self._connection.write_many(_PUT, rows)
         if taken == len(entries):
             words = [(number, each[-1]) for number, each in enumerate(entries, first)]
         else:
             kept = self._rows("SELECT id FROM records WHERE id >= ? ORDER BY id", first)
             words = [(number, entries[number - first][-1]) for (number,) in kept]
-        self._connection.executemany("INSERT INTO words (rowid, text) VALUES (?, ?)", words)
+        self._connection.write_many("INSERT INTO words (rowid, text) VALUES (?, ?)", words)
         return taken
