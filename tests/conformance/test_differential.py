@@ -5,10 +5,9 @@ from random import Random
 
 import pytest
 import upi_products
-from jsonschema import Draft4Validator
 from pydantic import ValidationError
 from tests.support import SCHEMAS
-from tests.support.documents import inlined, judge, template_paths, variations
+from tests.support.documents import Judge, inlined, judge, template_paths, variations
 from upigen._packages import open_package
 
 
@@ -35,7 +34,7 @@ def test_models_of_every_dsb_template(dsb, dsb_package, level):
     random, seen = Random(4914), set()
     for path in paths:
         schema = inlined(path)
-        validator, model = Draft4Validator(schema), catalogue.model(path.stem)
+        validator, model = Judge(schema), catalogue.model(path.stem)
         verdicts = set()
         for document in variations(schema, random, seen):
             expected = validator.is_valid(document)

@@ -6,7 +6,7 @@ from copy import copy
 from functools import cache
 from pathlib import Path
 
-from jsonschema import Draft4Validator
+from jsonschema import Draft4Validator, ValidationError, validators
 
 _TEXTS = (
     *("2031-12-31", "GB0000000001", "EZ1234567890", "QZ1234567890", "QZBCDFGHJKL0"),
@@ -48,8 +48,17 @@ def inlined(path):
     return resolve(read(Path(path)), Path(path))
 
 
+def _pattern(validator, pattern, text, schema):
+    """jsonschema lets `$` match before a last line feed, which ECMA-262 does not."""
+    if isinstance(text, str) and not re.search(pattern.replace("$", r"\Z"), text):
+        yield ValidationError(f"{text!r} does not match {pattern}")
+
+
+Judge = validators.extend(Draft4Validator, {"pattern": _pattern})
+
+
 def judge(path):
-    return Draft4Validator(inlined(path))
+    return Judge(inlined(path))
 
 
 def template_paths(folder):

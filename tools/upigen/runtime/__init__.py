@@ -46,6 +46,8 @@ from ._forms import with_empty_texts as with_empty_texts
 from ._isin import count_items as count_items
 from ._isin import only as only
 from ._json import as_document as as_document
+from ._patterns import matches as matches
+from ._patterns import translated as translated
 from ._pipeline import FindRecord as FindRecord
 from ._pipeline import underlying_record as underlying_record
 from ._product import HEADER_KEYS as HEADER_KEYS

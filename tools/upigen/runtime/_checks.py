@@ -6,6 +6,7 @@ from .._wording import show
 from ._codes import check_code
 from ._documents import Attributes
 from ._errors import Fault, InvalidCodeError
+from ._patterns import matches
 
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _LEI = re.compile(r"[A-Z0-9]{18}[0-9]{2}")
@@ -70,7 +71,7 @@ def prefix_faults(attributes: Attributes, name: str, prefix: str, reason: str) -
 
 def pattern_faults(attributes: Attributes, name: str, pattern: str) -> list[Fault]:
     value = attributes[name]
-    if not isinstance(value, str) or re.search(pattern, value):
+    if not isinstance(value, str) or matches(pattern, value):
         return []
     message = f"{show(value)} cannot be the record's {name}, which has the pattern {pattern}"
     return [Fault(name, message, value)]

@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from pydantic import BaseModel, ConfigDict, PrivateAttr
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, PrivateAttr
+from pydantic_core import CoreSchema
+
+from ._patterns import restate_patterns
 
 
 class Model(BaseModel, frozen=True):
@@ -36,6 +39,15 @@ class Model(BaseModel, frozen=True):
 
     # Without this pydantic would route documents through __init__, and accept field names in them.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        schema = inner(source)
+        fields: Any = inner.resolve_ref_schema(schema)
+        while "fields" not in fields:
+            fields = fields["schema"]
+        restate_patterns(list(fields["fields"].values()))
+        return schema
 
 
 class OpenModel(Model, frozen=True):

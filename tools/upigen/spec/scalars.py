@@ -2,11 +2,11 @@
 
 import math
 import operator
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..runtime import matches
 from .keywords import LIMITS_BY_TYPE
 from .nodes import Node, Scalar
 
@@ -135,7 +135,7 @@ def permits(node: Node, value: Scalar) -> bool:
         return True
     if isinstance(value, str):
         fits = limits.get("minLength", 0) <= len(value) <= limits.get("maxLength", math.inf)
-        return bool(fits and re.search(limits.get("pattern", ""), value))
+        return bool(fits) and matches(limits.get("pattern", ""), value)
     return all(holds(value, limits[name]) for name, holds in _BOUNDS.items() if name in limits)
 
 
