@@ -10,7 +10,7 @@ from ..spec import Product
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
 _LONGEST_SUBJECT = 60
-_TOP_LEVEL = {"codesets", "derive", "isin", "model"}
+_TOP_LEVEL = {"check_character", "check_code", "codesets", "derive", "isin", "model"}
 
 RESERVED = frozenset(
     [
