@@ -6,9 +6,13 @@ from functools import cache
 from importlib import import_module, util
 from pathlib import Path
 
+from . import runtime
 from ._errors import CannotRunError
 from ._wording import did_you_mean, listing, show, squashed
 from .runtime import UPI_LEVEL, Catalogue, Product
+
+OWN_RUNTIME = "_runtime"
+"""Where a standalone package has its copy of the runtime."""
 
 _INSTALLED = "upi_products"
 _INDEX = "_index"
@@ -24,6 +28,8 @@ def open_package(folder: Path | None) -> Catalogue:
             f"{name} is not installed. Run `upigen generate`, and name its package in --products."
         )
         raise CannotRunError(message) from None
+    if folder is None and not isinstance(catalogue, Catalogue):  # a standalone one has the name
+        return open_package(Path(import_module(name).__path__[0]))
     return catalogue
 
 
@@ -39,7 +45,15 @@ def _import_folder(folder: Path) -> str:
         advice = f" Did you mean {listing(inner)}?" if inner else ""
         raise CannotRunError(f"{folder} is not a package that upigen generated.{advice}")
     sys.modules[name] = util.module_from_spec(spec)
-    spec.loader.exec_module(sys.modules[name])
+    # A standalone package runs on upigen's runtime here, so that its errors are the ones we catch.
+    sys.modules[f"{name}.{OWN_RUNTIME}"] = runtime
+    try:
+        spec.loader.exec_module(sys.modules[name])
+    except (ImportError, SyntaxError) as error:
+        del sys.modules[name]
+        raise CannotRunError(
+            f"{folder} is damaged, or from a later upigen; generate it again. Python says: {error}."
+        ) from None
     return name
 
 

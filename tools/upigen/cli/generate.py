@@ -2,6 +2,7 @@
 
 import keyword
 import re
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -11,6 +12,14 @@ from .._wording import counted, show
 from ..emit import DOCS, Output, declaring, generated_files
 from ..spec import Catalogue, Selection, Sources, load_catalogue
 from .console import say
+
+_FIRST_VERSION = "0.1.0"
+_REQUIRED = ("jsonschema", "pydantic", "pydantic_core")
+_VERSION = re.compile(  # PEP 440
+    r"v?(\d+!)?\d+(\.\d+)*([-_.]?(a|b|c|rc|alpha|beta|pre|preview)[-_.]?\d*)?"
+    r"(-\d+|[-_.]?(post|rev|r)[-_.]?\d*)?([-_.]?dev[-_.]?\d*)?(\+[a-z\d]+([-_.][a-z\d]+)*)?",
+    re.ASCII | re.IGNORECASE,
+)
 
 
 def selection_from(options: Namespace, may_match_nothing: bool = False) -> Selection:
@@ -41,11 +50,29 @@ def package_from(options: Namespace) -> str:
     return name
 
 
+def _version_from(options: Namespace, package: str) -> str | None:
+    """None unless the package is to stand alone."""
+    version: str | None = options.package_version
+    if not options.standalone:
+        if version is not None:
+            raise CannotRunError("--package-version needs --standalone.")
+        return None
+    if not package.strip("_") or package in (*sys.stdlib_module_names, *_REQUIRED):
+        raise CannotRunError(f"A package named {show(package)} cannot be installed and imported.")
+    if version is not None and not _VERSION.fullmatch(version):
+        raise CannotRunError(
+            f"--package-version needs a version as pip reads it, such as 1.4.0 or 2026.7.6rc1; "
+            f"{show(version)} is not one."
+        )
+    return version or _FIRST_VERSION
+
+
 def generate(options: Namespace) -> int:
     package = package_from(options)
+    version = _version_from(options, package)
     with declaring() as declare, Progress() as progress:
         catalogue = catalogue_from(options, progress)
-        files = generated_files(catalogue, package, declare, progress)
+        files = generated_files(catalogue, package, version, declare, progress)
     output = Output(options.out, files, "generate", [package, DOCS])
     if options.check:
         drift = output.drift()

@@ -61,6 +61,14 @@ def _generate(commands: Any) -> None:
     )
     add_package_name(command)
     command.add_argument(
+        "--standalone",
+        action="store_true",
+        help="also write OUT/pyproject.toml; `pip install OUT` gives the package without upigen",
+    )
+    command.add_argument(
+        "--package-version", metavar="V", help="the standalone package's version (default: 0.1.0)"
+    )
+    command.add_argument(
         "--check",
         action="store_true",
         help="write nothing, and exit 1 if a file is changed, missing or surplus",

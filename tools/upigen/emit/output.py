@@ -111,6 +111,11 @@ class Output:
             for path in top.rglob("*"):
                 if not path.is_dir() and path.parent.name != "__pycache__":
                     yield path.relative_to(self._folder).as_posix()
+        listed = self._listed()
+        for name in listed:  # what the last run wrote beside the homes
+            is_beside = "/" not in name and "\\" not in name and (self._folder / name).is_file()
+            if is_beside and self._is_ours(name, listed):
+                yield name
 
     def _listed(self) -> dict[str, str]:
         path = self._folder / self._manifest

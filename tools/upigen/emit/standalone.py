@@ -1,0 +1,35 @@
+"""What lets a package be installed and used without upigen: a runtime and a project file."""
+
+import re
+from pathlib import Path
+
+from .. import _wording, runtime
+from .._packages import OWN_RUNTIME
+from .rendering import banner, render
+
+PROJECT_FILE = "pyproject.toml"
+# A module's docstring may hold any text, so it is matched first and kept.
+_DOCSTRING_OR_IMPORT = re.compile(r'^""".*?"""|^(from upigen\.runtime )', re.MULTILINE | re.DOTALL)
+
+
+def with_own_runtime(path: str, module: str) -> str:
+    """The text of the module at `path` in the package, importing the package's copy."""
+    source = "." * len(path.split("/")) + OWN_RUNTIME
+    return _DOCSTRING_OR_IMPORT.sub(lambda m: f"from {source} " if m[1] else m[0], module)
+
+
+def runtime_files() -> dict[str, str]:
+    """They import each other by relative names, which hold in the copy too."""
+    folder = Path(runtime.__file__).parent
+    sources = {f"{OWN_RUNTIME}/{path.name}": path for path in folder.glob("*.py")}
+    sources["_wording.py"] = Path(_wording.__file__)
+    return {name: f"# {banner()}\n{path.read_text('utf-8')}" for name, path in sources.items()}
+
+
+def project_file(package: str, version: str, needs_jsonschema: bool) -> str:
+    return render(
+        "python/pyproject.toml.jinja",
+        package=package,
+        version=version,
+        needs_jsonschema=needs_jsonschema,
+    )
