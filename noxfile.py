@@ -1,11 +1,12 @@
 """`nox` runs the checks that need only Python. `nox -l` lists every task."""
 
+import os
 import shutil
 from pathlib import Path
 
 import nox
 
-nox.options.sessions = ["lint", "types", "tests", "drift", "wheel"]
+nox.options.sessions = ["lint", "types", "tests", "drift", "wheel", "standalone"]
 nox.options.reuse_existing_virtualenvs = True
 
 ROOT = Path(__file__).resolve().parent
@@ -61,6 +62,27 @@ def wheel(session: nox.Session) -> None:
     session.run("upigen", "generate", "--check", "--out", str(ROOT / "generated"))
     for package in ([], ["--products", "generated/upi_products"]):
         session.run("upigen", "derive", str(ROOT / "docs/samples/trades.csv"), *package)
+
+
+@nox.session(reuse_venv=False)
+def standalone(session: nox.Session) -> None:
+    """Install a standalone package in an empty environment, then run and type-check a consumer."""
+    scratch = Path(session.create_tmp()).resolve()
+    shutil.rmtree(scratch)
+    dsb = Path(os.environ.get("DSB_TEMPLATES", ROOT / "schemas")).resolve()
+    schemas = dsb / "current" if (dsb / "current").is_dir() else dsb
+    generate = ["upigen", "generate", "--standalone", "--schemas", str(schemas)]
+    generate += ["--only", "Rates.Swap", "--package", "acme_upi", "--out", str(scratch / "out")]
+    session.install("-e", ".", "mypy==2.5.0")
+    session.run(*generate)
+    session.run("python", "-m", "venv", str(scratch / "empty"))
+    python = str(scratch / "empty" / ("Scripts" if os.name == "nt" else "bin") / "python")
+    shutil.copy(ROOT / "tests/emit/consumer.py", scratch)
+    session.chdir(scratch)
+    session.run(python, "-m", "pip", "install", "-q", "./out", external=True)
+    session.run(python, "-I", "consumer.py", external=True)
+    session.run("mypy", "--strict", "--python-executable", python, "consumer.py")
+    session.run(*generate, "--check")
 
 
 @nox.session

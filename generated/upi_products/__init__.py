@@ -3,11 +3,35 @@
 
 from collections.abc import Mapping
 
-from upigen.runtime import DerivedProduct, Lookup, Model
+from upigen.runtime import (
+    DerivedProduct,
+    Fault,
+    InvalidCodeError,
+    Lookup,
+    Model,
+    NoRulesError,
+    RefusedError,
+    UnknownTemplateError,
+    check_character,
+    check_code,
+)
 
 from ._index import CATALOGUE as _CATALOGUE
 
-__all__ = ["derive", "model"]
+__all__ = [
+    "DerivedProduct",
+    "Fault",
+    "InvalidCodeError",
+    "Lookup",
+    "Model",
+    "NoRulesError",
+    "RefusedError",
+    "UnknownTemplateError",
+    "check_character",
+    "check_code",
+    "derive",
+    "model",
+]
 
 
 def derive(
