@@ -116,5 +116,5 @@ def browser(session: nox.Session) -> None:
 @nox.session
 def benchmark(session: nox.Session) -> None:
     """Measure speed and memory against peers. Needs Linux, DSB_TEMPLATES and 4 GB of disk."""
-    session.install(".[test]", "fastjsonschema", "jsonschema-rs")
+    session.install(".[test]", "fastjsonschema")
     session.run("python", "-m", "tests.benchmarks", *session.posargs)

@@ -3,5 +3,6 @@
 from .consequences import report
 from .formats import as_json, as_markdown, as_text
 from .model import Report
+from .stored import judge_records
 
-__all__ = ["Report", "as_json", "as_markdown", "as_text", "report"]
+__all__ = ["Report", "as_json", "as_markdown", "as_text", "judge_records", "report"]

@@ -43,11 +43,37 @@ class RuleEdit:
 
 
 @dataclass(frozen=True)
+class Refusal:
+    """The stored records that the new templates refuse for one reason."""
+
+    path: str
+    message: str
+    already_refused: bool
+    """Whether the old templates had every fault to find that the new ones have."""
+    upis: list[str]
+
+
+@dataclass(frozen=True)
+class StoredRecords:
+    judged: int
+    without_templates: int
+    refusals: list[Refusal]
+
+    def refused(self, already: bool) -> int:
+        return sum(len(each.upis) for each in self.refusals if each.already_refused == already)
+
+
+@dataclass(frozen=True)
 class Report:
     changes: list[Change]
     rule_edits: list[RuleEdit]
     names_removed: list[str]
     """Python names within a generated package."""
+    stored: StoredRecords | None = None
+
+    def has_findings(self, strict: bool) -> bool:
+        breaks = self.of("breaking") or (self.stored and self.stored.refused(already=False))
+        return bool(breaks or (strict and (self.of("warning") or self.rule_edits)))
 
     def of(self, severity: Severity) -> list[Change]:
         return [change for change in self.changes if change.severity == severity]

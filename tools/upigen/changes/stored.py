@@ -1,0 +1,101 @@
+"""Stored records, held against the templates of both sides."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+from jsonschema_rs import Draft4Validator, ValidationError, ValidationErrorKind
+
+from .._errors import CannotRunError
+from .._wording import printable, show
+from ..runtime import HEADER_KEYS, Document
+from ..spec import Catalogue, Selection, self_contained
+from .model import Refusal, StoredRecords
+
+_Fault: TypeAlias = tuple[str, str]
+"""A path and a message."""
+_LONGEST_MESSAGE = 300
+
+
+def judge_records(
+    records: Iterable[Document], old: Catalogue, new: Catalogue, selection: Selection
+) -> StoredRecords:
+    """Each record has a whole header and a code, as those of a library do."""
+    before, after = _Templates(old), _Templates(new)
+    known = old.products.keys() | new.products.keys()
+    codes: dict[tuple[_Fault, bool], list[str]] = {}
+    unknown: dict[str, int] = {}
+    judged = 0
+    for record in records:
+        product = ".".join(map(record["Header"].get, HEADER_KEYS))
+        if product not in known:
+            unknown[product] = unknown.get(product, 0) + 1
+            continue
+        judged += 1
+        if faults := after.faults(product, record):
+            earlier = before.faults(product, record)
+            fault = next((each for each in faults if each not in earlier), faults[0])
+            codes.setdefault((fault, fault in earlier), []).append(record["Identifier"]["UPI"])
+    refusals = [Refusal(*fault, already, upis) for (fault, already), upis in codes.items()]
+    return StoredRecords(
+        judged,
+        sum(count for product, count in unknown.items() if selection.takes(product)),
+        sorted(refusals, key=lambda each: (each.already_refused, -len(each.upis))),
+    )
+
+
+class _Templates:
+    """jsonschema-rs gives the verdicts, because jsonschema takes a millisecond for a record."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+        self._templates = {each.name: each for each in catalogue.templates}
+        self._validators: dict[str, Draft4Validator] = {}
+
+    def faults(self, product: str, record: Document) -> list[_Fault]:
+        """Against the version that the record names."""
+        version = record.get("TemplateVersion")
+        name = f"{product}.V{version}"
+        if name in self._templates:
+            validator = self._validators.get(name) or self._compile(name)
+            is_valid = validator.is_valid(record)
+            return [] if is_valid else list(_faults(validator.iter_errors(record)))
+        if product not in self._catalogue.products:
+            return [("Header", f"{product} has no templates.")]
+        return [("TemplateVersion", f"{product} has no version {show(version)}.")]
+
+    def _compile(self, name: str) -> Draft4Validator:
+        root = self._templates[name].root
+        schema = self_contained(root, self._catalogue.code_sets)
+        try:
+            self._validators[name] = Draft4Validator(schema, validate_formats=False)
+        except ValueError as error:
+            reason = printable(str(error).partition("\n")[0])
+            raise CannotRunError(f"{root.place}: cannot judge records by this: {reason}.") from None
+        return self._validators[name]
+
+
+def _faults(errors: Iterable[ValidationError]) -> Iterator[_Fault]:
+    for error in errors:
+        path = error.instance_path
+        match error.kind:
+            case ValidationErrorKind.OneOfNotValid(context=alternatives) if alternatives:
+                yield from _faults(min(alternatives, key=lambda each: _distance(each, path)))
+            case ValidationErrorKind.Required(property=key):
+                yield _dotted([*path, key]), "This key is required."
+            case ValidationErrorKind.AdditionalProperties(unexpected=keys):
+                yield from (
+                    (_dotted([*path, key]), "The template has no such key.") for key in keys
+                )
+            case ValidationErrorKind.Enum() | ValidationErrorKind.Not():
+                yield _dotted(path), f"{show(error.instance)} is not permitted."
+            case _:
+                yield _dotted(path), f"{printable(error.message[:_LONGEST_MESSAGE])}."
+
+
+def _distance(errors: Sequence[ValidationError], path: Sequence[Any]) -> tuple[int, int]:
+    """The alternative that was meant is one whose keys fit."""
+    return sum(len(each.instance_path) == len(path) for each in errors), len(errors)
+
+
+def _dotted(path: Iterable[Any]) -> str:
+    return printable(".".join(map(str, path)))
