@@ -8,12 +8,11 @@ from .compare import compare
 from .model import Report, RuleEdit
 
 
-def report(old: Catalogue, new: Catalogue, sources: Sources) -> Report:
-    """`sources` are those of the new catalogue."""
+def report(old: Catalogue, new: Catalogue, sources: Sources, strict: bool = False) -> Report:
+    """`sources` are those of the new catalogue. If `strict`, its rules are proved in any case."""
     changes = compare(old, new)
-    if not changes:
-        return Report([], [], [])
-    return Report(changes, list(_rule_edits(old, new, sources)), _names_removed(old, new))
+    rule_edits = list(_rule_edits(old, new, sources)) if changes or strict else []
+    return Report(changes, rule_edits, _names_removed(old, new) if changes else [])
 
 
 def _rule_edits(old: Catalogue, new: Catalogue, sources: Sources) -> Iterator[RuleEdit]:

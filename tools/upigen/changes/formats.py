@@ -1,23 +1,38 @@
 """A report for a terminal, a pull request or a program."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from .._wording import counted, first_few, printable
 from ..emit import render
-from .model import SEVERITIES, Change, Report
+from .model import SEVERITIES, Change, Report, StoredRecords
 
 
 def as_json(report: Report) -> str:
-    content = {
+    content: dict[str, Any] = {
         "changes": [_entry(change) for change in report.changes],
         "rule_edits": [asdict(edit) for edit in report.rule_edits],
         "python_names_removed": report.names_removed,
     }
     stated = {key: each for key, each in content.items() if each or key == "changes"}
-    return json.dumps(stated, indent=2) + "\n"
+    if report.stored is None:
+        return json.dumps(stated, indent=2) + "\n"
+    stated |= {
+        "records_judged": report.stored.judged,
+        "records_without_templates": report.stored.without_templates,
+    }
+    # A line for each record, and not json's slow layout: there may be a million.
+    opening = json.dumps(stated, indent=2).removesuffix("\n}")
+    lines = ",".join(_refusal_lines(report.stored))
+    return f'{opening},\n  "records_refused": [{lines}\n  ]\n}}\n'
+
+
+def _refusal_lines(stored: StoredRecords) -> Iterator[str]:
+    for each in stored.refusals:
+        reason = {key: value for key, value in vars(each).items() if key != "upis"}
+        yield from (f"\n    {json.dumps({'upi': upi, **reason})}" for upi in each.upis)
 
 
 def _entry(change: Change) -> dict[str, Any]:
@@ -55,11 +70,23 @@ def _rendered(template: str, report: Report) -> str:
         report=report,
         severities=SEVERITIES,
         summary=f"{counted(len(report.changes), 'change')}: {', '.join(counts)}.",
+        stored_summary=report.stored and _stored_summary(report.stored),
         counted=counted,
         some=first_few,
         names_removed=_by_last_part(report.names_removed),
         one_line=json.dumps,
     )
+
+
+def _stored_summary(stored: StoredRecords) -> str:
+    already = stored.refused(already=True)
+    refused = stored.refused(already=False) + already
+    summary = f"The new templates refuse {refused:,} of {counted(stored.judged, 'stored record')}"
+    if already:
+        summary += f"; the old ones already refused {already:,} of those"
+    if stored.without_templates:
+        summary += f". Not judged: {stored.without_templates:,} whose product neither side has"
+    return f"{summary}."
 
 
 def _by_last_part(names: Sequence[str]) -> list[tuple[str, list[str]]]:

@@ -136,7 +136,7 @@ def _diff(commands: Any) -> None:
         "diff",
         "release:diff",
         "compare two folders of templates by what they accept",
-        "Each change is breaking, a warning or for information; only a breaking one exits 1. Also "
+        "Each change is breaking, a warning or for information; a breaking one exits 1. Also "
         "says which rule files need an edit and which Python names go away.",
         "diff dsb/2025-11-09 dsb/2026-02-01 --format markdown",
     )
@@ -144,6 +144,16 @@ def _diff(commands: Any) -> None:
     command.add_argument("new", type=Path, metavar="NEW", help="the later folder or zip")
     command.add_argument(
         "--format", choices=("text", "markdown", "json"), default="text", help="(default: text)"
+    )
+    command.add_argument(
+        "--library",
+        type=Path,
+        metavar="DB",
+        help="also say which stored records the new templates would refuse, and exit 1 if the "
+        "change is the cause",
+    )
+    command.add_argument(
+        "--strict", action="store_true", help="also exit 1 on a warning or a rule that does not fit"
     )
     add_rules(command)
     add_selection(command)

@@ -2,34 +2,59 @@
 
 import re
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import show
-from ..changes import Report, as_json, as_markdown, as_text, report
+from ..changes import as_json, as_markdown, as_text, judge_records, report
 from ..emit import DEFAULT_BASE_URL, Output, published_files, site_files
+from ..library import Store
+from ..runtime import Document
 from ..spec import Sources, load_templates, require_environment, selected
 from .generate import catalogue_from, package_from, selection_from, sources_from, write
 
-
-def _report(old: Path, new: Path | None, options: Namespace) -> Report:
-    # A product that only one side has is a change, not a mistake in --only.
-    selection = selection_from(options, may_match_nothing=True)
-    before, after = (Sources.find(each, options.rules, selection) for each in (old, new))
-    require_environment(options.environment, before.schemas, after.schemas)
-    catalogues = load_templates(before), load_templates(after)
-    names = [name for each in catalogues for name in each.products]
-    selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
-    return report(*catalogues, after)
+_FORMATS = {"text": as_text, "markdown": as_markdown, "json": as_json}
+_RECORDS_BETWEEN_REPORTS = 10_000
 
 
 def diff(options: Namespace) -> int:
-    found = _report(options.old, options.new, options)
-    print(
-        {"text": as_text, "markdown": as_markdown, "json": as_json}[options.format](found), end=""
+    # A product that only one side has is a change, not a mistake in --only.
+    selection = selection_from(options, may_match_nothing=True)
+    before, after = (
+        Sources.find(each, options.rules, selection) for each in (options.old, options.new)
     )
-    return 1 if found.of("breaking") else 0
+    require_environment(options.environment, before.schemas, after.schemas)
+    with Progress() as progress, _stored_records(options.library, progress) as records:
+        progress("Comparing templates")
+        old, new = load_templates(before), load_templates(after)
+        names = [*old.products, *new.products]
+        selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
+        found = report(old, new, after, options.strict)
+        if records is not None:
+            found = replace(found, stored=judge_records(records, old, new, selection))
+    print(_FORMATS[options.format](found), end="")
+    return int(found.has_findings(options.strict))
+
+
+@contextmanager
+def _stored_records(
+    library: Path | None, progress: Progress
+) -> Iterator[Iterator[Document] | None]:
+    def records(store: Store) -> Iterator[Document]:
+        for count, stored in enumerate(store.everything()):
+            if not count % _RECORDS_BETWEEN_REPORTS:
+                progress(f"Judged {count:,} stored records")
+            yield stored.record
+
+    if library is None:
+        yield None
+    else:
+        with Store(library) as store, store.frozen():
+            yield records(store)
 
 
 def _base_url(options: Namespace) -> str:
@@ -50,7 +75,9 @@ def site(options: Namespace) -> int:
     with Progress() as progress:
         catalogue, changes = catalogue_from(options, progress), None
         if options.since:
-            changes = as_markdown(_report(options.since, options.schemas, options))
+            selection = selection_from(options, may_match_nothing=True)
+            old = load_templates(Sources.find(options.since, options.rules, selection))
+            changes = as_markdown(report(old, catalogue, sources_from(options)))
         files = site_files(catalogue, package, base_url, changes, progress)
     write(Output(options.out, files, "site", exact=True), options.out)
     return 0
