@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
-from tests.support import SCHEMAS, examples, record
+from tests.support import LABELS, SCHEMAS, examples, record
 from tests.support.browsing import MARKUP, WIDTHS, fits
 from tests.support.records import flattened, restated
 from tests.support.serving import upigen_serving
@@ -85,13 +85,13 @@ def test_inflation_basis_shows_dsb_s_own_upi_with_either_kind_of_other_leg(
 
 def test_each_product_s_form_gives_its_example(page, expect, sandbox):
     page.goto(sandbox.url)
-    for path in sorted(SCHEMAS.glob("examples/*")):
-        example = examples(path.stem)[0]
+    for label in LABELS:
+        example = examples(label)[0]
         choose(page, example["request"]["Header"])
         for key, value in example["request"]["Attributes"].items():
             if key.endswith("Underlying"):
-                label = "Basket" if "Basket" in value else "Single Underlier"
-                page.locator(f"[data-key={key}] > select").select_option(label=label)
+                kind = "Basket" if "Basket" in value else "Single Underlier"
+                page.locator(f"[data-key={key}] > select").select_option(label=kind)
         fill(page, example["request"]["Attributes"])
         submit(page)
         expect(page.locator("#answer")).to_be_visible()

@@ -122,8 +122,8 @@ def test_a_code_set_s_change_is_reported_once_with_its_products(upigen, schemas)
     (change,) = report(upigen, SCHEMAS, schemas.folder, "--level", "UPI")["changes"]
     assert (change["id"], len(change["products"]), len(change["templates"])) == (
         "code-set-value-removed",
-        42,
-        86,
+        51,
+        108,
     )
 
 

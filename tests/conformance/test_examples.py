@@ -4,9 +4,7 @@ import json
 
 import pytest
 import upi_products
-from tests.support import SCHEMAS, examples
-
-LABELS = sorted(path.stem for path in (SCHEMAS / "rules").glob("*.toml"))
+from tests.support import LABELS, examples
 
 
 @pytest.mark.parametrize("label", LABELS)

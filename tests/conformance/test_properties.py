@@ -5,14 +5,14 @@ from random import Random
 
 import pytest
 import upi_products
-from tests.support import SCHEMAS, record, with_check_character
+from tests.support import LABELS, SCHEMAS, record, with_check_character
 from tests.support.documents import inlined, judge, valid
 from tests.support.records import flattened, restated
 from upigen._packages import open_package
 from upigen.runtime import RefusedError
 
 INFLATION = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]
-REQUESTS = sorted(SCHEMAS.glob("UPI/*/Request.*.json"))
+REQUESTS = [path for label in LABELS for path in SCHEMAS.glob(f"UPI/*/Request.{label}.UPI.json")]
 ISIN_TEMPLATES = sorted(SCHEMAS.glob("ISIN/*/*.json"))
 IDENTIFIER = record()["Identifier"]
 

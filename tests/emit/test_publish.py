@@ -19,7 +19,7 @@ def test_the_index_names_each_file_with_its_digest_and_the_bytes_repeat(upigen):
     assert {each["name"] for each in index["schemas"]} == {
         path.stem for path in template_paths(SCHEMAS)
     }
-    assert len(index["examples"]) == 60
+    assert len(index["examples"]) == 128
     for entry in (*index["schemas"], *index["code_sets"]):
         assert (
             entry["sha256"] == hashlib.sha256(Path("out", entry["path"]).read_bytes()).hexdigest()

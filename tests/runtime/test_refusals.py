@@ -125,7 +125,7 @@ def test_a_fault_in_an_otc_isin_has_the_otc_isin_s_path():
         (
             {"Header": {"AssetClass": ["Rates"]}},
             "Header.AssetClass",
-            '"Foreign_Exchange" or "Rates"',
+            '"Foreign_Exchange", "Other" or "Rates"',
         ),
         (
             json.dumps(request()).replace("Fixed_Float", "Fixed_Flaot"),

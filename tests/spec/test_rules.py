@@ -114,10 +114,10 @@ def test_a_new_kind_of_swap_stops_the_swaption_s_rule(schemas):
 
 
 def test_a_rule_without_templates_is_passed_over_with_a_note(schemas):
-    (schemas.folder / "rules/Credit.Swap.Loan.toml").write_text("")
+    (schemas.folder / "rules/Credit.Swap.Recovery.toml").write_text("")
     (note,) = load_catalogue(Sources.find(schemas.folder)).notes
     assert "Passed over 1 rule file" in note
-    assert "Credit.Swap.Loan" in note
+    assert "Credit.Swap.Recovery" in note
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[2]
 SCHEMAS = ROOT / "schemas"
+LABELS = sorted(path.stem for path in SCHEMAS.glob("rules/*.toml"))
 UPIGEN = (sys.executable, "-m", "upigen")
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from tests.support import SCHEMAS, examples, record, request, write_lines
+from tests.support import LABELS, examples, record, request, write_lines
 from tests.support.records import flattened
 
 HEADER = "Trade,UseCase,NotionalCurrency,UnderlierID,ReferenceRateTermValue,ReferenceRateTermUnit,NotionalSchedule,DeliveryType"  # noqa: E501
@@ -77,7 +77,7 @@ def test_a_file_as_people_save_it_gives_the_same(upigen, content):
 
 
 def test_every_product_in_one_table_without_the_values_that_have_one_possibility(upigen):
-    wanted = [each for path in sorted(SCHEMAS.glob("examples/*")) for each in examples(path.stem)]
+    wanted = [each for label in LABELS for each in examples(label)]
     wanted = [each for each in wanted if "underlying" not in each]
     rows = [
         {k: v for k, v in flattened(each["request"]).items() if v not in ("UPI", "FPML", "CCY")}
