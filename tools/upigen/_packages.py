@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import import_module, util
 from pathlib import Path
@@ -57,8 +58,16 @@ def _import_folder(folder: Path) -> str:
     return name
 
 
-def product_named(catalogue: Catalogue, name: str) -> Product:
-    """By its full name, or any end of it that only one product has; at UPI level unless it says."""
+def are_namesakes(headers: Iterable[Mapping[str, str]]) -> bool:
+    """Whether products differ in their asset class alone, which their attributes give away.
+
+    Those of a swap and a forward may differ in one optional cell.
+    """
+    return len({(each["InstrumentType"], each["UseCase"], each["Level"]) for each in headers}) == 1
+
+
+def products_named(catalogue: Catalogue, name: str) -> list[Product]:
+    """One, or namesakes, by a full name or any end of it; at UPI level unless it says."""
     wanted = [squashed(part) for part in name.split(".")]
     matches = [
         product
@@ -66,8 +75,8 @@ def product_named(catalogue: Catalogue, name: str) -> Product:
         for parts in (product.name.split("."), product.kind if product.level == UPI_LEVEL else ())
         if [squashed(part) for part in parts[-len(wanted) :]] == wanted
     ]
-    if len(matches) == 1:
-        return matches[0]
+    if are_namesakes(each.header for each in matches):
+        return matches
     if matches:
         raise CannotRunError(f"{show(name)} could be {listing(each.label for each in matches)}.")
     labels = [each.label if "." in name else each.kind[-1] for each in catalogue.products]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from unicodedata import normalize
 
 _LONGEST_SHOWN = 120
@@ -42,6 +43,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+@lru_cache(maxsize=4096)
 def squashed(text: str) -> str:
     """A name without the case, spaces and punctuation in which people's spellings differ."""
     return re.sub(r"[\W_]+", "", normalize("NFKC", text)).casefold()

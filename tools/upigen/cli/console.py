@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
 
-from .._packages import open_package, product_named
+from .._packages import open_package, products_named
 from .._wording import counted, printable
 from ..inputs import Notes, Reading
 from . import streams
@@ -39,5 +39,6 @@ def codes_from(arguments: Iterable[str]) -> Iterator[str]:
 
 def reading_from(options: Namespace, holds_records: bool = False) -> Reading:
     catalogue = open_package(options.products)
-    product = product_named(catalogue, options.product).name if options.product else None
-    return Reading(options.products, holds_records, product, options.encoding, options.sheet)
+    named = products_named(catalogue, options.product) if options.product else []
+    defaults = tuple(each.name for each in named)
+    return Reading(options.products, holds_records, defaults, options.encoding, options.sheet)

@@ -27,8 +27,8 @@ class Reading:
     products: Path | None = None
     """The generated package; None for the installed one."""
     holds_records: bool = False
-    product: str | None = None
-    """The full name of the product of table rows that name none."""
+    defaults: tuple[str, ...] = ()
+    """The full names of the products that a table's row may be of if it names none."""
     encoding: str | None = None
     sheet: str | None = None
 

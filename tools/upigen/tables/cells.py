@@ -14,6 +14,10 @@ _SCIENTIFIC = re.compile(r"[+-]?\d(?:\.\d{1,15})?[eE][+-]\d\d")
 _NUMBER = re.compile(r"[+-]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?", re.ASCII)
 _AMOUNT = re.compile(r" *[+-][.,]?\d[\d.,' ]*(?:[eE][+-]?\d+|%)? *", re.ASCII)
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d.*))?", re.ASCII)
+# As long as a SEDOL, a CUSIP, or an ISIN or FIGI, with a check digit; or what stands in for one.
+_SECURITY_CODE = re.compile(
+    r"(?:[a-z\d]{6}|[a-z\d]{8}|[a-z\d]{11})\d|other", re.ASCII | re.IGNORECASE
+)
 _FLAGS = {"true": True, "yes": True, "y": True, "1": True, "1.0": True}
 _FLAGS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False}
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -28,6 +32,10 @@ class UnclearCellError(ValueError):
     pass
 
 
+def disagreement(earlier: object, value: object) -> UnclearCellError:
+    return UnclearCellError(f"Two columns disagree: {show(earlier)} and {show(value)}.")
+
+
 def converter(target: Target, is_record: bool) -> Convert:
     if target.path == ("TemplateVersion",):
         return _whole if target.schemas and target.schemas[0]["type"] == "integer" else _version
@@ -36,7 +44,10 @@ def converter(target: Target, is_record: bool) -> Convert:
     if not target.schemas:
         return _short_whole if target.path[0] == "Attributes" else _text
     schema = target.schemas[0]
-    if schema["type"] == "string":
+    if schema.get("type") == "array" and not is_record:
+        item = converter(Target(target.path, (schema.get("items", {}),)), is_record)
+        return lambda text: [item(text)]
+    if schema.get("type") == "string":
         return _text_converter(target.schemas, is_record)
     by_type: dict[str, Convert] = {
         "integer": _whole,
@@ -44,7 +55,7 @@ def converter(target: Target, is_record: bool) -> Convert:
         "boolean": _flag,
         "object": _presence,
     }
-    return by_type.get(str(schema["type"]), _text)
+    return by_type.get(str(schema.get("type")), _text)
 
 
 def _text_converter(schemas: tuple[Document, ...], is_record: bool) -> Convert:
@@ -56,8 +67,9 @@ def _text_converter(schemas: tuple[Document, ...], is_record: bool) -> Convert:
         return partial(_listed, values, spellings)
     if schemas[0].get("format") == "date":
         return lambda text: re.sub(r"[ T]00:00:00$", "", text)
-    # In a request all free text is a code, such as an ISIN; a record has names too.
-    return _text if is_record and "pattern" not in schemas[0] else _code
+    if "pattern" in schemas[0]:
+        return _code
+    return _text if is_record else _name_or_code
 
 
 def _folded(text: str) -> str:
@@ -84,6 +96,11 @@ def _code(text: str) -> str:
     return text.upper() if text.isascii() and text.isalnum() else text
 
 
+def _name_or_code(text: str) -> str:
+    """The letter case of a name, such as an index's, is part of it."""
+    return text.upper() if _SECURITY_CODE.fullmatch(text) else text
+
+
 def _whole(text: str) -> int | str:
     """`3.000` stays text: where the point groups thousands, it is not 3."""
     plain = text.translate(_NUMBER_SIGNS)
@@ -107,8 +124,12 @@ def _flag(text: str) -> bool | str:
     return _FLAGS.get(text.lower(), text)
 
 
+def says_no(text: str) -> bool:
+    return _flag(text) is False
+
+
 def _presence(text: str) -> Document | None:
-    return None if _flag(text) is False else {}
+    return None if says_no(text) else {}
 
 
 def _version(text: str) -> str:

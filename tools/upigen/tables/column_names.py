@@ -1,13 +1,16 @@
 """Tells a column that upigen knows from one of the user's own, and from a slip."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from .._wording import nearest, show, squashed
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Catalogue
-from .columns import SECTIONS, header_key, request_names
+from .columns import SECTIONS, header_key
+from .vocabulary import Attribute, vocabulary
 
 _NEARLY = 0.88
+_LONGEST_NAME = 300
 _SECTION_PREFIX = re.compile(rf"\s*(?:{'|'.join(SECTIONS)})[_./]", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
@@ -18,33 +21,46 @@ def is_known(column: str, catalogue: Catalogue) -> bool:
 
 
 def _is_name(column: str, catalogue: Catalogue) -> bool:
-    names = request_names(catalogue), request_names(catalogue, ISIN_LEVEL)
-    return bool(header_key(column)) or any(squashed(column) in each for each in names)
+    name = squashed(column[:_LONGEST_NAME])
+    return (
+        bool(header_key(name))
+        or vocabulary(catalogue).has_path(name)
+        or vocabulary(catalogue, ISIN_LEVEL).has_path(name)
+    )
+
+
+@lru_cache(maxsize=4096)
+def attribute_meant(column: str, catalogue: Catalogue) -> Attribute | None:
+    """The attribute that a column's name comes close to, if it is no name itself."""
+    bare = _unknown_name(column, catalogue)
+    attributes = {each.key: each for each in vocabulary(catalogue).attributes.values()}
+    return attributes.get(close_to(bare, attributes) or "") if bare else None
 
 
 def warning_about(column: str, catalogue: Catalogue) -> str | None:
-    """For a table of requests: a warning, if the column seems meant as an attribute but is none."""
-    has_section = _SECTION_PREFIX.match(column) is not None
-    bare = re.split(r"[_./]", column)[-1] if has_section else column
-    if (
-        _is_name(column, catalogue)
-        or _is_name(bare, catalogue)
-        or _names_alternative(bare, catalogue)
-    ):
+    """For a column that is a slip whatever the product, and that comes close to no attribute."""
+    bare = _unknown_name(column, catalogue)
+    if bare is None or attribute_meant(column, catalogue):
         return None
-    keys = sorted(
-        {*request_names(catalogue).values(), *HEADER_KEYS}, key=lambda key: (len(key), key)
-    )
-    meant = nearest(bare, keys, _NEARLY) or [key for key in keys if _abbreviates(bare, key)]
-    if not meant and not column.lower().startswith("attributes"):
-        return None
-    return "is not an attribute, and is not used." + (
-        f" Did you mean {show(meant[0])}?" if meant else ""
-    )
+    meant = close_to(bare, HEADER_KEYS)
+    return slip(column, meant) if meant or column.lower().startswith("attributes") else None
 
 
-def _names_alternative(column: str, catalogue: Catalogue) -> bool:
-    return squashed(column) in request_names(catalogue, objects=True)
+def slip(column: str, meant: str | None) -> str:
+    advice = f" Did you mean {show(meant)}?" if meant else ""
+    return f"the column {show(column)} is not an attribute, and is not used.{advice}"
+
+
+def _unknown_name(column: str, catalogue: Catalogue) -> str | None:
+    bare = re.split(r"[_./]", column)[-1] if _SECTION_PREFIX.match(column) else column
+    is_name = _is_name(column, catalogue) or _is_name(bare, catalogue)
+    return None if is_name or squashed(bare) in vocabulary(catalogue).objects else bare
+
+
+def close_to(name: str, keys: Iterable[str]) -> str | None:
+    keys = sorted(keys, key=lambda key: (len(key), key))
+    meant = nearest(name, keys, _NEARLY) or [key for key in keys if _abbreviates(name, key)]
+    return meant[0] if meant else None
 
 
 def _abbreviates(column: str, key: str) -> bool:

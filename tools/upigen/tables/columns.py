@@ -8,7 +8,7 @@ from functools import cache
 from .._dialects import with_children
 from .._wording import squashed
 from ..inputs import DEEPEST_NESTING
-from ..runtime import HEADER_KEYS, UPI_LEVEL, Catalogue, Document, Product
+from ..runtime import HEADER_KEYS, Catalogue, Document, Product
 
 SECTIONS = ("Header", "Identifier", "ISIN", "Derived", "Attributes")
 Path = tuple[str | int, ...]
@@ -113,17 +113,3 @@ def path_target(column: str, schema: Document, catalogue: Catalogue) -> Target |
         key = keys.get(squashed("".join(tokens[:length])), tokens[0])
         path, schemas, tokens = (*path, key), properties.get(key, ()), tokens[length:]
     return Target(path, schemas)
-
-
-@cache
-def request_names(
-    catalogue: Catalogue, level: str = UPI_LEVEL, objects: bool = False
-) -> dict[str, str]:
-    """Every name of a request attribute with a value, or else of an object, and its key."""
-    return {
-        name: str(target.path[-1])
-        for product in catalogue.products
-        if product.level == level and product.has_request and product.has_rules
-        for name, target in named_targets(product, None).items()
-        if (target.schemas[0]["type"] == "object") == objects
-    }

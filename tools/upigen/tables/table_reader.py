@@ -88,7 +88,7 @@ def _headed(name: str, cells: list[str], reading: Reading, notes: Notes) -> Tabl
     if not reading.holds_records:
         for column in columns:
             if warning := warning_about(column, open_package(reading.products)):
-                notes[f"{name}: the column {show(column)} {warning}"] = 0
+                notes[f"{name}: {warning}"] = 0
     return Table(name, columns, reading)
 
 

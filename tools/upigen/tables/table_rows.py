@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from ..inputs import MANY_ROWS, Notes, RawRow, Row
 from ..runtime import Fault, RefusedError
-from .row_readers import Table, key_columns_of, reader_for
+from .row_readers import Table
+from .settling import key_columns_of, reader_for
 
 
 @dataclass(frozen=True)

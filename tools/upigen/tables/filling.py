@@ -1,0 +1,235 @@
+"""Fills a request's places from a row: picks alternatives, and adds what has one possibility."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from .._wording import first_few, listing, show, squashed
+from ..runtime import Document, Fault
+from .cells import Convert, UnclearCellError, converter, disagreement
+from .columns import Target
+from .places import Place
+
+_MOST_LISTED = 16
+_BETWEEN_PARTS = re.compile(r"[,;+&/|]| and ")
+
+
+@dataclass(slots=True)
+class Filled:
+    value: Document = field(default_factory=dict)
+    taken: list[int] = field(default_factory=list)
+    """The columns whose cells went into it."""
+    faults: list[Fault] = field(default_factory=list)
+    hits: int = 0
+    """Cells with one of the values that their place lists; `misses` have another."""
+    misses: int = 0
+    implied: Sequence[str] = ()
+
+    def add(self, key: str, inner: "Filled") -> None:
+        self.value[key] = inner.value
+        self.taken += inner.taken
+        self.faults += inner.faults
+        self.hits += inner.hits
+        self.misses += inner.misses
+
+    def refuse(self, path: Sequence[str], message: str, text: str | None = None) -> "Filled":
+        self.faults.append(Fault(".".join(path), message, text))
+        return self
+
+
+Columns = Mapping[Place, Sequence[int]]
+
+
+def filler(place: Place, columns: Columns) -> "ObjectFiller | PartsFiller | ChoiceFiller":
+    if place.alternatives:
+        return ChoiceFiller(place, columns)
+    return (PartsFiller if place.has_parts else ObjectFiller)(place, columns)
+
+
+class ObjectFiller:
+    def __init__(self, place: Place, columns: Columns) -> None:
+        self.place = place
+        self._own = columns.get(place, ())
+        values = [each for each in place.members if each.is_value]
+        self._values = [
+            (index, each.key, _converter(each), _listed(each.schema) if place.route else None)
+            for each in values
+            for index in columns.get(each, ())
+        ]
+        self._only = {
+            each.key: each.schema["enum"][0]
+            for each in values
+            if each.is_required and len(each.schema.get("enum", ())) == 1
+        }
+        self._inner = [filler(each, columns) for each in place.members if not each.is_value]
+
+    def fill(self, texts: Sequence[str]) -> Filled:
+        filled = Filled(taken=[index for index in self._own if texts[index]])
+        document = filled.value
+        for index, key, convert, listed in self._values:
+            if not (text := texts[index]):
+                continue
+            filled.taken.append(index)
+            try:
+                value = convert(text)
+                if (earlier := document.setdefault(key, value)) != value:
+                    raise disagreement(earlier, value)
+            except UnclearCellError as error:
+                filled.refuse((*self.place.path, key), str(error), text)
+                continue
+            if listed is not None:
+                filled.hits += value in listed
+                filled.misses += value not in listed
+        for each in self._inner:
+            place, inner = each.place, each.fill(texts)
+            is_certain = place.is_lone or len(place.alternatives) < 2
+            if inner.taken or (place.is_required and is_certain):
+                filled.add(place.key, inner)
+        filled.implied = [key for key in self._only if key not in document]
+        for key in filled.implied:
+            document[key] = self._only[key]
+        return filled
+
+
+@cache
+def _converter(place: Place) -> Convert:
+    return converter(Target(place.path, (place.schema,)), is_record=False)
+
+
+def _listed(schema: Document) -> frozenset[object] | None:
+    values = schema.get("enum", ())
+    return frozenset(each for each in values if isinstance(each, str | int)) or None
+
+
+class PartsFiller:
+    """For an object of optional parts. A column that several have needs a cell that names one."""
+
+    def __init__(self, place: Place, columns: Columns) -> None:
+        self.place = place
+        self._own = columns.get(place, ())
+        self._parts = {squashed(each.key): filler(each, columns) for each in place.members}
+        owners: dict[int, dict[str, str]] = {}
+        for part in place.members:
+            for each in part.inside():
+                for index in columns.get(each, ()):
+                    owners.setdefault(index, {})[part.key] = each.title or each.key
+        self._shared = {index: parts for index, parts in owners.items() if len(parts) > 1}
+
+    def fill(self, texts: Sequence[str]) -> Filled:
+        filled = Filled(taken=[index for index in self._own if texts[index]])
+        words = [word for index in filled.taken for word in _BETWEEN_PARTS.split(texts[index])]
+        named = {squashed(word): word.strip() for word in words if squashed(word)}
+        for name in named.keys() - self._parts.keys():
+            keys = listing(show(each.key) for each in self.place.members)
+            filled.refuse(
+                self.place.path, f"{show(named[name])} is not permitted; expected {keys}."
+            )
+        unshared = ["" if index in self._shared else text for index, text in enumerate(texts)]
+        for name, part in self._parts.items():
+            inner = part.fill(texts if named.keys() == {name} else unshared)
+            if inner.taken or name in named:
+                filled.add(part.place.key, inner)
+        for index, parts in self._shared.items():
+            if texts[index] and len(named) != 1:
+                filled.taken.append(index)
+                part_key, title = next(iter(parts.items()))
+                message = (
+                    f"{show(texts[index])} could belong to {listing(parts)}; start its column's "
+                    f"name with one, as in {part_key}_{title.replace(' ', '')}."
+                )
+                filled.refuse(self.place.path, message, texts[index])
+        return filled
+
+
+class ChoiceFiller:
+    """Takes the alternative that a cell names, or else the one that the cells fit best."""
+
+    def __init__(self, place: Place, columns: Columns) -> None:
+        self.place = place
+        self._own = columns.get(place, ())
+        self._alternatives = [filler(each, columns) for each in place.alternatives]
+        self._within = {index for each in place.inside() for index in columns.get(each, ())}
+        self._by_name: dict[str, list[int]] = {}
+        for names in (_full_names, _short_names):
+            found: dict[str, list[int]] = {}
+            for at, alternative in enumerate(place.alternatives):
+                for name in set(map(squashed, names(alternative))) - {""}:
+                    found.setdefault(name, []).append(at)
+            self._by_name = found | self._by_name
+
+    def fill(self, texts: Sequence[str]) -> Filled:
+        own = [index for index in self._own if texts[index]]
+        possible: Sequence[int] = range(len(self._alternatives))
+        for index in own:
+            named = self._by_name.get(squashed(texts[index]), ())
+            if not (possible := [at for at in possible if at in named]):
+                error = disagreement(texts[own[0]], texts[index]) if named else None
+                message = f"{show(texts[index])} is not an alternative; expected {self._titles()}."
+                given = [*own, *(each for each in self._within if texts[each])]
+                return Filled(taken=given, misses=1).refuse(
+                    self.place.path, str(error or message), texts[index]
+                )
+        if len(possible) == 1:
+            filled = self._alternatives[possible[0]].fill(texts)
+        elif own or any(texts[index] for index in self._within):
+            filled = self._best({at: self._alternatives[at].fill(texts) for at in possible})
+        else:
+            return Filled().refuse(
+                self.place.path, f"{self._column()} is required; expected {self._titles()}."
+            )
+        filled.taken += own
+        filled.hits += len(own)
+        return filled
+
+    def _best(self, trials: dict[int, Filled]) -> Filled:
+        most = max(len(each.taken) for each in trials.values())
+        trials = {at: each for at, each in trials.items() if len(each.taken) == most}
+        least = min(map(_distance, trials.values()))
+        # An alternative of free text is not taken merely because a name is in no list.
+        if least[1]:
+            trials = {at: each for at, each in trials.items() if _distance(each) == least}
+        first, *others = trials.values()
+        if all(_given(each) == _given(first) for each in others):
+            for key in first.implied:
+                if any(each.value.get(key) != first.value[key] for each in others):
+                    del first.value[key]
+            return first
+        if first.misses:
+            return first
+        message = f"The cells fit {self._titles([*trials], 'and')}; name one in a column"
+        undecided = Filled(taken=first.taken, hits=first.hits)
+        return undecided.refuse(self.place.path, f"{message} {self._column()}.")
+
+    def _column(self) -> str:
+        is_titled = self.place.is_lone and squashed(self.place.key) not in self.place.names
+        return self.place.title.replace(" ", "") if is_titled else self.place.key
+
+    def _titles(self, which: Sequence[int] = (), word: str = "or") -> str:
+        alternatives = [self.place.alternatives[at] for at in which] or self.place.alternatives
+        titles = dict.fromkeys(show(_full_names(each)[0]) for each in alternatives)
+        return first_few(titles, _MOST_LISTED, word)
+
+
+def _distance(filled: Filled) -> tuple[int, int]:
+    return filled.misses, -filled.hits
+
+
+def _given(filled: Filled) -> Document:
+    """Without what was implied, and without the spelling, which each alternative has its own of."""
+    return {
+        key: value if isinstance(value, dict) else None
+        for key, value in filled.value.items()
+        if key not in filled.implied
+    }
+
+
+def _full_names(alternative: Place) -> list[str]:
+    keys = [each.key for each in alternative.members if each.is_lone and not each.is_value]
+    return [*filter(None, [alternative.title]), *keys] or [""]
+
+
+def _short_names(alternative: Place) -> list[str]:
+    """`Single` for `Single Underlier`, and `Energy` for `Energy[NRGY]`."""
+    title, keys = alternative.title, [each.key for each in alternative.members]
+    return [title.partition(" ")[0], title.partition("[")[0], *keys]

@@ -1,0 +1,83 @@
+"""How the cells of a table's row make a record, which is taken as it is."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._packages import open_package
+from .._wording import show, squashed
+from ..inputs import Notes
+from ..runtime import Document, Fault, Product
+from .cells import Convert, UnclearCellError, converter, disagreement
+from .columns import Path, Target, header_key, named_targets, path_target, resolved_schema
+from .row_readers import Table, TemplateReader
+
+
+class RecordReader(TemplateReader):
+    def __init__(
+        self, table: Table, header: dict[str, str], product: Product | None, stated_version: str
+    ) -> None:
+        self.header, self._product = header, product
+        self._values: list[tuple[int, Path, Convert]] = []
+        self._unused: list[tuple[int, str]] = []
+        schema: Document = {}
+        targets: dict[str, Target] = {}
+        if product and product.versions:
+            wanted = stated_version.upper().removesuffix(".0")
+            version = wanted if wanted in product.versions else product.versions[-1]
+            schema, targets = resolved_schema(product, version), named_targets(product, version)
+        catalogue = open_package(table.reading.products)
+        for index, column in enumerate(table.columns):
+            target = targets.get(squashed(column)) or path_target(column, schema, catalogue)
+            if header_key(column):
+                continue
+            if target:
+                self._values.append((index, target.path, converter(target, is_record=True)))
+            elif column:
+                note = f"the column {show(column)} is no part of a record, and was not used"
+                self._unused.append((index, f"{table.name}: {note}"))
+        self.used = {index for index, _, _ in self._values}
+        self.watched = set(range(len(table.columns)))
+
+    def draft(self, texts: Sequence[str]) -> tuple[Document, list[Fault]]:
+        document: Document = {"Header": self.header.copy(), "Attributes": {}}
+        faults = []
+        for index, path, convert in self._values:
+            try:
+                if texts[index] and (value := convert(texts[index])) is not None:
+                    _put(document, path, value)
+            except UnclearCellError as error:
+                faults.append(Fault(".".join(map(str, path)), str(error), texts[index]))
+        keys = sorted(document, key=_place_in_record)
+        return {key: _with_arrays(document[key]) for key in keys}, faults
+
+    def warn(self, texts: Sequence[str], notes: Notes, is_refused: bool) -> None:
+        if not is_refused:
+            notes.update(note for index, note in self._unused if texts[index])
+
+    def template_faults(self, document: Document) -> list[Fault]:
+        if not (self._product and self._product.versions):
+            return []
+        versioned = {"TemplateVersion": self._product.versions[-1]} | document
+        return self._product.record_faults(versioned, suggests=False)
+
+
+def _put(document: Any, path: Path, value: object) -> None:
+    for key in path[:-1]:
+        document = document.setdefault(key, {})
+        if type(document) is not dict:
+            raise UnclearCellError(f"Another column gives {key} the value {show(document)}.")
+    earlier = document.setdefault(path[-1], value)
+    if earlier is not value and earlier != value:
+        raise disagreement(earlier, value)
+
+
+def _with_arrays(value: Any) -> Any:
+    if type(value) is not dict:
+        return value
+    if value and all(type(key) is int for key in value):
+        return [_with_arrays(value[index]) for index in sorted(value)]
+    return {str(key): _with_arrays(each) for key, each in value.items()}
+
+
+def _place_in_record(key: str) -> int:
+    return {"TemplateVersion": 0, "Header": 1, "Derived": 3, "Attributes": 4}.get(key, 2)

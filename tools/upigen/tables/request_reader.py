@@ -1,0 +1,124 @@
+"""How the cells of a table's row make a request."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._packages import open_package
+from .._wording import show, squashed
+from ..inputs import Notes
+from ..runtime import Document, Fault, Product
+from .cells import says_no
+from .column_names import attribute_meant, slip
+from .columns import header_key
+from .filling import filler
+from .places import Place, attributes_of, places_named
+from .row_readers import Table, TemplateReader
+from .vocabulary import Attribute, vocabulary
+
+
+class RequestReader(TemplateReader):
+    def __init__(self, table: Table, product: Product) -> None:
+        self.header, self._product, self._table = product.header, product, table
+        self._places: dict[int, Place] = {}
+        self._misnamed: list[tuple[int, Fault]] = []
+        """Columns with the record's name for what the request calls otherwise."""
+        self._unused: list[tuple[int, Callable[[str], bool], str]] = []
+        self._slips: list[tuple[int, Callable[[str], bool], str]] = []
+        root = attributes_of(product)
+        columns: dict[Place, list[int]] = {}
+        for index, column in enumerate(table.columns):
+            if header_key(column):
+                continue
+            for place in places_named(column, root):
+                columns.setdefault(place, []).append(index)
+                self._places.setdefault(index, place)
+            if index not in self._places:
+                self._watch(index, column)
+        self._fill = filler(root, columns).fill
+        self._flags = [
+            index
+            for index, place in self._places.items()
+            if not (place.is_value or place.alternatives or place.has_parts)
+        ]
+        self._is_flat = all(each.is_value for each in root.members) and not root.alternatives
+        self.used = set(self._places)
+        self.watched = self.used | {each[0] for each in self._misnamed + self._unused + self._slips}
+
+    def _watch(self, index: int, column: str) -> None:
+        catalogue, name = open_package(self._table.reading.products), self._table.name
+        if path := _request_path(self._product, column):
+            message = f"The column {show(column)} has the record's name for this; rename it."
+            self._misnamed.append((index, Fault(path, message)))
+        elif attribute := vocabulary(catalogue).attributes.get(
+            squashed(column).removeprefix("attributes")
+        ):
+            note = f"{self._product.label} has no attribute {show(column)}; its value was not used"
+            is_kin = self._is_kin(attribute)
+            self._unused.append((index, bool if is_kin else attribute.takes, f"{name}: {note}"))
+        elif attribute := attribute_meant(column, catalogue):
+            test = _always if self._is_kin(attribute) else attribute.takes
+            self._slips.append((index, test, f"{name}: {slip(column, attribute.key)}"))
+
+    def _is_kin(self, attribute: Attribute) -> bool:
+        """If not, a column of that name is the user's own unless it has the attribute's values."""
+        return self._product.kind[0] in attribute.asset_classes
+
+    def draft(self, texts: Sequence[str]) -> tuple[Document, list[Fault]]:
+        if self._flags:
+            texts = ["" if at in self._flags and says_no(t) else t for at, t in enumerate(texts)]
+        filled = self._fill(texts)
+        faults = filled.faults
+        if not self._is_flat and not faults:
+            faults += [
+                self._left_over(index, texts[index], filled.value)
+                for index in self._places
+                if texts[index] and index not in filled.taken
+            ]
+        for index, fault in self._misnamed:
+            if texts[index] and not _has_key(filled.value, fault.path.rpartition(".")[2]):
+                faults.append(fault)
+        return {"Header": self.header.copy(), "Attributes": filled.value}, faults
+
+    def _left_over(self, index: int, text: str, attributes: Any) -> Fault:
+        path = ["Attributes"]
+        for key in self._places[index].path[1:-1]:
+            if isinstance(attributes, dict) and key in attributes:
+                path, attributes = [*path, key], attributes[key]
+        message = (
+            f"{show(text)} in the column {show(self._table.columns[index])} has no place in "
+            f"{show(attributes)}, which the other cells give."
+        )
+        return Fault(".".join(path), message, text)
+
+    def warn(self, texts: Sequence[str], notes: Notes, is_refused: bool) -> None:
+        for index, test, note in self._slips:
+            if test(texts[index]):
+                notes[note] = 0
+        for index, test, note in () if is_refused else self._unused:
+            if texts[index] and test(texts[index]):
+                notes[note] += 1
+
+    def template_faults(self, document: Document) -> list[Fault]:
+        return self._product.faults(document, None, suggests=False)
+
+
+def _always(_: str) -> bool:
+    return True
+
+
+def _request_path(product: Product, column: str) -> str | None:
+    """Where the request has what the record calls by this column's name."""
+    name = squashed(column).removeprefix("attributes")
+    for key, path in product.rules.REQUEST_PATHS.items() if product.has_derivation else ():
+        if squashed(key) == name:
+            return path
+    has_parts = any(each.has_parts for each in attributes_of(product).members)
+    if has_parts and product.versions:
+        for place in places_named(column, attributes_of(product, product.versions[-1])):
+            if place.part and place.is_value and squashed(place.part) in name:
+                return ".".join(place.path)
+    return None
+
+
+def _has_key(value: object, key: str) -> bool:
+    return type(value) is dict and (key in value or any(_has_key(v, key) for v in value.values()))
