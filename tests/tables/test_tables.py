@@ -1,4 +1,3 @@
-import csv
 import gzip
 import io
 from datetime import datetime
@@ -8,38 +7,12 @@ import openpyxl
 import pytest
 from tests.support import LABELS, examples, record, request, write_lines
 from tests.support.records import flattened
+from tests.support.tables import cells, derive, table_of, workbook
 
 HEADER = "Trade,UseCase,NotionalCurrency,UnderlierID,ReferenceRateTermValue,ReferenceRateTermUnit,NotionalSchedule,DeliveryType"  # noqa: E501
 ROW = "Zoë,Fixed_Float,USD,EUR-EuroSTR-COMPOUND,3,MNTH,Constant,PHYS"
 CLEAN = f"{HEADER}\n{ROW}\n"
 PRODUCT = examples("Rates.Swap.Fixed_Float")[0]["product"]
-
-
-def derive(upigen, content, *options):
-    Path("trades.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return upigen("derive", "trades.csv", *options)
-
-
-def cells(run):
-    return list(csv.DictReader(io.StringIO(run.out)))
-
-
-def workbook(**sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(data)
-    return data.getvalue()
-
-
-def table_of(documents):
-    rows, text = [flattened(each) for each in documents], io.StringIO()
-    writer = csv.DictWriter(text, dict.fromkeys(key for row in rows for key in row))
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
 
 
 SHEET = [HEADER.split(","), [3.0 if cell == "3" else cell for cell in ROW.split(",")]]
@@ -111,7 +84,7 @@ def test_product_stands_for_the_header_where_a_row_names_none(upigen):
     assert [each["Header"]["UseCase"] for each in results] == ["Fixed_Float", "Fixed_Float_OIS"]
     assert "give --product" in derive(upigen, text).err
     run = derive(upigen, text, "--product", "Non_Standard")
-    assert (run.status, "could be Foreign_Exchange.Forward.Non_Standard, " in run.err) == (2, True)
+    assert (run.status, "Foreign_Exchange.Forward.Non_Standard, " in run.err) == (2, True)
 
 
 @pytest.mark.parametrize(

@@ -202,8 +202,7 @@ class ChoiceFiller:
         return undecided.refuse(self.place.path, f"{message} {self._column()}.")
 
     def _column(self) -> str:
-        is_titled = self.place.is_lone and squashed(self.place.key) not in self.place.names
-        return self.place.title.replace(" ", "") if is_titled else self.place.key
+        return (self.place.is_lone and self.place.title.replace(" ", "")) or self.place.key
 
     def _titles(self, which: Sequence[int] = (), word: str = "or") -> str:
         alternatives = [self.place.alternatives[at] for at in which] or self.place.alternatives

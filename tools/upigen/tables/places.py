@@ -45,7 +45,7 @@ class Place:
         key, title = squashed(self.key), squashed(self.title)
         is_mere_key = (self.is_lone or self.key == self.part) and not self.is_value
         if is_mere_key and (self.members or self.alternatives):
-            return (title,) if self.alternatives and title not in ("", key) else ()
+            return (title,) if self.alternatives and title else ()
         return (key, title) if title else (key,)
 
     def excludes(self, other: "Place") -> bool:
@@ -97,10 +97,12 @@ def _grow(place: Place, is_alternative: bool = False) -> None:
         _grow(alternative, is_alternative=True)
     for key, each in () if place.alternatives else properties.items():
         is_lone = is_alternative and len(properties) == 1
+        title = each.get("title", "")
+        repeats_title = is_lone and is_object(each) and squashed(title) == squashed(place.title)
         member = Place(
             (*place.path, key),
             each,
-            each.get("title", ""),
+            "" if repeats_title else title,
             is_required=key in required or is_lone,
             is_lone=is_lone,
             part=key if place.has_parts else place.part,
@@ -130,6 +132,8 @@ def places_named(column: str, root: Place) -> list[Place]:
     such as two legs, the first has the name; but each part of it has one."""
     name = squashed(column)
     ranks = {each: rank for each in _places(root) if (rank := _rank(name, each)) is not None}
+    if exact := [e for e in ranks if e.is_value and name == squashed("".join(e.path))]:
+        return exact  # as in a flattened request, where a choice at that path would go on
     found: list[Place] = []
     for place in sorted(ranks, key=ranks.__getitem__):
         if all(place.excludes(each) or _are_apart(place, each) for each in found):

@@ -7,25 +7,24 @@ from .._errors import CannotRunError
 from .._packages import open_package
 from .._wording import listing, show
 from ..inputs import DELIMITERS, LONGEST_LINE, Input, Notes, RawRow, Reading, split_rows
-from ..runtime import Catalogue, Fault
-from .column_names import is_known, warning_about
+from ..runtime import Fault
+from .column_names import warning_about
+from .headings import Heading, heading_for
 from .row_readers import Table
 from .table_rows import TableRows
 
 HEADER_WITHIN = 50
-_FEWEST_KNOWN_COLUMNS = 2
 _ROWS_PER_BATCH = 1000
-_SURELY_A_HEADER = 3
 
 
 def text_table(
     name: str, head: str, chunks: Iterable[str], reading: Reading, notes: Notes
 ) -> Input:
     """`head` is the start of `chunks`."""
-    catalogue = open_package(reading.products)
+    heading = heading_for(reading)
 
     def fit(delimiter: str) -> int:
-        return _header(list(islice(split_rows([head], delimiter), HEADER_WITHIN)), catalogue)[0]
+        return _header(list(islice(split_rows([head], delimiter), HEADER_WITHIN)), heading)[0]
 
     table = _table(name, split_rows(chunks, max(DELIMITERS, key=fit)), reading, notes)
     if table is None:
@@ -62,21 +61,17 @@ def _no_header(name: str, head: str) -> str:
     )
 
 
-def _known_count(cells: list[str] | Fault, catalogue: Catalogue) -> int:
-    return 0 if isinstance(cells, Fault) else sum(is_known(cell, catalogue) for cell in cells)
-
-
-def _header(rows: list[RawRow], catalogue: Catalogue) -> tuple[int, int]:
+def _header(rows: list[RawRow], heading: Heading) -> tuple[int, int]:
     """The number of known columns in the header, and its index."""
-    counts = [_known_count(cells, catalogue) for _, cells in rows] or [0]
-    enough = min(max(counts), _SURELY_A_HEADER)
+    counts = [heading.count(cells) for _, cells in rows] or [0]
+    enough = min(max(counts), heading.surely)
     return next((count, index) for index, count in enumerate(counts) if count >= enough)
 
 
 def _table(name: str, rows: Iterator[RawRow], reading: Reading, notes: Notes) -> Input | None:
     first = list(islice(rows, HEADER_WITHIN))
-    count, index = _header(first, open_package(reading.products))
-    cells = first[index][1] if count >= _FEWEST_KNOWN_COLUMNS else None
+    count, index = _header(first, heading := heading_for(reading))
+    cells = first[index][1] if count >= heading.fewest else None
     if not isinstance(cells, list):
         return None
     table = _headed(name, cells, reading, notes)
@@ -94,16 +89,16 @@ def _headed(name: str, cells: list[str], reading: Reading, notes: Notes) -> Tabl
 
 def _batches(first: Table, rows: Iterable[RawRow], notes: Notes) -> Iterator[TableRows]:
     """In files that were joined end to end, each further header rules the rows below it."""
-    catalogue = open_package(first.reading.products)
+    heading = heading_for(first.reading)
     table, size, batch = first, 0, TableRows(first, first.columns)
-    is_header = _header_test(table, catalogue)
+    is_header = _header_test(table, heading)
     for row in rows:
         line, cells = row
         if isinstance(cells, list) and is_header(cells):
             yield batch
             table = _headed(first.name, cells, first.reading, notes)
             size, batch = 0, TableRows(table, first.columns)
-            is_header = _header_test(table, catalogue)
+            is_header = _header_test(table, heading)
             if table != first and not first.reading.holds_records:
                 notes[f"{first.name}, row {line}: a new header; CSV output keeps the first."] = 0
         elif isinstance(cells, Fault) or (text := "".join(cells).strip()):
@@ -115,14 +110,14 @@ def _batches(first: Table, rows: Iterable[RawRow], notes: Notes) -> Iterator[Tab
     yield batch
 
 
-def _header_test(table: Table, catalogue: Catalogue) -> Callable[[list[str]], bool]:
-    known = [at for at, column in enumerate(table.columns) if is_known(column, catalogue)]
+def _header_test(table: Table, heading: Heading) -> Callable[[list[str]], bool]:
+    known = [at for at, column in enumerate(table.columns) if heading.is_name(column)]
     # A few cells that hold values in any other row spare most rows a closer look.
     telling = known[:2] + known[-2:]
-    enough = min(len(known), _SURELY_A_HEADER)
+    enough = min(len(known), heading.surely)
 
     def is_header(cells: list[str]) -> bool:
-        is_suspect = any(at >= len(cells) or is_known(cells[at], catalogue) for at in telling)
-        return is_suspect and _known_count(cells, catalogue) >= enough
+        is_suspect = any(at >= len(cells) or heading.is_name(cells[at]) for at in telling)
+        return is_suspect and heading.count(cells) >= enough
 
     return is_header

@@ -1,0 +1,191 @@
+"""Flat columns for requests that nest their values."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+from tests.support import SCHEMAS
+from tests.support.documents import inlined, judge, valid
+from tests.support.records import flattened, read_records
+from tests.support.tables import table_of, written
+from upigen.inputs import Reading
+from upigen.tables import open_inputs
+
+REQUESTS = sorted(SCHEMAS.glob("UPI/*/Request.*.json"))
+CLASSES = ("Rates", "Credit", "Equity", "Foreign_Exchange", "Commodities")
+KEYED = {
+    "BaseProduct": ("BaseProduct", "SubProduct"),
+    "OtherBaseProduct": ("OtherBaseProduct", "OtherSubProduct"),
+    "UnderlyingAssetType": ("UnderlyingAssetType",),
+    "UnderlyingIssuerType": ("UnderlyingIssuerType",),
+    "Category": ("Category", "Group"),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def rows(text, product=None, **options):
+        reading = Reading(defaults=(f"{product}.UPI",) if product else (), **options)
+        inputs = open_inputs([str(written(text, tmp_path / "in.csv"))], reading, Counter())
+        return [row for each in inputs for batch in each.batches for row in batch.rows(Counter())]
+
+    return rows
+
+
+def plain_cells(attributes, prefix=""):
+    """As a person would write them: no path, and a key that is a value in a cell."""
+    cells = {}
+    for key, value in attributes.items():
+        if not isinstance(value, dict):
+            cells[prefix + key] = value
+        elif key in CLASSES:
+            cells |= plain_cells(value, f"{key} ") or {f"Attributes_{key}": "yes"}
+        elif key in KEYED:
+            for column in KEYED[key]:
+                if value:
+                    ((cells[prefix + column], value),) = value.items()
+            cells |= plain_cells(value, prefix + "Other" * key.startswith("Other"))
+        elif value.keys() in ({"Basket"}, {"UnderlyingAssetType"}) and not is_single(value):
+            cells |= {prefix + key: "Basket"} | plain_cells(value, prefix)
+        else:
+            cells |= plain_cells(value, prefix)
+    return cells
+
+
+def is_single(underlying):
+    return isinstance(underlying.get("UnderlyingAssetType"), dict)
+
+
+def is_whole(value):
+    """Templates permit empty text, and a few an empty underlier, which no table can say."""
+    if "" in flattened(value).values():
+        return False
+    paths = [path for path, each in flattened(value).items() if each == {}]
+    return not any(path.endswith(("Underlying", "UnderlyingAssetType")) for path in paths)
+
+
+@pytest.mark.parametrize("path", REQUESTS, ids=lambda path: path.stem[8:-4])
+def test_any_request_can_be_written_flat_or_with_its_paths(read, path):
+    schema, random = inlined(path), Random(0)
+    count = 40 if "Non_Standard" in path.name or "Undefined" in path.name else 8
+    requests = [each for _ in range(count) if is_whole(each := valid(schema, random))]
+    plain = [each["Header"] | plain_cells(each["Attributes"]) for each in requests]
+    for table in (plain, requests):
+        rows = read(table_of(table))
+        assert [(row.document, row.faults) for row in rows] == [(each, ()) for each in requests]
+
+
+def test_issued_records_of_the_nested_products(read, record_files):
+    paths = sorted((record_files[0].parents[1] / "evidence" / "records").glob("*.csv"))
+    assert paths
+    for path in paths:
+        rows = read(path.read_bytes(), holds_records=True)
+        for row, record in zip(rows, read_records(path), strict=True):
+            assert flattened(row.document["Attributes"]) == flattened(record["Attributes"])
+            name = ".".join(record["Header"].values())
+            (template,) = SCHEMAS.glob(f"UPI/*/{name}.V{record['TemplateVersion']}.json")
+            judge(template).validate(row.document)
+
+
+BRENT = {"NRGY": {"OILP": {"AdditionalSubProduct": "BRNT"}}}
+INDEX = {"UnderlierIDSource": "PROP", "UnderlierID": "MyIndex"}
+NO_TERM = {
+    "UnderlyingInstrumentIndexTermValue": 0,
+    "UnderlyingInstrumentIndexTermUnit": "DAYS",
+    "UnderlyingCreditIndexSeries": 0,
+    "UnderlyingCreditIndexVersion": 0,
+}
+
+
+@pytest.mark.parametrize(
+    ("product", "text", "key", "wanted"),
+    [
+        *(
+            (
+                "Commodities.Swap.Swap",
+                f"Base Product,Sub Product,AdditionalSubProduct\n{cells}",
+                "BaseProduct",
+                BRENT,
+            )
+            for cells in ("nrgy,oilp,brnt", "Energy,Oil,BRNT", ",,BRNT")
+        ),
+        (
+            "Credit.Swap.Index",
+            "Underlier ID,Underlier ID Source\nMyIndex,prop",
+            "Underlying",
+            INDEX | NO_TERM,
+        ),
+        (
+            "Equity.Swap.Non_Standard",
+            "Index,Other,UnderlyingAssetType,UnderlierID,UnderlierIDSource\n7,x,index,MyIndex,PROP",
+            "Underlying",
+            {"UnderlyingAssetType": {"Index": INDEX}},
+        ),
+        (
+            "Equity.Swap.Non_Standard",
+            "UnderlyingAssetType,UnderlierID\nbasket,",
+            "Underlying",
+            {"UnderlyingAssetType": "Basket"},
+        ),
+        (
+            "Other.Option.Non_Standard",
+            "UnderlyingAssetClass,UnderlierID,UnderlierIDSource\nequity,MyIndex,PROP",
+            "UnderlyingAssetClass",
+            {"Equity": {"Underlying": {"UnderlierType": INDEX}}},
+        ),
+        (
+            "Equity.Swap.Total_Return_Swap_Basket",
+            "Deal,DeliveryType\nA,cash",
+            "DeliveryType",
+            "CASH",
+        ),
+        (
+            "Other.Other.Undefined",
+            "Category,Group\nSwaps,Foreign Exchange",
+            "Category",
+            {"Swaps": {"Foreign_Exchange": {"UnderlyingAssetType": "Forward-Forward Swap"}}},
+        ),
+    ],
+)
+def test_what_a_row_may_leave_out_or_spell_otherwise(read, product, text, key, wanted):
+    (row,) = read(text + "\n", product)
+    assert row.document["Attributes"][key] == wanted
+
+
+@pytest.mark.parametrize(
+    ("product", "text", "words"),
+    [
+        ("Commodities.Swap.Swap", "BaseProduct,SubProduct\nNRGY,", "SubProduct is required"),
+        ("Commodities.Swap.Swap", "BaseProduct,SubProduct\nNRGY,GROS", '"GROS" is not an alt'),
+        ("Commodities.Swap.Swap", "BaseProduct,SubProduct\nMCEX,COAL", '"COAL" in the column'),
+        ("Other.Other.Undefined", "Category,DeliveryType\nSwaps,Cash", "a column Group"),
+        (
+            "Equity.Option.Non_Standard",
+            "UnderlyingAssetType,UnderlierID\nOptions,",
+            "column Underlying.",
+        ),
+        (
+            "Equity.Option.Non_Standard",
+            "UnderlierID,UnderlierIDSource\nGB0000000009,ISIN",
+            "column UnderlyingAssetType",
+        ),
+        (
+            "Other.Option.Non_Standard",
+            "Equity_Underlying,NotionalCurrency,OptionType\nBasket,EUR,CALL",
+            "as in Rates_NotionalCurrency",
+        ),
+        (
+            "Other.Option.Non_Standard",
+            "Credit_Underlying,Equity_UnderlyingInstrumentISIN,OptionType\nBasket,GB0000000009,CALL",
+            "the record's name",
+        ),
+    ],
+)
+def test_a_row_that_leaves_a_doubt_is_refused(read, product, text, words):
+    (row,) = read(text + "\n", product)
+    assert words in row.faults[0].message
+
+
+def test_a_name_in_no_list_is_not_taken_for_a_proprietary_index(read):
+    (row,) = read("UnderlierID,DeliveryType\nCDX.NA.GI,CASH\n", "Credit.Swap.Index")
+    assert row.document["Attributes"]["Underlying"] == {"UnderlierID": "CDX.NA.GI"}
