@@ -109,9 +109,9 @@ def _always(_: str) -> bool:
 def _request_path(product: Product, column: str) -> str | None:
     """Where the request has what the record calls by this column's name."""
     name = squashed(column).removeprefix("attributes")
-    for key, path in product.rules.REQUEST_PATHS.items() if product.has_derivation else ():
+    for key in product.rules.request_paths if product.has_derivation else ():
         if squashed(key) == name:
-            return path
+            return product.rules.request_path(key, {})
     has_parts = any(each.has_parts for each in attributes_of(product).members)
     if has_parts and product.versions:
         for place in places_named(column, attributes_of(product, product.versions[-1])):
