@@ -19,6 +19,7 @@ from upigen.runtime import (
 from ._index import CATALOGUE as _CATALOGUE
 
 __all__ = [
+    "DSB_RELEASE",
     "DerivedProduct",
     "Fault",
     "InvalidCodeError",
@@ -32,6 +33,9 @@ __all__ = [
     "derive",
     "model",
 ]
+
+DSB_RELEASE: str | None = "2026-07-06"
+"""The date of DSB's release that the templates state, or None if their folder did not say."""
 
 
 def derive(

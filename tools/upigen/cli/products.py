@@ -1,10 +1,11 @@
 """`upigen products`."""
 
 from argparse import Namespace
+from importlib import import_module
 
 from .._packages import open_package
 from ..runtime import ISIN_LEVEL, UPI_LEVEL
-from .console import print_table
+from .console import print_table, say
 
 
 def products(options: Namespace) -> int:
@@ -21,4 +22,7 @@ def products(options: Namespace) -> int:
             )
         rows.append([".".join(kind), *cells])
     print_table(rows)
+    # Packages from before there was such an attribute do not say either.
+    if release := getattr(import_module(catalogue.package), "DSB_RELEASE", None):
+        say(f"The templates are those of DSB's release of {release}.")
     return 0

@@ -30,7 +30,7 @@ class PackagePlan:
         return fields_of(self.modules.values())
 
     def python_files(self, declared: Declarations) -> dict[str, str]:
-        files = {"__init__.py": render("python/package.py.jinja")}
+        files = {"__init__.py": render("python/package.py.jinja", release=self._catalogue.release)}
         for module, text in self._python_modules(declared):
             path = PurePosixPath(module.replace(".", "/") + ".py")
             if str(path) in files:

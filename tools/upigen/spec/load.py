@@ -11,6 +11,7 @@ from .examples import read_examples
 from .model import Catalogue, Product
 from .problems import Problems
 from .reader import SchemaReader
+from .release import read_release
 from .rules.compile import compile_rule
 from .rules.files import RuleFolder
 from .templates import Selection, find_templates, read_code_sets, read_product, selected
@@ -84,7 +85,11 @@ def _read_templates(sources: Sources, problems: Problems) -> tuple[Catalogue, li
         if product.is_upi:
             examples = tuple(read_examples(sources.examples, product, problems))
             products[name] = replace(product, examples=examples)
-    return Catalogue(products, read_code_sets(sources.schemas, reader)), list(files)
+    code_sets, release = (
+        read_code_sets(sources.schemas, reader),
+        read_release(sources.schemas, problems),
+    )
+    return Catalogue(products, code_sets, release=release), list(files)
 
 
 def with_rules(catalogue: Catalogue, sources: Sources, problems: Problems) -> Catalogue:

@@ -68,6 +68,8 @@ class Catalogue:
     code_sets: Mapping[str, Node]
     notes: tuple[str, ...] = ()
     """What was passed over while loading."""
+    release: str | None = None
+    """The date of DSB's release, if the folder states it."""
 
     @property
     def templates(self) -> Iterator[Template]:
