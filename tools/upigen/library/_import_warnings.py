@@ -1,10 +1,16 @@
 """Why a record that is imported all the same deserves a warning."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 import orjson
 
-from ..runtime import HEADER_KEYS, AcceptedValues, Catalogue, Document, Product
+from ..runtime import HEADER_KEYS, AcceptedValues, Catalogue, Document, Product, at
+
+_SECTIONS = ("Identifier", "Derived", "Attributes")
+_EVER_NEW = {"UPI": "", "LastUpdateDateTime": ""}
+_COMBINERS = frozenset(("oneOf", "anyOf", "allOf", "not", "enum", "$ref"))
+_LIMITS_ON_TEXT = _COMBINERS | {"pattern", "format", "minLength", "maxLength"}
 
 
 def warning_about(record: Document, catalogue: Catalogue) -> str | None:
@@ -15,26 +21,54 @@ def warning_about(record: Document, catalogue: Catalogue) -> str | None:
         return "has no rules here, so its records can be got by code but not found"
     # The model is slow beside the rest of an import, so it sees only records with something new.
     envelope = (
-        f"{record.get('TemplateVersion')!r} {identifier['Status']}",
-        *record,
-        *header,
-        *identifier,
+        repr(record.get("TemplateVersion")),
+        tuple(record),
+        tuple(header),
+        tuple(identifier),
     )
-    derived, attributes = _accepted_values(product, envelope)
-    if _is_known(record.get("Derived"), derived) and _is_known(record["Attributes"], attributes):
+    sections = _sections_seen(product, envelope)
+    if sections and all(
+        _is_known(part, seen) for part, seen in zip(_parts(record), sections, strict=False)
+    ):
         return None
     if faults := product.record_faults(record, suggests=False):
         return f"does not fit our template at {faults[0].path}; the record may be newer than it"
-    derived.add(_flat(record["Derived"]))
-    attributes.add(_flat(record["Attributes"]))
+    if not sections and _is_judged_by_value(product, product.version_of(record)):
+        sections += (AcceptedValues() for _ in _SECTIONS)
+    for part, seen in zip(_parts(record), sections, strict=False):
+        seen.add(_flat(part))
     return None
 
 
-@lru_cache(maxsize=256)
-def _accepted_values(
-    product: Product, envelope: tuple[str, ...]
-) -> tuple[AcceptedValues, AcceptedValues]:
-    return AcceptedValues(), AcceptedValues()
+def _parts(record: Document) -> tuple[Any, ...]:
+    """Without what is new in every record, and is known to be text."""
+    identifier = record["Identifier"] | _EVER_NEW
+    return identifier, record.get("Derived", {}), record["Attributes"]
+
+
+@lru_cache(maxsize=1024)
+def _sections_seen(product: Product, envelope: tuple[object, ...]) -> list[AcceptedValues]:
+    """Empty until the model has accepted a record like this."""
+    return []
+
+
+@cache
+def _is_judged_by_value(product: Product, version: str) -> bool:
+    """Whether values that the template accepts one by one are also accepted together."""
+    schema = product.schema(version)
+    members = schema.get("properties", {})
+    ever_new = [at(members, "Identifier", "properties", key) or {} for key in _EVER_NEW]
+    return (
+        members.keys() <= {"TemplateVersion", "Header", *_SECTIONS}
+        and len(at(members, "Header", "properties") or ()) == len(HEADER_KEYS)
+        and all(map(_is_plain_object, (schema, *(members.get(name, {}) for name in _SECTIONS))))
+        and all(_LIMITS_ON_TEXT.isdisjoint(each) for each in ever_new)
+    )
+
+
+def _is_plain_object(schema: Document) -> bool:
+    needs = schema.get("dependencies", {}).values()
+    return _COMBINERS.isdisjoint(schema) and all(isinstance(each, list) for each in needs)
 
 
 def _is_known(section: object, accepted_values: AcceptedValues) -> bool:
