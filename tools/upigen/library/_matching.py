@@ -1,7 +1,7 @@
 """Finds the record of a derived product and, in a sandbox, issues one."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from .._wording import listing
@@ -16,6 +16,7 @@ from ..runtime import (
     at,
     check_character,
 )
+from ._cautions import about_parent, about_underlying
 from ._database import LibraryError
 from ._entries import LOCAL_REASON, entry, identity
 from ._store import Store
@@ -37,6 +38,8 @@ class Match:
     """Whether this call issued the code."""
     not_derived: dict[str, str] = field(default_factory=dict)
     """Without a record: the path of each field that was left out, with the reason."""
+    warnings: tuple[str, ...] = ()
+    """Such as that the underlying product is Deleted, or that an OTC ISIN names another UPI."""
 
     @property
     def upi(self) -> str | None:
@@ -50,6 +53,17 @@ def is_identified(derivation: Derivation) -> bool:
 
 
 def find(store: Store, derivation: Derivation) -> Match:
+    return _with_warnings(store, derivation, _lookup(store, derivation))
+
+
+def _with_warnings(store: Store, derivation: Derivation, match: Match) -> Match:
+    if derivation.underlying is None and derivation.parent is None:
+        return match
+    warnings = (*about_underlying(derivation), *about_parent(store, derivation, match.upi))
+    return replace(match, warnings=warnings)
+
+
+def _lookup(store: Store, derivation: Derivation) -> Match:
     found = store.with_identity(identity(derivation.result)) if is_identified(derivation) else []
     if not found:
         return Match(derivation.result, not_derived=derivation.not_derived)
@@ -90,7 +104,8 @@ def issue(store: Store, derivation: Derivation) -> Match:
     opening = {key: derivation.result[key] for key in ("TemplateVersion", "Header")}
     record = {**opening, "Identifier": identifier, **derivation.result}
     store.put([entry(record)])
-    return Match(record, is_local=True, is_live=True, is_new=True)
+    issued = Match(record, is_local=True, is_live=True, is_new=True)
+    return _with_warnings(store, derivation, issued)
 
 
 def _unused_code(store: Store) -> str:

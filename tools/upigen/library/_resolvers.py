@@ -10,6 +10,7 @@ import orjson
 
 from ..jobs import Outcome, Resolve, Resolver
 from ..runtime import Derivation, Document, FindRecord
+from ._cautions import about_underlying
 from ._entries import identity
 from ._matching import Match, find, is_identified, issue
 from ._store import Store
@@ -25,7 +26,7 @@ class Underlyings(Resolver):
 
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         # Opened anew for each batch: a connection must not be carried into a forked process.
-        return _lookup(stack.enter_context(Store(self.path)), outcome), None
+        return _lookup(stack.enter_context(Store(self.path)), outcome), _derived
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,12 @@ def _lookup(store: Store, outcome: Outcome) -> FindRecord:
     return lookup
 
 
+def _derived(derivation: Derivation, say: Callable[[str], None]) -> Document:
+    for warning in about_underlying(derivation):
+        say(warning)
+    return derivation.result
+
+
 def _noted(match: Match, outcome: Outcome, say: Callable[[str], None]) -> Document:
     code = match.upi
     outcome.counts["issued" if match.is_new else "found" if code else "missing"] += 1
@@ -77,4 +84,6 @@ def _noted(match: Match, outcome: Outcome, say: Callable[[str], None]) -> Docume
     if code and not match.is_live:
         status = match.record["Identifier"]["Status"]
         say(f"{code} is {status}, and the library has no live record for this product.")
+    for warning in match.warnings:
+        say(warning)
     return match.record

@@ -28,6 +28,10 @@ _PUT = """
 """
 
 
+def is_live(status: str) -> bool:
+    return status.strip().capitalize() not in _NOT_LIVE
+
+
 class Stored(NamedTuple):
     upi: str
     status: str
@@ -36,7 +40,7 @@ class Stored(NamedTuple):
 
     @property
     def is_live(self) -> bool:
-        return self.status.capitalize() not in _NOT_LIVE
+        return is_live(self.status)
 
     @property
     def record(self) -> Document:

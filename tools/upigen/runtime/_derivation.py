@@ -27,6 +27,10 @@ class Derivation:
     as_given: Attributes
     """Before normalisation, if a step may be in doubt."""
     given_request: Document | None
+    underlying: Document | None = None
+    """The record of the underlying product, if a lookup gave one."""
+    parent: str | None = None
+    """The UPI that an OTC ISIN record names as its own."""
 
     @property
     def request(self) -> Document:

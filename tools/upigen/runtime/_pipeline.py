@@ -29,7 +29,9 @@ def derive(
         raise NoRulesError(_why_no_rules(given, upi, document))
     if given is upi:
         return _from_request(upi, document, lookup, cfi)
-    return _from_isin(given, upi, document, lookup, cfi)
+    derivation = _from_isin(given, upi, document, lookup, cfi)
+    derivation.parent = at(document, "ISIN", "Parents", "UPI")
+    return derivation
 
 
 def _why_no_rules(given: Product, upi: Product | None, document: Document) -> list[Fault]:
@@ -125,7 +127,9 @@ def _from_attributes(
         "Derived": derived,
         "Attributes": attributes,
     }
-    derivation = Derivation(product, result, {}, {}, changes, attributes, as_given, request)
+    derivation = Derivation(
+        product, result, {}, {}, changes, attributes, as_given, request, underlying
+    )
     if not rules.is_plain:
         layout = rules.versions[version]
         _note_changes(derivation, as_given)
