@@ -81,17 +81,17 @@ def get(options: Namespace) -> int:
                 status = 1
             if problem:
                 say(problem)
-    _print_records(options.format, lambda: found)
+    _print_records(options, lambda: found)
     return status
 
 
 def export(options: Namespace) -> int:
     with Store(options.library) as store, store.frozen():
-        _print_records(options.format, store.everything)
+        _print_records(options, store.everything)
     return 0
 
 
-def _print_records(format: str, records: Callable[[], Iterable[Stored]]) -> None:
+def _print_records(options: Namespace, records: Callable[[], Iterable[Stored]]) -> None:
     notes: Counter[str] = Counter()
 
     def texts() -> Iterator[str]:
@@ -101,7 +101,7 @@ def _print_records(format: str, records: Callable[[], Iterable[Stored]]) -> None
             yield stored.text
 
     try:
-        write_records(sys.stdout.buffer, format, texts)
+        write_records(sys.stdout.buffer, options.format, texts, options.products)
     finally:
         say_notes(notes)
 

@@ -1,5 +1,6 @@
 """One JSON document from text that may be anything."""
 
+import json
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +12,7 @@ from .rows import DEEPEST_NESTING
 
 # A string ends with its line even without a quote, so that one slip does not swallow the file.
 _STRUCTURE = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},]')
+_LONG_NUMBER = re.compile("[0-9]{19}")
 
 
 def parse(text: str) -> Any:
@@ -26,6 +28,11 @@ def parse(text: str) -> Any:
         within = f"its line {error.lineno}, " if "\n" in text else ""
         message = f"This is not JSON: {error.msg} at {within}column {error.colno}."
         raise RefusedError([Fault("", message)]) from None
+
+
+def parse_exactly(text: str) -> Any:
+    """For text known to be JSON. The quicker parser rounds an integer beyond 64 bits."""
+    return json.loads(text) if _LONG_NUMBER.search(text) else orjson.loads(text)
 
 
 def structure(text: str, start: int = 0) -> Iterator[tuple[re.Match[str], int]]:

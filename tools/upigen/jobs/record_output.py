@@ -1,37 +1,44 @@
 """Whole records as JSON, or flattened to CSV in the form that the readers take."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import Any, BinaryIO
+from pathlib import Path
+from typing import BinaryIO
 
-import orjson
-
+from ..inputs import parse_exactly
+from ..runtime import Document
+from ..tables import EXACT_COLUMN, exact_cell, flattened, read_back
 from .results import Writer, csv_text
 
 _RECORDS_PER_WRITE = 500
 
 
-def write_records(stream: BinaryIO, format: str, texts: Callable[[], Iterable[str]]) -> None:
+def write_records(
+    stream: BinaryIO, format: str, texts: Callable[[], Iterable[str]], products: Path | None
+) -> None:
     """`texts` gives each record as a line of JSON. CSV calls it twice: first for the columns."""
-    columns: list[str] = []
-    if format == "csv":
-        columns = list(dict.fromkeys(name for text in texts() for name in _flattened(text)))
+    columns = _columns(texts(), products) if format == "csv" else []
     writer, remaining = Writer(stream, format, columns), iter(texts())
     while batch := list(islice(remaining, _RECORDS_PER_WRITE)):
         if format == "csv":
-            writer.write(csv_text(map(_flattened(text).get, columns) for text in batch))
+            writer.write(csv_text(_row(parse_exactly(text), columns, products) for text in batch))
         else:
             writer.write(("\n".join(batch) + "\n").encode())
     writer.finish()
 
 
-def _flattened(text: str) -> dict[str, Any]:
-    return dict(_cells(orjson.loads(text), ()))
+def _columns(texts: Iterable[str], products: Path | None) -> list[str]:
+    names: dict[str, str] = {}
+    needs_exact = False
+    for record in map(parse_exactly, texts):
+        cells = flattened(record)
+        names |= cells
+        needs_exact = needs_exact or bool(exact_cell(record, read_back(cells, products)))
+    return [*names, *[EXACT_COLUMN] * needs_exact]
 
 
-def _cells(value: Any, path: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
-    if value and isinstance(value, dict | list):
-        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _cells(each, (*path, str(key)))
-    else:
-        yield "_".join(path), value
+def _row(record: Document, columns: list[str], products: Path | None) -> Iterable[str | None]:
+    cells = flattened(record)
+    if columns[-1] == EXACT_COLUMN:
+        cells[EXACT_COLUMN] = exact_cell(record, read_back(cells, products))
+    return map(cells.get, columns)

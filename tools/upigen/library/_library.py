@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 
 from .._errors import CannotRunError
 from .._packages import open_package
-from ..inputs import Reading
+from ..inputs import Reading, parse_exactly
 from ..runtime import Derivation, Model, as_document
 from ._creating import initialise
 from ._database import LibraryError
@@ -72,7 +72,8 @@ class Library:
         return report
 
     def get(self, code: str) -> dict[str, Any] | None:
-        return self._store.record(code)
+        stored = self._store.get(code)
+        return parse_exactly(stored.text) if stored else None
 
     def is_local(self, code: str) -> bool:
         """Whether the library has this code from a sandbox, and not from DSB."""
@@ -90,7 +91,7 @@ class Library:
 
     def export(self) -> Iterator[dict[str, Any]]:
         with self._store.another() as store, store.frozen():
-            yield from (stored.record for stored in store.everything())
+            yield from (parse_exactly(stored.text) for stored in store.everything())
 
     def stats(self) -> list[Count]:
         return self._store.stats()

@@ -1,0 +1,90 @@
+"""Records exported as CSV and imported again."""
+
+import csv
+import io
+import json
+from pathlib import Path
+
+import pytest
+from tests.support import record, write_lines
+from upigen.library import Library
+
+BIG = 10**29 + 7
+ODD_VALUES = [
+    *(
+        "",
+        " ",
+        " padded ",
+        "007",
+        "3",
+        "3.0",
+        "true",
+        "null",
+        "{}",
+        "=1+1",
+        "'=1+1",
+        "-5",
+        "é\u2028",
+    ),
+    *("two\nlines", "a\rb", 'say "x"', "new", "2025-01-02 03:04:05"),
+    *(0, 12345678, BIG, -BIG, 3.0, 1e-7, True, False, None, [], {}),
+    *([1, "", None, [BIG]], {"0": "a"}, {"A_B": 1, "A": {"B": 2}}, {"a.b/c~": ""}, {"": 1}),
+]
+PLACES = [
+    ("Identifier", "StatusReason"),
+    ("Derived", "ShortName"),
+    ("Derived", "New"),
+    ("Attributes", "ReferenceRateTermValue"),
+    ("Attributes", "DeliveryType"),
+    ("Attributes", "New_Key"),
+    ("Header", "New"),
+    (None, "TemplateVersion"),
+    (None, "Note"),
+]
+
+
+@pytest.fixture
+def exported(upigen):
+    def export(records):
+        upigen("library", "import", write_lines("in.records", records), "--library", "first.db")
+        return upigen("library", "export", "--format", "csv", "--library", "first.db").out
+
+    return export
+
+
+def imported(text):
+    Path("out.csv").write_text(text, encoding="utf-8", newline="")
+    with Library.create("second.db") as library:
+        report = library.import_files("out.csv")
+        return list(library.export()), report
+
+
+@pytest.mark.parametrize(("section", "key"), PLACES)
+def test_any_value_comes_back_as_it_went_in(exported, section, key):
+    records = [record(number=number) for number in range(len(ODD_VALUES) + 1)]
+    for each, value in zip(records, ODD_VALUES, strict=False):
+        (each[section] if section else each)[key] = value
+    del records[-1]["Identifier"]["StatusReason"]
+    found, report = imported(exported(records))
+    assert report.errors == []
+    assert [json.dumps(each, sort_keys=True) for each in found] == [
+        json.dumps(each, sort_keys=True) for each in records
+    ]
+
+
+def test_the_usual_cells_stay_plain_and_an_edited_one_counts(exported):
+    records = [record(), record(number=2) | {"Notional": BIG}]
+    rows = list(csv.DictReader(io.StringIO(exported(records))))
+    assert (rows[0]["Identifier_StatusReason"], rows[1]["Notional"]) == ("", str(BIG))
+    rows[0]["Identifier_StatusReason"] = "Edited"
+    rows.append(rows[0] | {"ExactValues": "[1]"})
+    text = io.StringIO()
+    csv.writer(text).writerows([rows[0], *(each.values() for each in rows)])
+    found, report = imported(text.getvalue())
+    assert found == [record(StatusReason="Edited"), records[1]]
+    assert list(found[1]["Identifier"]) == list(records[1]["Identifier"])
+    assert [each.split(":")[0] for each in report.errors] == ["out.csv, row 4, ExactValues"]
+
+
+def test_records_that_need_no_further_column_get_none(exported):
+    assert "ExactValues" not in exported([record(StatusReason="Corrected")])

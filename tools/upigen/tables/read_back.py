@@ -1,0 +1,25 @@
+"""What an import would make of a row that is being exported."""
+
+from collections import Counter
+from functools import lru_cache
+from pathlib import Path
+
+from ..inputs import Reading
+from ..runtime import Document
+from .cells import inert
+from .row_readers import Table
+from .table_rows import TableRows
+
+
+def read_back(cells: dict[str, str], products: Path | None) -> Document | None:
+    """None if the row would be refused."""
+    table = _table(tuple(cells), products)
+    texts = [inert(each).replace("\r", "\n") for each in cells.values()]
+    (row,) = TableRows(table, table.columns, [(0, texts)]).rows(Counter())
+    record: Document | None = row.document
+    return record
+
+
+@lru_cache(maxsize=256)
+def _table(columns: tuple[str, ...], products: Path | None) -> Table:
+    return Table("", tuple(map(str.strip, columns)), Reading(products, holds_records=True))
