@@ -2,6 +2,7 @@ import io
 import os
 import re
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -165,3 +166,18 @@ def test_names_that_the_disk_cannot_tell_apart_cost_no_file(names):
     with pytest.raises(CannotRunError, match=f"(?i){names[0]}"):
         Output(Path("out"), {name: name.encode() for name in names}, "publish").write()
     assert tree("out") == before
+
+
+def test_check_names_another_version_of_a_tool_only_when_bytes_differ(generate):
+    generate()
+    manifest, here = Path("generated/upi_products/.upigen-files"), version("ruff")
+    manifest.write_text(manifest.read_text().replace(f"ruff=={here}", "ruff==0.0.1"))
+    before = tree("generated")
+    assert (generate("--check").status, generate().status, tree("generated")) == (0, 0, before)
+    MODULE.write_text(MODULE.read_text().replace('"', "'"))
+    run = generate("--check")
+    assert (run.status, run.out) == (1, f"changed: {MODULE}\n")
+    assert f"made with ruff==0.0.1, and this is ruff {here}." in run.err
+    generate()
+    MODULE.write_text(MODULE.read_text() + "# edited\n")
+    assert "ruff" not in generate("--check").err

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
-from .._wording import counted, show
-from ..emit import DOCS, Output, declaring, generated_files
+from .._wording import counted, listing, show
+from ..emit import DOCS, Output, declaring, generated_files, versions_here
 from ..spec import Catalogue, Selection, Sources, load_catalogue
 from .console import say
 
@@ -73,7 +73,7 @@ def generate(options: Namespace) -> int:
     with declaring() as declare, Progress() as progress:
         catalogue = catalogue_from(options, progress)
         files = generated_files(catalogue, package, version, declare, progress)
-    output = Output(options.out, files, "generate", [package, DOCS])
+    output = Output(options.out, files, "generate", [package, DOCS], versions=versions_here())
     if options.check:
         drift = output.drift()
         lines = [
@@ -86,12 +86,23 @@ def generate(options: Namespace) -> int:
             if lines
             else f"{options.out} is up to date."
         )
+        if drift.changed and (versions := output.other_versions()):
+            say(_blaming(versions))
         return 1 if lines else 0
     if others := write(output, options.out):
         say(
             f"Left alone {counted(len(others), 'file')} that --check will call surplus: {others[0]}"
         )
     return 0
+
+
+def _blaming(versions: dict[str, tuple[str, str]]) -> str:
+    then = listing((f"{tool}=={each[0]}" for tool, each in versions.items()), "and")
+    now = listing((f"{tool} {each[1]}" for tool, each in versions.items()), "and")
+    return (
+        f"They were made with {then}, and this is {now}. Another version can give other bytes: "
+        "install the one that made them, or generate again."
+    )
 
 
 def write(output: Output, folder: Path) -> list[str]:

@@ -9,6 +9,7 @@ from .names import snake_case
 from .output import Output
 from .rendering import render
 from .site import site_files
+from .versions import versions_here
 
 __all__ = [
     "DEFAULT_BASE_URL",
@@ -23,4 +24,5 @@ __all__ = [
     "render",
     "site_files",
     "snake_case",
+    "versions_here",
 ]

@@ -11,6 +11,7 @@ from unicodedata import normalize
 
 from .._errors import CannotRunError
 from .rendering import BANNER_MARK, banner
+from .versions import noted_versions, with_note, without_note
 
 MANIFEST = ".upigen-files"
 _BY_BANNER = "-"
@@ -35,21 +36,22 @@ class Output:
         homes: Iterable[str] = (".",),
         *,
         exact: bool = False,
+        versions: Mapping[str, str] | None = None,
     ) -> None:
         """The files go to the `homes` within `folder`; the first of these has the manifest.
 
         Line ends that Git has converted are no change. `exact` files get theirs back all the same.
+        Nor are other `versions` of the tools a change; the manifest notes who last wrote a file.
         """
         self._exact = exact
+        self._versions = versions or {}
         self._folder = folder
         self._homes = list(homes)
         self._heading = f"# {banner(command)}"
         self._manifest = str(PurePosixPath(self._homes[0], MANIFEST))
         lines = [f"{_fingerprint(content)} {path}\n" for path, content in sorted(files.items())]
-        self._files = {
-            **files,
-            self._manifest: "".join([f"{self._heading}\n", *lines]).encode(),
-        }
+        manifest = "".join([f"{self._heading}\n", *lines]).encode()
+        self._files = {**files, self._manifest: with_note(manifest, self._versions)}
 
     def drift(self) -> Drift:
         present = set(self._present())
@@ -63,12 +65,7 @@ class Output:
             or (path not in present and _folded(path) in misspelt)
         ]
         absent = set(missing)
-        changed = [
-            path
-            for path, content in self._files.items()
-            if path not in absent
-            and _with_line_feeds(self._read(path)) != _with_line_feeds(content)
-        ]
+        changed = [path for path in self._files if path not in absent and self._differs(path)]
         return Drift(changed, missing, surplus)
 
     def write(self) -> tuple[Drift, list[str]]:
@@ -85,15 +82,36 @@ class Output:
                 f"upigen did not write these, and will not replace them. Move them, or choose "
                 f"another --out:{lines}"
             )
-        replaced = [*drift.changed]
-        if self._exact:
-            kept = sorted(self._files.keys() - {*drift.changed, *drift.missing})
-            replaced += (path for path in kept if self._read(path) != self._files[path])
+        replaced = drift.changed + self._refreshed(drift)
         if replaced or drift.missing or stale:
             self._swap(replaced + drift.missing, replaced + stale)
         for path in stale:
             self._tidy_after(self._folder / path)
         return Drift(drift.changed, drift.missing, stale), sorted({*drift.surplus} - {*stale})
+
+    def other_versions(self) -> dict[str, tuple[str, str]]:
+        """Each tool whose version is not the one that wrote the files: that one, and this one."""
+        is_there = (self._folder / self._manifest).is_file()
+        noted = noted_versions(self._read(self._manifest)) if is_there else {}
+        return {
+            tool: (noted[tool], version)
+            for tool, version in self._versions.items()
+            if noted.get(tool, version) != version
+        }
+
+    def _differs(self, path: str) -> bool:
+        found, wanted = _with_line_feeds(self._read(path)), _with_line_feeds(self._files[path])
+        if path == self._manifest:
+            return without_note(found) != without_note(wanted)
+        return found != wanted
+
+    def _refreshed(self, drift: Drift) -> list[str]:
+        """The files that have not drifted, and are written all the same."""
+        written = {*drift.changed, *drift.missing}
+        exact = self._files if self._exact else [self._manifest] if written else []
+        return [
+            path for path in exact if path not in written and self._read(path) != self._files[path]
+        ]
 
     def _stale(self, drift: Drift, listed: Mapping[str, str]) -> Iterator[str]:
         respelt = {_folded(path): path for path in drift.missing if (self._folder / path).is_file()}
