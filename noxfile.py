@@ -1,7 +1,9 @@
 """`nox` runs the checks that need only Python. `nox -l` lists every task."""
 
 import os
+import re
 import shutil
+import tomllib
 from pathlib import Path
 
 import nox
@@ -12,10 +14,15 @@ nox.options.reuse_existing_virtualenvs = True
 ROOT = Path(__file__).resolve().parent
 
 
+def install(session: nox.Session, *requirements: str) -> None:
+    """With the versions of the tools that made generated/."""
+    session.install("-c", str(ROOT / "constraints.txt"), *requirements)
+
+
 @nox.session
 def lint(session: nox.Session) -> None:
     """Run ruff on all code."""
-    session.install("-e", ".")
+    install(session, "-e", ".")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
 
@@ -23,28 +30,40 @@ def lint(session: nox.Session) -> None:
 @nox.session
 def types(session: nox.Session) -> None:
     """Run mypy --strict on tools/ and generated/."""
-    session.install("-e", ".[test]")
+    install(session, "-e", ".[test]")
     session.run("mypy")
 
 
 @nox.session
 def tests(session: nox.Session) -> None:
     """Run the tests that need only Python."""
-    session.install("-e", ".[test]")
+    install(session, "-e", ".[test]")
     session.run("pytest", "-n", "auto", *session.posargs)
+
+
+@nox.session
+def lowest(session: nox.Session) -> None:
+    """Run the tests on the lowest versions that pyproject.toml permits."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    ranges = [*project["dependencies"], *project["optional-dependencies"]["serve"]]
+    floors = [re.sub(r">=([^,]+).*", r"==\1", each) for each in ranges]
+    session.install("-e", ".[test]")
+    # Apart, because the tests' own tools ask for newer ones. Only Schemathesis cannot do without.
+    session.install("--no-warn-conflicts", *floors)
+    session.run("pytest", "-n", "auto", "-k", "not schemathesis", *session.posargs)
 
 
 @nox.session
 def drift(session: nox.Session) -> None:
     """Fail if generated/ is not what the templates and rules give."""
-    session.install("-e", ".")
+    install(session, "-e", ".")
     session.run("upigen", "generate", "--check")
 
 
 @nox.session
 def generate(session: nox.Session) -> None:
     """Regenerate generated/."""
-    session.install("-e", ".")
+    install(session, "-e", ".")
     session.run("upigen", "generate", *session.posargs)
 
 
@@ -56,7 +75,7 @@ def wheel(session: nox.Session) -> None:
     (scratch / "empty").mkdir(parents=True)
     session.install("build")
     session.run("python", "-m", "build", "--outdir", str(scratch / "dist"), silent=True)
-    session.install(*map(str, scratch.glob("dist/*.whl")))
+    install(session, *map(str, scratch.glob("dist/*.whl")))
     session.chdir(scratch / "empty")
     session.run("upigen", "generate")
     session.run("upigen", "generate", "--check", "--out", str(ROOT / "generated"))
@@ -73,7 +92,7 @@ def standalone(session: nox.Session) -> None:
     schemas = dsb / "current" if (dsb / "current").is_dir() else dsb
     generate = ["upigen", "generate", "--standalone", "--schemas", str(schemas)]
     generate += ["--only", "Rates.Swap", "--package", "acme_upi", "--out", str(scratch / "out")]
-    session.install("-e", ".", "mypy==2.5.0")
+    install(session, "-e", ".", "mypy==2.5.0")
     session.run(*generate)
     session.run("python", "-m", "venv", str(scratch / "empty"))
     python = str(scratch / "empty" / ("Scripts" if os.name == "nt" else "bin") / "python")
@@ -88,33 +107,33 @@ def standalone(session: nox.Session) -> None:
 @nox.session
 def publish(session: nox.Session) -> None:
     """Write the schemas for consumers to build/schemas."""
-    session.install("-e", ".")
+    install(session, "-e", ".")
     session.run("upigen", "publish", "--out", "build/schemas", *session.posargs)
 
 
 @nox.session
 def site(session: nox.Session) -> None:
     """Build the documentation site in build/site."""
-    session.install("-e", ".[site]")
+    install(session, "-e", ".[site]")
     session.run("upigen", "site", "--out", "build/site", *session.posargs)
 
 
 @nox.session
 def consumers(session: nox.Session) -> None:
     """Try the published schemas with Ajv, openapi-typescript and tsc. Needs Node.js."""
-    session.install("-e", ".[test]")
+    install(session, "-e", ".[test]")
     session.run("pytest", "-m", "consumers", *session.posargs)
 
 
 @nox.session
 def browser(session: nox.Session) -> None:
     """Test the form and the site in headless Chromium, which must be installed."""
-    session.install("-e", ".[test]", "playwright")
+    install(session, "-e", ".[test]", "playwright")
     session.run("pytest", "-m", "browser", *session.posargs)
 
 
 @nox.session
 def benchmark(session: nox.Session) -> None:
     """Measure speed and memory against peers. Needs Linux, DSB_TEMPLATES and 4 GB of disk."""
-    session.install(".[test]", "fastjsonschema")
+    install(session, ".[test]", "fastjsonschema")
     session.run("python", "-m", "tests.benchmarks", *session.posargs)

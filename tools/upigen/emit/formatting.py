@@ -5,7 +5,8 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from ruff import find_ruff_bin  # type: ignore[import-untyped]
+# Older versions have it only there.
+from ruff.__main__ import find_ruff_bin  # type: ignore[import-untyped]
 
 from .._errors import CannotRunError
 
