@@ -1,12 +1,14 @@
 """Imports point one way, and no product is named in the tools."""
 
 import ast
+import json
+import subprocess
 import sys
 from importlib.util import resolve_name
 
 import pytest
 
-from tests.support import ROOT, SCHEMAS
+from tests.support import ROOT, SCHEMAS, request
 
 TOOLS = ROOT / "tools"
 MAY_IMPORT = {
@@ -53,7 +55,18 @@ def test_a_folder_is_entered_through_its_face(layer):
 
 def test_the_runtime_needs_pydantic_alone():
     packages = {name.partition(".")[0] for name in imports("runtime")}
-    assert packages - sys.stdlib_module_names == {"upigen", "pydantic", "pydantic_core"}
+    assert packages - sys.stdlib_module_names == {
+        "upigen",
+        "pydantic",
+        "pydantic_core",
+        "jsonschema",
+    }
+    # jsonschema is for parts with no typed model, and the bundled templates have none.
+    program = (
+        "import sys, upi_products; upi_products.derive(sys.argv[1]); "
+        "sys.exit('jsonschema' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", program, json.dumps(request())], check=True)
 
 
 def test_no_code_is_about_one_product():

@@ -9,18 +9,21 @@ from ._checks import code_faults, distinct_faults, pattern_faults
 from ._codes import check_character, check_code
 from ._documents import Attributes, Document, at
 from ._errors import Fault, InvalidCodeError, NoRulesError, RefusedError, UnknownTemplateError
+from ._json_schema import JsonSchema
 from ._keywords import (
     NOT_NULL,
     OMIT_NONE,
     UNIQUE,
+    Among,
     CodeSet,
     Excluding,
     JsonType,
+    MultipleOf,
     code_set_values,
     key_rules,
 )
-from ._model import DerivedProduct, Model, OpenModel
-from ._one_of import ONE_OF
+from ._model import KEEP_NULL, DerivedProduct, Model, OpenModel
+from ._one_of import ONE_OF, ExactlyOne
 from ._steps import normalise_term, order, order_legs
 from ._texts import Unknown, join, translate, underlying_field
 
@@ -66,24 +69,32 @@ from ._texts import Text as Text
 from ._texts import could_be as could_be
 from ._texts import inferred as inferred
 from ._texts import outline as outline
+from ._values import as_written as as_written
+from ._values import comparable as comparable
+from ._values import is_multiple as is_multiple
 
 __all__ = [
+    "KEEP_NULL",
     "NOT_NULL",
     "OMIT_NONE",
     "ONE_OF",
     "UNIQUE",
+    "Among",
     "Attributes",
     "Catalogue",
     "CodeSet",
     "DerivedProduct",
     "Document",
     "Entry",
+    "ExactlyOne",
     "Excluding",
     "Fault",
     "InvalidCodeError",
+    "JsonSchema",
     "JsonType",
     "Lookup",
     "Model",
+    "MultipleOf",
     "NoRulesError",
     "OpenModel",
     "RefusedError",

@@ -6,16 +6,23 @@ from typing import Any, get_args
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
     Field,
     GetCoreSchemaHandler,
     ValidationError,
     model_validator,
 )
-from pydantic_core import CoreSchema, InitErrorDetails, PydanticCustomError, core_schema
+from pydantic_core import (
+    CoreSchema,
+    InitErrorDetails,
+    PydanticCustomError,
+    PydanticKnownError,
+    core_schema,
+)
 
-from .._wording import counted, listing
+from .._wording import counted, listing, show
+from ._json_schema import JsonSchema
+from ._values import comparable, is_multiple
 
 _PYTHON_TYPES: dict[str, tuple[type, ...]] = {
     "string": (str,),
@@ -43,20 +50,9 @@ OMIT_NONE = Field(exclude_if=_is_absent)
 
 
 def _refuse_repeats(items: list[Any] | None) -> list[Any] | None:
-    if items and len(set(map(_comparable, items))) < len(items):
+    if items and len(set(map(comparable, items))) < len(items):
         raise PydanticCustomError("unique_items", "Input should not hold an item twice")
     return items
-
-
-def _comparable(value: object) -> object:
-    """Equal as in JSON, where 1 is 1.0 but is not true."""
-    if isinstance(value, BaseModel):
-        value = value.model_dump()
-    if isinstance(value, dict):
-        return frozenset((key, _comparable(each)) for key, each in value.items())
-    if isinstance(value, list):
-        return tuple(map(_comparable, value))
-    return isinstance(value, bool), value
 
 
 UNIQUE = AfterValidator(_refuse_repeats)
@@ -75,6 +71,38 @@ class Excluding:
     def _check(self, value: object) -> object:
         if value in self._values:
             raise PydanticCustomError("excluded", "Input should not be {value}", {"value": value})
+        return value
+
+
+class Among:
+    """An `enum` of numbers, which a `Literal` cannot hold: 1.0 is among them if 1 is."""
+
+    def __init__(self, *values: float) -> None:
+        self._values = values
+
+    def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_after_validator_function(self._check, inner(source))
+
+    def _check(self, value: float) -> float:
+        if value not in self._values:
+            raise PydanticKnownError(
+                "literal_error", {"expected": listing(map(show, self._values))}
+            )
+        return value
+
+
+class MultipleOf:
+    """`multipleOf`, exactly, where pydantic allows for rounding."""
+
+    def __init__(self, step: float) -> None:
+        self._step = step
+
+    def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_after_validator_function(self._check, inner(source))
+
+    def _check(self, value: float) -> float:
+        if not is_multiple(value, self._step):
+            raise PydanticKnownError("multiple_of", {"multiple_of": self._step})
         return value
 
 
@@ -132,8 +160,10 @@ def key_rules(
     dependencies: Mapping[str, Sequence[str]] | None = None,
     at_least: int = 0,
     at_most: int | None = None,
+    also: JsonSchema | None = None,
 ) -> Any:
-    """`dependencies`, `minProperties` and `maxProperties`, as a validator for a class body."""
+    """`dependencies`, `minProperties`, `maxProperties` and any other condition on an object, as a
+    validator for a class body."""
 
     def broken(document: dict[str, Any]) -> Iterable[InitErrorDetails]:
         lacking = {
@@ -149,6 +179,8 @@ def key_rules(
             yield _key_count(f"at least {counted(at_least, 'key')}", document)
         if at_most is not None and len(document) > at_most:
             yield _key_count(f"at most {counted(at_most, 'key')}", document)
+        if also:
+            yield from also.errors(document)
 
     def check(cls: type, value: Any, validate: Callable[[Any], Any]) -> Any:
         errors = list(broken(value)) if isinstance(value, dict) else []

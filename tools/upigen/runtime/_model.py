@@ -5,16 +5,20 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, PrivateAttr
-from pydantic_core import CoreSchema
+from pydantic_core import CoreSchema, core_schema
 
 from ._patterns import restate_patterns
+
+KEEP_NULL = object()
+"""Marks a field that may be null. None is then null; a field that is not set is absent."""
 
 
 class Model(BaseModel, frozen=True):
     """A JSON object with fixed keys.
 
     The constructor takes Python field names, and None for an absent attribute. `model_validate`
-    and `model_validate_json` take documents: DSB's keys, no null, no coercion.
+    and `model_validate_json` take documents: DSB's keys, no null, no coercion. Where the template
+    permits null, None is null, and `model_fields_set` tells it from an absent attribute.
     """
 
     model_config = ConfigDict(
@@ -33,7 +37,7 @@ class Model(BaseModel, frozen=True):
             **{
                 keys.get(name, name): value
                 for name, value in values.items()
-                if value is not None or name not in fields
+                if value is not None or name not in fields or KEEP_NULL in fields[name].metadata
             }
         )
 
@@ -43,11 +47,23 @@ class Model(BaseModel, frozen=True):
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
         schema = inner(source)
-        fields: Any = inner.resolve_ref_schema(schema)
-        while "fields" not in fields:
-            fields = fields["schema"]
-        restate_patterns(list(fields["fields"].values()))
+        model: Any = inner.resolve_ref_schema(schema)
+        while model["type"] != "model":
+            model = model["schema"]
+        restate_patterns(model["schema"])
+        if any(KEEP_NULL in field.metadata for field in cls.__pydantic_fields__.values()):
+            model["serialization"] = core_schema.wrap_serializer_function_ser_schema(
+                _without_unset, info_arg=True
+            )
         return schema
+
+
+def _without_unset(model: Model, dump: Any, info: core_schema.SerializationInfo[Any]) -> Any:
+    dumped = dump(model)
+    for name, field in type(model).model_fields.items():
+        if KEEP_NULL in field.metadata and name not in model.model_fields_set:
+            dumped.pop(name if info.by_alias is False else field.alias or name, None)
+    return dumped
 
 
 class OpenModel(Model, frozen=True):

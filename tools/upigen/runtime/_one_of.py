@@ -1,14 +1,16 @@
 """`oneOf`: exactly one alternative fits, and a failure speaks of the one that was meant."""
 
 from collections import Counter
-from functools import partial
+from functools import cached_property, partial
 from types import NoneType
 from typing import Any, get_args
 
-from pydantic import BaseModel, GetCoreSchemaHandler, ValidationError
+from pydantic import BaseModel, GetCoreSchemaHandler, ValidationError, create_model
 from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
 from .._wording import listing, nearest, similarity
+from ._faults import faults_of
+from ._model import Model
 
 _Branches = tuple[type[BaseModel], ...]
 _DEPTHS_COMPARED = range(1, 12)
@@ -24,6 +26,43 @@ class _OneOf:
 
 ONE_OF = _OneOf()
 """Marks a union of models of which exactly one must fit."""
+
+
+class ExactlyOne:
+    """Lists the alternatives where a union cannot: it would make one of two that are equal."""
+
+    def __init__(self, *alternatives: Any) -> None:
+        self._alternatives = alternatives
+
+    def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        are_models = all(
+            isinstance(each, type) and issubclass(each, Model) for each in self._alternatives
+        )
+        check = partial(_choose, self._alternatives) if are_models else self._check
+        return core_schema.no_info_before_validator_function(check, inner(source))
+
+    @cached_property
+    def _holders(self) -> list[type[Model]]:
+        return [
+            create_model("Alternative", __base__=Model, value=(each, ...))
+            for each in self._alternatives
+        ]
+
+    def _check(self, value: object) -> object:
+        reasons = []
+        for holder in self._holders:
+            try:
+                holder.model_validate({"value": value})
+            except ValidationError as error:
+                reasons.append(f" {faults_of(error, suggests=False)[0].message}")
+        count = len(self._holders) - len(reasons)
+        if count != 1:
+            raise PydanticCustomError(
+                "one_of_values",
+                "Input should fit exactly one alternative, but fits {count}.{reasons}",
+                {"count": count or "none", "reasons": "" if count else "".join(reasons)},
+            )
+        return value
 
 
 def _choose(branches: _Branches, value: object) -> BaseModel:

@@ -201,7 +201,7 @@ def _class(ranges: _Ranges) -> str:
 
 
 def restate_patterns(schema: Any) -> None:
-    """Gives the patterns in a field's core schema their meaning, in place. Errors quote them as
+    """Gives the patterns in a model's own fields their meaning, in place. Errors quote them as
     they were written."""
     if isinstance(schema, list | tuple):
         for each in schema:
@@ -220,6 +220,7 @@ def restate_patterns(schema: Any) -> None:
         described = {"pydantic_js_updates": {"pattern": pattern}}
         schema |= core_schema.chain_schema(steps, metadata=described)
     else:
+        restate_patterns(list(schema.get("fields", {}).values()))
         for key in ("schema", "items_schema", "choices"):
             if key in schema:
                 restate_patterns(schema[key])

@@ -150,7 +150,7 @@ class Product:
         schema = dict(_stored_schema(self.package, self._template_name(version)))
         names = schema.pop("x-code-sets")
         if names:
-            schema["definitions"] = {
+            schema["definitions"] = schema.get("definitions", {}) | {
                 name: _stored_schema(self.package, f"codesets/{name}") for name in names
             }
         return schema
