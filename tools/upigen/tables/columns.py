@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from .._dialects import with_children
+from .._subschemas import with_children
 from .._wording import squashed
 from ..inputs import DEEPEST_NESTING
 from ..runtime import HEADER_KEYS, Catalogue, Document, Product
