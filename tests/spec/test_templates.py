@@ -29,14 +29,17 @@ def with_delivery_type(schema):
         ),
         ({"$ref": "../../../outside.json"}, '/$ref: "../../../outside.json" leaves the folder'),
         ({"$ref": "#/definitions/No"}, "/$ref: The reference to"),
-        ({"$ref": "#"}, "/$ref: This reference leads back to itself"),
+        (
+            {"$ref": "#/properties/Attributes/properties/DeliveryType"},
+            "/$ref: This reference leads back to itself",
+        ),
         ({"$ref": 3}, "/$ref: $ref must be a string; found 3"),
         (
             {"type": "string", "maxLenght": 4},
             '/maxLenght: Unknown keyword "maxLenght". Did you mean "maxLength"?',
         ),
         ({"type": "string", "const": "CASH"}, '/const: Unknown keyword "const"'),
-        ({"type": "string", "allOf": []}, "/allOf: upigen cannot model"),
+        ({"type": "string", "allOf": []}, "/allOf: allOf must be a list of schemas"),
         ({"type": "strng"}, "/type: type must be one or more of"),
         (
             {"type": "string", "pattern": "("},
@@ -44,9 +47,22 @@ def with_delivery_type(schema):
         ),
         ({"type": "string", "enum": []}, "/enum: enum must be a list"),
         ({"type": "integer", "minimum": "1"}, '/minimum: minimum must be a number; found "1"'),
-        ({"type": "integer", "not": {"minimum": 1}}, "/not: upigen models `not`"),
-        ({"type": "object", "required": ["A"]}, '/required: "A" is required but'),
-        ({"title": "Anything"}, ": A schema needs a type"),
+        ({"anyOf": [{"not": {"minimun": 1}}]}, '/anyOf/0/not/minimun: Unknown keyword "minimun"'),
+        (
+            {"not": {"$ref": "https://example.org/a"}},
+            '/not/$ref: "https://example.org/a" is remote',
+        ),
+        (
+            {"id": "https://example.org/", "items": {"$ref": "a.json"}},
+            '/items/$ref: "a.json" is remote',
+        ),
+        (
+            {"anyOf": [{"$ref": "#/properties/Attributes/properties/DeliveryType"}]},
+            "/anyOf/0/$ref: This reference leads back to itself",
+        ),
+        ({"multipleOf": 0}, "/multipleOf: multipleOf must be a number above 0; found 0"),
+        ({"pattern": "(?i)cash"}, "/pattern: pattern must be a regular expression"),
+        ({"patternProperties": {r"a\Z": {}}}, "/patternProperties: pattern must be a regular"),
         ([], ": A schema must be an object"),
     ],
 )

@@ -4,12 +4,14 @@ from .json_schema import DRAFT_04, code_set_names, code_set_schema, schema_of, s
 from .load import Sources, load_catalogue, load_templates, with_rules
 from .model import Catalogue, Product, Template
 from .nodes import Node, Scalar
+from .parts import without_wording
 from .problems import COPY_FIRST, Problems
 from .rules.model import Assignment, Case, Check, Condition, IsinField, Reference, Rule, Step, Table
 from .rules.slots import Slots
 from .samples import (
     array_sample,
     object_sample,
+    opaque_guesses,
     sample,
     scalar_samples,
     stretched,
@@ -48,6 +50,7 @@ __all__ = [
     "load_catalogue",
     "load_templates",
     "object_sample",
+    "opaque_guesses",
     "permits",
     "require_environment",
     "sample",
@@ -59,4 +62,5 @@ __all__ = [
     "variants",
     "with_dependencies",
     "with_rules",
+    "without_wording",
 ]

@@ -7,8 +7,8 @@ from typing import Any
 from . import storage
 from .model import Example, Product
 from .nodes import Node
+from .part_reader import read_json
 from .problems import Place, Problems
-from .reader import read_json
 from .scalars import permits
 
 _SHAPE = 'Each entry of "examples" needs a "title", a "request" object and a "product" object.'
@@ -33,6 +33,8 @@ def read_examples(folder: Path, product: Product, problems: Problems) -> Iterato
 
 def _fits(node: Node, value: Any) -> bool:
     """Whether keys and values are known: enough to tell an example written for another release."""
+    if node.is_opaque or value is None:
+        return node.is_opaque or node.nullable
     if node.is_object:
         return isinstance(value, Mapping) and any(
             set(branch.required) <= value.keys() <= branch.properties.keys()

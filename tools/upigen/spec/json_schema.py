@@ -1,9 +1,10 @@
-"""A node as JSON Schema draft-04 again, with code sets as its only references."""
+"""A node as JSON Schema draft-04 again. It refers only to code sets and recursive parts."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .nodes import Node
+from .parts import WORDING
 
 DRAFT_04 = "http://json-schema.org/draft-04/schema#"
 
@@ -15,7 +16,8 @@ def code_set_names(node: Node) -> list[str]:
 def self_contained(node: Node, code_sets: Mapping[str, Node]) -> dict[str, Any]:
     schema = {"$schema": DRAFT_04, **schema_of(node)}
     if names := code_set_names(node):
-        schema["definitions"] = {name: code_set_schema(code_sets[name]) for name in names}
+        listed = {name: code_set_schema(code_sets[name]) for name in names}
+        schema["definitions"] = schema.get("definitions", {}) | listed
     return schema
 
 
@@ -24,16 +26,37 @@ def code_set_schema(node: Node) -> dict[str, Any]:
 
 
 def schema_of(node: Node) -> dict[str, Any]:
-    schema = _wording(node)
+    """With the `definitions` of its recursive parts, but not those of its code sets."""
+    definitions: dict[str, Any] = {}
+    schema = _schema(node, definitions)
+    return schema | ({"definitions": definitions} if definitions else {})
+
+
+def _schema(node: Node, definitions: dict[str, Any]) -> dict[str, Any]:
+    schema = _unless_null(node, definitions)
+    if node.nullable:
+        schema = {"anyOf": [schema, {"type": "null"}]}
+    return _wording(node) | schema
+
+
+def _unless_null(node: Node, definitions: dict[str, Any]) -> dict[str, Any]:
     if node.code_set:
-        return {**schema, "$ref": f"#/definitions/{node.code_set}"}
-    schema |= _scalar(node)
+        return {"$ref": f"#/definitions/{node.code_set}"}
+    if node.choices:
+        return {"oneOf": [_schema(each, definitions) for each in node.choices]}
+    schema = {} if node.is_opaque else _scalar(node)
+    if node.schema:
+        definitions |= node.schema.get("definitions", {})
+        rest = {k: each for k, each in node.schema.items() if k not in ("definitions", *WORDING)}
+        schema["allOf"] = [rest]
     if node.items:
-        schema["items"] = schema_of(node.items)
+        schema["items"] = _schema(node.items, definitions)
     if node.one_of:
-        schema["oneOf"] = [schema_of(branch) for branch in node.one_of]
+        schema["oneOf"] = [_schema(branch, definitions) for branch in node.one_of]
     if node.properties:
-        schema["properties"] = {key: schema_of(each) for key, each in node.properties.items()}
+        schema["properties"] = {
+            k: _schema(each, definitions) for k, each in node.properties.items()
+        }
     if node.required:
         schema["required"] = list(node.required)
     if dependencies := {key: list(keys) for key, keys in node.dependencies.items() if keys}:

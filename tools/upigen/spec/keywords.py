@@ -1,14 +1,13 @@
-"""The draft-04 keywords that upigen models, and what each may hold."""
+"""The keywords of draft-04, and what each may hold."""
 
 import math
-import re
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from .._wording import did_you_mean, show
+from ..runtime import translated
 
-TYPES = ("array", "boolean", "integer", "number", "object", "string")
+TYPES = ("array", "boolean", "integer", "null", "number", "object", "string")
 
 
 def _is_number(value: object) -> bool:
@@ -28,44 +27,48 @@ def _is_types(value: object) -> bool:
     return bool(names) and all(name in TYPES for name in names)
 
 
-def _is_enum(value: object) -> bool:
-    return (
-        isinstance(value, list)
-        and bool(value)
-        and all(type(each) in (str, int, bool) for each in value)
-    )
+def _is_filled(value: object) -> bool:
+    return isinstance(value, list) and bool(value)
 
 
-def _is_pattern(value: Any) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return isinstance(re.compile(value).pattern, str)
-    except (re.error, TypeError, OverflowError, RecursionError):
-        return False
+def _is_json(value: object) -> bool:
+    """Python reads NaN, and takes 1e999 for infinity."""
+    if isinstance(value, dict | list):
+        members = value.values() if isinstance(value, dict) else value
+        return all(type(each) is str or _is_json(each) for each in members)
+    return type(value) is not float or math.isfinite(value)
 
 
 def _is_dependencies(value: object) -> bool:
-    return isinstance(value, dict) and all(map(_is_names, value.values()))
+    return isinstance(value, dict) and all(
+        isinstance(each, dict) or _is_names(each) for each in value.values()
+    )
 
 
-def _is(kind: type) -> Callable[[object], bool]:
-    return lambda value: isinstance(value, kind)
+def _is(*kinds: type) -> Callable[[object], bool]:
+    return lambda value: isinstance(value, kinds)
 
 
 _COUNTS = ("minLength", "maxLength", "minItems", "maxItems", "minProperties", "maxProperties")
-_FLAGS = ("additionalProperties", "exclusiveMinimum", "exclusiveMaximum", "uniqueItems")
+_FLAGS = ("exclusiveMinimum", "exclusiveMaximum", "uniqueItems")
+_OBJECTS = ("properties", "patternProperties", "definitions", "not")
+_TEXTS = ("$ref", "$schema", "title", "description", "format", "pattern")
 _SHAPES: Mapping[str, tuple[Callable[[Any], bool], str]] = {
     "type": (_is_types, f"one or more of {', '.join(TYPES)}"),
-    "enum": (_is_enum, "a list of strings, integers or booleans, not empty"),
-    "pattern": (_is_pattern, "a regular expression"),
+    "enum": (lambda value: _is_filled(value) and _is_json(value), "a list of values, not empty"),
     "required": (_is_names, "a list of keys"),
-    "dependencies": (_is_dependencies, "an object whose values are lists of keys"),
-    "oneOf": (lambda value: isinstance(value, list) and bool(value), "a list of schemas"),
+    "dependencies": (_is_dependencies, "an object whose values are lists of keys, or schemas"),
+    "items": (_is(dict, list), "a schema or a list of schemas"),
+    "multipleOf": (lambda value: _is_number(value) and value > 0, "a number above 0"),
+    **dict.fromkeys(("allOf", "anyOf", "oneOf"), (_is_filled, "a list of schemas, not empty")),
+    **dict.fromkeys(
+        ("additionalProperties", "additionalItems"), (_is(bool, dict), "true, false or a schema")
+    ),
     **dict.fromkeys(("minimum", "maximum"), (_is_number, "a number")),
     **dict.fromkeys(_COUNTS, (_is_count, "a whole number, 0 or more")),
     **dict.fromkeys(_FLAGS, (_is(bool), "true or false")),
-    **dict.fromkeys(("properties", "definitions", "items", "not"), (_is(dict), "an object")),
-    **dict.fromkeys(("$ref", "$schema", "title", "description", "format"), (_is(str), "a string")),
+    **dict.fromkeys(_OBJECTS, (_is(dict), "an object")),
+    **dict.fromkeys(_TEXTS, (_is(str), "a string")),
 }
 _ANNOTATIONS = {
     *("$comment", "default", "examples", "id"),
@@ -79,7 +82,9 @@ _ANNOTATIONS = {
         "propertyOrder",
     ),
 }
-_NOT_MODELLED = {"additionalItems", "allOf", "anyOf", "multipleOf", "patternProperties"}
+
+CONSTRAINTS = _SHAPES.keys() - {"$ref", "$schema", "definitions", "title", "description", "format"}
+"""The keywords on which a verdict depends, apart from `$ref`."""
 
 LIMITS_BY_TYPE = {
     "string": ("minLength", "maxLength", "pattern"),
@@ -97,11 +102,20 @@ def keyword_faults(schema: Mapping[str, Any], is_root: bool) -> Iterator[tuple[s
                 yield keyword, f"{keyword} must be {wanted}; found {show(value)}."
             elif keyword == "$schema" and "/draft-04/" not in value:
                 yield keyword, f"Templates are JSON Schema draft-04; found {show(value)}."
-        elif keyword in _NOT_MODELLED:
-            yield keyword, f"upigen cannot model the keyword {keyword}."
+            elif keyword in ("pattern", "patternProperties"):
+                yield from _pattern_faults(keyword, [value] if keyword == "pattern" else value)
         elif not _is_annotation(keyword, value, is_root):
             advice = did_you_mean(keyword, list(_SHAPES), cutoff=0.8)
             yield keyword, f"Unknown keyword {show(keyword)}.{advice}"
+
+
+def _pattern_faults(keyword: str, patterns: list[str]) -> Iterator[tuple[str, str]]:
+    for pattern in patterns:
+        try:
+            translated(pattern)
+        except ValueError as error:
+            found = f"found {show(pattern)}, which upigen cannot read as ECMA-262: {error}"
+            yield keyword, f"pattern must be a regular expression; {found}."
 
 
 def _is_annotation(keyword: str, value: object, is_root: bool) -> bool:

@@ -62,7 +62,7 @@ def load_catalogue(sources: Sources) -> Catalogue:
     absent = [
         label for label in RuleFolder.labels(sources.rules) if f"{label}.{UPI_LEVEL}" not in names
     ]
-    return replace(catalogue, notes=(_passed_over(absent),) if absent else ())
+    return replace(catalogue, notes=catalogue.notes + ((_passed_over(absent),) if absent else ()))
 
 
 def load_templates(sources: Sources) -> Catalogue:
@@ -89,7 +89,9 @@ def _read_templates(sources: Sources, problems: Problems) -> tuple[Catalogue, li
         read_code_sets(sources.schemas, reader),
         read_release(sources.schemas, problems),
     )
-    return Catalogue(products, code_sets, release=release), list(files)
+    catalogue = Catalogue(products, code_sets, release=release)
+    notes = reader.untyped_parts(each.root for each in catalogue.templates)
+    return replace(catalogue, notes=tuple(notes.values()), untyped=tuple(notes)), list(files)
 
 
 def with_rules(catalogue: Catalogue, sources: Sources, problems: Problems) -> Catalogue:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..runtime import UPI_LEVEL
 from .nodes import Node
+from .problems import Place
 from .rules.model import Rule
 
 
@@ -70,6 +71,8 @@ class Catalogue:
     """What was passed over while loading."""
     release: str | None = None
     """The date of DSB's release, if the folder states it."""
+    untyped: tuple[Place, ...] = ()
+    """The parts of templates that jsonschema checks. With any, the package needs jsonschema."""
 
     @property
     def templates(self) -> Iterator[Template]:

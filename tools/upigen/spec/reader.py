@@ -1,212 +1,181 @@
-"""Reads draft-04 files into nodes, following references within the folder."""
+"""Gives each part of a template a typed node if it can, and else leaves it to jsonschema."""
 
-import json
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
 
-from .._wording import show
-from . import scalars, storage
-from .keywords import LIMITS_BY_TYPE, keyword_faults
+from .._wording import listing, printable
+from . import scalars
+from .keywords import CONSTRAINTS, LIMITS_BY_TYPE
+from .merging import all_of, conjuncts, flattened, is_null
 from .nodes import Node
+from .part_reader import CODE_SETS, PartReader
+from .parts import Part
 from .problems import Place, Problems
 
-CODE_SETS = "codesets"
-_DEEPEST = 60
-
-
-def read_json(path: Path, problems: Problems) -> Any:
-    """The file's content, or None after reporting why there is none."""
-    try:
-        data = storage.read_bytes(path)
-        content = json.loads(data)
-        if isinstance(content, dict):
-            # Half a surrogate pair is valid in JSON but cannot be written to any output.
-            if b"\\ud" in data or b"\\uD" in data:
-                json.dumps(content, ensure_ascii=False).encode()
-            return content
-        problem = f"The file must hold a JSON object; found {show(content)}."
-    except json.JSONDecodeError as error:
-        problem = f"Not JSON at line {error.lineno}, column {error.colno}: {error.msg}."
-    except (UnicodeError, ValueError, RecursionError) as error:
-        problem = f"Not readable as JSON in UTF-8: {error}."
-    except OSError as error:
-        problem = f"Cannot be read: {error.strerror}."
-    problems.add(Place(str(path)), problem)
-    return None
+_LARGEST_LEAST_SIZE = 100_000  # a typed node must have a sample
+_OPAQUE = "This has no typed model. It is a JSON value that jsonschema checks."
+_PARTLY_TYPED = "Some of this object's keywords have no typed model. jsonschema checks them."
+_UNTYPED_IN_OBJECTS: tuple[str, ...] = ("allOf", "oneOf", "not", "enum")
 
 
 class SchemaReader:
     """Where a schema is broken it reports that, and gives None."""
 
     def __init__(self, folder: Path, problems: Problems) -> None:
-        self._folder = Path(os.path.normpath(folder))
+        self._code_sets = os.path.normpath(folder / CODE_SETS)
         self._problems = problems
-        self._files: dict[str, Any] = {}
-        self._targets: dict[Place, Node | None] = {}
-        self._following: list[Place] = []
-        self._depth = 0
+        self._parts = PartReader(folder, problems)
+        self._nodes: dict[Part, Node] = {}
+        self._has_untyped = False
 
     def read(self, path: Path) -> Node | None:
-        place = Place(os.path.normpath(path))
-        node = self._target(place, None)
-        definitions = (self._files[place.file] or {}).get("definitions")
-        for name in definitions if isinstance(definitions, dict) else ():
-            self._target(place / "definitions" / name, None)  # unused ones must be sound too
+        part = self._parts.read(path)
+        if part is None:
+            return None
+        if self._code_set_name(part):
+            node = self._node(part)
+            return node if node.code_set else None
+        return self._section(part, is_root=True)
+
+    def untyped_parts(self, roots: Iterable[Node]) -> dict[Place, str]:
+        """Each part that jsonschema checks, with a note that says so."""
+        nodes = (each for root in roots for each in root.walk()) if self._has_untyped else ()
+        return {
+            node.place: printable(f"{node.place}: {_OPAQUE if node.is_opaque else _PARTLY_TYPED}")
+            for node in nodes
+            if node.schema is not None
+        }
+
+    def _section(self, part: Part, is_root: bool = False, has_one_class: bool = True) -> Node:
+        """A document, its header or its attributes: an object, whatever else it says."""
+        schema = flattened(part)
+        base = Node(part.place, ("object",), **_wording(schema))
+        if "object" not in scalars.types_of(schema):
+            return self._opaque(part, base)
+        schema = schema | {"type": "object"}
+        typed = self._one_of(schema, base) if "oneOf" in schema and not has_one_class else None
+        return typed or self._object(schema, base, is_root)
+
+    def _node(self, part: Part) -> Node:
+        if part not in self._nodes:
+            self._nodes[part] = self._as_code_set(self._new_node(part), part)
+        return self._nodes[part]
+
+    def _new_node(self, part: Part) -> Node:
+        included = list(conjuncts(part))
+        is_recursive = any("$ref" in each.keywords and each.is_recursive for each in included)
+        if "$ref" in part.keywords and not is_recursive:
+            return replace(self._node(part.keywords["$ref"]), **_wording(part.keywords))
+        schema = flattened(part)
+        types = scalars.types_of(schema)
+        others = tuple(each for each in types if each != "null")
+        base = Node(part.place, others, nullable=others != types, **_wording(schema))
+        node = None if is_recursive else self._typed(schema, base)
+        if node is None:
+            return self._opaque(part, base)
+        for code_set in (self._node(each) for each in included[1:] if self._code_set_name(each)):
+            if node.enum == code_set.enum:
+                return replace(node, code_set=code_set.code_set)
         return node
 
-    def _target(self, place: Place, referrer: Place | None) -> Node | None:
-        if place in self._following:
-            self._problems.add(referrer or place, "This reference leads back to itself.")
-            return None
-        if place not in self._targets:
-            if place.file not in self._files:
-                self._files[place.file] = read_json(Path(place.file), self._problems)
-            if self._files[place.file] is None:
-                return None
-            schema = _follow(self._files[place.file], place.pointer)
-            if schema is None:
-                self._problems.add(referrer or place, f"The reference to {place} leads nowhere.")
-                return None
-            self._following.append(place)
-            self._targets[place] = self._as_code_set(self._node(schema, place), place)
-            self._following.pop()
-        return self._targets[place]
-
-    def _as_code_set(self, node: Node | None, place: Place) -> Node | None:
-        path = Path(place.file)
-        if node is None or place.pointer or path.parent != self._folder / CODE_SETS:
+    def _typed(self, schema: dict[str, Any], base: Node) -> Node | None:
+        if "oneOf" in schema and (node := self._one_of(schema, base)):
             return node
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", path.stem):
-            self._problems.add(place, "A code set's name must be letters, digits, _ and -.")
+        has_rest = "allOf" in schema or "oneOf" in schema
+        least = (schema.get(each, 0) for each in ("minLength", "minItems", "minProperties"))
+        if max(least) > _LARGEST_LEAST_SIZE:
             return None
-        if node.enum is None or node.types != ("string",):
-            self._problems.add(place, "A code set must be an enum of strings.")
-            return None
-        return replace(node, code_set=path.stem)
+        if "object" not in base.types and "array" not in base.types:
+            return None if has_rest else scalars.read(schema, base)
+        has_rest = has_rest or "enum" in schema or "not" in schema
+        if base.is_object and (not has_rest or (schema.get("properties") and not base.nullable)):
+            return self._object(schema, base)
+        items = schema.get("items") or Part(base.place / "items")
+        if base.types == ("array",) and not has_rest and not isinstance(schema.get("items"), list):
+            return replace(base, items=self._node(items), limits=_limits(schema, "array"))
+        return None
 
-    def _reference(self, schema: dict[str, Any], place: Place) -> Node | None:
-        reference, here = schema["$ref"], place / "$ref"
-        address, _, pointer = reference.partition("#")
-        if address.startswith("//") or urlsplit(address.replace("[", "")).scheme:
-            self._problems.add(here, f"{show(reference)} is remote; upigen reads local files only.")
-            return None
-        file = place.file
-        if address:
-            file = os.path.normpath(Path(place.file).parent / unquote(address))
-            if file not in self._files and (problem := self._unreachable(file)):
-                self._problems.add(here, f"{show(reference)} {problem}.")
-                return None
-        target = self._target(Place(file, unquote(pointer)), here)
-        # Draft-04 ignores the keys beside $ref. DSB puts an attribute's wording there.
-        return target and replace(target, **_wording(schema))
+    def _opaque(self, part: Part, base: Node) -> Node:
+        self._has_untyped = True
+        return replace(base, types=(), nullable=False, schema=part.standalone())
 
-    def _unreachable(self, file: str) -> str | None:
-        if Path(os.path.relpath(file, self._folder)).parts[:1] == (os.pardir,):
-            return f"leaves the folder; give upigen the folder that holds {CODE_SETS}/"
-        return None if storage.is_file(Path(file)) else "names a file that does not exist"
-
-    def _node(self, schema: Any, place: Place) -> Node | None:
-        if not isinstance(schema, dict):
-            self._problems.add(place, f"A schema must be an object; found {show(schema)}.")
-            return None
-        if self._depth >= _DEEPEST:
-            self._problems.add(place, f"Schemas may nest at most {_DEEPEST} deep.")
-            return None
-        faults = dict(keyword_faults(schema, is_root=not place.pointer))
-        for keyword, message in faults.items():
-            self._problems.add(place / keyword, message)
-        # Read on without them, to find the faults further down.
-        schema = {key: value for key, value in schema.items() if key not in faults}
-        if "type" in faults or "$ref" in faults:
-            return None
-        self._depth += 1
-        node = self._reference(schema, place) if "$ref" in schema else self._typed(schema, place)
-        self._depth -= 1
-        return None if faults else node
-
-    def _typed(self, schema: dict[str, Any], place: Place) -> Node | None:
-        types = scalars.types_of(schema)
-        base = Node(place, types, **_wording(schema))
-        if types == ("object",):
-            return self._one_of(schema, base) if "oneOf" in schema else self._object(schema, base)
-        if types == ("array",):
-            return self._array(schema, base)
-        if not types or {"object", "array"} & set(types):
-            self._problems.add(place, "A schema needs a type: object, array, or scalar types.")
-            return None
-        try:
-            return scalars.read(schema, base)
-        except scalars.NotModelledError as error:
-            self._problems.add(place / error.keyword, error.message)
-            return None
-
-    def _without(self, keywords: tuple[str, ...], schema: dict[str, Any], base: Node) -> bool:
-        present = [keyword for keyword in keywords if keyword in schema]
-        for keyword in present:
-            self._problems.add(base.place / keyword, f"upigen cannot model {keyword} here.")
-        return not present
-
-    def _object(self, schema: dict[str, Any], base: Node) -> Node | None:
-        before = self._problems.count
-        self._without(("enum", "not"), schema, base)
-        declared = schema.get("properties", {})
-        read = {
-            key: self._node(each, base.place / "properties" / key) for key, each in declared.items()
-        }
+    def _object(self, schema: dict[str, Any], base: Node, is_root: bool = False) -> Node:
+        place, closed = base.place, schema.get("additionalProperties") is False
         required = tuple(dict.fromkeys(schema.get("required", ())))
-        for key in required:
-            if key not in declared:
-                message = f"{show(key)} is required but is not among the properties."
-                self._problems.add(base.place / "required", message)
-        properties = {key: node for key, node in read.items() if node}
-        if self._problems.count > before or len(properties) < len(read):
-            return None
+        declared = dict(schema.get("properties", {}))
+        for index, key in enumerate(required):
+            if key not in declared:  # it may hold anything or, in a closed object, nothing
+                declared[key] = Part(
+                    place / "required" / index, {"not": Part(place)} if closed else {}
+                )
         limits = _limits(schema, "object")
         if limits.get("minProperties", 0) <= len(required):
             limits.pop("minProperties", None)
+        rest = {key: schema[key] for key in _UNTYPED_IN_OBJECTS if key in schema}
+        if rest.keys() == {"allOf"} and len(rest["allOf"]) == 1:
+            rest = rest["allOf"][0].keywords
+        self._has_untyped |= bool(rest)
         return replace(
             base,
-            properties=properties,
+            properties={
+                key: self._section(each, has_one_class=key == "Header")
+                if is_root and key in ("Header", "Attributes")
+                else self._node(each)
+                for key, each in declared.items()
+            },
             required=required,
-            closed=schema.get("additionalProperties") is False,
+            closed=closed,
             dependencies={key: tuple(keys) for key, keys in schema.get("dependencies", {}).items()},
             limits=limits,
+            schema=Part(place, rest).standalone() if rest else None,
         )
 
     def _one_of(self, schema: dict[str, Any], base: Node) -> Node | None:
-        siblings = ("enum", "not", "properties", "additionalProperties", "required", "dependencies")
-        if not self._without(siblings, schema, base):
+        """What stands beside `oneOf` moves into each alternative, which accepts the same values."""
+        beside = {key: each for key, each in schema.items() if key in CONSTRAINTS - {"oneOf"}}
+        nulls = [each for each in schema["oneOf"] if is_null(each)]
+        if nulls and beside.keys() & {"allOf", "not"}:
             return None
-        branches: list[Node] = []
-        for index, each in enumerate(schema["oneOf"]):
-            place = base.place / "oneOf" / index
-            if isinstance(each, dict) and "type" in schema:
-                each = {"type": "object", **each}
-            branch = self._node(each, place)
-            if branch and (not branch.is_object or branch.one_of):
-                self._problems.add(place, "An alternative must be an object without a oneOf.")
-            elif branch and schema["oneOf"].index(schema["oneOf"][index]) < index:
-                self._problems.add(place, "This alternative stands twice, so nothing can fit it.")
-            elif branch:
-                branches.append(_within(branch, _limits(schema, "object")))
-        if len(branches) < len(schema["oneOf"]):
+        branches = [
+            self._node(all_of(each.place, each, Part(base.place, beside)) if beside else each)
+            for each in schema["oneOf"]
+            if each not in nulls
+        ]
+        if not branches or any(each.is_opaque for each in branches):
             return None
-        return replace(base, one_of=tuple(branches))
+        nullable = len(nulls) * base.nullable + sum(each.nullable for each in branches) == 1
+        base = replace(base, nullable=nullable)
+        branches = [replace(each, nullable=False) if each.nullable else each for each in branches]
+        if len(branches) == 1 and (nulls or not branches[0].is_object):
+            return replace(branches[0], nullable=nullable, **_wording(schema))
+        if all(each.is_object and not each.one_of for each in branches):
+            if "properties" in beside:
+                branches = [_titled(each, base, beside.get("required", ())) for each in branches]
+            return replace(base, types=("object",), one_of=tuple(branches))
+        if any(each.is_object or each.items for each in branches):
+            return None
+        return scalars.one_of(base, branches)
 
-    def _array(self, schema: dict[str, Any], base: Node) -> Node | None:
-        sound = self._without(("enum", "not", "oneOf"), schema, base)
-        items = self._node(schema.get("items", {}), base.place / "items")
-        if items and not scalars.can_be_item(items):
-            message = "upigen models arrays of strings, plain integers and objects without a oneOf."
-            self._problems.add(base.place / "items", message)
+    def _code_set_name(self, part: Part) -> str | None:
+        if part.place.pointer:
             return None
-        return (
-            replace(base, items=items, limits=_limits(schema, "array")) if sound and items else None
-        )
+        folder, name = os.path.split(part.place.file)
+        return name.rpartition(".")[0] if folder == self._code_sets else None
+
+    def _as_code_set(self, node: Node, part: Part) -> Node:
+        if (name := self._code_set_name(part)) is None:
+            return node
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
+            self._problems.add(part.place, "A code set's name must be letters, digits, _ and -.")
+        elif node.enum is None or node.types != ("string",) or node.nullable:
+            self._problems.add(part.place, "A code set must be an enum of strings.")
+        else:
+            return replace(node, code_set=name)
+        return node
 
 
 def _wording(schema: dict[str, Any]) -> dict[str, Any]:
@@ -222,22 +191,9 @@ def _limits(schema: dict[str, Any], kind: str) -> dict[str, Any]:
     return scalars.stated_limits(schema, LIMITS_BY_TYPE[kind])
 
 
-def _within(branch: Node, outer: dict[str, Any]) -> Node:
-    """Moves a size limit beside `oneOf` into an alternative, which accepts the same documents."""
-    limits = dict(branch.limits)
-    if outer.get("minProperties", 0) > max(len(branch.required), limits.get("minProperties", 0)):
-        limits["minProperties"] = outer["minProperties"]
-    if "maxProperties" in outer:
-        limits["maxProperties"] = min({**outer, **limits}["maxProperties"], outer["maxProperties"])
-    return replace(branch, limits=limits)
-
-
-def _follow(content: Any, pointer: str) -> Any:
-    if pointer and not pointer.startswith("/"):
-        return None
-    for token in pointer.split("/")[1:]:
-        key = token.replace("~1", "/").replace("~0", "~")
-        if isinstance(content, list):
-            content = {str(index): each for index, each in enumerate(content)}
-        content = content.get(key) if isinstance(content, dict) else None
-    return content
+def _titled(branch: Node, base: Node, always: list[str]) -> Node:
+    """Alternatives that share their properties are told apart by what each requires."""
+    own = [key for key in branch.required if key not in always]
+    if branch.title or not own:
+        return branch
+    return replace(branch, title=f"{base.title} with {listing(own, 'and')}".strip())

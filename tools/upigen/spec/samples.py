@@ -2,12 +2,18 @@
 
 import json
 import math
+import re
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from fractions import Fraction
+from functools import lru_cache
 from itertools import chain, count, cycle, islice
 from random import Random
 from typing import Any
 
+from ..runtime import JsonSchema, as_written, translated
+from .guesses import Guesses
 from .nodes import Node, Scalar
 from .scalars import permits
 
@@ -22,18 +28,55 @@ _TEXTS = (
     "QZ000000000M",
 )
 _TRIES = 1200
+_FEW = 20
 
 
 def scalar_samples(node: Node) -> Iterator[Scalar]:
     """Values that the node permits, plain ones first."""
     if node.enum is not None:
         return iter(node.enum)
-    bounds = [limit for name, limit in node.limits.items() if name.lower().endswith("imum")]
-    near = [math.floor(bound) + step for bound in bounds for step in (0, 1, -1)]
-    middle = [sum(bounds) / len(bounds)] if bounds else []
-    texts = (stretched(each, node.limits.get("minLength", 0)) for each in _texts(node))
-    candidates: Iterable[Scalar] = chain(range(1, 10), near, middle, (True, False), texts)
+    candidates: Iterable[Any]
+    if node.is_opaque:
+        return iter(_untyped_samples(node))
+    if node.choices:
+        candidates = chain.from_iterable(map(scalar_samples, node.choices))
+    else:
+        texts = (stretched(each, node.limits.get("minLength", 0)) for each in _texts(node))
+        candidates = chain(range(1, 10), _numbers(node), (True, False), texts)
     return (value for value in candidates if permits(node, value))
+
+
+@lru_cache(maxsize=1024)
+def _untyped_samples(node: Node) -> tuple[Any, ...]:
+    """A few values that fit the node's `schema`, if any can be found."""
+    candidates: Iterable[Any] = opaque_guesses(node)
+    if node.is_object:
+        smallest = object_sample(node)
+        guessed = (smallest | each for each in candidates if isinstance(each, dict))
+        candidates = chain(variants(node, _FEW), guessed)
+    fitting = filter(JsonSchema(node.schema or {}).is_valid, islice(candidates, _TRIES))
+    return tuple(islice(fitting, _FEW))
+
+
+def opaque_guesses(node: Node) -> Iterator[Any]:
+    """Values that a node's `schema` may accept or refuse."""
+    return iter(Guesses(node, scalar_samples))
+
+
+def _numbers(node: Node) -> Iterator[float]:
+    """Near the bounds, and between them."""
+    bounds = [as_written(each) for name, each in node.limits.items() if name.endswith("imum")]
+    step = as_written(node.limits.get("multipleOf", 1))
+    step = Fraction(step.numerator) if node.types == ("integer",) else step
+    starts = bounds or [Fraction(1)] * ("multipleOf" in node.limits)
+    exact = [(start // step + offset) * step for start in starts for offset in (0, 1, -1)]
+    if bounds:
+        exact.append(Fraction(sum(bounds), len(bounds)))
+    for each in exact:
+        with suppress(OverflowError):
+            yield int(each) if each.denominator == 1 else float(each)
+    if "number" in node.types:
+        yield 0.5
 
 
 def _texts(node: Node) -> Iterator[str]:
@@ -46,8 +89,14 @@ def _texts(node: Node) -> Iterator[str]:
     from rstr.xeger import Xeger
 
     maker = Xeger(Random(0))
-    with suppress(LookupError, ValueError):  # it cannot meet every pattern
-        yield from (maker.xeger(node.limits["pattern"]) for _ in range(_TRIES))
+    # rstr reads Python's syntax, and cannot meet every pattern. The original gives plainer texts.
+    for pattern in (node.limits["pattern"], translated(node.limits["pattern"]).pattern):
+        with suppress(LookupError, ValueError, re.error):
+            for _ in range(_TRIES):
+                with warnings.catch_warnings(action="ignore"):
+                    text = maker.xeger(pattern)
+                yield text
+            return
 
 
 def stretched(text: str, length: int) -> str:
@@ -60,7 +109,8 @@ def sample(node: Node, variant: int = 0) -> Any:
     if node.one_of:
         return sample(node.one_of[0], variant)
     if node.is_object:
-        return object_sample(node, variant=variant)
+        found = _untyped_samples(node) if node.schema else ()
+        return found[0] if found else object_sample(node, variant=variant)
     if node.items:
         return array_sample(
             node.items, min(node.limits.get("minItems", 1), node.limits.get("maxItems", math.inf))

@@ -14,8 +14,9 @@ from ..runtime import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
 from . import storage
 from .model import Product, Template
 from .nodes import Node
+from .part_reader import CODE_SETS
 from .problems import Place, Problems
-from .reader import CODE_SETS, SchemaReader
+from .reader import SchemaReader
 
 LEVELS = {"UPI": UPI_LEVEL, "ISIN": ISIN_LEVEL}
 """The folder of each level, which is also its name on the command line."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._wording import listing, printable
 from . import storage
-from .reader import CODE_SETS
+from .part_reader import CODE_SETS
 from .templates import LEVELS, is_template
 
 _ENVIRONMENTS = ("PROD", "UAT")

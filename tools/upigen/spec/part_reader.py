@@ -1,0 +1,155 @@
+"""Reads draft-04 files into parts, following references within the folder."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from .._subschemas import with_placed_children
+from .._wording import show
+from . import storage
+from .addresses import Addresses
+from .keywords import keyword_faults
+from .parts import WORDING, Part, reachable
+from .problems import Place, Problems
+
+CODE_SETS = "codesets"
+_DEEPEST = 60
+
+
+def read_json(path: Path, problems: Problems) -> Any:
+    """The file's content, or None after reporting why there is none."""
+    try:
+        data = storage.read_bytes(path)
+        content = json.loads(data)
+        if isinstance(content, dict):
+            # Half a surrogate pair is valid in JSON but cannot be written to any output.
+            if b"\\ud" in data or b"\\uD" in data:
+                json.dumps(content, ensure_ascii=False).encode()
+            return content
+        problem = f"The file must hold a JSON object; found {show(content)}."
+    except json.JSONDecodeError as error:
+        problem = f"Not JSON at line {error.lineno}, column {error.colno}: {error.msg}."
+    except (UnicodeError, ValueError, RecursionError) as error:
+        problem = f"Not readable as JSON in UTF-8: {error}."
+    except OSError as error:
+        problem = f"Cannot be read: {error.strerror}."
+    problems.add(Place(str(path)), problem)
+    return None
+
+
+class PartReader:
+    def __init__(self, folder: Path, problems: Problems) -> None:
+        self._folder = folder
+        self._problems = problems
+        self._files: dict[str, Any] = {}
+        self._addresses: dict[str, Addresses] = {}
+        self._parts: dict[Place, Part] = {}
+        self._broken: set[Part] = set()
+        self._references: list[Part] = []
+        self._depth = 0
+
+    def read(self, path: Path) -> Part | None:
+        """None, after reporting why, if anything that the file needs is broken."""
+        place = Place(os.path.normpath(path))
+        if (content := self._content(place.file)) is None:
+            return None
+        root = self._part(content, place)
+        while self._references:
+            part = self._references.pop()
+            if part in reachable(part.beside(), Part.beside):
+                self._refuse(part, "$ref", "This reference leads back to itself.")
+        return None if self._broken and self._broken & reachable([root]) else root
+
+    def _content(self, file: str) -> Any:
+        if file not in self._files:
+            self._files[file] = read_json(Path(file), self._problems)
+        return self._files[file]
+
+    def _refuse(self, part: Part, keyword: str | None, message: str) -> None:
+        self._problems.add(part.place if keyword is None else part.place / keyword, message)
+        self._broken.add(part)
+
+    def _part(self, schema: Any, place: Place) -> Part:
+        if place in self._parts:
+            return self._parts[place]
+        part = self._parts[place] = Part(place)
+        if not isinstance(schema, dict):
+            self._refuse(part, None, f"A schema must be an object; found {show(schema)}.")
+        elif self._depth >= _DEEPEST:
+            self._refuse(part, None, f"Schemas may nest at most {_DEEPEST} deep.")
+        else:
+            self._depth += 1
+            self._fill(part, schema)
+            self._depth -= 1
+        return part
+
+    def _fill(self, part: Part, schema: dict[str, Any]) -> None:
+        def child(each: Any, *keys: str | int) -> Part:
+            place = part.place
+            for key in keys:
+                place /= key
+            found = self._part(each, place)
+            if keys[0] != "definitions":
+                part.children.append(found)
+            return found
+
+        if faults := dict(keyword_faults(schema, is_root=not part.place.pointer)):
+            for keyword, message in faults.items():
+                self._refuse(part, keyword, message)
+            # Read on without them, to find the faults further down.
+            schema = {key: value for key, value in schema.items() if key not in faults}
+        if "$ref" not in schema:
+            part.keywords = with_placed_children(schema, child)
+            return
+        # Draft-04 ignores the keys beside $ref. DSB puts an attribute's wording there.
+        part.keywords = {key: schema[key] for key in WORDING if key in schema}
+        if target := self._target(schema["$ref"], part):
+            part.keywords["$ref"], part.children = target, [target]
+            self._references.append(part)
+        else:
+            self._broken.add(part)
+
+    def _target(self, reference: str, part: Part) -> Part | None:
+        def refuse(problem: str) -> None:
+            self._refuse(part, "$ref", f"{show(reference)} {problem}.")
+
+        found = self._addresses_in(part.place.file).resolve(reference, part.place.pointer)
+        if found is None:
+            refuse("is remote; upigen reads local files only")
+            return None
+        start, fragment = found
+        if start.file not in self._files and (problem := self._unreachable(start.file)):
+            refuse(problem)
+            return None
+        if (content := self._content(start.file)) is None:
+            return None
+        place = Place(start.file, start.pointer + fragment)
+        if fragment and not fragment.startswith("/"):  # the `id` of a schema in another file
+            named, rest = self._addresses_in(start.file).resolve(f"#{fragment}", "") or found
+            place = Place(start.file, fragment) if rest else named
+        if (schema := _follow(content, place.pointer)) is None:
+            self._refuse(part, "$ref", f"The reference to {place} leads nowhere.")
+            return None
+        return self._part(schema, place)
+
+    def _addresses_in(self, file: str) -> Addresses:
+        if file not in self._addresses:
+            self._addresses[file] = Addresses(file, self._files[file])
+        return self._addresses[file]
+
+    def _unreachable(self, file: str) -> str | None:
+        if Path(os.path.relpath(file, self._folder)).parts[:1] == (os.pardir,):
+            return f"leaves the folder; give upigen the folder that holds {CODE_SETS}/"
+        return None if storage.is_file(Path(file)) else "names a file that does not exist"
+
+
+def _follow(content: Any, pointer: str) -> Any:
+    if pointer and not pointer.startswith("/"):
+        return None
+    for token in pointer.split("/")[1:]:
+        key = token.replace("~1", "/").replace("~0", "~")
+        if isinstance(content, list):
+            content = {str(index): each for index, each in enumerate(content)}
+        content = content.get(key) if isinstance(content, dict) else None
+    return content
