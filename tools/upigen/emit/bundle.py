@@ -3,13 +3,12 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
+from itertools import chain, islice
 from typing import Any
 
-from jsonschema import Draft4Validator
-
 from .._dialects import Schema, draft_2020_12, openapi_components, strict_draft_04
-from .._errors import CannotRunError
-from ..spec import DRAFT_04, Catalogue, Product, code_set_schema, sample, self_contained
+from ..runtime import JsonSchema
+from ..spec import DRAFT_04, Catalogue, Product, code_set_schema, sample, self_contained, variants
 from .rendering import banner
 
 DEFAULT_BASE_URL = "https://schemas.example/"
@@ -46,7 +45,8 @@ def published_files(catalogue: Catalogue, base_url: str) -> dict[str, bytes]:
         "code_sets": list(entries(code_sets, "codesets/")),
         "examples": [
             {"name": name, **add(f"examples/{name}.json", example)}
-            for name, example in (_example(each, templates) for each in catalogue.products.values())
+            for product in catalogue.products.values()
+            for name, example in _example(product, templates)
         ],
         "openapi": add("openapi.json", _openapi(templates)),
     }
@@ -58,16 +58,14 @@ def _identified(schema: Schema, keyword: str, url: str) -> Schema:
     return {"$comment": banner("publish"), "$schema": schema["$schema"], keyword: url, **schema}
 
 
-def _example(product: Product, schemas: Mapping[str, Schema]) -> tuple[str, object]:
-    """A request, or a record where the product has no request template."""
+def _example(product: Product, schemas: Mapping[str, Schema]) -> list[tuple[str, object]]:
+    """A request, or a record where the product has no request template. A template may have no
+    valid document, or none that can be found."""
     template = product.request or product.records[-1]
-    validator = Draft4Validator(schemas[template.name])
-    candidates = [*(each.request for each in product.examples), sample(template.root)]
-    for candidate in candidates:
-        if validator.is_valid(candidate):
-            return template.name, candidate
-    reason = next(iter(validator.iter_errors(candidates[-1]))).message[:200]
-    raise CannotRunError(f"{template.root.place}: upigen found no valid example: {reason}")
+    requests = (each.request for each in product.examples)
+    candidates = chain(requests, [sample(template.root)], variants(template.root, 20))
+    valid = filter(JsonSchema(schemas[template.name]).is_valid, candidates)
+    return [(template.name, each) for each in islice(valid, 1)]
 
 
 def _openapi(templates: Mapping[str, Schema]) -> Schema:

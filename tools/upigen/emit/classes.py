@@ -166,7 +166,9 @@ class Planner:
 
     def _export_all(self, node: Node, path: _Path, namespace: Namespace) -> None:
         """Names each class that a value may need, so that users can build it."""
-        for branch in sorted((node.items or node).alternatives, key=lambda each: each.title):
+        while node.items:
+            node = node.items
+        for branch in sorted(node.alternatives, key=lambda each: each.title):
             if branch.is_object:
                 self._name(branch, path, namespace)
                 self._export_below(branch, (*path, branch.title), namespace)
@@ -237,6 +239,7 @@ def _derived_product(record: Node, rule: Rule) -> Node:
         record,
         description="A record without its identifier: all that follows from a request.",
         properties={key: each for key, each in record.properties.items() if key != "Identifier"},
+        schema=None,  # it may insist on the identifier
     )
 
 

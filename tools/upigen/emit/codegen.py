@@ -10,11 +10,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from typing import NamedTuple
+from unicodedata import normalize
 
 from .. import _resources
 from .._parallel import Worker, cores
 from .._wording import squashed
-from .fields import FieldKey
+from .fields import OWN_TYPE, FieldKey
 
 
 class Declaration(NamedTuple):
@@ -80,10 +81,19 @@ def _declared(fields: list[FieldKey]) -> Declarations:
         )
     lines = (line[1:] for line in str(module).split("\n") if line.startswith('#["Upigen'))
     return {
-        field: Declaration(*declared)
+        field: _corrected(field, Declaration(*declared))
         for name, *declarations in map(json.loads, lines)
         for field, declared in zip(groups[name], declarations, strict=True)
     }
+
+
+def _corrected(field: FieldKey, declared: Declaration) -> Declaration:
+    # Python reads a name in this form, so two names that differ otherwise would be one field.
+    name = normalize("NFKC", declared.name)
+    if name != declared.name and declared.name == field.key:
+        alias = f"Field(alias={field.key!r})"
+        declared = declared._replace(field=", ".join(filter(None, [alias, declared.field])))
+    return declared._replace(name=name, type=json.loads(field.schema).get(OWN_TYPE, declared.type))
 
 
 def _groups(fields: list[FieldKey]) -> list[list[FieldKey]]:

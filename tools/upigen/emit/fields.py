@@ -5,14 +5,10 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from ..spec import Node
+from .annotations import is_named, markers, needs_annotation, schema_check, type_and_markers
 
-_LONGEST_INLINE_ENUM = 24
-_PYDANTIC_BOUNDS = {
-    "minimum": "ge",
-    "maximum": "le",
-    "exclusiveMinimum": "gt",
-    "exclusiveMaximum": "lt",
-}
+OWN_TYPE = "x-type"
+"""In a field's schema: its Python type, where the generator is only to name the field."""
 
 TypeOf = Callable[[Node, str], str]
 """Gives the Python name of an object or a long enum that stands under a key."""
@@ -53,12 +49,7 @@ def class_spec(
     name: str, node: Node, key: str, type_of: TypeOf, base: str | None = None
 ) -> ClassSpec:
     fields = tuple(
-        FieldSpec(
-            FieldKey(at, json.dumps(_prepared(child, at, type_of)), at in node.required),
-            tuple(_markers(child, at in node.required)),
-            child.description,
-        )
-        for at, child in node.properties.items()
+        _field(child, at, at in node.required, type_of) for at, child in node.properties.items()
     )
     return ClassSpec(
         name,
@@ -69,11 +60,24 @@ def class_spec(
     )
 
 
+def _field(node: Node, key: str, is_required: bool, type_of: TypeOf) -> FieldSpec:
+    may_be_null = node.nullable or node.is_opaque
+    if needs_annotation(node):
+        own, notes = type_and_markers(node, lambda each: type_of(each, key))
+        schema = {OWN_TYPE: own if is_required or may_be_null else f"{own} | None"}
+    else:
+        schema, notes = _prepared(node, key, type_of), list(markers(node))
+    if may_be_null:
+        notes.append("KEEP_NULL")
+    elif not is_required:
+        notes.append("NOT_NULL, OMIT_NONE")
+    return FieldSpec(FieldKey(key, json.dumps(schema), is_required), tuple(notes), node.description)
+
+
 def _prepared(node: Node, key: str, type_of: TypeOf) -> dict[str, Any]:
     if len(node.one_of) > 1:
         return {"anyOf": [_prepared(branch, key, type_of) for branch in node.one_of]}
-    is_long = node.types == ("string",) and len(node.enum or ()) > _LONGEST_INLINE_ENUM
-    if node.is_object or node.code_set or is_long:
+    if is_named(node):
         return {"type": "object", "customTypePath": f"named.{type_of(node.alternatives[0], key)}"}
     if node.enum is not None:
         return {"type": node.types[0], "enum": list(node.enum)}
@@ -81,24 +85,8 @@ def _prepared(node: Node, key: str, type_of: TypeOf) -> dict[str, Any]:
         return {"type": list(dict.fromkeys(("integer", *node.types)))}
     schema = {"type": node.types[0] if len(node.types) == 1 else list(node.types), **node.limits}
     schema.pop("uniqueItems", None)  # it would become a set, which drops repeats silently
+    schema.pop("multipleOf", None)
     return schema | ({"items": _prepared(node.items, key, type_of)} if node.items else {})
-
-
-def _markers(node: Node, is_required: bool) -> Iterator[str]:
-    if "number" in node.types and node.limits:  # exact, where the generator would round to a float
-        bounds = (f"{_PYDANTIC_BOUNDS[name]}={limit!r}" for name, limit in node.limits.items())
-        yield f"Field({', '.join(bounds)})"
-    if node.limits.get("uniqueItems"):
-        yield "UNIQUE"
-    if node.excluded:
-        yield f"Excluding({', '.join(map(repr, node.excluded))})"
-    is_other_literal = node.enum is not None and node.types != ("string",)
-    if is_other_literal or "number" in node.types or len(node.types) > 1:
-        yield f"JsonType({', '.join(map(repr, node.types))})"
-    if node.one_of:
-        yield "ONE_OF"
-    if not is_required:
-        yield "NOT_NULL, OMIT_NONE"
 
 
 def _key_rules(node: Node) -> Iterator[str]:
@@ -107,3 +95,5 @@ def _key_rules(node: Node) -> Iterator[str]:
     for keyword, argument in (("minProperties", "at_least"), ("maxProperties", "at_most")):
         if keyword in node.limits:
             yield f"{argument}={node.limits[keyword]!r}"
+    if check := schema_check(node):
+        yield f"also={check}"

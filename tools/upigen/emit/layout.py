@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from .._wording import counted, listing, squashed
-from ..spec import Node, Template, schema_of
+from ..spec import Node, Template, schema_of, without_wording
 from . import names
 from .rendering import code, markdown
 
@@ -17,6 +17,7 @@ _LIMITS = {
     "maximum": "at most {}",
     "exclusiveMinimum": "above {}",
     "exclusiveMaximum": "below {}",
+    "multipleOf": "a multiple of {}",
     "minLength": "{} or more characters",
     "maxLength": "{} or fewer characters",
     "pattern": "matching {}",
@@ -123,6 +124,13 @@ class Layout:
         return f"[{text}](#{self._section(title, key, node).anchor})"
 
     def _permitted(self, key: str, node: Node) -> str:
+        return self._unless_null(key, node) + ", or `null`" * node.nullable
+
+    def _unless_null(self, key: str, node: Node) -> str:
+        if node.is_opaque:
+            return ", ".join(["any JSON value", *_rules(node)])
+        if node.choices:
+            return f"exactly one of: {'; '.join(self._permitted(key, n) for n in node.choices)}"
         if node.code_set:
             return f"[{markdown(node.code_set)}]({self._code_set_folder}/{node.code_set}.md)"
         if node.one_of:
@@ -164,7 +172,9 @@ def _rules(node: Node) -> Iterator[str]:
     for key, needs in node.dependencies.items():
         if needs:
             yield f"{code(key)} needs {listing(map(code, needs), 'and')}"
-    if node.is_object and not node.closed:
+    if schema := without_wording(node.schema or {}):
+        yield f"fitting {code(json.dumps(schema, ensure_ascii=False))}"
+    elif node.is_object and not node.closed:
         yield "other keys are permitted"
 
 

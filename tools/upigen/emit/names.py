@@ -19,6 +19,7 @@ RESERVED = frozenset(
         *runtime.__all__,
         "Annotated",
         "Field",
+        "JsonValue",
         "Literal",
         "StringConstraints",
         "TypeAlias",
