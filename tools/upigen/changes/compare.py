@@ -4,9 +4,10 @@ from collections.abc import Hashable, Iterator
 from functools import lru_cache
 
 from .._wording import counted, listing, show
+from ..runtime import comparable
 from ..spec import Catalogue, Node, Slots, Template, sample
 from .model import SEVERITIES, Change, Witness
-from .probes import meaning, only_in
+from .probes import only_in
 from .verdicts import Version, code_set_change, template_changes, value_list
 
 
@@ -52,7 +53,7 @@ def _removed(version: Version) -> Change:
 
 def _notes(old: Template, new: Template) -> Iterator[Change]:
     """Changes that leave every verdict as it was. A new default changes an OTC ISIN's UPI."""
-    if meaning(old.root) == meaning(new.root) and _words(old.root) != _words(new.root):
+    if old.root.meaning == new.root.meaning and _words(old.root) != _words(new.root):
         yield Change("wording-changed", "info", "Only titles or descriptions differ.", [old.name])
     if old.version is None and not old.name.endswith(".UPI"):  # only OTC ISINs take defaults
         slots = Slots(new.attributes)
@@ -70,12 +71,13 @@ def _words(node: Node) -> Hashable:
     notes = frozenset(node.meanings.items()), frozenset(node.labels.items())
     children = [
         *node.properties.items(),
-        *(("", each) for each in (*node.one_of, node.items) if each),
+        *(("", each) for each in (*node.one_of, *node.choices, node.items) if each),
     ]
     return (
         node.title,
         node.description,
         notes,
+        comparable(node.schema),
         frozenset((key, _words(each)) for key, each in children),
     )
 

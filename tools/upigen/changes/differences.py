@@ -6,10 +6,22 @@ from itertools import combinations, product
 from typing import Any
 
 from .._wording import listing, show
-from ..spec import Node, Scalar, array_sample, limits_within, sample, variants
+from ..spec import (
+    Node,
+    Scalar,
+    array_sample,
+    limits_within,
+    opaque_guesses,
+    permits,
+    sample,
+    schema_of,
+    variants,
+    without_wording,
+)
 from .model import Side
-from .probes import common_values, dependency_pairs, meaning, neutral_sample, only_in
+from .probes import common_values, neutral_sample, only_in
 
+UNTYPED = "untyped-part-changed"
 _LEAST_COUNTS = ("minProperties", "minItems")
 _Embed = Callable[[Any], Any]
 
@@ -54,8 +66,16 @@ class Difference:
 
 
 def differences(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
-    if meaning(old) == meaning(new):
+    if old.meaning == new.meaning:
         return
+    if old.schema_meaning != new.schema_meaning or old.is_opaque != new.is_opaque:
+        yield Difference(UNTYPED, spot, "old", _untyped_probes(old, new))
+    if old.is_opaque or new.is_opaque:
+        return
+    if old.nullable and not new.nullable:
+        yield Difference("value-removed", spot, "old", [None])
+    if new.nullable and not old.nullable:
+        yield Difference("value-added", spot, "new", [None], may_lack=True)
     if set(old.types) != set(new.types):
         detail = f"from {listing(old.types)} to {listing(new.types)}"
         lost, gained = _only_of_type(old, new), _only_of_type(new, old)
@@ -77,7 +97,17 @@ def differences(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
 
 
 def _only_of_type(node: Node, other: Node) -> list[Any]:
-    return [sample(node)] if node.is_object or node.items else list(only_in(node, other))
+    if node.is_object or node.items:
+        return [sample(node)]
+    listed = (each for each in node.enum or () if type(each) is int and abs(each) < 2**53)
+    with_point = [float(each) for each in listed if node.types == ("number",)]
+    return only_in(node, other) or [each for each in with_point if not permits(other, each)]
+
+
+def _untyped_probes(old: Node, new: Node) -> Iterator[Any]:
+    yield from variants(old, 20)
+    yield from opaque_guesses(old)
+    yield from opaque_guesses(new)
 
 
 def _limits(
@@ -105,7 +135,9 @@ def _may_be_tighter(node: Node, other: Node) -> bool:
 def _described(node: Node) -> dict[str, str]:
     lists: dict[str, Iterable[Scalar] | None] = {"enum": node.enum, "not": node.excluded}
     stated = {name: sorted(values, key=str) for name, values in lists.items() if values}
-    return {name: show(value) for name, value in {**node.limits, **stated}.items()}
+    choices = [without_wording(schema_of(each)) for each in node.choices]
+    described = {**node.limits, **stated, **({"oneOf": choices} if choices else {})}
+    return {name: show(value) for name, value in described.items()}
 
 
 def _arrays(node: Node, other: Node) -> Iterator[list[Any]]:
@@ -139,8 +171,8 @@ def _objects(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
         ("new", new, old, "removed"),
     )
     for side, node, other, verb in sides:
-        for key, needed in dependency_pairs(other):
-            if (key, needed) not in dependency_pairs(node) and key in node.properties:
+        for key, needed in other.dependency_pairs:
+            if (key, needed) not in node.dependency_pairs and key in node.properties:
                 example = neutral_sample(node, other, [key], avoiding=needed)
                 kind, lacks = f"dependency-{verb}", side == "new"
                 yield Difference(kind, spot, side, [example], needed, key, may_lack=lacks)
@@ -193,7 +225,7 @@ def _alternatives(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
 
 def _likeness(pair: tuple[Node, Node]) -> tuple[bool, float]:
     old, new = pair
-    if meaning(old) == meaning(new):
+    if old.meaning == new.meaning:
         return True, 0
     keys = old.properties.keys() & new.properties.keys()
     if not keys:

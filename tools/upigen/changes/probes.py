@@ -1,7 +1,7 @@
 """Values to try on two versions of a schema."""
 
-from collections.abc import Hashable, Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, islice, product
 from string import ascii_uppercase, printable
 from typing import Any
@@ -17,28 +17,7 @@ from ..spec import (
 )
 
 _MOST_COMMON_VALUES = 50
-
-
-@lru_cache(maxsize=1 << 16)
-def meaning(node: Node) -> Hashable:
-    """Equal for nodes that differ only in wording or order."""
-    return (
-        frozenset(node.types),
-        node.enum and frozenset(node.enum),
-        frozenset(node.excluded),
-        frozenset(node.limits.items()),
-        frozenset((key, meaning(each)) for key, each in node.properties.items()),
-        frozenset(node.required),
-        node.closed,
-        frozenset(dependency_pairs(node)),
-        node.items and meaning(node.items),
-        len(node.one_of),
-        frozenset(map(meaning, node.one_of)),
-    )
-
-
-def dependency_pairs(node: Node) -> list[tuple[str, str]]:
-    return [(key, each) for key, needs in node.dependencies.items() for each in needs]
+_LONGEST_TEXT = 1_000_000
 
 
 def only_in(node: Node, other: Node) -> list[Scalar]:
@@ -54,16 +33,22 @@ def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
     own = list(islice(scalar_samples(node), 200))
     texts = [each for each in own if isinstance(each, str)][:3]
     yield from chain(own, other.excluded, (0, 0.5, "", "x", "unlisted value"))
+    for choice in other.choices:
+        yield from _edge_cases(node, choice)
+        yield from islice(scalar_samples(choice), 200)  # which another choice may take too
+    for choice in node.choices:
+        yield from _edge_cases(choice, other)
     for name, limit in other.limits.items():
         if name.endswith("Length"):
-            for text, length in product(texts, (limit + 1, limit - 1)):
+            for text, length in product(texts * (limit < _LONGEST_TEXT), (limit + 1, limit - 1)):
                 yield stretched(text, length)[:length]
         elif name == "pattern":
             yield from (each for text in texts for each in _misspellings(text))
         else:
             yield from (limit - 1, limit + 1, limit, int(limit) - 1, int(limit) + 1)
             bounds = (each for keyword, each in node.limits.items() if keyword != "pattern")
-            yield from ((limit + bound) / 2 for bound in bounds)
+            with suppress(OverflowError):
+                yield from ((limit + bound) / 2 for bound in bounds)
     for value in other.enum or ():
         yield from (value + 1, value - 1) if isinstance(value, int) else ()
 
@@ -83,7 +68,7 @@ def neutral_sample(
     document = object_sample(node, including, avoiding)
     for key, value in document.items():
         mine, theirs = node.properties[key], other.properties.get(key)
-        if theirs and meaning(mine) != meaning(theirs):
+        if theirs and mine.meaning != theirs.meaning:
             shared = list(islice(common_values(mine, theirs), _MOST_COMMON_VALUES))
             document[key] = value if value in shared or not shared else shared[0]
     return document

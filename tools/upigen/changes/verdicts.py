@@ -6,11 +6,10 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from jsonschema import Draft4Validator
-
 from .._wording import counted, listing, show
+from ..runtime import JsonSchema
 from ..spec import Catalogue, Template, self_contained
-from .differences import Difference, Spot, differences
+from .differences import UNTYPED, Difference, Spot, differences
 from .model import Change, Severity, Side, Witness
 
 _MOST_TRIED = 400
@@ -30,6 +29,7 @@ _MESSAGES = {
     "property-unrestricted": "{name} may now hold anything",
     "dependency-added": "{name} now needs {detail}",
     "dependency-removed": "{name} no longer needs {detail}",
+    UNTYPED: "{name} changes in a part that has no typed model; compare the two by hand",
     "closed": "{name} no longer permits unlisted keys",
     "opened": "{name} now permits unlisted keys",
     "alternative-removed": "the alternative {detail} is gone",
@@ -44,8 +44,8 @@ class Version:
     catalogue: Catalogue
 
     @cached_property
-    def validator(self) -> Draft4Validator:
-        return Draft4Validator(self_contained(self.template.root, self.catalogue.code_sets))
+    def validator(self) -> JsonSchema:
+        return JsonSchema(self_contained(self.template.root, self.catalogue.code_sets))
 
 
 def template_changes(old: Version, new: Version) -> Iterator[Change]:
@@ -56,7 +56,12 @@ def template_changes(old: Version, new: Version) -> Iterator[Change]:
         trial = _Trial(difference, *sides[difference.accepted_by])
         is_list = difference.kind.startswith("value-")
         found = list(trial.witnesses() if is_list else islice(trial.witnesses(), 1))
-        if found:
+        if difference.kind == UNTYPED:
+            change = _change(difference, "", is_record, name)
+            change.severity = "warning"
+            change.example = Witness(found[0][1], name, "old") if found else None
+            yield change
+        elif found:
             detail = value_list(value for value, _ in found) if is_list else difference.detail
             change = _change(difference, detail, is_record, name)
             if change.severity == "breaking":
