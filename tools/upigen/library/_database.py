@@ -4,6 +4,7 @@ import sqlite3
 from pathlib import Path, PurePath
 
 from .._errors import CannotRunError
+from ._words import has_phrase
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"UPIG")
@@ -74,7 +75,9 @@ def address(file: PurePath, options: str) -> str:
 
 def connect(file: Path, options: str) -> sqlite3.Connection:
     """The connection does not wait for a lock until it is told to."""
-    return sqlite3.connect(address(file, options), timeout=0, isolation_level=None, uri=True)
+    connection = sqlite3.connect(address(file, options), timeout=0, isolation_level=None, uri=True)
+    connection.create_function("has_phrase", 3, has_phrase)
+    return connection
 
 
 def _is_blank(connection: sqlite3.Connection) -> bool:

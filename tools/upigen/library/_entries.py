@@ -9,11 +9,11 @@ import orjson
 
 from .._wording import show
 from ..runtime import HEADER_KEYS, Document, Fault, RefusedError, at, check_code, faults_of_code
+from ._words import NAMES
 
 LOCAL_REASON = "Local sandbox code; not issued by DSB"
 """The StatusReason of a local code. It goes wherever the record goes."""
 
-_NAMES = ("ClassificationType", "ShortName", "UnderlierName")
 _NEEDED = (
     *(("Header", key) for key in HEADER_KEYS),
     *(("Identifier", key) for key in ("UPI", "Status", "LastUpdateDateTime")),
@@ -54,7 +54,7 @@ def entry(record: Any, text: str | None = None) -> Entry:
         raise RefusedError(_faults(record)) from None
     derived = record.get("Derived")
     if isinstance(derived, dict):
-        for name in _NAMES:
+        for name in NAMES:
             words += f" {derived.get(name, '')}"
     return (
         code,

@@ -1,6 +1,5 @@
 """The library's SQL."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -11,10 +10,10 @@ import orjson
 from ..runtime import Document
 from ._connection import Connection
 from ._entries import Entry
+from ._queries import Condition, QueryError, all_words, condition, whole_value
 
 SECONDS_OF_PATIENCE = 120.0
 _NOT_LIVE = ("Deleted", "Deprecated")
-_WORD = re.compile("[0-9a-z\x80-\ud7ff\ue000-\U0010ffff]+")  # as the index's tokenizer has it
 _IMPORT_CACHE_KIB = 80_000
 _STORED = "SELECT upi, status, is_local, document FROM records"
 _PUT = """
@@ -123,16 +122,25 @@ class Store:
         return sorted(Count(*row) for row in self._rows(query))
 
     def search(self, query: str, limit: int, offset: int) -> tuple[int, list[Stored]]:
-        """How many records have all the words, and some of them. A blank query finds all."""
-        words = " ".join(f'"{word}"' for word in dict.fromkeys(_WORD.findall(query.lower())))
-        if not words and query.strip():
-            return 0, []
-        where = "WHERE id IN (SELECT rowid FROM words WHERE words MATCH ?)" if words else ""
-        parameters = [words] if words else []
+        """How many records match, and some of them. Raises `QueryError`."""
         with self.reading():
-            (total,) = self._rows(f"SELECT count(*) FROM records {where}", *parameters)[0]
+            where, parameters = self._condition(query)
+            if "has_phrase" in where:  # too slow to ask twice
+                ids = self._rows(f"SELECT id FROM records WHERE {where} ORDER BY id", *parameters)
+                wanted = ",".join(str(number) for (number,) in ids[offset : offset + limit])
+                return len(ids), self._stored(f"WHERE id IN ({wanted}) ORDER BY id")
+            (total,) = self._rows(f"SELECT count(*) FROM records WHERE {where}", *parameters)[0]
             page = (*parameters, limit, min(offset, total))
-            return total, self._stored(f"{where} ORDER BY id LIMIT ? OFFSET ?", *page)
+            return total, self._stored(f"WHERE {where} ORDER BY id LIMIT ? OFFSET ?", *page)
+
+    def _condition(self, query: str) -> Condition:
+        try:
+            return condition(query)
+        except QueryError:
+            where, parameters = whole_value(query)
+            if self._rows(f"SELECT 1 FROM records WHERE {where} LIMIT 1", *parameters):
+                return all_words(query)  # a name that only looks like syntax
+            raise
 
     def expect_many(self) -> None:
         """Within `writing`: keeps the indexes in memory, which new codes touch all over."""
