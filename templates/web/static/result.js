@@ -1,7 +1,7 @@
 // Shows what the API answered.
 import { byId, element } from "./dom.js";
 
-const NOT_LIVE = ["Deleted", "Deprecated"];
+const NOT_LIVE = ["deleted", "deprecated"];
 
 export function showMessage(text, tone = "") {
   byId("answer").hidden = true;
@@ -12,6 +12,8 @@ export function showMessage(text, tone = "") {
 function setMessage(text, tone) {
   Object.assign(byId("message"), { textContent: text, className: `notice ${tone}`, hidden: !text });
 }
+
+const noteOf = ({ message }) => (message === "Success" ? "" : message);
 
 function setList(id, items) {
   byId(id).hidden = !items?.length;
@@ -25,7 +27,7 @@ function setJson(id, value) {
 
 function statusBadge({ Status }, isLocal) {
   const text = [Status, isLocal && "local code"].filter(Boolean).join(", ");
-  return [text, isLocal || NOT_LIVE.includes(Status) ? "badge caution" : "badge"];
+  return [text, isLocal || NOT_LIVE.includes(Status?.trim().toLowerCase()) ? "badge caution" : "badge"];
 }
 
 export function showRecord(reply, request) {
@@ -33,7 +35,7 @@ export function showRecord(reply, request) {
   const product = [Header.AssetClass, Header.InstrumentType, Header.UseCase].join(" · ");
   byId("result-title").textContent = request ? "Result" : `Looked up, not from the form: ${product}`;
   const [status, tone] = statusBadge(Identifier, reply.local);
-  setMessage(reply.message ?? "", Identifier.UPI ? "caution" : "");
+  setMessage(noteOf(reply), Identifier.UPI ? "caution" : "");
   byId("upi").textContent = Identifier.UPI || "None";
   byId("upi").classList.toggle("none", !Identifier.UPI);
   Object.assign(byId("status"), { textContent: status, className: tone, hidden: !status });
@@ -67,7 +69,7 @@ export function showMatches({ totalResults, pageNum, pageSize, records, localCod
   const first = (pageNum - 1) * pageSize;
   const range = totalResults > pageSize ? `${first + 1} to ${first + records.length} of ` : "";
   const noun = totalResults === 1 ? "record" : "records";
-  byId("matches-title").textContent = message ?? `${range}${totalResults.toLocaleString("en")} ${noun}`;
+  byId("matches-title").textContent = noteOf({ message }) || `${range}${totalResults.toLocaleString("en")} ${noun}`;
   byId("match-list").replaceChildren(
     ...records.map(({ Identifier, Header, Derived, Attributes }) => {
       const [status, tone] = statusBadge(Identifier, localCodes.includes(Identifier.UPI));

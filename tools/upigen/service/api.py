@@ -4,14 +4,16 @@ from typing import Annotated, Any
 
 import orjson
 from fastapi import FastAPI, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
 from .._wording import counted, did_you_mean, show
 from ..library import AmbiguousProductError, LibraryError, Match
 from ..runtime import Fault, InvalidCodeError, RefusedError, UnknownTemplateError, check_code
 from .backend import Backend
-from .bodies import read_envelope
+from .bodies import context_of, read_envelope
 from .explanation import cfi_letters
 from .replies import ReplyError, reply
+from .search_advice import advice_on
 
 LARGEST_PAGE = 1000
 _LONGEST_QUERY = 500
@@ -37,9 +39,9 @@ def add_api(app: FastAPI, backend: Backend) -> None:
                 404, f"{code} is not in the library." if backend.library else _NO_LIBRARY
             )
         notes = _notes(code, stored.status, stored.is_live, stored.is_local)
-        if request.scope["query_string"] and request.query_params.get("explain") == "true":
+        if request.scope["query_string"] and _is_on(request, "explain"):
             notes["cfi"] = list(cfi_letters(backend.catalogue, stored.record))
-        return reply(record=orjson.Fragment(stored.text), **notes)
+        return reply(record=orjson.Fragment(stored.text), **notes, **context_of(request))
 
     @app.post("/api/records")
     async def post_record(
@@ -68,12 +70,16 @@ def add_api(app: FastAPI, backend: Backend) -> None:
 
     @app.get("/api/search")
     async def search(
+        request: Request,
         query: Annotated[str, Query(max_length=_LONGEST_QUERY)] = "",
         page_size: Annotated[int, Query(alias="pageSize", ge=1, le=LARGEST_PAGE)] = 100,
         page_number: Annotated[int, Query(alias="pageNum", ge=1, le=2**31)] = 1,
     ) -> Response:
-        """The records whose code, names and attributes have all the words of the query."""
+        """The records that match words, "phrases" and /Path/To/Key:value, with AND, OR and NOT."""
         total, found = await backend.search(query, page_size, (page_number - 1) * page_size)
+        message = None if backend.library else _NO_LIBRARY
+        if not (total or message):
+            message = await run_in_threadpool(advice_on, query, backend.catalogue)
         return reply(
             query=query,
             pageSize=page_size,
@@ -81,22 +87,26 @@ def add_api(app: FastAPI, backend: Backend) -> None:
             totalResults=total,
             records=[orjson.Fragment(each.text) for each in found],
             localCodes=[each.upi for each in found if each.is_local],
-            **({} if backend.library else {"message": _NO_LIBRARY}),
+            **({"message": message} if message else {}),
+            **context_of(request),
         )
 
     @app.get("/api/schemas")
     async def schemas(
+        request: Request,
         names: Annotated[str | None, Query(description="Takes no value.")] = None,
         name: Annotated[str | None, Query(alias="schemaName")] = None,
     ) -> Response:
         """The names of the templates or, given one, that template as JSON Schema draft-04."""
         if name is None:
-            return reply(names=[n for each in backend.catalogue.products for n in each.templates])
+            every = [n for each in backend.catalogue.products for n in each.templates]
+            return reply(names=every, **context_of(request))
         try:
             product, version = backend.catalogue.template(name.removesuffix(".json"))
         except UnknownTemplateError as error:
             raise ReplyError(404, str(error)) from None
-        return reply(schemaName=name, schema=product.schema(version))
+        schema = product.schema(version)
+        return reply(schemaName=name, schema=schema, schemas={name: schema}, **context_of(request))
 
     @app.get("/api/health")
     async def health() -> Response:
@@ -104,6 +114,10 @@ def add_api(app: FastAPI, backend: Backend) -> None:
         backend.get("")
         kind = "sandbox" if backend.is_sandbox else "records" if backend.library else "none"
         return reply(status="ok", library=kind)
+
+
+def _is_on(request: Request, flag: str) -> bool:
+    return request.query_params.get(flag, "").lower() in ("true", "1", "yes", "on")
 
 
 def unavailable(error: LibraryError, backend: Backend) -> ReplyError:

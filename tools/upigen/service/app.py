@@ -11,13 +11,15 @@ from starlette.exceptions import HTTPException
 
 from .._dialects import Schema
 from .._wording import show
-from ..library import LibraryError
+from ..library import LibraryError, QueryError
 from ..runtime import Catalogue
 from . import openapi
 from .api import add_api, unavailable
 from .backend import Backend
+from .bodies import context_of
 from .form import add_form
 from .guard import Access, Guard
+from .leniency import Leniency
 from .replies import ReplyError, json_response
 
 
@@ -25,6 +27,7 @@ def create_app(catalogue: Catalogue, library: Path | None, access: Access) -> Fa
     backend = Backend(catalogue, library)
     # FastAPI's own documentation pages would load scripts from another host.
     app = FastAPI(lifespan=backend.running, openapi_url=None, redirect_slashes=False)
+    app.add_middleware(Leniency)
     app.add_middleware(Guard, access=access)
     add_api(app, backend)
     add_form(app, backend)
@@ -38,9 +41,10 @@ def create_app(catalogue: Catalogue, library: Path | None, access: Access) -> Fa
         return json_response(description())
 
     async def answer_error(request: Request, error: Exception) -> Response:
-        return _as_reply(request, error, backend).response()
+        return _as_reply(request, error, backend).response(**context_of(request))
 
-    for kind in (ReplyError, HTTPException, RequestValidationError, LibraryError, Exception):
+    expected = (ReplyError, HTTPException, RequestValidationError, QueryError, LibraryError)
+    for kind in (*expected, Exception):
         app.add_exception_handler(kind, answer_error)
     return app
 
@@ -56,6 +60,8 @@ def _as_reply(request: Request, error: Exception, backend: Backend) -> ReplyErro
             f"{e['loc'][-1]}: {e['msg']}; found {show(e['input'])}." for e in error.errors()
         )
         return ReplyError(400, " ".join(messages))
+    if isinstance(error, QueryError):
+        return ReplyError(400, f"query: {error}")
     if isinstance(error, LibraryError):
         return unavailable(error, backend)
     return ReplyError(500, "The service failed; its log has the cause.")

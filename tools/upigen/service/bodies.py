@@ -1,6 +1,7 @@
-"""Reads a request's body, within limits."""
+"""Reads a request's body, within limits, and the context that it wants back."""
 
 import json
+from contextlib import suppress
 
 import orjson
 from starlette.requests import ClientDisconnect, Request
@@ -34,6 +35,17 @@ async def read_envelope(request: Request) -> Document:
         exact = json.loads(text.lstrip("\ufeff"))["requestContext"]
         envelope["requestContext"] = orjson.Fragment(json.dumps(exact))
     return envelope
+
+
+def context_of(request: Request) -> Document:
+    """From the address: a JSON object or array comes back as such, and anything else as text."""
+    text = request.query_params.get("requestContext") if request.scope["query_string"] else None
+    if not text:
+        return {}
+    with suppress(RefusedError):
+        if isinstance(parse(text), dict | list):
+            return {"requestContext": orjson.Fragment(text.lstrip("\ufeff"))}
+    return {"requestContext": text}
 
 
 async def _body(request: Request) -> bytearray:

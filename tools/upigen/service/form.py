@@ -2,9 +2,8 @@
 
 from itertools import count
 
-from fastapi import FastAPI, Response
+from fastapi import FastAPI, Request, Response
 from fastapi.responses import HTMLResponse
-from fastapi.staticfiles import StaticFiles
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from .. import _resources
@@ -12,9 +11,11 @@ from .._wording import show
 from ..runtime import UPI_LEVEL
 from ..tables import resolved_schema
 from .backend import Backend
-from .replies import SAFETY_HEADERS, ReplyError
+from .replies import SAFETY_HEADERS, ReplyError, cacheable
 
 _WEB = _resources.TEMPLATES / "web"
+# Not from the machine's own table, which may call a script plain text.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def add_form(app: FastAPI, backend: Backend) -> None:
@@ -52,4 +53,11 @@ def add_form(app: FastAPI, backend: Backend) -> None:
         )
         return HTMLResponse(html, headers=SAFETY_HEADERS)
 
-    app.mount("/static", StaticFiles(directory=_WEB / "static"))
+    files = {each.name: each for each in (_WEB / "static").iterdir() if each.suffix in _MEDIA_TYPES}
+    contents = {name: path.read_bytes() for name, path in files.items()}
+
+    @app.get("/static/{name}", include_in_schema=False)
+    async def static(name: str, request: Request) -> Response:
+        if name not in files:
+            raise ReplyError(404, f"No file is named {show(name)}.")
+        return cacheable(request, contents[name], _MEDIA_TYPES[files[name].suffix])

@@ -49,6 +49,9 @@ def document(app: FastAPI, catalogue: Catalogue, needs_credentials: bool) -> Sch
         {"name": "upi", "in": "path", "required": True, "schema": _TEXT},
         {"name": "explain", "in": "query", "schema": _FLAG},
     ]
+    for path in ("/api/records/{upi}", "/api/search", "/api/schemas"):
+        context = {"name": "requestContext", "in": "query", "schema": _TEXT}
+        api["paths"][path]["get"]["parameters"].append(context)
     api["components"] = {"schemas": _templates(catalogue) | _envelopes()}
     if needs_credentials:
         api["components"]["securitySchemes"] = {"basic": {"type": "http", "scheme": "basic"}}
@@ -101,9 +104,8 @@ def _templates(catalogue: Catalogue) -> dict[str, Schema]:
 
 def _envelopes() -> dict[str, Schema]:
     def reply(*required: str, **properties: Schema) -> Schema:
-        return _object(
-            [*required, "responseCode"], responseCode=_COUNT, message=_TEXT, **properties
-        )
+        common = {"responseCode": _COUNT, "message": _TEXT, "requestContext": context}
+        return _object([*required, "responseCode", "message"], **common, **properties)
 
     context = {"description": "Anything. It is given back as it is."}
     return {
@@ -114,7 +116,6 @@ def _envelopes() -> dict[str, Schema]:
         "RecordReply": reply(
             "record",
             record=_named("Record"),
-            requestContext=context,
             local={"description": "Whether a sandbox issued the code, and not DSB.", **_FLAG},
             notDerived={"type": "object", "additionalProperties": _TEXT},
             cfi=_array(_object(["letter", "name"], letter=_TEXT, name=_TEXT, meaning={})),
@@ -130,13 +131,16 @@ def _envelopes() -> dict[str, Schema]:
             records={**_array(_named("Record")), "maxItems": LARGEST_PAGE},
             localCodes=_array(_TEXT),
         ),
-        "SchemasReply": reply(names=_array(_TEXT), schemaName=_TEXT, schema={"type": "object"}),
+        "SchemasReply": reply(
+            names=_array(_TEXT),
+            schemaName=_TEXT,
+            schema={"type": "object"},
+            schemas={"type": "object", "additionalProperties": {"type": "object"}},
+        ),
         "HealthReply": reply(
             "status", status=_TEXT, library={"enum": ["none", "records", "sandbox"]}
         ),
         "ErrorReply": reply(
-            "message",
-            requestContext=context,
             Errors=_array(_object(["path", "message"], path=_TEXT, message=_TEXT)),
         ),
     }

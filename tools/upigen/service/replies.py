@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from zlib import crc32
 
 import orjson
+from starlette.requests import Request
 from starlette.responses import Response
 
 from ..jobs import fault_list
@@ -21,7 +23,17 @@ def json_response(content: object, status: int = 200) -> Response:
     return Response(orjson.dumps(content), status, SAFETY_HEADERS, "application/json")
 
 
+def cacheable(request: Request, content: bytes, media_type: str) -> Response:
+    """A browser keeps it, but asks each time whether it has changed."""
+    tag = f'"{len(content):x}-{crc32(content):x}"'
+    headers = SAFETY_HEADERS | {"etag": tag, "cache-control": "no-cache"}
+    if tag in request.headers.get("if-none-match", ""):
+        return Response(None, 304, headers)
+    return Response(content, 200, headers, media_type)
+
+
 def reply(status: int = 200, /, **fields: Any) -> Response:
+    fields.setdefault("message", "Success")
     return json_response({**fields, "responseCode": status}, status)
 
 
