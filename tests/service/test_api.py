@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
+import httpx
 import pytest
 from jsonschema import Draft4Validator
 from tests.support import examples, record, request, with_check_character, write_lines
-from tests.support.serving import upigen_serving
+from tests.support.serving import serving, upigen_serving
 from upigen.library import Library
 
 CODE = record()["Identifier"]["UPI"]
@@ -27,7 +28,7 @@ def post(client, document, query="", **envelope):
 
 def test_a_record_is_retrieved_by_product_and_by_code(sandbox):
     context = {"id": ["</script>", 1, None]}
-    expected = {"record": record(), "local": False, "responseCode": 200}
+    expected = {"record": record(), "local": False, "message": "Success", "responseCode": 200}
     assert body(post(sandbox, request(), requestContext=context)) == expected | {
         "requestContext": context
     }
@@ -85,6 +86,8 @@ def test_a_refusal_has_the_command_line_s_faults(sandbox, upigen):
         ("GET", "/api/schemas?schemaName=../../pyproject.toml", 404),
         ("GET", "/static/%2e%2e/page.html.jinja", 404),
         ("GET", "/static/%00", 404),
+        ("GET", "/static/" + "a" * 5000, 404),
+        ("GET", "/static/", 404),
         ("GET", "/form/Nothing", 404),
         ("GET", "/docs", 404),
         ("DELETE", f"/api/records/{CODE}", 405),
@@ -102,14 +105,13 @@ def test_every_error_has_the_envelope(sandbox, method, path, status):
         ("EUR-EuroSTR-COMPOUND srccsp usd", ["Fixed_Float"]),
         ("NA/Fwd NDF", ["NDF"]),
         ("libor INR", []),
-        ('"ndf* (', ["NDF"]),
-        ("ndf OR basis", []),
+        ("ndf or basis", []),
         ("'; DROP TABLE records; --", []),
         ("%", []),
         ("é\0", []),
     ],
 )
-def test_search_takes_words_and_nothing_else(sandbox, query, use_cases):
+def test_search_takes_plain_words(sandbox, query, use_cases):
     found = body(sandbox.get("/api/search", params={"query": query}))
     assert ([each["Header"]["UseCase"] for each in found["records"]], found["totalResults"]) == (
         use_cases,
@@ -231,6 +233,61 @@ def test_a_misspelt_parameter_creates_nothing_and_a_context_comes_back_exactly(s
         post(sandbox, request(DeliveryType="CASH"), "?Create=false", requestContext=10**30 + 1), 400
     )
     assert refusal["requestContext"] == 10**30 + 1
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        f"/api/records/{CODE}",
+        "/api/records/QZ1",
+        "/api/search",
+        "/api/schemas",
+        "/api/search?query=(",
+    ],
+)
+@pytest.mark.parametrize(
+    ("given", "echo"), [(f'{{"id": [{10**30}]}}', {"id": [10**30]}), ("run 7", "run 7"), ("{", "{")]
+)
+def test_a_context_in_the_address_comes_back(sandbox, path, given, echo):
+    address = httpx.URL(path).copy_add_param("requestContext", given)
+    assert sandbox.get(address).json()["requestContext"] == echo
+
+
+def test_a_schema_is_also_given_under_its_name(sandbox):
+    name = "Rates.Swap.Basis.UPI.V1"
+    reply = body(sandbox.get("/api/schemas", params={"schemaName": name}))
+    assert (reply["schemas"], reply["message"]) == ({name: reply["schema"]}, "Success")
+
+
+@pytest.mark.parametrize(
+    "path", ["/", "/static/main.js", "/api/health", f"/api/records/{CODE}", "/api/records/QZ1"]
+)
+def test_head_answers_as_get_does(sandbox, path):
+    head, get = sandbox.head(path), sandbox.get(path)
+    assert (head.status_code, head.content) == (get.status_code, b"")
+    assert int(head.headers["content-length"]) == len(get.content)
+
+
+def test_a_blank_parameter_has_its_default(sandbox):
+    found = body(sandbox.get("/api/search?pageSize=&query=ndf&pageNum=%20"))
+    assert (found["pageSize"], found["pageNum"], found["totalResults"]) == (100, 1, 1)
+    assert body(post(sandbox, request(), "?explain=&create="))["record"] == record()
+    assert "names" in body(sandbox.get("/api/schemas?schemaName="))
+
+
+def test_the_form_s_files_have_their_types_whatever_the_machine_says():
+    program = (
+        "import mimetypes, sys; from upigen.cli.main import main; "
+        "[mimetypes.add_type('text/plain', each) for each in ('.js', '.css', '.svg')]; "
+        "main(['serve', '--port', '0'])"
+    )
+    types = {"main.js": "text/javascript", "style.css": "text/css", "icon.svg": "image/svg+xml"}
+    with serving([sys.executable, "-c", program]) as server, server.client() as client:
+        for name, media_type in types.items():
+            headers = client.get(f"/static/{name}").headers
+            assert headers["content-type"].startswith(media_type)
+            again = client.get(f"/static/{name}", headers={"if-none-match": headers["etag"]})
+            assert again.status_code == 304
 
 
 def test_a_record_with_an_odd_header_can_be_looked_up(sandbox, sandbox_path):
