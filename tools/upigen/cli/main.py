@@ -15,7 +15,11 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    streams.prepare()
+    with streams.prepared():
+        return _run(arguments)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     # Documents and schemas are trees, so searching them for cycles is wasted time.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     options = parser().parse_args(arguments)

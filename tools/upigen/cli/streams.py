@@ -1,19 +1,59 @@
-"""Standard streams that may be closed."""
+"""Standard streams that behave alike on every system, and may be closed."""
 
+import errno
 import os
 import sys
-from typing import TextIO
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from typing import Any, TextIO
 
 
-def prepare() -> None:
+class _Output:
+    """Windows gives EINVAL for a write to a closed pipe, where others give EPIPE."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    @property
+    def buffer(self) -> "_Output":
+        return _Output(self._stream.buffer)
+
+    def write(self, data: Any) -> Any:
+        return _translated(self._stream.write, data)
+
+    def flush(self) -> None:
+        _translated(self._stream.flush)
+
+
+def _translated(call: Callable[..., object], *arguments: object) -> object:
+    try:
+        return call(*arguments)
+    except OSError as error:
+        if error.errno == errno.EINVAL:
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+        raise
+
+
+@contextmanager
+def prepared() -> Iterator[None]:
+    """What goes to a file or a pipe is UTF-8, whatever the locale."""
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         stream = getattr(sys, name)
         if stream is None:
-            setattr(sys, name, open(os.devnull, mode))  # noqa: PTH123, SIM115
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115
         elif mode == "w" and hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    out: Any = _Output(sys.stdout)
+    err: Any = _Output(sys.stderr)
+    with redirect_stdout(out), redirect_stderr(err):
+        yield
 
 
 def discard(stream: TextIO) -> None:
     """Makes further writes succeed, Python's own last flush among them."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    with suppress(OSError):  # a stream that a program put in place may have no descriptor
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
