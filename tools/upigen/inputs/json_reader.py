@@ -13,6 +13,7 @@ from .text import blocks
 _DOCUMENTS_PER_BATCH = 500
 _ARRAY_START = re.compile(r"\[\s*(?:\{|$)")
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
+_RECORDS_KEY = re.compile(r'\s*"records"\s*:\s*\[')
 _REST_LOST = " The rest of the file was not read, because the next document cannot be found."
 _raw_decode = json.JSONDecoder().raw_decode
 
@@ -32,7 +33,11 @@ class Lines:
             return
         for line, text in enumerate(self.text.split("\n"), self.first):
             if text and not text.isspace():
-                yield _row(line, text)
+                row = _row(line, text)
+                if '"record' in text:
+                    yield from _unwrapped(row)
+                else:
+                    yield row
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,8 @@ class Documents:
 
     def rows(self, notes: Notes) -> Iterator[Row]:
         for line, text in self.texts:
-            yield _row(line, text) if isinstance(text, str) else Row(line, None, [text])
+            row = _row(line, text) if isinstance(text, str) else Row(line, None, [text])
+            yield from _unwrapped(row)
 
 
 def _row(line: int, text: str) -> Row:
@@ -53,6 +59,35 @@ def _row(line: int, text: str) -> Row:
         return Row(line, parse(text), (), text)
     except RefusedError as error:
         return Row(line, None, error.faults)
+
+
+def _unwrapped(row: Row) -> list[Row]:
+    """What a saved body of DSB's API or upigen's holds under `record` or `records`."""
+    if type(row.document) is dict and "Header" not in row.document:
+        if type(record := row.document.get("record")) is dict:
+            return [Row(row.line, record)]
+        if type(records := row.document.get("records")) is list:
+            return [Row(row.line, each) for each in records]
+    return [row]
+
+
+def starts_list_of_records(head: str) -> bool:
+    start = len(head) - len(head.lstrip())
+    return _records_start(head, start, len(head)) is not None
+
+
+def _records_start(text: str, start: int, end: int) -> int | None:
+    """Where the list under `records` starts, if the document at `start` is such an answer."""
+    if not text.startswith("{", start) or text.find('"records"', start, end) < 0:
+        return None
+    member = start + 1
+    for match, depth in structure(text, start):
+        if depth <= 0 or text[member : match.start()].lstrip().startswith('"Header"'):
+            break
+        if depth == 2 and _RECORDS_KEY.fullmatch(text, member, match.end()):
+            return match.end()
+        member = match.end()
+    return None
 
 
 def is_object_line(line: str) -> bool:
@@ -96,13 +131,24 @@ class _Splitter:
 
     def documents(self) -> Iterator[tuple[int, str | Fault]]:
         in_array = False
+        around_records: bool | None = None  # within an answer's list: `in_array` outside it
         while first := self._next_character():
+            if first == "]" and around_records is not None:
+                in_array, around_records = around_records, None
+                if not self._skip_rest_of_answer():
+                    yield self._line, Fault("", "The answer is cut short after its records.")
+                    return
+                continue
             if first == ("]" if in_array else "["):
                 in_array = not in_array
                 self._take(self._at + 1)
                 continue
             line, end = self._line, self._end()
-            if end is not None:
+            start = _records_start(self._text, self._at, end or len(self._text))
+            if start is not None and around_records is None:
+                in_array, around_records = True, in_array
+                self._take(start)
+            elif end is not None:
                 text = self._take(end)
                 yield line, text if len(text) <= LONGEST_LINE else Fault("", TOO_LONG)
             elif len(self._text) - self._at > LONGEST_LINE:
@@ -115,6 +161,12 @@ class _Splitter:
                 return
         if in_array:
             yield self._line, Fault("", "The file ends before its array does; it may be cut short.")
+
+    def _skip_rest_of_answer(self) -> bool:
+        self._text, self._at = '{"records":[' + self._text[self._at :], 0
+        end = self._end()
+        self._take(end or 0)
+        return end is not None
 
     def _next_character(self) -> str:
         while True:
