@@ -160,3 +160,30 @@ def test_a_program_that_waits_for_each_answer_gets_it():
             print(GOOD, file=process.stdin, flush=True)
             assert json.loads(process.stdout.readline()) == PRODUCTS[0]
         watchdog.cancel()
+
+
+@pytest.mark.parametrize("indent", [None, 1])
+@pytest.mark.parametrize("copies", [1, 1500], ids=["short", "over the limit of a document"])
+def test_saved_answers_of_the_api(upigen, indent, copies):
+    answers = [
+        {"query": '"records":[', "records": REQUESTS * copies, "more": {"pages": [1]}},
+        {"records": []},
+        {"record": REQUESTS[0], "requestContext": {"records": [1]}},
+    ]
+    for text in (
+        "\n".join(json.dumps(each, indent=indent) for each in answers),
+        json.dumps(answers, indent=indent),
+    ):
+        run = derive(upigen, text)
+        assert (run.status, run.lines) == (0, PRODUCTS * copies + PRODUCTS[:1])
+
+
+def test_an_answer_among_json_lines(upigen):
+    run = derive(upigen, f'{GOOD}\n{{"records": [{GOOD}, 7]}}\n{{"record": {GOOD}}}\n')
+    assert [each.get("Line") for each in run.lines] == [None, None, 2, None]
+
+
+@pytest.mark.parametrize("cut", [1, 2, 40])
+def test_an_answer_that_is_cut_short_is_reported(upigen, cut):
+    run = derive(upigen, json.dumps({"records": REQUESTS})[:-cut])
+    assert (run.status, run.lines[:2], "Errors" in run.lines[-1]) == (1, PRODUCTS[:2], True)

@@ -5,7 +5,9 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any
 
-_FORMATS = "JSON, a JSON array, JSON Lines, CSV, TSV or xlsx, also gzipped; - is standard input"
+_FORMATS = (
+    "JSON, JSON Lines, CSV, TSV or xlsx, also gzipped, zipped or in a folder; - is standard input"
+)
 
 
 def add_command(

@@ -123,7 +123,8 @@ def _missing_file(options: Namespace) -> Path:
     path: Path = options.missing
     if str(path) == "-":
         raise CannotRunError("--missing needs a file; standard output has the results.")
-    for other in map(Path, (options.library, *options.files)):
+    sources = check_inputs(options.files, reading_from(options))
+    for other in (options.library, *(Path(each.path) for each in sources)):
         if path.exists() and other.exists() and path.samefile(other):
             raise CannotRunError(f"--missing would overwrite {other}; name another file.")
     return path

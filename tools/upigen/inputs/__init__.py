@@ -1,33 +1,32 @@
-"""Private. Users' bytes as rows: encodings, JSON, CSV and xlsx."""
+"""Private. Users' bytes as rows: folders, archives, encodings, JSON, CSV and xlsx."""
 
-from .delimited import DELIMITERS, RawRow, split_rows
-from .json_reader import Documents, document_batches, is_json_lines, is_object_line, line_batches
+from .archives import File, files_in
+from .json_reader import Documents
 from .json_text import parse, parse_exactly
-from .rows import DEEPEST_NESTING, LONGEST_LINE, MANY_ROWS, Batch, Input, Notes, Reading, Row, where
-from .text import Bytes, decoded
-from .workbook import sheets
+from .opening import Grid, NotDataError, content_of, is_named_as_data, is_named_as_prose
+from .rows import DEEPEST_NESTING, MANY_ROWS, Batch, Block, Input, Notes, Reading, Row, where
+from .sources import Source, check_inputs
 
 __all__ = [
     "DEEPEST_NESTING",
-    "DELIMITERS",
-    "LONGEST_LINE",
     "MANY_ROWS",
     "Batch",
-    "Bytes",
+    "Block",
     "Documents",
+    "File",
+    "Grid",
     "Input",
+    "NotDataError",
     "Notes",
-    "RawRow",
     "Reading",
     "Row",
-    "decoded",
-    "document_batches",
-    "is_json_lines",
-    "is_object_line",
-    "line_batches",
+    "Source",
+    "check_inputs",
+    "content_of",
+    "files_in",
+    "is_named_as_data",
+    "is_named_as_prose",
     "parse",
     "parse_exactly",
-    "sheets",
-    "split_rows",
     "where",
 ]

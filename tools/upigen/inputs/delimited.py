@@ -1,92 +1,141 @@
 """Lines of CSV or TSV as cells. A stray quote spoils its own row and no other."""
 
 import csv
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 
 from ..runtime import Fault
-from .rows import LONGEST_LINE, TOO_LONG
+from .rows import LONGEST_LINE, TOO_LONG, Block
 from .text import blocks
 
 DELIMITERS = ",;\t|"
 _MOST_LINES_IN_A_ROW = 200
-_UNCLOSED = "A quote is opened here and not closed."
+_UNCLOSED = Fault("", "A quote is opened here and not closed.")
+_CUT_SHORT = Fault("", "The file ends in the middle of this row; it may be cut short.")
+_PADDED_QUOTE = re.compile(rf'(?:^|[{DELIMITERS}]) +"', re.MULTILINE)
 
-RawRow = tuple[int, list[str] | Fault]
 
-
-def split_rows(chunks: Iterable[str], delimiter: str) -> Iterator[RawRow]:
+def split_blocks(chunks: Iterable[str], delimiter: str) -> Iterator[Block]:
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
-    last_character = "\n"
+    return _Splitter(chunks, delimiter).blocks()
 
-    def watched() -> Iterator[str]:
-        nonlocal last_character
+
+def _is_padded(text: str) -> bool:
+    """Only where spaces stand before a quote are they dropped from the start of a cell."""
+    return ' "' in text and _PADDED_QUOTE.search(text) is not None
+
+
+class _Splitter:
+    def __init__(self, chunks: Iterable[str], delimiter: str) -> None:
+        self._delimiter = delimiter
+        self._texts = blocks(self._watched(chunks))
+        self._ahead: deque[tuple[int, str | None]] = deque()
+        self._ends_within_a_line = False
+        self._before: list[str] = []
+
+    def _watched(self, chunks: Iterable[str]) -> Iterator[str]:
         chunk = "\n"
         for chunk in chunks:
             yield chunk
-        last_character = chunk[-1:]
+        self._ends_within_a_line = not chunk.endswith("\n")
 
-    lines, width = _lines(watched()), 0
-    ahead: deque[tuple[int, str | None]] = deque()
-    while entry := (ahead.popleft() if ahead else next(lines, None)):
-        number, line = entry
-        if line is None:
-            yield number, Fault("", TOO_LONG)
-            continue
-        cells = _quoted_row(line, delimiter, ahead, lines) if '"' in line else line.split(delimiter)
-        if isinstance(cells, list):
-            if last_character != "\n" and not ahead and len(cells) < width and line.strip():
-                cells = Fault("", "The file ends in the middle of this row; it may be cut short.")
+    def blocks(self) -> Iterator[Block]:
+        for first, text in self._texts:
+            if text is not None and (rows := self._a_row_a_line(text)):
+                self._before = rows[-1]
+                yield Block(range(first, first + len(rows)), rows)
+                continue
+            self._queue(first, text)
+            while self._ahead:
+                yield self._line_by_line()
+
+    def _a_row_a_line(self, text: str) -> list[list[str]] | None:
+        """Most text needs no closer look."""
+        lines, delimiter = text.split("\n"), self._delimiter
+        if self._ends_within_a_line:
+            return None
+        if '"' not in text:
+            return [line.split(delimiter) for line in lines]
+        if _is_padded(text):
+            return None
+        try:
+            rows = list(csv.reader(lines, delimiter=delimiter, strict=True))
+        except csv.Error:
+            return None
+        return rows if len(rows) == len(lines) else None
+
+    def _queue(self, first: int, text: str | None) -> None:
+        self._ahead.extend(enumerate([None] if text is None else text.split("\n"), first))
+
+    def _line_by_line(self) -> Block:
+        numbers, rows, faults = [], [], {}
+        last = self._ahead[-1][0]
+        while self._ahead and self._ahead[0][0] <= last:
+            number, line = self._ahead.popleft()
+            cells = Fault("", TOO_LONG) if line is None else self._cells(line)
+            if isinstance(cells, Fault):
+                faults[number], cells = cells, []
             else:
-                width = len(cells)
-        yield number, cells
+                self._before = cells
+            numbers.append(number)
+            rows.append(cells)
+        return Block(numbers, rows, faults)
 
+    def _cells(self, line: str) -> list[str] | Fault:
+        cells = self._quoted_row(line) if '"' in line else line.split(self._delimiter)
+        is_last = self._ends_within_a_line and not self._ahead and line.strip()
+        is_short = isinstance(cells, list) and len(cells) < len(self._before)
+        return _CUT_SHORT if is_last and is_short else cells
 
-def _lines(chunks: Iterable[str]) -> Iterator[tuple[int, str | None]]:
-    for first, text in blocks(chunks):
-        yield from enumerate([None] if text is None else text.split("\n"), first)
+    def _quoted_row(self, first: str) -> list[str] | Fault:
+        """A cell may go on over further lines, which are used up only if the row makes sense."""
+        further: list[str] = []
+        delimiter, is_padded = self._delimiter, _is_padded(first)
+        try:
+            lines = self._feed(first, further)
+            cells = next(
+                csv.reader(lines, delimiter=delimiter, skipinitialspace=is_padded, strict=True)
+            )
+        except csv.Error:
+            if further:
+                return _UNCLOSED
+            # Text or padding after a closing quote, which spreadsheets accept.
+            cells = next(csv.reader([first + "\n"], delimiter=delimiter, skipinitialspace=True))
+            return _UNCLOSED if cells[-1].endswith("\n") else cells
+        if further and self._swallows_rows(first, further, len(cells)):
+            return _UNCLOSED
+        for _ in further:
+            self._ahead.popleft()
+        return cells
 
-
-def _quoted_row(
-    first: str,
-    delimiter: str,
-    ahead: deque[tuple[int, str | None]],
-    lines: Iterator[tuple[int, str | None]],
-) -> list[str] | Fault:
-    """A cell may go on over further lines, which are used up only if the row then makes sense."""
-    further: list[str] = []
-
-    def feed() -> Iterator[str]:
+    def _feed(self, first: str, further: list[str]) -> Iterator[str]:
         yield first + "\n"
         size = len(first)
         while len(further) < _MOST_LINES_IN_A_ROW:
-            if len(further) == len(ahead):
-                if (entry := next(lines, None)) is None:
+            if len(further) == len(self._ahead):
+                if (entry := next(self._texts, None)) is None:
                     return
-                ahead.append(entry)
-            line = ahead[len(further)][1]
+                self._queue(*entry)
+            line = self._ahead[len(further)][1]
             if line is None or (size := size + len(line)) > LONGEST_LINE:
                 return
             further.append(line)
             yield line + "\n"
 
-    try:
-        cells = next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True))
-    except csv.Error:
-        if further:
-            return Fault("", _UNCLOSED)
-        # Text or padding after a closing quote, which spreadsheets accept.
-        cells = next(csv.reader([first + "\n"], delimiter=delimiter, skipinitialspace=True))
-        return Fault("", _UNCLOSED) if cells[-1].endswith("\n") else cells
-    # Two stray quotes can look like one cell, but then its lines are whole rows by themselves.
-    whole = [_is_whole_row(line, delimiter, len(cells)) for line in (first, *further)]
-    if whole[0] and any(whole[1:]):
-        return Fault("", _UNCLOSED)
-    for _ in further:
-        ahead.popleft()
-    return cells
+    def _swallows_rows(self, first: str, further: list[str], width: int) -> bool:
+        """Two stray quotes can look like one cell, but then its lines are rows like the others."""
+        own, *others = (line.split(self._delimiter) for line in (first, *further))
+        return len(own) >= width and any(
+            len(cells) == width and _are_alike(cells, neighbour)
+            for cells in others
+            for neighbour in (own, self._before)
+        )
 
 
-def _is_whole_row(line: str, delimiter: str, width: int) -> bool:
-    """In prose a space follows a comma."""
-    return line.count(delimiter) - line.count(f"{delimiter} ") >= width - 1
+def _are_alike(cells: list[str], others: list[str]) -> bool:
+    """Trades share words, such as a currency or a delivery type. Amounts share groups of digits."""
+    return any(
+        cell == other and any(map(str.isalpha, cell))
+        for cell, other in zip(cells, others, strict=False)
+    )

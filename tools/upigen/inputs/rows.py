@@ -1,8 +1,8 @@
 """What every reader gives."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
@@ -32,6 +32,25 @@ class Reading:
     encoding: str | None = None
     sheet: str | None = None
 
+    @property
+    def holds_requests(self) -> bool:
+        return not self.holds_records
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Rows of a table as cells, with their numbers."""
+
+    lines: Sequence[int]
+    rows: list[list[str]]
+    faults: Mapping[int, Fault] = field(default_factory=dict)
+    """By line. A row that could not be read has no cells."""
+
+    def part(self, start: int) -> "Block":
+        lines = self.lines[start:]
+        faults = {line: each for line, each in self.faults.items() if line in lines}
+        return Block(lines, self.rows[start:], faults)
+
 
 @dataclass(slots=True)
 class Row:
@@ -59,6 +78,7 @@ class Input:
     columns: Sequence[str] | None
     """None for JSON."""
     batches: Iterator[Batch]
+    is_one_of_many: bool = False
 
 
 def where(name: str, is_table: bool, line: int, fault: Fault) -> str:

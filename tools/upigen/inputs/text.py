@@ -4,8 +4,7 @@ import codecs
 import gzip
 import io
 import re
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from .._errors import CannotRunError
@@ -27,7 +26,10 @@ _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in
 class Bytes(io.RawIOBase):
     """A stream whose start can be looked at first, even if it is a pipe."""
 
-    def __init__(self, stream: io.BufferedIOBase, name: str) -> None:
+    def __init__(self, stream: io.BufferedIOBase, name: str, packing: str = "") -> None:
+        self.count: Callable[[int], None] | None = None
+        """Is told the size of each piece that is read."""
+        self._packing = packing
         self._stream = stream
         self._name = name
         self.head = self._unread = b""
@@ -45,13 +47,23 @@ class Bytes(io.RawIOBase):
 
     def _read(self, size: int) -> bytes:
         try:
-            return self._stream.read1(size)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise CannotRunError(f"{self._name}: the gzip data is damaged: {error}.") from None
+            data = self._stream.read1(size)
+        except Exception as error:  # each unpacker has several kinds of its own
+            if not self._packing or isinstance(error, CannotRunError):
+                raise
+            message = f"{self._name}: the {self._packing} data is damaged: {error}."
+            raise CannotRunError(message) from None
+        if self.count:
+            self.count(len(data))
+        return data
+
+    @property
+    def is_zip(self) -> bool:
+        return self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
     def uncompressed(self) -> "Bytes":
         if self.head.startswith(b"\x1f\x8b"):
-            return Bytes(gzip.GzipFile(fileobj=self), self._name)
+            return Bytes(gzip.GzipFile(fileobj=self), self._name, "gzip")
         return self
 
 

@@ -1,60 +1,95 @@
 """The sheets of an xlsx file as rows of text."""
 
 import re
-import shutil
 import tempfile
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from datetime import date, datetime, time
-from typing import Any
-from zipfile import ZipFile
+from itertools import repeat
+from typing import IO, TYPE_CHECKING, Any
 
 from .._errors import CannotRunError
 from ..runtime import Fault
-from .delimited import RawRow
-from .rows import LONGEST_LINE, TOO_LONG, Notes
-from .text import Bytes
+from .rows import LONGEST_LINE, TOO_LONG, Block, Notes
+from .sheet_cells import cell_text
 
+if TYPE_CHECKING:
+    from zipfile import ZipFile
+
+_ROWS_PER_BLOCK = 1000
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")\d+"')
+# What openpyxl would misread: the namespaces of Strict Open XML, and an escaped underscore, of
+# which it drops so much that the text after it looks like an escape.
+_REWRITTEN = {
+    b'"http://purl.oclc.org/ooxml/spreadsheetml/': (
+        b'"http://schemas.openxmlformats.org/spreadsheetml/2006/'
+    ),
+    b'"http://purl.oclc.org/ooxml/officeDocument/': (
+        b'"http://schemas.openxmlformats.org/officeDocument/2006/'
+    ),
+    b"_x005F_": b"_x005f_",
+}
+_MISREAD = re.compile(b"|".join(map(re.escape, _REWRITTEN)))
 
 
-def sheets(data: Bytes, name: str, stack: ExitStack, notes: Notes) -> dict[str, Iterator[RawRow]]:
+def sheets(
+    archive: "ZipFile", name: str, stack: ExitStack, notes: Notes
+) -> dict[str, Iterator[Block]]:
     import openpyxl  # slow to load, and most runs have no workbook
 
-    # A zip file is read from its end, which a pipe does not allow.
-    copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    shutil.copyfileobj(data, copy)
-
     def load(data_only: bool) -> Any:
-        book = openpyxl.load_workbook(copy, read_only=True, data_only=data_only)
+        book: Any = openpyxl.load_workbook(file, read_only=True, data_only=data_only)
+        book._date_formats = set()  # or a number too large for a date would become #VALUE!
         return stack.enter_context(closing(book))
 
     with _reading(name):
-        found = _features(ZipFile(copy))
+        found = _features(archive)
+        file: Any = archive.fp
+        if _MISREAD in found:
+            file = _rewritten(archive, stack.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
         values = load(data_only=True)
         formulas = load(data_only=False) if _FORMULA in found else None
     if _MERGED in found:
         notes[f"{name} has cells merged over several rows; only the top row has their value."] = 0
     return {
-        sheet.title: _rows(sheet, formulas and formulas[sheet.title], name)
+        sheet.title: _blocks(sheet, formulas and formulas[sheet.title], name)
         for sheet in values.worksheets
     }
 
 
-def _features(archive: ZipFile) -> set[re.Pattern[bytes]]:
+def _pieces(archive: "ZipFile", member: str) -> Iterator[bytes]:
+    """Cut only before a tag, unless a piece has none."""
+    with archive.open(member) as file:
+        rest = b""
+        while chunk := file.read(1 << 20):
+            cut = max(chunk.rfind(b"<"), 0)
+            yield rest + chunk[:cut]
+            rest = chunk[cut:]
+        yield rest
+
+
+def _features(archive: "ZipFile") -> set[re.Pattern[bytes]]:
     """What openpyxl does not tell when it streams a workbook."""
-    if "[Content_Types].xml" not in archive.namelist():
-        raise ValueError("it is a zip archive; unzip it first")
-    found = set()
-    for member in (each for each in archive.namelist() if "/worksheets/" in each):
-        with archive.open(member) as file:
-            text = b""
-            while chunk := file.read(1 << 20):
-                text = text[-100:] + chunk
-                found |= {each for each in (_FORMULA, _MERGED) if each.search(text)}
-    return found
+    return {
+        pattern
+        for member in archive.namelist()
+        if member.endswith(".xml")
+        for piece in _pieces(archive, member)
+        for pattern in ((_FORMULA, _MERGED, _MISREAD) if "/worksheets/" in member else (_MISREAD,))
+        if pattern.search(piece)
+    }
+
+
+def _rewritten(archive: "ZipFile", file: IO[bytes]) -> IO[bytes]:
+    from zipfile import ZipFile
+
+    with ZipFile(file, "w") as copy:
+        for member in dict.fromkeys(archive.namelist()):
+            with copy.open(member, "w", force_zip64=True) as target:
+                for piece in _pieces(archive, member):
+                    target.write(_MISREAD.sub(lambda match: _REWRITTEN[match[0]], piece))
+    return file
 
 
 @contextmanager
@@ -66,29 +101,20 @@ def _reading(name: str) -> Iterator[None]:
         raise CannotRunError(f"{name} cannot be read as an xlsx workbook: {error}") from error
 
 
-def _rows(sheet: Any, formulas: Any, name: str) -> Iterator[RawRow]:
+def _blocks(sheet: Any, formulas: Any, name: str) -> Iterator[Block]:
     for each in filter(None, (sheet, formulas)):
         each.reset_dimensions()  # some programs state them wrongly
-    rows = map(_with_formulas, sheet.rows, formulas.values) if formulas else sheet.values
+    first, size, rows, faults = 1, 0, [], {}
     with _reading(name):
-        for number, values in enumerate(rows, 1):
-            cells = [_text(value) for value in values]
-            yield number, cells if sum(map(len, cells)) <= LONGEST_LINE else Fault("", TOO_LONG)
-
-
-def _with_formulas(cells: Iterable[Any], formulas: Iterable[object]) -> list[object]:
-    """A formula that was never calculated is not an empty cell; as its text, it gets refused."""
-    return [
-        formula if cell.value is None and cell.data_type == "n" else cell.value
-        for cell, formula in zip(cells, formulas, strict=True)
-    ]
-
-
-def _text(value: object) -> str:
-    if isinstance(value, datetime) and value.time() == time():
-        value = value.date()
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return "" if value is None else str(value)
+        pairs = zip(sheet.rows, formulas.values if formulas else repeat(()), strict=False)
+        for number, (row, row_formulas) in enumerate(pairs, 1):
+            cells = list(map(cell_text, row, row_formulas or repeat(None)))
+            length = sum(map(len, cells))
+            if length > LONGEST_LINE:
+                faults[number], cells = Fault("", TOO_LONG), []
+            rows.append(cells)
+            size += length + len(cells)
+            if len(rows) == _ROWS_PER_BLOCK or size > LONGEST_LINE:
+                yield Block(range(first, number + 1), rows, faults)
+                first, size, rows, faults = number + 1, 0, [], {}
+    yield Block(range(first, first + len(rows)), rows, faults)

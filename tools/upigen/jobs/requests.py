@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from itertools import repeat
 from pathlib import Path
 
 from .._packages import open_package
 from .._parallel import ordered_map
 from .._wording import printable
-from ..inputs import Batch, Input, Notes, Reading, Row, where
+from ..inputs import Batch, Notes, Reading, Row, where
 from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
-from ..tables import check_inputs, open_input, open_inputs
+from ..tables import columns_and_inputs, open_inputs
 from .results import Layout, csv_layouts, refusal
 
 
@@ -62,24 +63,22 @@ def derive_files(
 ) -> tuple[list[str], Iterator[Outcome]]:
     """The header, if the format is CSV, and the outcome of each batch."""
     header: list[str] = []
-    inputs: Iterator[Input] = open_inputs(paths, reading, notes)
-    layouts = [Layout(format)] * len(paths)
     if format == "csv":
-        check_inputs(paths, reading)
-        opened = [stack.enter_context(open_input(path, reading, notes)) for path in paths]
-        header, layouts = csv_layouts([each.columns for each in opened])
-        inputs = iter(opened)
+        columns, inputs = columns_and_inputs(paths, reading, notes, stack)
+        header, layouts = csv_layouts(columns)
+    else:
+        inputs, layouts = open_inputs(paths, reading, notes), []
     tasks = (
         _Task(
             each.name,
             each.columns is not None,
-            len(paths) > 1,
+            each.is_one_of_many,
             batch,
             layout,
             reading.products,
             resolver,
         )
-        for each, layout in zip(inputs, layouts, strict=True)
+        for each, layout in zip(inputs, layouts or repeat(Layout(format)), strict=False)
         for batch in each.batches
     )
     return header, ordered_map(

@@ -1,13 +1,15 @@
 """What makes a row the header of a table."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import cache
 
 from .._packages import open_package
 from ..inputs import Reading
 from .column_names import is_known
 from .places import attributes_of, places_named
+
+_MOST_REMEMBERED = 50_000
 
 
 @dataclass(frozen=True)
@@ -20,8 +22,19 @@ class Heading:
     surely: int = 3
     """With this many, a row is the header even if a later one has more."""
 
-    def count(self, cells: object) -> int:
-        return sum(map(self.is_name, cells)) if isinstance(cells, list) else 0
+    _no_names: set[str] = field(default_factory=set)
+
+    def count(self, cells: Iterable[str]) -> int:
+        return sum(map(self.is_name, cells))
+
+    def has_name(self, cells: set[str]) -> bool:
+        """Quick for cells that were seen before, as most of a column's are."""
+        new = cells - self._no_names
+        if any(map(self.is_name, new)):
+            return True
+        if len(self._no_names) < _MOST_REMEMBERED:
+            self._no_names.update(new)
+        return False
 
 
 @cache

@@ -4,7 +4,7 @@ from collections import Counter
 from functools import lru_cache
 from pathlib import Path
 
-from ..inputs import Reading
+from ..inputs import Block, Reading
 from ..runtime import Document
 from .cells import inert
 from .row_readers import Table
@@ -15,7 +15,7 @@ def read_back(cells: dict[str, str], products: Path | None) -> Document | None:
     """None if the row would be refused."""
     table = _table(tuple(cells), products)
     texts = [inert(each).replace("\r", "\n") for each in cells.values()]
-    (row,) = TableRows(table, table.columns, [(0, texts)]).rows(Counter())
+    (row,) = TableRows(table, table.columns, Block([0], [texts])).rows(Counter())
     record: Document | None = row.document
     return record
 

@@ -1,123 +1,155 @@
-"""Finds a table's header, below any title, and cuts the rows under it into batches."""
+"""Finds a table's header, below any title, and makes batches of the rows under it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from operator import itemgetter
 
 from .._errors import CannotRunError
 from .._packages import open_package
 from .._wording import listing, show
-from ..inputs import DELIMITERS, LONGEST_LINE, Input, Notes, RawRow, Reading, split_rows
+from ..inputs import Block, Grid, NotDataError, Notes, Reading
 from ..runtime import Fault
 from .column_names import warning_about
 from .headings import Heading, heading_for
 from .row_readers import Table
 from .table_rows import TableRows
 
-HEADER_WITHIN = 50
-_ROWS_PER_BATCH = 1000
+_HEADER_WITHIN = 50
 
 
-def text_table(
-    name: str, head: str, chunks: Iterable[str], reading: Reading, notes: Notes
-) -> Input:
-    """`head` is the start of `chunks`."""
-    heading = heading_for(reading)
-
-    def fit(delimiter: str) -> int:
-        return _header(list(islice(split_rows([head], delimiter), HEADER_WITHIN)), heading)[0]
-
-    table = _table(name, split_rows(chunks, max(DELIMITERS, key=fit)), reading, notes)
-    if table is None:
-        raise CannotRunError(_no_header(name, head))
-    return table
+def header_fit(reading: Reading, blocks: Iterator[Block]) -> int:
+    return _header(_first_blocks(blocks), heading_for(reading))[0]
 
 
-def workbook_table(
-    name: str, sheets: Mapping[str, Iterator[RawRow]], reading: Reading, notes: Notes
-) -> Input:
-    if reading.sheet is not None:
+def table_in(
+    grid: Grid, name: str, reading: Reading, notes: Notes
+) -> tuple[tuple[str, ...], Iterator[TableRows]]:
+    sheets, heading = grid.sheets, heading_for(reading)
+    is_workbook = grid.first_line is None
+    if is_workbook and reading.sheet is not None:
         if reading.sheet not in sheets:
             titles = listing(map(show, sheets), "and")
             raise CannotRunError(f"{name} has no sheet {show(reading.sheet)}; it has {titles}.")
         sheets = {reading.sheet: sheets[reading.sheet]}
-    tables = {
-        title: table
-        for title, rows in sheets.items()
-        if (table := _table(name, rows, reading, notes))
-    }
+    tables = {}
+    for title, blocks in sheets.items():
+        first = _first_blocks(blocks)
+        count, at, index = _header(first, heading)
+        if count >= heading.fewest:
+            below = chain([first[at].part(index + 1)], first[at + 1 :], blocks)
+            tables[title] = first[at].rows[index], below
     if len(tables) > 1:
         titles = listing(map(show, tables), "and")
         raise CannotRunError(f"{name} has tables on the sheets {titles}; choose one with --sheet.")
     if not tables:
-        raise CannotRunError(_no_header(name, ""))
-    return tables.popitem()[1]
+        opening = f"{name}: on each sheet," if is_workbook else f"{name} is not JSON, and"
+        start = "" if is_workbook else f" It starts {show(grid.first_line)}."
+        raise NotDataError(
+            f"{opening} none of its first {_HEADER_WITHIN} rows is a header that names "
+            f"{heading.wanted}.{start}"
+        )
+    ((cells, below),) = tables.values()
+    body = _Body(name, cells, reading, notes, is_workbook)
+    return body.first.columns, body.batches(below)
 
 
-def _no_header(name: str, head: str) -> str:
-    start = f" It starts {show(head.strip().partition(chr(10))[0])}." if head else ""
-    return (
-        f"{name} is not JSON, and none of its first {HEADER_WITHIN} rows is a header that names "
-        f"attributes, such as NotionalCurrency and DeliveryType.{start}"
-    )
+def _first_blocks(blocks: Iterator[Block]) -> list[Block]:
+    first: list[Block] = []
+    while sum(len(each.rows) for each in first) < _HEADER_WITHIN and (block := next(blocks, None)):
+        first.append(block)
+    return first
 
 
-def _header(rows: list[RawRow], heading: Heading) -> tuple[int, int]:
-    """The number of known columns in the header, and its index."""
-    counts = [heading.count(cells) for _, cells in rows] or [0]
-    enough = min(max(counts), heading.surely)
-    return next((count, index) for index, count in enumerate(counts) if count >= enough)
+def _header(blocks: list[Block], heading: Heading) -> tuple[int, int, int]:
+    """The number of known columns in the header, its block, and its place in that."""
+    best, seen = (0, 0, 0), 0
+    for at, block in enumerate(blocks):
+        for index, cells in enumerate(block.rows[: _HEADER_WITHIN - seen]):
+            if (count := heading.count(cells)) > best[0]:
+                best = count, at, index
+            if count >= heading.surely:
+                return best
+        seen += len(block.rows)
+    return best
 
 
-def _table(name: str, rows: Iterator[RawRow], reading: Reading, notes: Notes) -> Input | None:
-    first = list(islice(rows, HEADER_WITHIN))
-    count, index = _header(first, heading := heading_for(reading))
-    cells = first[index][1] if count >= heading.fewest else None
-    if not isinstance(cells, list):
-        return None
-    table = _headed(name, cells, reading, notes)
-    return Input(name, table.columns, _batches(table, chain(first[index + 1 :], rows), notes))
-
-
-def _headed(name: str, cells: list[str], reading: Reading, notes: Notes) -> Table:
-    columns = tuple(cell.strip() for cell in cells)
-    if not reading.holds_records:
-        for column in columns:
-            if warning := warning_about(column, open_package(reading.products)):
-                notes[f"{name}: {warning}"] = 0
-    return Table(name, columns, reading)
-
-
-def _batches(first: Table, rows: Iterable[RawRow], notes: Notes) -> Iterator[TableRows]:
+class _Body:
     """In files that were joined end to end, each further header rules the rows below it."""
-    heading = heading_for(first.reading)
-    table, size, batch = first, 0, TableRows(first, first.columns)
-    is_header = _header_test(table, heading)
-    for row in rows:
-        line, cells = row
-        if isinstance(cells, list) and is_header(cells):
-            yield batch
-            table = _headed(first.name, cells, first.reading, notes)
-            size, batch = 0, TableRows(table, first.columns)
-            is_header = _header_test(table, heading)
-            if table != first and not first.reading.holds_records:
-                notes[f"{first.name}, row {line}: a new header; CSV output keeps the first."] = 0
-        elif isinstance(cells, Fault) or (text := "".join(cells).strip()):
-            batch.raw.append(row)
-            size += 0 if isinstance(cells, Fault) else len(text)
-        if len(batch.raw) >= _ROWS_PER_BATCH or size > LONGEST_LINE:
-            yield batch
-            size, batch = 0, TableRows(table, first.columns)
-    yield batch
 
+    def __init__(
+        self, name: str, cells: list[str], reading: Reading, notes: Notes, is_sheet: bool
+    ) -> None:
+        self._name, self._reading, self._notes, self._is_sheet = name, reading, notes, is_sheet
+        self._heading = heading_for(reading)
+        self._take_header(cells)
+        self.first = self._table
 
-def _header_test(table: Table, heading: Heading) -> Callable[[list[str]], bool]:
-    known = [at for at, column in enumerate(table.columns) if heading.is_name(column)]
-    # A few cells that hold values in any other row spare most rows a closer look.
-    telling = known[:2] + known[-2:]
-    enough = min(len(known), heading.surely)
+    def _take_header(self, cells: list[str]) -> None:
+        columns = tuple(cell.strip() for cell in cells)
+        self._table = Table(self._name, columns, self._reading)
+        if self._reading.holds_requests:
+            for column in columns:
+                if warning := warning_about(column, open_package(self._reading.products)):
+                    self._notes[f"{self._name}: {warning}"] = 0
+        known = [at for at, column in enumerate(columns) if self._heading.is_name(column)]
+        # A few cells that hold values in any other row spare most rows a closer look.
+        self._telling = list(dict.fromkeys(known[:2] + known[-2:]))
+        self._enough = min(len(known), self._heading.surely)
 
-    def is_header(cells: list[str]) -> bool:
-        is_suspect = any(at >= len(cells) or heading.is_name(cells[at]) for at in telling)
-        return is_suspect and heading.count(cells) >= enough
+    def batches(self, blocks: Iterable[Block]) -> Iterator[TableRows]:
+        for block in blocks:
+            if self._is_regular(block):
+                yield TableRows(self._table, self.first.columns, block)
+            else:
+                yield from self._row_by_row(block)
 
-    return is_header
+    def _is_regular(self, block: Block) -> bool:
+        """Whether all rows are as wide as the header, and none is blank or a header."""
+        if block.faults or set(map(len, block.rows)) != {len(self._table.columns)}:
+            return False
+        values = [set(map(itemgetter(at), block.rows)) for at in self._telling]
+        if any(self._heading.has_name(each) for each in values):
+            return False
+        return any(all(map(str.strip, each)) for each in values) or all(
+            map(str.strip, map("".join, block.rows))
+        )
+
+    def _row_by_row(self, block: Block) -> Iterator[TableRows]:
+        lines: list[int] = []
+        rows: list[list[str]] = []
+        faults: dict[int, Fault] = {}
+        for line, cells in zip(block.lines, block.rows, strict=True):
+            if line in block.faults:
+                faults[line] = block.faults[line]
+            elif self._is_header(cells):
+                yield TableRows(self._table, self.first.columns, Block(lines, rows, faults))
+                lines, rows, faults = [], [], {}
+                self._take_header(cells)
+                if self._table != self.first and not self._reading.holds_records:
+                    note = f"{self._name}, row {line}: a new header; CSV output keeps the first."
+                    self._notes[note] = 0
+                continue
+            elif fault := self._fit_to_width(cells):
+                faults[line] = fault
+            elif not "".join(cells).strip():
+                continue
+            lines.append(line)
+            rows.append(cells)
+        yield TableRows(self._table, self.first.columns, Block(lines, rows, faults))
+
+    def _is_header(self, cells: list[str]) -> bool:
+        is_name = self._heading.is_name
+        is_suspect = any(at >= len(cells) or is_name(cells[at]) for at in self._telling)
+        return is_suspect and self._heading.count(cells) >= self._enough
+
+    def _fit_to_width(self, cells: list[str]) -> Fault | None:
+        """In a text, a cell too many means that others may have shifted. In a sheet it does not."""
+        count, width = len(cells), len(self._table.columns)
+        has_surplus = "".join(cells[width:]).strip()
+        cells[width:] = [""] * (width - count)
+        if has_surplus and not self._is_sheet:
+            message = f"The row has {count} cells, and the header {width}."
+            return Fault("", f"{message} Does a value need quotes?")
+        if has_surplus:
+            self._notes[f"{self._name}: a cell beside the table has no heading; not read"] += 1
+        return None

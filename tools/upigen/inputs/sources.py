@@ -1,0 +1,102 @@
+"""The files that a command's arguments stand for: themselves, a folder's, or a pattern's."""
+
+import codecs
+import glob
+import io
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, cast
+
+from .._errors import CannotRunError
+from .._wording import show
+from .archives import is_clutter, spooled
+from .rows import Reading
+from .text import Bytes
+
+STANDARD_INPUT = "-"
+
+
+@dataclass
+class Source:
+    path: str
+    is_named: bool = True
+    """False for a file that was found in a folder."""
+    copy: IO[bytes] | None = None
+    """Of a pipe, which cannot be read twice or from its end."""
+
+    @property
+    def name(self) -> str:
+        return "standard input" if self.path == STANDARD_INPUT else self.path
+
+    @contextmanager
+    def open(self, copies: ExitStack, is_read_again: bool) -> Iterator[IO[bytes] | Bytes]:
+        """A stream that can seek, or else the bytes of a pipe, which are no zip."""
+        with ExitStack() as stack:
+            if self.copy is None:
+                is_standard = self.path == STANDARD_INPUT
+                stream = sys.stdin.buffer if is_standard else Path(self.path).open("rb")  # noqa: SIM115
+                if not is_standard and stack.enter_context(stream).seekable():
+                    yield stream
+                    return
+                data = Bytes(cast(io.BufferedIOBase, stream), self.name).uncompressed()
+                if not (is_read_again or data.is_zip):
+                    yield data
+                    return
+                self.copy = copies.enter_context(spooled(data, self.name))
+            self.copy.seek(0)
+            yield self.copy
+
+
+def check_inputs(paths: Sequence[str], reading: Reading) -> list[Source]:
+    """Reports a missing file before any is read."""
+    try:
+        if reading.encoding:
+            b"a".decode(reading.encoding, "ignore")
+            codecs.getincrementaldecoder(reading.encoding)
+    except (LookupError, UnicodeError):
+        raise CannotRunError(f"There is no text encoding {show(reading.encoding)}.") from None
+    return [source for path in paths for each in _matches(path) for source in _sources(each)]
+
+
+def _matches(path: str) -> list[str]:
+    """Windows leaves patterns to the program."""
+    if path == STANDARD_INPUT or os.path.exists(path):  # noqa: PTH110 (Path raises for a long name)
+        return [path]
+    # There, only * and ? are special.
+    found = glob.glob(path.replace("[", "[[]")) or glob.glob(path)  # noqa: PTH207
+    if not found:
+        raise CannotRunError(f"{path}: no such file.")
+    return sorted(found)
+
+
+def _sources(path: str) -> list[Source]:
+    if path == STANDARD_INPUT or not Path(path).is_dir():
+        return [Source(path)]
+    files: list[Path] = []
+    for folder, folders, names in os.walk(path, onerror=_raise):
+        folders[:] = [each for each in folders if not is_clutter(each)]
+        files += [Path(folder, each) for each in names if not is_clutter(each)]
+    # A broken link is kept, to be reported.
+    files = [
+        each for each in files if not each.exists() or (each.is_file() and not _is_output(each))
+    ]
+    if not files:
+        raise CannotRunError(f"{path}: this folder has no files.")
+    return [Source(str(each), is_named=False) for each in sorted(files)]
+
+
+def _raise(error: OSError) -> None:
+    raise error
+
+
+def _is_output(file: Path) -> bool:
+    """As in `upigen derive . > results.csv`, which would otherwise never end."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError, AttributeError):
+            if os.path.samestat(os.fstat(stream.fileno()), file.stat()):
+                return True
+    return False
