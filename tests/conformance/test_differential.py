@@ -7,6 +7,7 @@ import pytest
 import upi_products
 from pydantic import ValidationError
 from tests.support import SCHEMAS
+from tests.support.alternatives import unreached
 from tests.support.documents import Judge, inlined, judge, template_paths, variations
 from upigen._packages import open_package
 
@@ -49,11 +50,14 @@ def test_bundled_templates_and_models_accept_what_dsb_s_do(dsb):
     for ours in template_paths(SCHEMAS):
         theirs = dsb / ours.relative_to(SCHEMAS)
         our_judge, their_judge = judge(ours), judge(theirs)
+        accepted = []
         for source in (theirs, ours):
             for document in variations(inlined(source), random, seen):
                 expected = their_judge.is_valid(document)
                 assert our_judge.is_valid(document) == expected, (ours.name, document)
                 assert_same_verdict(upi_products.model(ours.stem), document, expected)
+                accepted += [document] * expected
+        assert not list(unreached(inlined(theirs), accepted)), ours.name
 
 
 def enums(schema, path=()):
