@@ -99,11 +99,9 @@ def test_a_term_of_zero_is_zero_days(label, unit):
     document = request(
         label, Underlying=leg | term, OtherLegUnderlying=..., OtherNotionalCurrency=...
     )
-    attributes = upi_products.derive(document).attributes
-    assert (attributes.reference_rate_term_value, attributes.reference_rate_term_unit) == (
-        0,
-        "DAYS",
-    )
+    attributes = upi_products.derive(document).attributes.model_dump()
+    recorded = attributes.get("Underlying", attributes)
+    assert recorded.items() >= (term | {"ReferenceRateTermUnit": "DAYS"}).items()
 
 
 @pytest.mark.parametrize("terms", [[(30, "DAYS"), (1, "MNTH")], [(1, "MNTH"), (30, "DAYS")]])
