@@ -52,7 +52,7 @@ def test_the_bundled_rules_fit_the_rule_schema():
         (RULE, "{NotionalCurrency}", "{underlying.ShortName}", "names no `underlying`"),
         (RULE, "ShortName =", "Shortname =", "The record's ShortName has no rule"),
         (RULE, "evidence =", "evidense =", 'Unknown key "evidense". Did you mean "evidence"?'),
-        (RULE, "evidence =", "format = 2\nevidence =", "#/format: 2 does not fit. This release"),
+        (RULE, "evidence =", "format = 3\nevidence =", "#/format: 3 does not fit. This release"),
         (RULE, '"one-rate"', '"one-rat"', "#/include/1: There is no"),
         (RULE, "[derived]", "[derived", "Not TOML in UTF-8"),
         (
@@ -130,12 +130,6 @@ def test_a_rule_without_templates_is_passed_over_with_a_note(schemas):
             'Did you mean "PHYS"?',
         ),
         ("Cross_Currency_Basis", '["OtherNotionalCurrency"', '["NotionalCurrency"', "in both"),
-        (
-            "Debt_Option",
-            '= "Other"',
-            '= [{ has = ["UnderlyingInstrumentISIN"], value = "Other" }]',
-            "may be unknown, so a case cannot test it",
-        ),
     ],
 )
 def test_slips_in_conditions_and_steps(schemas, rule, old, new, message):

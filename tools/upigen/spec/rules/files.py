@@ -18,6 +18,8 @@ from .. import storage
 from ..problems import Place, Problems
 
 SHARED = "shared"
+_LISTS = ("evidence", "may_lack", "drop", "unfilled", "validate", "normalise")
+_SECTIONS = ("reasons", "attributes", "derived", "helpers", "cfi", "tables", "iso4914")
 
 
 class Stated(NamedTuple):
@@ -36,6 +38,10 @@ class RuleText:
     sections: dict[str, dict[str, Stated]] = field(default_factory=dict)
     settings: dict[str, Stated] = field(default_factory=dict)
 
+    @property
+    def format(self) -> int:
+        return int(self.settings["format"].value) if "format" in self.settings else 1
+
     def items(self, key: str) -> list[Stated]:
         return self.lists.get(key, [])
 
@@ -45,14 +51,27 @@ class RuleText:
     def merge(self, content: dict[str, Any], place: Place) -> None:
         for key, value in content.items():
             here = place / key
-            if key in ("evidence", "drop", "validate", "normalise"):
+            if key in _LISTS:
                 stated = (Stated(each, here / index) for index, each in enumerate(value))
                 self.lists.setdefault(key, []).extend(stated)
-            elif key in ("attributes", "derived", "helpers", "tables", "iso4914"):
-                section = self.sections.setdefault(key, {})
-                section |= {name: Stated(each, here / name) for name, each in value.items()}
+            elif key in _SECTIONS:
+                self._merge_section(key, value, here)
+            elif key == "versions":
+                for version, said in value.items():
+                    self._merge_version(f"{key}/{version}", said, here / version)
             else:
                 self.settings[key] = Stated(value, here)
+
+    def _merge_section(self, key: str, entries: dict[str, Any], place: Place) -> None:
+        section = self.sections.setdefault(key, {})
+        section |= {name: Stated(each, place / name) for name, each in entries.items()}
+
+    def _merge_version(self, key: str, said: dict[str, Any], place: Place) -> None:
+        """Kept as the setting `versions/2`, with the sections `versions/2/derived` and so on."""
+        earlier = self.settings[key].value if key in self.settings else {}
+        self.settings[key] = Stated(earlier | said, place)
+        for name in ("derived", "helpers"):
+            self._merge_section(f"{key}/{name}", said.get(name, {}), place / name)
 
 
 class RuleFolder:
@@ -116,7 +135,10 @@ def _message(error: ValidationError) -> str:
         known = list(schema["properties"])
         unknown = (key for key in error.instance if key not in known)
         return " ".join(f"Unknown key {show(key)}.{did_you_mean(key, known)}" for key in unknown)
-    if error.validator in ("oneOf", "anyOf", "const", "pattern") and "description" in schema:
+    if (
+        error.validator in ("oneOf", "anyOf", "const", "enum", "pattern", "not")
+        and "description" in schema
+    ):
         return f"{show(error.instance)} does not fit. {schema['description']}"
     return f"{error.message}."
 
