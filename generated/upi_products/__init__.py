@@ -39,14 +39,17 @@ DSB_RELEASE: str | None = "2026-07-06"
 
 
 def derive(
-    request: Mapping[str, object] | str | bytes | Model, *, lookup: Lookup | None = None
+    request: Mapping[str, object] | str | bytes | Model,
+    *,
+    lookup: Lookup | None = None,
+    cfi: bool = False,
 ) -> DerivedProduct:
     """The product of a UPI request, or of an OTC ISIN request or record.
 
-    `lookup` gives the record of an underlying product. Raises `RefusedError`, with
-    every fault, or its subclass `NoRulesError`.
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`, with every fault, or its subclass `NoRulesError`.
     """
-    return _CATALOGUE.derive(request, lookup)
+    return _CATALOGUE.derive(request, lookup, cfi=cfi)
 
 
 def model(name: str) -> type[Model]:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
-from ..spec import Assignment, Node, Product, Rule
+from ..spec import Node, Product
 from . import names
 from .fields import ClassSpec, class_spec
 
@@ -222,32 +222,4 @@ def _documents(product: Product) -> Iterator[tuple[str, str, Node]]:
             replace(record.root, description=text),
         )
     if product.rule:
-        yield "Product", "Product", _derived_product(product.records[-1].root, product.rule)
-
-
-def _derived_product(record: Node, rule: Rule) -> Node:
-    """The record without its identifier, and without insisting on what may not be derivable."""
-
-    def unknowable(assignments: Iterable[Assignment]) -> list[str]:
-        return [each.name for each in assignments if each.may_be_unknown]
-
-    for name in unknowable(rule.attributes):
-        record = _optional(record, ("Attributes", *rule.record[name].path))
-    for name in set(unknowable(rule.values)) & set(rule.derived):
-        record = _optional(record, ("Derived", name))
-    return replace(
-        record,
-        description="A record without its identifier: all that follows from a request.",
-        properties={key: each for key, each in record.properties.items() if key != "Identifier"},
-        schema=None,  # it may insist on the identifier
-    )
-
-
-def _optional(node: Node, path: _Path) -> Node:
-    key, *rest = path
-    if node.one_of:
-        return replace(node, one_of=tuple(_optional(each, path) for each in node.one_of))
-    if rest and key in node.properties:
-        child = _optional(node.properties[key], tuple(rest))
-        return replace(node, properties={**node.properties, key: child})
-    return replace(node, required=tuple(each for each in node.required if each != key))
+        yield "Product", "Product", product.rule.result

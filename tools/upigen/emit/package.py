@@ -12,6 +12,7 @@ from .derivation import derivation_module
 from .fields import FieldKey
 from .models import code_set_module, fields_of, product_module, subject_modules
 from .rendering import banner, render
+from .rule_layout import rule_layout
 from .subjects import parts_of, shared_homes
 
 
@@ -67,6 +68,9 @@ def data_files(catalogue: Catalogue) -> dict[str, str]:
             **schema_of(template.root),
             "x-code-sets": code_set_names(template.root),
         }
+    for product in catalogue.products.values():
+        if product.rule:
+            schemas[f"layouts/{product.name}"] = rule_layout(product, product.rule)
     files = {
         f"_schemas/{name}.json": json.dumps({"$comment": banner(), **schema}) + "\n"
         for name, schema in schemas.items()

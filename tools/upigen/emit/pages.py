@@ -1,11 +1,11 @@
 """The Markdown pages: an index, one for each product, and one for each code set."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
 from ..runtime import ISIN_LEVEL, UPI_LEVEL
-from ..spec import Catalogue, IsinField, Product, Rule, code_set_names, sample
+from ..spec import Catalogue, Product, code_set_names, sample
 from . import names, prose
 from .layout import Layout, value_note
 from .rendering import render
@@ -79,14 +79,5 @@ def _product_page(product: Product, catalogue: Catalogue, package: str, schemas:
         package=package,
         module=names.product_module(product),
         request=example_request(product),
-        isin=list(_isin_mappings(product.rule)) if product.rule else [],
         prose=prose,
     )
-
-
-def _isin_mappings(rule: Rule) -> Iterator[tuple[list[str], tuple[IsinField, ...], list[str]]]:
-    """Each distinct mapping: the templates that have it, its fields, and what it does not use."""
-    for fields in dict.fromkeys(each.fields for each in rule.isin):
-        alike = [each for each in rule.isin if each.fields == fields]
-        templates = [f"record {each.version}" if each.version else "request" for each in alike]
-        yield templates, fields, list(dict.fromkeys(name for each in alike for name in each.unused))

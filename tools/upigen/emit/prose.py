@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from .._wording import listing
-from ..runtime import DAYS_PER_UNIT, LARGER_UNITS, Unknown
-from ..spec import Assignment, Case, Check, Condition, IsinField, Reference, Step
+from ..runtime import DAYS_PER_UNIT, LARGER_UNITS
+from ..spec import Assignment, Case, Check, Condition, Entry, IsinField, Reference, Step
 from .rendering import code, markdown
 
 
@@ -33,15 +33,15 @@ def cases(assignment: Assignment) -> str:
 
 
 def _value(case: Case) -> str:
-    if case.unknown is not None:
-        return result(Unknown(case.unknown))
+    if case.evidence.unknown is not None:
+        return result(Entry("", case.evidence))
     if case.copy is not None:
         return code(case.copy)
     return " + ".join(code(f'"{p}"') if isinstance(p, str) else _reference(p) for p in case.parts)
 
 
 def _reference(reference: Reference) -> str:
-    owner = "the underlying product's " if reference.of_underlying else ""
+    owner = "the underlying product's " if reference.kind == "underlying" else ""
     table = (
         f" [as {markdown(reference.table)}](#{table_anchor(reference.table)})"
         if reference.table
@@ -54,8 +54,9 @@ def table_anchor(name: str) -> str:
     return f"table-{name}"
 
 
-def result(value: str | Unknown) -> str:
-    return code(value) if isinstance(value, str) else f"**not derived**: {markdown(value.reason)}"
+def result(entry: Entry) -> str:
+    reason = entry.evidence.unknown
+    return code(entry.value) if reason is None else f"**not derived**: {markdown(reason)}"
 
 
 def check(rule: Check) -> str:
@@ -64,13 +65,19 @@ def check(rule: Check) -> str:
         text = f"{first} and {code(rule.names[1])} must differ"
     elif rule.kind == "upi":
         text = f"{first} must be a UPI with a right check character"
+    elif rule.kind == "pattern":
+        text = f"{first} must match {code(rule.arguments[0])}"
+    elif rule.kind == "prefix":
+        text = f"{first} must not start with {code(rule.arguments[0])}"
     else:
-        text = f"{first} must match {code(rule.pattern)}"
+        text = f"{first} must have the right check digits of an {rule.kind.upper()}"
     return f"{text}, unless {condition(rule.unless)}." if rule.unless else f"{text}."
 
 
 def step(rule: Step) -> str:
     lead = f"If {condition(rule.condition)}: " if rule.condition else ""
+    if rule.unknown:
+        return f"{lead}A lookup tries each form, as {markdown(rule.unknown)}."
     return lead + " ".join(_term(rule) if rule.kind == "term" else _order(rule))
 
 
@@ -101,7 +108,5 @@ def _names(names: Iterable[str]) -> str:
 
 
 def isin_source(field: IsinField) -> str:
-    if field.source is None:
-        return f"always {code(field.value)}"
-    default = "" if field.value is None else f"; {code(field.value)} if that is left out"
-    return code(".".join(field.source)) + default
+    default = "" if field.default is None else f"; {code(field.default)} if that is left out"
+    return code(".".join(key or "*" for key in field.path)) + default

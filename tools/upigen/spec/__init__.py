@@ -6,8 +6,23 @@ from .model import Catalogue, Product, Template
 from .nodes import Node, Scalar
 from .parts import without_wording
 from .problems import COPY_FIRST, Problems
-from .rules.model import Assignment, Case, Check, Condition, IsinField, Reference, Rule, Step, Table
-from .rules.slots import Slots
+from .rules.model import (
+    Assignment,
+    Case,
+    Check,
+    Condition,
+    Derivation,
+    Entry,
+    Grade,
+    IsinField,
+    IsinMapping,
+    Reference,
+    Rule,
+    Step,
+    Table,
+    Test,
+)
+from .rules.slots import Slot, Slots
 from .samples import (
     array_sample,
     object_sample,
@@ -30,7 +45,11 @@ __all__ = [
     "Catalogue",
     "Check",
     "Condition",
+    "Derivation",
+    "Entry",
+    "Grade",
     "IsinField",
+    "IsinMapping",
     "Node",
     "Problems",
     "Product",
@@ -38,11 +57,13 @@ __all__ = [
     "Rule",
     "Scalar",
     "Selection",
+    "Slot",
     "Slots",
     "Sources",
     "Step",
     "Table",
     "Template",
+    "Test",
     "array_sample",
     "code_set_names",
     "code_set_schema",

@@ -205,13 +205,17 @@ class Product(DerivedProduct, frozen=True):
 Record = V1Record
 
 
-def derive(request: Request, *, lookup: Lookup | None = None) -> Product:
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
     """Checks and normalises a request, and derives its product.
 
-    `lookup` gives the record of an underlying product. Raises `RefusedError`.
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
     """
     return cast(
-        Product, CATALOGUE.derive(request, lookup, only="Rates.Forward.FRA_Other.UPI")
+        Product,
+        CATALOGUE.derive(request, lookup, only="Rates.Forward.FRA_Other.UPI", cfi=cfi),
     )
 
 

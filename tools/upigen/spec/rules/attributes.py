@@ -1,87 +1,163 @@
 """Proves the way from request attributes to record attributes."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 from ..._wording import show
-from .domains import Domain, forbidden
-from .expressions import Context, outcome, parse_cases, uncovered
-from .files import RuleText
-from .model import Assignment, Case, Check
-from .slots import Slot, Slots
+from ..problems import Place
+from .context import Context, LackingError
+from .domains import Domain, some
+from .files import RuleText, Stated
+from .model import Assignment, Case
+from .outcomes import assignment, outcome, uncovered
+from .parsing import Names, parse_cases
+from .shapes import scopes
+from .slots import Slot, Slots, spelt
+from .versions import Record
 
 
 @dataclass(frozen=True)
 class Mapped:
-    assignments: tuple[Assignment, ...]
-    domains: dict[str, Domain]
-    checks: tuple[Check, ...]
-    """Patterns of the record that the request does not already ensure."""
+    """One attribute of the record."""
+
+    assignment: Assignment
+    domain: Domain
+    cases: tuple[Case, ...] = ()
+    """With those that never hold. None at all where the rule has a fault here."""
+    absent_when: str = ""
 
 
-def map_attributes(text: RuleText, request: Slots, record: Slots, context: Context) -> Mapped:
-    stated = {
-        slot.name: each
-        for name, each in text.section("attributes").items()
-        if (slot := context.slot(record, name, each.place, "record"))
-    }
-    scope = {slot.name: Domain.of(slot) for slot in request}
-    assignments, domains = [], {}
-    checks: list[Check] = []
-    for slot in record:
+def map_attributes(
+    text: RuleText, request: Slots, record: Record, context: Context
+) -> dict[str, Mapped]:
+    stated = dict(stated_for(text.section("attributes").items(), record.slots, context))
+    unfilled = dict(
+        stated_for(((e.value, e) for e in text.items("unfilled")), record.slots, context)
+    )
+    mapped = {}
+    for slot in record.slots:
         before = context.problems.count
-        if any(node.is_object or node.items for node in slot.nodes):
-            message = (
-                f"The record's {slot.name} is an array or an empty object; rules fill scalars."
-            )
-            context.fault(text.place / "attributes", message)
+        cases: tuple[Case, ...] = ()
         if slot.name in stated:
-            cases = parse_cases(stated[slot.name], request, "request", context, bare="from")
-        elif source := request.get(slot.name):
-            cases = (Case(text.place / "attributes", (), copy=source.name),)
-        else:
-            context.fault(text.place / "attributes", f"The record's {slot.name} has no source.")
-            cases = ()
-        domain = domains[slot.name] = outcome(cases, scope, context)
-        live = context.only_live(cases)
-        assignments.append(Assignment(slot.name, live, domain.may_be_unknown, domain.may_be_absent))
+            cases = parse_cases(stated[slot.name], Names(request, "request"), context, bare="from")
+            if any(test.of_underlying for case in cases for test in case.condition):
+                context.fault(
+                    stated[slot.name].place, "Only a derived field can test the underlying."
+                )
+        elif slot.name in unfilled:
+            pass
+        elif source := namesake(slot, record.slots, request):
+            if context.readable(source, text.place / "attributes"):
+                cases = (Case(text.place / "attributes", (), copy=source.name),)
+        elif slot.name in record.newest:
+            _report_no_source(slot, text, record, context)
+        mapped[slot.name] = _mapped(slot.name, cases, request, context)
         if context.problems.count > before:
-            domains[slot.name] = Domain.of(slot)
-            continue
-        if slot.always and domain.may_be_absent:
-            message = f"The record requires {slot.name}, but it has no value"
-            context.fault(cases[0].place, f"{message}{uncovered(cases, scope)}.")
-        checks += _fit(domain, slot, cases[0], context)
+            mapped[slot.name] = Mapped(mapped[slot.name].assignment, Domain.of(slot))
+    assignments = [each.assignment for each in mapped.values()]
     _check_all_used(text, request, assignments, context)
-    return Mapped(tuple(assignments), domains, tuple(checks))
+    if text.format > 1:
+        _check_all_values_named(request, assignments, text.place / "attributes", context)
+    return mapped
 
 
-def _fit(domain: Domain, slot: Slot, case: Case, context: Context) -> Iterator[Check]:
-    if not forbidden(domain, slot):
-        return
-    if values := forbidden(domain, slot, ignore_pattern=len(slot.nodes) == 1):
-        message = f"{slot.name} may be {values}, which {slot.nodes[0].place} forbids in the record."
-        context.fault(case.place, message)
-    else:
-        yield Check("pattern", (slot.name,), pattern=slot.nodes[0].limits["pattern"])
+def stated_for(
+    entries: Iterable[tuple[str, Stated]], slots: Slots, context: Context
+) -> Iterator[tuple[str, Stated]]:
+    """Entries under the record's own names for their attributes."""
+    for name, each in entries:
+        with suppress(LackingError):
+            if slot := context.slot(slots, name, each.place, "record"):
+                yield slot.name, each
+
+
+def namesake(slot: Slot, among: Slots, others: Slots) -> Slot | None:
+    """The other template's attribute of this key; of several, the one in the same objects."""
+    *above, key = slot.path
+    found = others.get(".".join(slot.path)) if slot.name != key else None
+    found = found or (others.get(key) if among.get(key) else None)
+    while not found and above:
+        found = others.get(".".join((*above, key)))
+        if found or others.matches(".".join(above)):
+            break
+        above.pop()
+    return found if found and found.kind == "value" else None
+
+
+def _report_no_source(slot: Slot, text: RuleText, record: Record, context: Context) -> None:
+    is_optional = not record.newest[slot.name].always
+    context.fault(
+        text.place / "attributes",
+        f"The record's {slot.name} has no source. Map it"
+        f"{', name it in `unfilled` if no request gives it,' if is_optional else ''} or declare it "
+        f'unknown: {show(slot.name)} = {{ unknown = "the reason" }}',
+    )
+
+
+def _mapped(name: str, cases: tuple[Case, ...], request: Slots, context: Context) -> Mapped:
+    outcomes = [
+        (scope, outcome(cases, scope, context)) for scope in scopes(request, _read(cases, request))
+    ]
+    domain = reduce(or_, (each for _, each in outcomes), Domain())
+    gap = next((uncovered(cases, scope) for scope, each in outcomes if each.may_be_absent), "")
+    return Mapped(assignment(name, cases, domain, context), domain, cases, gap)
+
+
+def _read(cases: Iterable[Case], request: Slots) -> Iterator[Slot]:
+    for case in cases:
+        names = [test.name for test in case.condition if not test.of_underlying]
+        names += [each.name for each in case.references if each.kind == "attribute"]
+        yield from (request[name] for name in (*names, *filter(None, [case.copy])))
 
 
 def _check_all_used(
     text: RuleText, request: Slots, assignments: list[Assignment], context: Context
 ) -> None:
     """An attribute that tells requests apart may not vanish without the rule saying so."""
-    used = {
-        slot.name
-        for name, place in text.items("drop")
-        if (slot := context.slot(request, name, place, "request"))
-    }
-    for case in (case for assignment in assignments for case in assignment.cases):
-        used |= {test.name for test in case.condition} | {case.copy or ""}
-        used |= {reference.name for reference in case.references}
-    for slot in request:
-        if slot.name not in used and len(slot.values or ()) != 1:
+    used = [slot for each in assignments for slot in _read(each.cases, request)]
+    for name, place in text.items("drop"):
+        with suppress(LackingError):
+            used += filter(None, [context.slot(request, name, place, "request")])
+    covered = {(leaf.path, leaf.kind == "value") for slot in used for leaf in slot.leaves}
+    for slot in (*request, *_choices_above(used, request)):
+        is_used = all((leaf.path, leaf.kind == "value") in covered for leaf in slot.leaves)
+        if not is_used and len(slot.values or ()) != 1:
             values = f", which may be {show(slot.values)}," if slot.values else ""
             context.fault(
                 text.place / "attributes",
                 f"The request's {slot.name}{values} is not used. Map it, or name it in `drop`.",
+            )
+
+
+def _choices_above(used: list[Slot], request: Slots) -> Iterator[Slot]:
+    """An attribute that is read from under whichever key leaves that key to be accounted for."""
+    for path in {slot.general_path for slot in used}:
+        for end in range(1, len(path)):
+            if path[end - 1] is None:
+                yield from request.matches(spelt(path[:end]))
+
+
+def _check_all_values_named(
+    request: Slots, assignments: list[Assignment], place: Place, context: Context
+) -> None:
+    """Where cases only test an attribute, a new value of it must not fall through them all."""
+    cases = [case for each in assignments for case in each.cases]
+    named: dict[str, set[object]] = defaultdict(set)
+    for test in (test for case in cases for test in case.condition if test.values):
+        named[test.name].update(test.values or ())
+    for each in assignments:
+        if not each.may_be_absent:
+            for test in (test for case in each.cases for test in case.condition):
+                named.pop(test.name, None)
+    for name in named.keys() - {case.copy for case in cases}:
+        if left := [each for each in request[name].values or () if each not in named[name]]:
+            context.fault(
+                place,
+                f"{name} may be {some(left)}, which no case names. Add a case for it to the "
+                f"attribute that it gives: {{ when.{show(name)} = {show(left[0])}, "
+                'unknown = "the reason" }',
             )

@@ -1,22 +1,30 @@
 """The passes that turn a rule file into a proved rule, in order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache, reduce
+from operator import or_
 
 from ..._wording import show
-from ...runtime import HEADER_KEYS, ISIN_LEVEL, Unknown
+from ...runtime import HEADER_KEYS, ISIN_LEVEL
 from ..model import Catalogue, Product, Template
 from ..problems import Problems
 from ..scalars import permits
 from .attributes import Mapped, map_attributes
-from .derived import derive_values, derived_section
+from .context import Context
+from .derived import derive_values
 from .domains import Domain, Scope
-from .expressions import Context
 from .files import RuleText
-from .isin import map_isin
-from .model import Element, Rule, Table, Underlying
-from .slots import Slots
+from .fitting import fit_versions
+from .isin import map_isin, parse_underliers
+from .model import Derivation, Element, Grade, Rule, Step, Table, Underlying
+from .parsing import parse_tables
+from .result import result_schema
+from .slots import Path, Slot, Slots
 from .steps import parse_checks, parse_steps
+from .versions import Record
+
+_SECTIONS = {"TemplateVersion", "Header", "Identifier", "Derived", "Attributes"}
 
 
 def compile_rule(
@@ -29,50 +37,70 @@ def compile_rule(
             text.place,
             f"{product.label} needs a request template, and record templates that require "
             "TemplateVersion, Header, Identifier, Derived and Attributes.",
+            product.label,
         )
         return None
-    newest = product.records[-1]
-    request, record = Slots(product.request.attributes), Slots(newest.attributes)
-    context = Context(product.label, problems, catalogue.code_sets, dict(_tables(text)))
+    request, record = Slots(product.request.attributes), Record(product.records)
+    context = _context(text, product, catalogue, problems)
+    underlying = _underlying(text, record.slots, catalogue, context)
 
-    _check_envelope(newest, context)
     mapped = map_attributes(text, request, record, context)
-    underlying = _underlying(text, record, catalogue, context)
-    scopes = [(each, _scope(each, record, mapped, text, context)) for each in product.records]
-    checks = (*mapped.checks, *parse_checks(text, record, context))
-    steps = tuple(parse_steps(text, record, _any_of(scopes), context))
-    values = derive_values(text, record, [*scopes, (newest, mapped.domains)], context)
-    isin = catalogue.counterpart(product, ISIN_LEVEL)
+    fit = fit_versions(mapped, record, text.place / "attributes", context)
+    for version in fit.scopes:
+        _check_envelope(record.templates[version], context)
+    recorded = {version: _scope(slots, mapped) for version, slots in record.versions.items()}
+    any_version = {name: reduce(or_, (each[name] for each in recorded.values())) for name in mapped}
+    checks = (*fit.checks, *parse_checks(text, record.slots, context))
+    steps = tuple(parse_steps(text, record.slots, any_version, context))
+    derivations = tuple(derive_values(text, record, recorded, fit.scopes, context))
+
     wants_isin, place = text.settings.get("isin", (False, text.place))
-    mappings = tuple(
-        map_isin(template, request, mapped.assignments, place, context)
-        for template in (isin.templates if isin and wants_isin else ())
-    )
-    elements = tuple(_elements(text, product.request, newest, context))
+    isin = catalogue.counterpart(product, ISIN_LEVEL) if wants_isin is True else None
+    underliers = parse_underliers(text, record.slots, context)
+    templates = isin.templates if isin else ()
+    mappings = map_isin(templates, request, record, mapped, underliers, place, context)
+    gap = context.reason(wants_isin["unknown"], place) if isinstance(wants_isin, dict) else None
+    elements = tuple(_elements(text, product.request, product.records[-1], context))
     if problems.count > before:
         return None
+    reachable = tuple(fit.scopes)
     return Rule(
         evidence=tuple(each.value for each in text.items("evidence")),
+        reasons=context.reasons,
         request=request,
-        record=record,
-        attributes=mapped.assignments,
+        record=record.slots,
+        versions=record.versions,
+        reachable=reachable,
+        checks_fit=fit.needs_check,
+        attributes=tuple(each.assignment for each in mapped.values()),
         checks=checks,
         steps=steps,
-        values=values,
-        derived=tuple(
-            key for key in derived_section(newest).properties if key in text.section("derived")
-        ),
+        derivations=derivations,
         tables=dict(_reached_tables(context)),
         underlying=underlying,
         isin=mappings,
+        isin_underliers=underliers,
+        isin_gap=gap,
         elements=elements,
+        result=result_schema(
+            [record.templates[version].root for version in reachable],
+            _unknowable(mapped, record, derivations, reachable),
+        ),
+        attribute_grades=_attribute_grades(mapped, steps),
     )
 
 
 def _is_record(template: Template) -> bool:
     root = template.root
-    sections = {"TemplateVersion", "Header", "Identifier", "Derived", "Attributes"}
-    return set(root.required) == sections and bool(root.properties["Derived"].properties)
+    return set(root.required) == _SECTIONS and bool(root.properties["Derived"].properties)
+
+
+def _context(text: RuleText, product: Product, catalogue: Catalogue, problems: Problems) -> Context:
+    may_lack = frozenset(each.value for each in text.items("may_lack"))
+    reasons = {name: each.value for name, each in text.section("reasons").items()}
+    context = Context(product.label, problems, catalogue.code_sets, may_lack, reasons)
+    context.tables = {table.name: table for table in parse_tables(text, context)}
+    return context
 
 
 def _check_envelope(record: Template, context: Context) -> None:
@@ -81,15 +109,6 @@ def _check_envelope(record: Template, context: Context) -> None:
         context.fault(version.place, f"A derived record has the version {show(record.version)}.")
     if others := [key for key in header.required if key not in HEADER_KEYS]:
         context.fault(header.place, f"Rules cannot fill the header's {others[0]}.")
-
-
-def _tables(text: RuleText) -> Iterator[tuple[str, Table]]:
-    for name, (entries, place) in text.section("tables").items():
-        results = {
-            key: Unknown(each["unknown"]) if isinstance(each, dict) else each
-            for key, each in entries.items()
-        }
-        yield name, Table(name, place, results)
 
 
 def _reached_tables(context: Context) -> Iterator[tuple[str, Table]]:
@@ -109,44 +128,55 @@ def _underlying(
     for product in catalogue.products.values():
         if product.is_upi and product.label.startswith(f"{stated['kind']}."):
             for template in filter(_is_record, product.records):
-                for slot in Slots(derived_section(template)):
-                    fields[slot.name] = fields.get(slot.name, Domain()) | Domain.of(slot)
+                for section in ("Derived", "Attributes"):
+                    for key, node in template.root.properties[section].properties.items():
+                        domain = Domain.of_nodes((node,), False)
+                        fields[key] = fields.get(key, Domain()) | domain
     context.underlying_fields = fields
     code = context.slot(record, stated["code"], place / "code", "record")
     return Underlying(code.name, stated["kind"]) if code else None
 
 
-def _scope(
-    template: Template, newest: Slots, mapped: Mapped, text: RuleText, context: Context
-) -> Scope:
+def _scope(slots: Mapping[str, Slot], mapped: Mapping[str, Mapped]) -> Scope:
     """What the attributes of one version of the record may hold."""
-    slots = Slots(template.attributes)
-    scope = {}
-    for slot in newest:
-        same = slots.get(slot.name)
-        if same and same.path != slot.path:
-            context.fault(text.place, f"{template.name} has {slot.name} in another place.")
-        domain = Domain.of(same) if same else Domain(may_be_absent=True)
-        scope[slot.name] = replace(domain, may_be_unknown=mapped.domains[slot.name].may_be_unknown)
-    return scope
+    return {
+        name: replace(Domain.of(slots[name]), marks=each.domain.marks | {Grade.ESTABLISHED})
+        if name in slots
+        else Domain(may_be_absent=True)
+        for name, each in mapped.items()
+    }
 
 
-def _any_of(scopes: list[tuple[Template, Scope]]) -> Scope:
-    merged: dict[str, Domain] = {}
-    for _, scope in scopes:
-        for name, domain in scope.items():
-            merged[name] = merged.get(name, Domain()) | domain
-    return merged
+def _unknowable(
+    mapped: Mapping[str, Mapped],
+    record: Record,
+    derivations: Sequence[Derivation],
+    reachable: Sequence[str],
+) -> Iterator[Path]:
+    for version in reachable:
+        for name, slot in record.versions[version].items():
+            if mapped[name].domain.may_be_unknown:
+                yield ("Attributes", *slot.path)
+        derivation = next(each for each in derivations if version in each.versions)
+        for name, path in derivation.paths.items():
+            if derivation.values[name].may_be_unknown or derivation.values[name].may_be_absent:
+                yield ("Derived", *path)
+
+
+def _attribute_grades(mapped: Mapping[str, Mapped], steps: Sequence[Step]) -> frozenset[Grade]:
+    grades = {Grade.ESTABLISHED}.union(*(each.domain.grades for each in mapped.values()))
+    grades |= {Grade.INFERRED for step in steps if step.inferred}
+    return frozenset(grades | {Grade.UNKNOWN for step in steps if step.refuse})
 
 
 def _elements(
     text: RuleText, request: Template, record: Template, context: Context
 ) -> Iterator[Element]:
-    in_request, in_record = ({slot.path[-1] for slot in Slots(t.root)} for t in (request, record))
     for name, (stated, place) in text.section("iso4914").items():
         keys = stated["attributes"]
+        in_request, in_record = _keys(request), _keys(record)
         for key in keys:
-            if key not in in_request | in_record:
+            if key not in in_request | in_record | context.may_lack:
                 context.fault(place, f"Neither the request nor the record has {show(key)}.")
         yield Element(
             name,
@@ -154,3 +184,8 @@ def _elements(
             tuple(key for key in keys if key in in_request),
             tuple(key for key in keys if key in in_record),
         )
+
+
+@lru_cache(maxsize=2)
+def _keys(template: Template) -> frozenset[str]:
+    return frozenset(key for node in template.root.walk() for key in node.properties)

@@ -1,100 +1,164 @@
 """Proves the derived fields, for every version of the record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
-from ..._wording import did_you_mean, show
-from ..model import Template
-from ..nodes import Node
+from ..problems import Place
+from .cfi import parse_editions, prove_editions
+from .context import Context
 from .domains import Domain, Scope, forbidden
-from .expressions import Context, outcome, parse_cases, uncovered
-from .files import RuleText
-from .model import Assignment, Case
-from .slots import Slot, Slots
+from .files import RuleText, Stated
+from .model import Assignment, Case, Derivation, Entry, Evidence, Grade, Reference
+from .outcomes import assignment, outcome, referred, uncovered
+from .parsing import Names, parse_cases
+from .slots import Slot
+from .version_rules import VersionRules, rules_by_version
+from .versions import Record
+
+_Cases = Mapping[str, tuple[Case, ...]]
 
 
 def derive_values(
     text: RuleText,
-    record: Slots,
-    scopes: Sequence[tuple[Template, Scope]],
+    record: Record,
+    recorded: Mapping[str, Scope],
+    requested: Mapping[str, Scope],
     context: Context,
-) -> tuple[Assignment, ...]:
-    """Each scope is what a record's attributes may hold. The newest template comes last."""
-    _check_names(text, record, [template for template, _ in scopes], context)
-    cases = {
-        name: parse_cases(each, record, "record", context, bare="value")
-        for name, each in (text.section("helpers") | text.section("derived")).items()
-    }
-    newest = derived_section(scopes[-1][0]).properties
-    wanted = [name for name in text.section("derived") if name in newest]
-    order = _in_order_of_use(wanted, cases, record, context)
-    unknowable: set[str] = set()
-    for template, attributes in scopes:
-        scope = dict(attributes)
-        for name in order:
-            domain = outcome(cases[name], scope, context)
-            if domain.may_be_absent:
-                message = f"No case gives {name}{uncovered(cases[name], scope)}"
-                context.fault(cases[name][0].place, f"{message}. Add one, or declare it unknown.")
-            if domain.may_be_unknown:
-                unknowable.add(name)
-            if name in text.section("derived"):
-                _check_result(name, domain, template, text, context)
-            # An attribute hides a derived field of the same name.
-            scope.setdefault(name, Domain(domain.values, domain.open, False, domain.may_be_unknown))
-    return tuple(
-        Assignment(name, context.only_live(cases[name]), name in unknowable) for name in order
-    )
+) -> Iterator[Derivation]:
+    """The scopes say what each version's attributes hold: in any record, and from a request."""
+    for rules in rules_by_version(text, record, tuple(requested), context):
+        names = Names(record.slots, "record", rules.stated.keys() - rules.hidden)
+        cases = {
+            name: _cases(name, each, rules, names, context) for name, each in rules.stated.items()
+        }
+        codes = parse_editions(text, names, rules.default, context) if rules.has_cfi else {}
+        wanted = [*rules.paths, *(r.name for each in codes.values() for r in _values_used(each))]
+        order = _in_order_of_use(wanted, cases, context)
+        if order is None:
+            continue
+        attributes: dict[str, Domain] = {}
+        values: dict[str, Domain] = {}
+        grades: dict[str, frozenset[Grade]] = {}
+        for version in rules.versions:
+            found = _prove(order, cases, rules, version, recorded[version], context)
+            _widen(attributes, recorded[version])
+            _widen(values, found)
+            if version in requested:
+                if requested[version] != recorded[version]:
+                    found = _prove(order, cases, rules, version, requested[version], context)
+                for name, domain in found.items():
+                    grades[name] = grades.get(name, frozenset()) | domain.grades
+        editions = prove_editions(text, codes, attributes, values, context)
+        assignments = {name: assignment(name, cases[name], values[name], context) for name in order}
+        every = [*assignments.values(), *(each.code for each in editions)]
+        references = {
+            each: case.place for a in every for case in a.cases for each in case.references
+        }
+        domains = {r: referred(r, at, attributes, values, context) for r, at in references.items()}
+        yield Derivation(
+            rules.versions,
+            assignments,
+            rules.paths,
+            editions,
+            _fixed(domains, assignments, context),
+            frozenset(each for each, domain in domains.items() if each.table and domain.open),
+            grades,
+        )
 
 
-def derived_section(template: Template) -> Node:
-    return template.root.properties["Derived"]
+def _cases(
+    name: str, stated: Stated, rules: VersionRules, names: Names, context: Context
+) -> tuple[Case, ...]:
+    cases = parse_cases(stated, names, context, bare="value")
+    return rules.default.applied(cases, stated.place) if name in rules.defaulted else cases
 
 
-def _check_names(
-    text: RuleText, record: Slots, templates: list[Template], context: Context
-) -> None:
-    stated = text.section("derived")
-    fields = {name: None for each in templates for name in derived_section(each).properties}
-    for name, each in stated.items():
-        if name not in fields:
-            advice = did_you_mean(name, list(fields))
-            context.fault(each.place, f"The record has no derived field {show(name)}.{advice}")
-    for name, each in text.section("helpers").items():
-        if name in fields or record.get(name):
-            context.fault(each.place, f"The record has a {name}; give the helper another name.")
-    for name in derived_section(templates[-1]).required:
-        if name not in stated:
-            context.fault(text.place / "derived", f"The record's {name} has no rule.")
+def _widen(domains: dict[str, Domain], more: Scope) -> None:
+    for name, domain in more.items():
+        domains[name] = domains[name] | domain if name in domains else domain
 
 
-def _in_order_of_use(
-    wanted: list[str], cases: dict[str, tuple[Case, ...]], record: Slots, context: Context
-) -> list[str]:
+def _prove(
+    order: list[str],
+    cases: _Cases,
+    rules: VersionRules,
+    version: str,
+    scope: Scope,
+    context: Context,
+) -> dict[str, Domain]:
+    values: dict[str, Domain] = {}
+    for name in order:
+        domain = outcome(cases[name], scope, context, values)
+        place, field = rules.stated[name].place, rules.fields[version].get(name)
+        if domain.may_be_absent and not _may_be_absent(field):
+            context.fault(
+                place,
+                f"No case gives {name}{uncovered(cases[name], scope)}. Add one, or end the cases "
+                'with { unknown = "the reason" }.',
+            )
+            domain = replace(domain, may_be_absent=False)
+        if field:
+            _check_result(name, domain, field, place, context)
+        values[name] = domain
+    return values
+
+
+def _may_be_absent(field: Slot | None) -> bool:
+    """Only a field of an optional object goes without a word, along with that object."""
+    return field is not None and len(field.path) > 1 and not field.always
+
+
+def _check_result(name: str, domain: Domain, field: Slot, place: Place, context: Context) -> None:
+    if any(node.is_opaque for node in field.nodes) and domain.has_values:
+        context.readable(field, place)
+    elif values := forbidden(domain, field.nodes):
+        context.fault(place, f"{name} may be {values}, which {field.nodes[0].place} forbids.")
+
+
+def _values_used(cases: tuple[Case, ...]) -> Iterator[Reference]:
+    return (each for case in cases for each in case.references if each.kind == "value")
+
+
+def _in_order_of_use(wanted: list[str], cases: _Cases, context: Context) -> list[str] | None:
     """The wanted fields, and the fields and helpers that they use."""
     uses: dict[str, list[str]] = {}
+    wanted = list(wanted)
     while wanted:
         name = wanted.pop(0)
-        uses[name] = [
-            reference.name
-            for case in cases[name]
-            for reference in case.references
-            if reference.name in cases
-            and not (reference.of_underlying or record.get(reference.name))
-        ]
+        uses[name] = [each.name for each in _values_used(cases[name])]
         wanted += [each for each in uses[name] if each not in uses]
     try:
         return list(TopologicalSorter(uses).static_order())
     except CycleError as error:
         circle = error.args[1]
         context.fault(cases[circle[0]][0].place, f"These use each other: {', '.join(circle[1:])}.")
-        return []
+        return None
 
 
-def _check_result(
-    name: str, domain: Domain, template: Template, text: RuleText, context: Context
-) -> None:
-    node = derived_section(template).properties.get(name)
-    if node and (values := forbidden(domain, Slot(name, (name,), (node,), always=True))):
-        message = f"{name} may be {values}, which {node.place} forbids."
-        context.fault(text.section("derived")[name].place, message)
+def _fixed(
+    domains: Mapping[Reference, Domain], values: Mapping[str, Assignment], context: Context
+) -> dict[Reference, Entry]:
+    fixed: dict[Reference, Entry] = {}
+
+    def constant(reference: Reference) -> Entry | None:
+        if reference.kind != "value":
+            domain = domains[reference]
+            is_one = len(domain.values) == 1 and not domain.open and not domain.may_be_absent
+            is_sure = domain.marks == {Grade.ESTABLISHED}
+            return Entry(str(domain.values[0])) if is_one and is_sure else None
+        cases = values[reference.name].cases
+        if len(cases) != 1 or cases[0].condition or any(cases[0].references):
+            return None
+        return Entry("".join(map(str, cases[0].parts)), cases[0].evidence)
+
+    for reference in domains:
+        entry = constant(reference)
+        if entry and reference.table and entry.evidence.unknown is None:
+            result = context.tables[reference.table].entries.get(entry.value)
+            if result and result.evidence.grade is Grade.ESTABLISHED:
+                result = Entry(result.value, Evidence(inferred=entry.evidence.inferred))
+            entry = result
+        if entry:
+            fixed[reference] = entry
+    return fixed

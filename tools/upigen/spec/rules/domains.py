@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TypeAlias
 
 from ..._wording import first_few, show
 from ..nodes import Node, Scalar
 from ..scalars import limits_within, permits
-from .model import Condition, Test
+from .model import Condition, Grade, Test
 from .slots import Slot
+
+GIVEN = frozenset({Grade.ESTABLISHED, Grade.INFERRED})
+_ESTABLISHED = frozenset({Grade.ESTABLISHED})
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,48 +21,77 @@ class Domain:
     open: tuple[Node | None, ...] = ()
     """Schemas of further values that cannot be listed; None stands for any text."""
     may_be_absent: bool = False
-    may_be_unknown: bool = False
+    marks: frozenset[Grade] = _ESTABLISHED
 
     @classmethod
     def of(cls, slot: Slot) -> "Domain":
-        listed = dict.fromkeys(value for node in slot.nodes for value in node.enum or ())
-        unlisted = tuple(node for node in slot.nodes if node.enum is None)
-        return cls(tuple(listed), unlisted, may_be_absent=not slot.always)
+        return cls.of_nodes(slot.nodes, not slot.always)
+
+    @classmethod
+    def of_nodes(cls, nodes: tuple[Node, ...], may_be_absent: bool) -> "Domain":
+        listed: tuple[Scalar, ...] = ()
+        for node in nodes:
+            listed = _union(listed, node.enum or ())
+        return cls(listed, tuple(node for node in nodes if node.enum is None), may_be_absent)
+
+    @property
+    def has_values(self) -> bool:
+        return bool(self.values or self.open)
+
+    @property
+    def grades(self) -> frozenset[Grade]:
+        return self.marks if self.has_values else self.marks - GIVEN
+
+    @property
+    def may_be_unknown(self) -> bool:
+        return not self.marks <= GIVEN
 
     @property
     def is_empty(self) -> bool:
-        return not (self.values or self.open or self.may_be_absent or self.may_be_unknown)
+        return not (self.has_values or self.may_be_absent or self.may_be_unknown)
 
     @property
     def is_text(self) -> bool:
-        return all(isinstance(value, str) for value in self.values) and all(
+        return set(map(type, self.values)) <= {str} and all(
             node is None or node.types == ("string",) for node in self.open
         )
 
     def __or__(self, other: "Domain") -> "Domain":
         return Domain(
-            tuple(dict.fromkeys(self.values + other.values)),
-            self.open + other.open,
+            _union(self.values, other.values),
+            tuple(dict.fromkeys(self.open + other.open)),
             self.may_be_absent or other.may_be_absent,
-            self.may_be_unknown or other.may_be_unknown,
+            self.grades | other.grades,
         )
+
+
+def _union(one: tuple[Scalar, ...], other: tuple[Scalar, ...]) -> tuple[Scalar, ...]:
+    # A code set keeps its identity, which spares most comparisons of its values.
+    if one is other or not (one and other):
+        return one or other
+    return tuple(dict.fromkeys(one + other))
 
 
 Scope: TypeAlias = Mapping[str, Domain]
 
 
+def scope_key(test: Test) -> str:
+    return f"underlying.{test.name}" if test.of_underlying else test.name
+
+
 def where(scope: Scope, condition: Condition) -> Scope | None:
     """The scope in which the condition holds; None if it never does."""
     for test in condition:
-        scope = {**scope, test.name: _passing(scope[test.name], test)}
-        if scope[test.name].is_empty:
+        domain = _passing(scope[scope_key(test)], test)
+        if domain.is_empty:
             return None
+        scope = {**scope, scope_key(test): domain}
     return scope
 
 
 def where_not(scope: Scope, condition: Condition) -> Scope | None:
     """A scope that covers all that the condition leaves; None if it leaves nothing."""
-    failing = [(test.name, _failing(scope[test.name], test)) for test in condition]
+    failing = [(scope_key(test), _failing(scope[scope_key(test)], test)) for test in condition]
     possible = [(name, domain) for name, domain in failing if not domain.is_empty]
     if not possible:
         return None
@@ -67,7 +100,9 @@ def where_not(scope: Scope, condition: Condition) -> Scope | None:
 
 def _passing(domain: Domain, test: Test) -> Domain:
     if test.values is not None:
-        return Domain(tuple(v for v in test.values if domain.open or v in domain.values))
+        possible = _as_set(domain.values)
+        values = tuple(each for each in test.values if domain.open or each in possible)
+        return Domain(values, marks=domain.marks & GIVEN)
     if test.present:
         return replace(domain, may_be_absent=False)
     return Domain(may_be_absent=domain.may_be_absent)
@@ -75,21 +110,47 @@ def _passing(domain: Domain, test: Test) -> Domain:
 
 def _failing(domain: Domain, test: Test) -> Domain:
     if test.values is not None:
-        return replace(domain, values=tuple(v for v in domain.values if v not in test.values))
+        tested = _as_set(test.values)
+        return replace(domain, values=tuple(each for each in domain.values if each not in tested))
     return _passing(domain, replace(test, present=not test.present))
 
 
-def forbidden(domain: Domain, target: Slot, ignore_pattern: bool = False) -> str | None:
-    """Describes values of the domain that the target does not permit, if there are any."""
-    named = set(target.values or ())  # spares a search of a code set for each value
-    others = (value for value in domain.values if not isinstance(value, str) or value not in named)
-    listed = [value for value in others if not any(permits(node, value) for node in target.nodes)]
-    if listed:
+@lru_cache(maxsize=256)
+def _as_set(values: tuple[Scalar, ...]) -> frozenset[Scalar]:
+    return frozenset(values)
+
+
+def forbidden(domain: Domain, nodes: Iterable[Node], ignore_pattern: bool = False) -> str | None:
+    """Describes values of the domain that none of the nodes permits, if there are any."""
+    nodes = tuple(nodes)
+    if listed := _not_permitted(domain.values, nodes):
         return some(listed)
     for source in domain.open:
-        if not any(_contains(node, source, ignore_pattern) for node in target.nodes):
+        if not any(_contains(node, source, ignore_pattern) for node in nodes):
             return "any text" if source is None else f"values that {source.place} permits"
     return None
+
+
+def permitted_part(domain: Domain, nodes: tuple[Node, ...]) -> Domain:
+    refused = set(_not_permitted(domain.values, nodes))
+    values = tuple(each for each in domain.values if each not in refused) if refused else None
+    return domain if values is None else replace(domain, values=values)
+
+
+def _not_permitted(values: tuple[Scalar, ...], nodes: tuple[Node, ...]) -> list[Scalar]:
+    """Code sets are long, so each value is looked at only when the whole does not settle it."""
+    if not values or any(node.enum is values for node in nodes):
+        return []
+    if any(map(_is_any_text, nodes)) and set(map(type, values)) == {str}:
+        return []
+    named = frozenset().union(*(_as_set(node.enum or ()) for node in nodes))
+    others = (value for value in values if not isinstance(value, str) or value not in named)
+    return [value for value in others if not any(permits(node, value) for node in nodes)]
+
+
+def _is_any_text(node: Node) -> bool:
+    is_limited = node.enum is not None or node.limits or node.excluded or node.one_of
+    return node.types == ("string",) and not is_limited
 
 
 def some(values: Iterable[Scalar]) -> str:

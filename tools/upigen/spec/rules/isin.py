@@ -1,44 +1,99 @@
-"""Maps each OTC ISIN template of a product to its UPI request.
+"""Maps each OTC ISIN template of a product to the attributes of its UPI record.
 
-An OTC ISIN names its attributes as the UPI record does, so the mapping is the rule's own
-`attributes` read backwards.
+An OTC ISIN names its attributes as the UPI record does, and nests a choice as the UPI request does.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 
 from ..model import Template
+from ..nodes import Scalar
 from ..problems import Place
-from .expressions import Context
-from .model import Assignment, IsinField, IsinMapping
-from .slots import Slot, Slots
+from .attributes import Mapped, namesake
+from .context import Context, LackingError
+from .files import RuleText
+from .model import IsinField, IsinMapping, Underliers
+from .slots import Slot, Slots, spelt
+from .versions import Record
+
+
+def parse_underliers(text: RuleText, record: Slots, context: Context) -> Underliers | None:
+    if "isin_underliers" not in text.settings:
+        return None
+    stated, place = text.settings["isin_underliers"]
+
+    def named(names: Iterable[str]) -> Iterator[tuple[str, str]]:
+        for name in names:
+            with suppress(LackingError):
+                if slot := context.slot(record, name, place, "record"):
+                    yield name, slot.name
+
+    reasons = stated.get("unknown_with_several", {})
+    return Underliers(
+        next((own for _, own in named([stated["attribute"]])), ""),
+        stated["one"],
+        stated["several"],
+        tuple(own for _, own in named(stated.get("only_with_one", ()))),
+        tuple((own, str(context.reason(reasons[name], place))) for name, own in named(reasons)),
+    )
 
 
 def map_isin(
-    template: Template,
+    templates: Iterable[Template],
     request: Slots,
-    assignments: Iterable[Assignment],
+    record: Record,
+    mapped: Mapping[str, Mapped],
+    underliers: Underliers | None,
     place: Place,
     context: Context,
-) -> IsinMapping:
-    isin = Slots(template.attributes)
-    recorded_as = {case.copy: each.name for each in assignments for case in each.cases}
-    fields = []
-    for slot in request:
-        source = isin.get(recorded_as.get(slot.name, slot.name))
-        if source:
-            default = None if source.always else _default(source, place, context)
-            fields.append(IsinField(slot.path, source.path, default, source.always))
-        elif slot.values and len(slot.values) == 1:
-            fields.append(IsinField(slot.path, None, slot.values[0]))
-        elif slot.always:
-            context.fault(place, f"{template.name} has nothing that gives {slot.name}.")
-    used = {each.source for each in fields}
-    unused = tuple(slot.name for slot in isin if slot.path not in used)
-    return IsinMapping(template.version, tuple(fields), unused)
+) -> tuple[IsinMapping, ...]:
+    alike: dict[tuple[IsinField, ...], tuple[list[str | None], list[str]]] = {}
+    counted = underliers and underliers.attribute
+    for template in templates:
+        isin, sources = Slots(template.attributes), {}
+        for slot in record.slots:
+            if source := _source(slot, mapped[slot.name], request, record.slots, isin, context):
+                sources[slot.name] = source
+            elif slot.always and template.version is None and slot.name != counted:
+                # An old record that lacks it is only refused when it comes.
+                context.fault(
+                    place,
+                    f"{template.name} has nothing that gives {slot.name}. To do without the "
+                    'mapping, write isin = { unknown = "the reason" } in the product\'s file.',
+                )
+        fields = tuple(_field(name, source, place, context) for name, source in sources.items())
+        used = {leaf.path for source in sources.values() for leaf in source.leaves}
+        versions, unused = alike.setdefault(fields, ([], []))
+        versions.append(template.version)
+        unused += [slot.name for slot in isin if slot.path not in used]
+    return tuple(
+        IsinMapping(tuple(versions), fields, tuple(dict.fromkeys(unused)))
+        for fields, (versions, unused) in alike.items()
+    )
 
 
-def _default(source: Slot, place: Place, context: Context) -> str | int | float | None:
+def _source(
+    slot: Slot, mapped: Mapped, request: Slots, record: Slots, isin: Slots, context: Context
+) -> Slot | None:
+    cases = mapped.assignment.cases
+    path = request[cases[0].copy].general_path if len(cases) == 1 and cases[0].copy else ()
+    if None in path and (source := isin.get(spelt(path))):
+        return source
+    source = namesake(slot, record, isin)
+    return source and context.readable(source, source.nodes[0].place)
+
+
+def _field(name: str, source: Slot, place: Place, context: Context) -> IsinField:
+    default = None if source.always else _default(source, place, context)
+    is_list = any(node.items for node in source.nodes)
+    return IsinField(name, source.general_path, source.always, default, is_list)
+
+
+def _default(source: Slot, place: Place, context: Context) -> Scalar | None:
+    """Only what every alternative may leave out stands for something when it is absent."""
     first, *others = source.nodes
+    if any(leaf.path[-1] in leaf.parent.required for leaf in source.leaves):
+        return None
     for other in others:
         if other.default != first.default:
             context.fault(place, f"{first.place} and {other.place} differ in their default.")

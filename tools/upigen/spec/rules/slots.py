@@ -1,22 +1,59 @@
-"""A template's attributes without their nesting, under the names that rules use."""
+"""A template's attributes without their nesting, under the names that rules use.
 
-from collections import Counter
-from collections.abc import Iterator
+A name is a key, after as many of the keys above it as make it clear. Where an object has one of
+several keys, `*` stands for that key, and a name that ends in `*` has the key as its value.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from ..nodes import Node, Scalar
 
-_Leaves = dict[tuple[str, ...], tuple[tuple[Node, ...], bool]]
+CHOICE = "*"
+
+Path = tuple[str, ...]
+Kind = Literal["value", "key", "object"]
 
 
-@dataclass(frozen=True, slots=True)
+class Leaf(NamedTuple):
+    """One place in one alternative."""
+
+    path: Path
+    general: tuple[str | None, ...]
+    """The path with None for each key that is a choice."""
+    kind: Kind
+    node: Node
+    parent: Node
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Slot:
+    """Places of which a document fills at most one."""
+
     name: str
-    """Its key, or its dotted path where the key alone is ambiguous."""
-    path: tuple[str, ...]
-    nodes: tuple[Node, ...]
-    """One for each alternative that has it."""
+    leaves: tuple[Leaf, ...]
     always: bool
+
+    @property
+    def kind(self) -> Kind:
+        return self.leaves[0].kind
+
+    @property
+    def path(self) -> Path:
+        return self.leaves[0].path
+
+    @property
+    def general_path(self) -> tuple[str | None, ...]:
+        """With None where the places differ, and at the end of a key's slot."""
+        columns = zip(*(leaf.path for leaf in self.leaves), strict=True)
+        path = tuple(keys[0] if len(set(keys)) == 1 else None for keys in columns)
+        return (*path[:-1], None) if self.kind == "key" else path
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        return tuple(dict.fromkeys(leaf.node for leaf in self.leaves))
 
     @property
     def values(self) -> tuple[Scalar, ...] | None:
@@ -27,42 +64,129 @@ class Slot:
 
 
 class Slots:
-    def __init__(self, section: Node) -> None:
-        leaves = _leaves(section)
-        uses = Counter(path[-1] for path in leaves)
-        self._slots = [
-            Slot(path[-1] if uses[path[-1]] == 1 else ".".join(path), path, nodes, always)
-            for path, (nodes, always) in leaves.items()
-        ]
-        self._by_name = {
-            name: slot for slot in self._slots for name in (slot.name, ".".join(slot.path))
-        }
+    """Iterates over the values and the empty objects."""
+
+    def __init__(self, *sections: Node, choices: bool = True) -> None:
+        """Several sections are versions of one. Without `choices`, each path stands alone."""
+        self.sections = sections
+        self._by_key: dict[str, list[Leaf]] = defaultdict(list)
+        self._found: dict[str, list[Slot]] = {}
+        ends: dict[object, list[Leaf]] = defaultdict(list)
+        for leaf in (each for section in sections for each in _leaves(section, (), (), choices)):
+            self._by_key[CHOICE if leaf.kind == "key" else leaf.path[-1]].append(leaf)
+            if leaf.kind == "value" or (leaf.kind == "object" and _is_empty(leaf.node)):
+                ends[leaf.kind, leaf.general[:-1], leaf.path[-1]].append(leaf)
+        self._ends = list(ends.values())
+        self._slots: list[Slot] | None = None
 
     def __iter__(self) -> Iterator[Slot]:
+        if self._slots is None:
+            self._slots = [self._named(leaves) for leaves in self._ends]
         return iter(self._slots)
 
     def __getitem__(self, name: str) -> Slot:
-        return self._by_name[name]
+        return self.matches(name)[0]
 
     def get(self, name: str) -> Slot | None:
-        return self._by_name.get(name)
+        found = self.matches(name)
+        return found[0] if len(found) == 1 else None
+
+    def matches(self, name: str) -> list[Slot]:
+        """More than one if the name is not clear."""
+        if name not in self._found:
+            self._found[name] = [self._named(each) for each in self._groups(name)]
+        return self._found[name]
+
+    def is_also_an_object(self, slot: Slot) -> bool:
+        """Whether another alternative has an object where this slot has a value."""
+        paths = {leaf.path for leaf in slot.leaves if leaf.kind == "value"}
+        others = self._by_key[slot.path[-1]]
+        return any(leaf.kind == "object" and leaf.path in paths for leaf in others)
+
+    def _groups(self, name: str) -> list[list[Leaf]]:
+        *above, key = [name] if name in self._by_key else name.split(".")
+        leaves = [
+            leaf
+            for leaf in self._by_key.get(key, ())
+            if not above or _is_below(above, leaf, len(leaf.path) - 1, key == CHOICE)
+        ]
+        groups: dict[object, list[Leaf]] = defaultdict(list)
+        for leaf in [each for each in leaves if each.kind != "object"] or leaves:
+            groups[leaf.general[:-1]].append(leaf)
+        whole = [each for each in groups.values() if len(each[0].path) == len(above) + 1]
+        return whole if len(whole) == 1 else list(groups.values())
+
+    def _named(self, leaves: list[Leaf]) -> Slot:
+        """Under the shortest end of its path that names it alone."""
+        path = Slot("", tuple(leaves), False).general_path
+        ends = (spelt(path[start:]) for start in reversed(range(len(path))))
+        name = next((end for end in ends if self._groups(end) == [leaves]), spelt(path))
+        paths = {leaf.path for leaf in leaves}
+        always = all(_always(section, paths, leaves[0].kind) for section in self.sections)
+        return Slot(name, tuple(leaves), always)
 
 
-def _leaves(node: Node) -> _Leaves:
-    each_branch = [_object_leaves(branch) for branch in node.alternatives]
-    return {
-        path: (
-            tuple(each for leaves in each_branch if path in leaves for each in leaves[path][0]),
-            all(path in leaves and leaves[path][1] for leaves in each_branch),
+def spelt(path: Iterable[str | None]) -> str:
+    return ".".join(CHOICE if key is None else key for key in path)
+
+
+def _is_choice(node: Node) -> bool:
+    """Whether an object has at most one key, under which is another object."""
+    return all(
+        len(branch.properties) == 1 and all(each.is_object for each in branch.properties.values())
+        for branch in node.alternatives
+    )
+
+
+def _key_node(key: str, holder: Node) -> Node:
+    return Node(holder.place, ("string",), enum=(key,))
+
+
+def _is_empty(node: Node) -> bool:
+    return not any(branch.properties for branch in node.alternatives)
+
+
+def _leaves(
+    node: Node, path: Path, general: tuple[str | None, ...], choices: bool
+) -> Iterator[Leaf]:
+    has_choice = choices and _is_choice(node)
+    for branch in node.alternatives:
+        for key, child in branch.properties.items():
+            here, general_here = (*path, key), (*general, None if has_choice else key)
+            if has_choice:
+                yield Leaf(here, general_here, "key", _key_node(key, child), branch)
+            yield Leaf(here, general_here, "object" if child.is_object else "value", child, branch)
+            if child.is_object:
+                yield from _leaves(child, here, general_here, choices)
+
+
+def _is_below(names: Sequence[str], leaf: Leaf, end: int, adjoins: bool) -> bool:
+    """Whether the names stand in order among the first `end` keys. No key is skipped before `*`."""
+    if not names:
+        return True
+    *above, name = names
+    return any(
+        (leaf.general[at] is None if name == CHOICE else leaf.path[at] == name)
+        and _is_below(above, leaf, at, name == CHOICE)
+        for at in range(max(end - 1, 0) if adjoins else 0, end)
+    )
+
+
+def _always(node: Node, paths: Iterable[Path], kind: Kind) -> bool:
+    below: dict[str, list[Path]] = defaultdict(list)
+    for path in paths:
+        below[path[0]].append(path[1:])
+
+    def has(child: Node, rest: list[Path]) -> bool:
+        if rest == [()]:
+            return child.is_object == (kind != "value") and not child.nullable
+        return child.is_object and not child.nullable and _always(child, rest, kind)
+
+    return all(
+        any(
+            has(branch.properties[key], below[key])
+            for key in branch.required
+            if key in below and key in branch.properties
         )
-        for path in dict.fromkeys(path for leaves in each_branch for path in leaves)
-    }
-
-
-def _object_leaves(node: Node) -> _Leaves:
-    leaves: _Leaves = {}
-    for key, child in node.properties.items():
-        below = _leaves(child) or {(): ((child,), True)}
-        for path, (nodes, always) in below.items():
-            leaves[(key, *path)] = nodes, always and key in node.required
-    return leaves
+        for branch in node.alternatives
+    )

@@ -3,35 +3,13 @@
 Foreign_Exchange.Forward.Contract_For_Difference.
 """
 
-from collections.abc import Callable
+from upigen.runtime import Attributes, Derived, Document, Fault, distinct_faults, order
 
-from upigen.runtime import (
-    Attributes,
-    Document,
-    Fault,
-    Unknown,
-    distinct_faults,
-    order,
-)
-
-DELIVERY_TABLE: dict[str, str] = {
-    "CASH": "C",
-    "PHYS": "P",
-}
-DELIVERY_NAME_TABLE: dict[str, str] = {
-    "CASH": "Cash",
-    "PHYS": "Physical",
-}
-PAYOUT_TABLE: dict[str, str] = {
-    "Contract for Difference (CFD)": "C",
-}
-FORWARD_ASSET_TABLE: dict[str, str] = {
-    "Spot": "T",
-}
+DELIVERY = {"CASH": "C", "PHYS": "P"}
+DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    """The record's attributes, from those of a request that fits its template."""
     return {
         "NotionalCurrency": request["UnderlierID"],
         "OtherNotionalCurrency": request["OtherUnderlierID"],
@@ -41,69 +19,21 @@ def record_attributes(request: Document) -> Attributes:
 
 
 def validate(a: Attributes) -> list[Fault]:
-    """What the templates cannot say."""
-    faults: list[Fault] = []
-    faults += distinct_faults(a, "NotionalCurrency", "OtherNotionalCurrency")
-    return faults
+    return distinct_faults(a, "NotionalCurrency", "OtherNotionalCurrency")
 
 
 def normalise(a: Attributes, changes: list[str]) -> None:
-    """Brings equivalent attributes to one form, in place, and notes each change."""
     order(a, changes, ("NotionalCurrency",), ("OtherNotionalCurrency",))
 
 
-def derived_fields(
-    a: Attributes, underlying: Document | None
-) -> dict[str, str | Unknown]:
-    """The record's derived fields, from normalised attributes."""
-    pair: str = a["NotionalCurrency"] + " " + a["OtherNotionalCurrency"]
-    cfi_delivery_type: str = DELIVERY_NAME_TABLE[a["DeliveryType"]]
-    underlying_asset_type: str = "Spot"
-    returnor_payout_trigger: str = "Contract for Difference (CFD)"
-    underlier_name: str = pair
-    short_name: str = "NA/Fwd CFD " + pair
-    classification_type: str = (
-        "JF"
-        + FORWARD_ASSET_TABLE[underlying_asset_type]
-        + "X"
-        + PAYOUT_TABLE[returnor_payout_trigger]
-        + DELIVERY_TABLE[a["DeliveryType"]]
-    )
+def derived_fields(a: Attributes) -> Derived:
+    delivery = DELIVERY[a["DeliveryType"]]
+    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
-        "ClassificationType": classification_type,
-        "ShortName": short_name,
-        "UnderlierName": underlier_name,
-        "UnderlyingAssetType": underlying_asset_type,
-        "ReturnorPayoutTrigger": returnor_payout_trigger,
-        "CFIDeliveryType": cfi_delivery_type,
+        "ClassificationType": f"JFTXC{delivery}",
+        "ShortName": f"NA/Fwd CFD {pair}",
+        "UnderlierName": pair,
+        "UnderlyingAssetType": "Spot",
+        "ReturnorPayoutTrigger": "Contract for Difference (CFD)",
+        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }
-
-
-# What the runtime needs in order to lay out and explain a result, and to place a fault.
-UNDERLYING: str | None = None
-HAS_ALTERNATIVES = False
-CHECKS_RESULT = False  # the record limits combinations of attributes
-IS_PLAIN = True  # no attribute is nested, and nothing can be absent or unknown
-RECORD_PATHS = {
-    "NotionalCurrency": ("NotionalCurrency",),
-    "OtherNotionalCurrency": ("OtherNotionalCurrency",),
-    "SettlementCurrency": ("SettlementCurrency",),
-    "DeliveryType": ("DeliveryType",),
-}
-REQUEST_PATHS: dict[str, str] = {
-    "NotionalCurrency": "Attributes.UnderlierID",
-    "OtherNotionalCurrency": "Attributes.OtherUnderlierID",
-    "SettlementCurrency": "Attributes.SettlementCurrency",
-    "DeliveryType": "Attributes.DeliveryType",
-}
-LETTER_SOURCES: dict[str, tuple[str | None, ...]] = {
-    "ClassificationType": (
-        None,
-        None,
-        "UnderlyingAssetType",
-        None,
-        "ReturnorPayoutTrigger",
-        "DeliveryType",
-    )
-}
-FROM_ISIN: dict[str | None, tuple[Callable[[Document], Document], dict[str, str]]] = {}

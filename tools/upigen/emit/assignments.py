@@ -1,0 +1,186 @@
+"""The bodies of the functions that assign values by cases: record attributes and derived fields."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ..spec import Assignment, Case, Derivation, Reference, Rule, Test
+from . import names
+from .expressions import (
+    IMPORTED,
+    Constants,
+    Expression,
+    attribute,
+    concatenation,
+    literal,
+    lookup,
+)
+
+_PARAMETERS = {"a", "derived", "request", "underlying"}
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    branches: list[tuple[str, str]]
+    """Each test with its value. The last has no test."""
+    type: str | None = None
+    """Stated where the first branch does not show it."""
+
+
+@dataclass
+class Body:
+    """Writes expressions, and the variables that they need first."""
+
+    rule: Rule
+    constants: Constants
+    variables: list[Variable] = field(default_factory=list)
+
+    def operand(self, reference: Reference) -> Expression:
+        raise NotImplementedError
+
+    def tested(self, test: Test) -> Expression:
+        """Not plain if the attribute may be unknown."""
+        return self.operand(Reference(test.name))
+
+    def piece(self, reference: Reference, case: Case) -> Expression:
+        return self.translated(reference, is_listed=False)
+
+    def value(self, assignment: Assignment, is_used_again: bool = False) -> Expression:
+        branches = list(self._branches(assignment))
+        if not branches or (assignment.may_be_absent and branches[-1][0]):
+            branches.append(("", Expression("None", False)))
+        if len(branches) == 1 and not is_used_again:
+            return branches[0][1]
+        # The cases were proved to cover everything, so the last needs no test.
+        codes = [(test, each.code) for test, each in [*branches[:-1], ("", branches[-1][1])]]
+        is_plain = all(each.is_plain for _, each in branches)
+        kind = None if is_plain or len(branches) == 1 else self._type(assignment)
+        return Expression(self._variable(assignment.name, codes, kind), is_plain)
+
+    def _type(self, assignment: Assignment) -> str:
+        return "Text | None" if assignment.may_be_absent else "Text"
+
+    def _variable(self, wanted: str, branches: list[tuple[str, str]], kind: str | None) -> str:
+        taken = {*_PARAMETERS, *IMPORTED, *(each.name for each in self.variables)}
+        name = names.unused(names.snake_case(wanted) or "value", taken)
+        self.variables.append(Variable(name, branches, kind))
+        return name
+
+    def _branches(self, assignment: Assignment) -> Iterator[tuple[str, Expression]]:
+        guarded = set()
+        for case in assignment.cases:
+            for code, is_plain, _ in map(self.tested, case.condition):
+                if not is_plain and code not in guarded:
+                    guarded.add(code)
+                    yield f"isinstance({code}, Unknown)", Expression(code, False)
+            test = self.constants.condition(case.condition, lambda each: self.tested(each).code)
+            yield test, self._case(case, is_certain=len(assignment.cases) == 1 and not test)
+
+    def _case(self, case: Case, is_certain: bool) -> Expression:
+        if case.evidence.unknown is not None:
+            return Expression(f"Unknown({self.constants.reason(case.evidence.unknown)})", False)
+        parts = (Reference(case.copy),) if case.copy else case.parts
+        result = concatenation(
+            literal(part)
+            if isinstance(part, str)
+            else self._named(part, self.piece(part, case), is_certain and len(parts) > 1)
+            for part in parts
+        )
+        if case.evidence.inferred is None:
+            return result
+        reason = self.constants.reason(case.evidence.inferred)
+        return Expression(f"inferred({result.code}, {reason})", False)
+
+    def _named(self, reference: Reference, piece: Expression, is_wanted: bool) -> Expression:
+        """A lookup within a longer text reads better under its table's name."""
+        if not (is_wanted and reference.table and piece.literal is None):
+            return piece
+        branches = [("", piece.code)]
+        earlier = next((each.name for each in self.variables if each.branches == branches), None)
+        return piece._replace(code=earlier or self._variable(reference.table, branches, None))
+
+    def translated(self, reference: Reference, is_listed: bool) -> Expression:
+        operand = self.operand(reference)
+        if reference.table is None:
+            return operand
+        table = self.constants.table(reference.table)
+        if operand.is_plain and is_listed:
+            return Expression(f"{table.code}[{operand.code}]", table.is_plain)
+        return Expression(f"translate({table.code}, {operand.code})", False)
+
+
+class AttributesBody(Body):
+    def operand(self, reference: Reference) -> Expression:
+        slot = self.rule.request[reference.name]
+        is_mixed = self.rule.request.is_also_an_object(slot)
+        if slot.kind == "object" and None in slot.general_path:
+            places = (lookup("request", leaf.path, False) for leaf in slot.leaves)
+            return Expression(f"next((x for x in ({', '.join(places)},) if x is not None), None)")
+        return Expression(lookup("request", slot.general_path, slot.always, is_mixed))
+
+    def piece(self, reference: Reference, case: Case) -> Expression:
+        return self.translated(reference, self.rule.request[reference.name].values is not None)
+
+    def _type(self, assignment: Assignment) -> str:
+        return "object"
+
+
+@dataclass
+class DerivedBody(Body):
+    derivation: Derivation = field(kw_only=True)
+    has_fields: bool = False
+    """Whether the function is given the derived fields."""
+    _values: dict[str, Expression] = field(default_factory=dict)
+
+    def fields(self) -> dict[str, str]:
+        values = self.derivation.values
+        used = {
+            each.name
+            for name in self.derivation.paths
+            for each in self._used_by(values[name])
+            if each.kind == "value"
+        }
+        return {
+            name: (self._named_value(name) if name in used else self.value(values[name])).code
+            for name in self.derivation.paths
+        }
+
+    def _used_by(self, assignment: Assignment) -> Iterator[Reference]:
+        for each in assignment.references:
+            if each not in self.derivation.fixed:
+                yield each
+                if each.kind == "value":
+                    yield from self._used_by(self.derivation.values[each.name])
+
+    def _named_value(self, name: str) -> Expression:
+        value = self.derivation.values[name]
+        if self.has_fields and name in self.derivation.paths:
+            is_plain = not (value.may_be_unknown or value.may_be_inferred)
+            return Expression(f"derived[{name!r}]", is_plain)
+        if name not in self._values:
+            self._values[name] = self.value(value, is_used_again=True)
+        return self._values[name]
+
+    def operand(self, reference: Reference) -> Expression:
+        if reference.kind == "value":
+            return self._named_value(reference.name)
+        if reference.kind == "underlying" and self.rule.underlying:
+            arguments = f"{self.rule.underlying.kind!r}, {reference.name!r}"
+            return Expression(f"underlying_field(underlying, {arguments})", False)
+        source = self._attribute(reference.name)
+        return Expression(
+            attribute(source.name), not (source.may_be_unknown or source.may_be_inferred)
+        )
+
+    def tested(self, test: Test) -> Expression:
+        if test.of_underlying:  # without its record the test fails
+            return Expression(self.operand(Reference(test.name, kind="underlying")).code)
+        return Expression(attribute(test.name), not self._attribute(test.name).may_be_unknown)
+
+    def _attribute(self, name: str) -> Assignment:
+        return next(each for each in self.rule.attributes if each.name == name)
+
+    def piece(self, reference: Reference, case: Case) -> Expression:
+        if fixed := self.derivation.fixed.get(reference):
+            return self.constants.entry(fixed, is_marked=case.evidence.inferred is None)
+        return self.translated(reference, reference not in self.derivation.unlisted)

@@ -1,0 +1,127 @@
+"""A proved rule's texts and conditions as Python expressions.
+
+Text from a rule or a template reaches the code only as an escaped literal.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from .. import runtime
+from ..spec import Condition, Entry, Rule, Test
+from . import names
+
+_SAFE_IN_F_STRING = re.compile(r"[\w\[\]'. -]+", re.ASCII)
+IMPORTED = frozenset(vars(runtime))
+
+
+class Expression(NamedTuple):
+    code: str
+    is_plain: bool = True
+    """Whether it is always an established text."""
+    literal: str | None = None
+
+
+def literal(text: str) -> Expression:
+    return Expression(repr(text), literal=text)
+
+
+def concatenation(pieces: Iterable[Expression]) -> Expression:
+    runs: list[Expression] = []
+    for is_plain, run in groupby(pieces, lambda each: each.is_plain):
+        alike = list(run)
+        runs += [_plain_text(alike)] if is_plain else alike
+    if len(runs) > 1:
+        return Expression(f"join({', '.join(each.code for each in runs)})", False)
+    return runs[0] if runs else literal("")
+
+
+def _plain_text(pieces: Sequence[Expression]) -> Expression:
+    if all(each.literal is not None for each in pieces):
+        return literal("".join(each.literal or "" for each in pieces))
+    if len(pieces) == 1:
+        return pieces[0]
+    if not all(e.literal is not None or _SAFE_IN_F_STRING.fullmatch(e.code) for e in pieces):
+        return Expression(" + ".join(each.code for each in pieces))
+    body = (f"{{{e.code}}}" if e.literal is None else _escaped(e.literal) for e in pieces)
+    return Expression(f'f"{"".join(body)}"')
+
+
+def _escaped(text: str) -> str:
+    special = {'"': '\\"', "\\": "\\\\", "{": "{{", "}": "}}"}
+    return "".join(special.get(c) or (c if c.isprintable() else ascii(c)[1:-1]) for c in text)
+
+
+def lookup(document: str, path: Sequence[str | None], always: bool, is_mixed: bool = False) -> str:
+    """`is_mixed` says that another alternative has an object there."""
+    keys = ", ".join("ANY" if key is None else repr(key) for key in path)
+    if is_mixed or None in path:
+        return f"pick({document}, {keys})"
+    if always:
+        return document + "".join(f"[{key!r}]" for key in path)
+    return f"{document}.get({keys})" if len(path) == 1 else f"at({document}, {keys})"
+
+
+def attribute(name: str) -> str:
+    return f"a[{name!r}]"
+
+
+class Constants:
+    """The tables, named reasons and code sets that a module's functions have used."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule = rule
+        self._reason_names = {text: name for name, text in rule.reasons.items()}
+        self._names: dict[tuple[str, str], str] = {}
+        self.reasons: dict[str, str] = {}
+        self.tables: dict[str, tuple[str, dict[str, str]]] = {}
+        """Each with the type of its values, and its entries."""
+        self.code_sets: dict[str, str] = {}
+
+    def _name(self, kind: str, name: str) -> str:
+        if (kind, name) not in self._names:
+            taken = {*IMPORTED, *self._names.values()}
+            self._names[kind, name] = names.unused(name.upper(), taken)
+        return self._names[kind, name]
+
+    def reason(self, text: str) -> str:
+        if text not in self._reason_names:
+            return repr(text)
+        constant = self._name("reason", self._reason_names[text])
+        self.reasons[constant] = text
+        return constant
+
+    def entry(self, entry: Entry, is_marked: bool = True) -> Expression:
+        if entry.evidence.unknown is not None:
+            return Expression(f"Unknown({self.reason(entry.evidence.unknown)})", False)
+        if entry.evidence.inferred is not None and is_marked:
+            reason = self.reason(entry.evidence.inferred)
+            return Expression(f"Inferred({entry.value!r}, {reason})", False)
+        return literal(entry.value)
+
+    def table(self, name: str) -> Expression:
+        """Plain if all its entries are."""
+        entries = {key: self.entry(each) for key, each in self._rule.tables[name].entries.items()}
+        is_plain, constant = all(each.is_plain for each in entries.values()), self._name("", name)
+        kind = "str" if is_plain else "Text"
+        self.tables[constant] = kind, {key: each.code for key, each in entries.items()}
+        return Expression(constant, is_plain)
+
+    def condition(
+        self, condition: Condition, access: Callable[[Test], str], negated: bool = False
+    ) -> str:
+        tests = [f"{access(test)} {self._comparison(test, negated)}" for test in condition]
+        return (" or " if negated else " and ").join(tests)
+
+    def _comparison(self, test: Test, negated: bool) -> str:
+        if test.values is None:
+            return "is None" if test.present == negated else "is not None"
+        if test.code_set:
+            values = self._name("code set", names.snake_case(test.code_set))
+            self.code_sets[values] = test.code_set
+        elif len(test.values) > 1:
+            values = repr(test.values)
+        else:
+            return f"{'!=' if negated else '=='} {test.values[0]!r}"
+        return f"{'not in' if negated else 'in'} {values}"

@@ -1,0 +1,131 @@
+"""What the runtime needs beside a derivation module: where attributes stand, and what to call."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..spec import Assignment, Case, Derivation, Product, Reference, Rule, Slot
+from .derivation import function_name, isin_function_name
+
+
+def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
+    paths = {slot.name: slot.path for slot in rule.record}
+    request = product.request.attributes if product.request else None
+    return {
+        "attribute_paths": paths,
+        "versions": {
+            version: {
+                "moved": {
+                    n: s.path for n, s in rule.versions[version].items() if s.path != paths[n]
+                },
+                "derived_paths": each.paths,
+                "derived_fields": function_name("derived_fields", each, rule),
+                "cfi": function_name("cfi", each, rule),
+            }
+            for each in rule.derivations
+            for version in each.versions
+        },
+        "reachable": rule.reachable,
+        "request_paths": dict(_request_paths(rule)),
+        "underlying": rule.underlying and rule.underlying.code,
+        "letter_sources": dict(_letter_sources(rule.derivations[0], rule)),
+        "from_isin": {
+            version or "": {
+                "function": isin_function_name(mapping, rule),
+                "paths": {each.name: each.path for each in mapping.fields},
+            }
+            for mapping in rule.isin
+            for version in mapping.versions
+        },
+        "is_plain": _is_plain(rule),
+        "checks_fit": rule.checks_fit,
+        "has_alternatives": bool(request and (request.one_of or request.schema)),
+        "may_be_empty": [
+            name for step in rule.steps if step.kind == "empty" for name in step.first
+        ],
+        "ways_back": {
+            each.name: [way for case in each.cases if (way := _way_back(case, rule))]
+            for each in (rule.attributes if rule.isin else ())
+        },
+        "isin_gap": rule.isin_gap,
+    }
+
+
+def _is_plain(rule: Rule) -> bool:
+    fields = [each.values[name] for each in rule.derivations for name in each.paths]
+    paths = [slot.path for slots in rule.versions.values() for slot in slots.values()]
+    paths += [path for each in rule.derivations for path in each.paths.values()]
+    return not (
+        any(len(path) > 1 for path in paths)
+        or any(e.may_be_absent or e.may_be_unknown or e.may_be_inferred for e in fields)
+        or any(e.may_be_absent or e.may_be_unknown or e.may_be_inferred for e in rule.attributes)
+        or any(step.inferred or step.refuse for step in rule.steps)
+    )
+
+
+def _request_paths(rule: Rule) -> Iterator[tuple[str, tuple[str | None, ...]]]:
+    for each in rule.attributes:
+        if source := next((case.copy for case in each.cases if case.copy), None):
+            yield each.name, rule.request[source].general_path
+
+
+def _letter_sources(derivation: Derivation, rule: Rule) -> Iterator[tuple[str, list[str | None]]]:
+    """For each field that is a code: what each letter stands for, where all its cases agree."""
+
+    def is_letter(reference: Reference) -> bool:
+        entries = rule.tables[reference.table].entries.values() if reference.table else None
+        return entries is not None and all(len(each.value) <= 1 for each in entries)
+
+    def sources(case: Case) -> list[str | None]:
+        pieces = (len(p) * [None] if isinstance(p, str) else [p.name] for p in case.parts)
+        return [source for piece in pieces for source in piece]
+
+    def is_code(value: Assignment) -> bool:
+        return any(value.references) and all(map(is_letter, value.references))
+
+    for name in derivation.paths:
+        if is_code(value := derivation.values[name]):
+            columns = zip(*(sources(case) for case in value.cases if case.parts), strict=False)
+            yield name, [each[0] if len(set(each)) == 1 else None for each in columns]
+
+
+def _way_back(case: Case, rule: Rule) -> dict[str, Any] | None:
+    """How to state a request for which this case gives a value."""
+    source = case.copy
+    values: dict[str, str] | None = None
+    match case.parts:
+        case _ if case.evidence.unknown is not None:
+            return None
+        case [Reference(name=source, table=table)]:
+            entries = rule.tables[table].entries.items() if table else ()
+            values = {each.value: key for key, each in entries} or None
+        case _ if not source and not any(case.references):
+            values = {"".join(map(str, case.parts)): ""}
+    settings: list[tuple[object, object]] = []
+    for test in case.condition:
+        slot = rule.request[test.name]
+        if test.values and not test.code_set:
+            permitted = [each for each in test.values if each in (slot.values or test.values)]
+            settings.append((slot.general_path, permitted[0]))
+        elif test.present and slot.kind == "object":
+            settings.append((slot.general_path, {}))
+    if source:
+        settings += _companions(rule.request[source])
+    return {
+        "from": source and rule.request[source].general_path,
+        "values": values,
+        "with": settings,
+    }
+
+
+def _companions(slot: Slot) -> Iterator[tuple[object, object]]:
+    """The attributes with one possible value that stand beside it in every alternative."""
+    each_leaf = [
+        {
+            (key, node.enum[0])
+            for key, node in leaf.parent.properties.items()
+            if key in leaf.parent.required and node.enum and len(node.enum) == 1
+        }
+        for leaf in slot.leaves
+    ]
+    for key, value in sorted(set.intersection(*each_leaf), key=str):
+        yield (*slot.general_path[:-1], key), value

@@ -1,0 +1,80 @@
+"""What the passes over one product's rules share, and how they look up a name."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from ..._wording import did_you_mean, first_few, show
+from ..nodes import Node
+from ..problems import Place, Problems
+from .domains import Domain
+from .model import Case, Table
+from .slots import Slot, Slots
+
+IF_LACKING = "If only other releases have it, name it in `may_lack`."
+
+
+class LackingError(Exception):
+    """These templates lack a name that the rule says they may: what uses it is passed over."""
+
+
+@dataclass
+class Context:
+    product: str
+    problems: Problems
+    code_sets: Mapping[str, Node]
+    may_lack: frozenset[str]
+    reasons: Mapping[str, str]
+    tables: dict[str, Table] = field(default_factory=dict)
+    underlying_fields: Mapping[str, Domain] | None = None
+    """None where the rule names no underlying product."""
+    reached: dict[str, set[str]] = field(default_factory=dict)
+    """The keys of each table that this product can look up."""
+    live: set[Case] = field(default_factory=set)
+    """The cases that can hold. A rule may keep others for other releases of the templates."""
+
+    def only_live(self, cases: Iterable[Case]) -> tuple[Case, ...]:
+        return tuple(case for case in cases if case in self.live)
+
+    def fault(self, place: Place, message: str) -> None:
+        self.problems.add(place, message, self.product)
+
+    def pass_over_if_lacking(self, name: str) -> None:
+        if name in self.may_lack or name.rpartition(".")[2] in self.may_lack:
+            raise LackingError
+
+    def slot(self, slots: Slots, name: str, place: Place, template: str) -> Slot | None:
+        found = slots.matches(name)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            names = first_few((show(each.name) for each in found), word="or")
+            self.fault(place, f"The {template} has more than one {show(name)}; write {names}.")
+            return None
+        self.pass_over_if_lacking(name)
+        advice = did_you_mean(name, [each.name for each in slots]) or f" {IF_LACKING}"
+        self.fault(place, f"The {template} has no attribute {show(name)}.{advice}")
+        return None
+
+    def readable(self, slot: Slot | None, place: Place) -> Slot | None:
+        """The slot, if a rule can use its value."""
+        for node in slot.nodes if slot else ():
+            if slot and (node.is_opaque or node.is_object):
+                kind = "an object" if node.is_object else "a part without a typed model"
+                self.fault(place, f"A rule cannot read {slot.name}: {node.place} is {kind}.")
+                return None
+        return slot
+
+    def table(self, name: str, place: Place) -> Table | None:
+        if name not in self.tables:
+            advice = did_you_mean(name, list(self.tables))
+            self.fault(place, f"There is no table {show(name)}.{advice}")
+        return self.tables.get(name)
+
+    def reason(self, text: str | None, place: Place) -> str | None:
+        """The text or, for `{name}`, the reason of that name."""
+        if not (self.reasons and text and text[0] == "{" and text[-1] == "}"):
+            return text
+        if text[1:-1] not in self.reasons:
+            advice = did_you_mean(text[1:-1], list(self.reasons))
+            self.fault(place, f"There is no reason {show(text[1:-1])}.{advice}")
+        return self.reasons.get(text[1:-1], text)

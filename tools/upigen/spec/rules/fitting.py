@@ -1,0 +1,98 @@
+"""Which versions of the record a request can derive to, and that each request fits one."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from ..nodes import Node
+from ..problems import Place
+from .attributes import Mapped
+from .context import Context
+from .domains import Domain, Scope, forbidden, permitted_part
+from .model import Check
+from .slots import Slot
+from .versions import Record
+
+_ABSENT = Domain(may_be_absent=True)
+
+
+@dataclass(frozen=True)
+class Fit:
+    scopes: Mapping[str, Scope]
+    """For each reachable version, newest first: what requests give its attributes."""
+    checks: tuple[Check, ...]
+    """Patterns of the record that the request does not already ensure."""
+    needs_check: bool
+
+
+def fit_versions(
+    mapped: Mapping[str, Mapped], record: Record, place: Place, context: Context
+) -> Fit:
+    scopes: dict[str, Scope] = {}
+    for version, slots in reversed(record.versions.items()):
+        scope = {name: _within(each.domain, slots.get(name)) for name, each in mapped.items()}
+        if not any(domain.is_empty for domain in scope.values()):
+            scopes[version] = scope
+            is_sure = all(_fits(each.domain, slots.get(name)) for name, each in mapped.items())
+            if is_sure and not _is_beyond_proof(record.templates[version].attributes):
+                break
+    newest = next(reversed(record.versions))
+    scopes = scopes or {newest: {name: each.domain for name, each in mapped.items()}}
+    checks = tuple(
+        check
+        for name, each in mapped.items()
+        for check in _prove(each, [record.versions[v].get(name) for v in scopes], place, context)
+    )
+    first = record.templates[next(iter(scopes))]
+    return Fit(scopes, checks, len(scopes) > 1 or _is_beyond_proof(first.attributes))
+
+
+def _within(domain: Domain, slot: Slot | None) -> Domain:
+    if slot is None:
+        return _ABSENT if domain.may_be_absent else Domain()
+    may_be_absent = domain.may_be_absent and not slot.always
+    return replace(permitted_part(domain, slot.nodes), may_be_absent=may_be_absent)
+
+
+def _fits(domain: Domain, slot: Slot | None) -> bool:
+    if slot is None:
+        return not domain.has_values
+    return not forbidden(domain, slot.nodes) and not (slot.always and domain.may_be_absent)
+
+
+def _prove(
+    mapped: Mapped, slots: list[Slot | None], place: Place, context: Context
+) -> Iterator[Check]:
+    """`slots` are the attribute's in the reachable versions."""
+    name, domain = mapped.assignment.name, mapped.domain
+    place = mapped.cases[0].place if mapped.cases else place
+    if domain.may_be_absent and all(slot and slot.always for slot in slots):
+        context.fault(
+            place,
+            f"The record requires {name}, but it has no value{mapped.absent_when}. End its cases "
+            'with one that has no condition, such as { unknown = "the reason" }.',
+        )
+    nodes = [node for slot in slots if slot for node in slot.nodes]
+    if not mapped.cases or not forbidden(domain, nodes):
+        return
+    if values := forbidden(domain, nodes, ignore_pattern=True):
+        where = f"{nodes[0].place} forbids in the record" if nodes else "no record can hold"
+        context.fault(
+            place,
+            f"{name} may be {values}, which {where}. Under [attributes], give {name} cases, the "
+            'first for such a request, as { when.Name = "value", unknown = "the reason" }.',
+        )
+    elif len(patterns := {node.limits.get("pattern") for node in nodes}) == 1:
+        yield Check("pattern", (name,), arguments=(str(patterns.pop()),))
+
+
+def _is_beyond_proof(attributes: Node) -> bool:
+    """Whether the record limits combinations of attributes, or has more than plain scalars."""
+    return any(
+        node.one_of
+        or node.items
+        or node.nullable
+        or node.schema
+        or node.dependencies
+        or (node.is_object and (node.limits or (node is not attributes and node.required)))
+        for node in attributes.walk()
+    )

@@ -1,0 +1,49 @@
+"""The combinations in which a document can have some attributes.
+
+One alternative ties a source to the form of its identifier, which no single attribute shows.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+from ..nodes import Node
+from .domains import Domain, Scope
+from .slots import Leaf, Path, Slot, Slots
+
+_Shape = tuple[tuple[str, Node], ...]
+_Wanted = list[tuple[str, Leaf]]
+
+
+def scopes(slots: Slots, wanted: Iterable[Slot]) -> Iterator[Scope]:
+    """One for each combination."""
+    by_name = {slot.name: slot for slot in wanted}
+    if len(by_name) < 2:
+        yield {name: Domain.of(slot) for name, slot in by_name.items()}
+        return
+    leaves = [(name, leaf) for name, slot in by_name.items() for leaf in slot.leaves]
+    absent = dict.fromkeys(by_name, Domain(may_be_absent=True))
+    for section in slots.sections:
+        for shape in dict.fromkeys(_shapes(section, (), leaves)):
+            yield absent | {name: Domain.of_nodes((node,), node.nullable) for name, node in shape}
+
+
+def _shapes(node: Node, path: Path, wanted: _Wanted) -> Iterator[_Shape]:
+    depth = len(path)
+    for branch in node.alternatives:
+        options: dict[str, list[_Shape | None]] = {}
+        for key, child in branch.properties.items():
+            if within := [(name, leaf) for name, leaf in wanted if leaf.path[depth] == key]:
+                here = tuple(
+                    (name, leaf.node)
+                    for name, leaf in within
+                    if len(leaf.path) == depth + 1 and leaf.parent is branch
+                )
+                deeper = [(name, leaf) for name, leaf in within if len(leaf.path) > depth + 1]
+                below = _shapes(child, (*path, key), deeper) if deeper and child.is_object else [()]
+                options[key] = [here + each for each in dict.fromkeys(below)]
+                options[key] += [None] * (key not in branch.required or child.nullable)
+        for chosen in product(*options.values()):
+            present = {key for key, each in zip(options, chosen, strict=True) if each is not None}
+            needed = {each for key in present for each in branch.dependencies.get(key, ())}
+            if needed & options.keys() <= present:
+                yield tuple(pair for each in chosen for pair in each or ())

@@ -1,0 +1,48 @@
+"""The attributes of all versions of a record, under one name each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..model import Template
+from ..nodes import Node
+from .slots import Slot, Slots
+
+
+class Record:
+    def __init__(self, templates: Sequence[Template]) -> None:
+        """Oldest first."""
+        self.templates = {str(each.version): each for each in templates}
+        own = {version: Slots(t.attributes, choices=False) for version, t in self.templates.items()}
+        *older, newest = own.values()
+        sections = [_without_moved(each, newest) for each in reversed(older)]
+        self.slots = Slots(*newest.sections, *sections, choices=False) if older else newest
+        self.versions = {version: self._by_name(slots) for version, slots in own.items()}
+        self.newest = self.versions[str(templates[-1].version)]
+
+    def _by_name(self, version: Slots) -> dict[str, Slot]:
+        names = {slot.path: slot.name for slot in self.slots}
+        return {names.get(slot.path, slot.path[-1]): slot for slot in version}
+
+
+def _without_moved(older: Slots, newest: Slots) -> Node:
+    """An attribute that the newest version has in another place is still one attribute."""
+    (section,) = older.sections
+    for slot in older:
+        key = slot.path[-1]
+        if slot.name == key and (same := newest.get(key)) and same.path != slot.path:
+            section = _without(section, slot.path) if same.kind == slot.kind else section
+    return section
+
+
+def _without(node: Node, path: tuple[str, ...]) -> Node:
+    key, *rest = path
+    if node.one_of:
+        return replace(node, one_of=tuple(_without(each, path) for each in node.one_of))
+    if key not in node.properties:
+        return node
+    properties = dict(node.properties)
+    if rest:
+        properties[key] = _without(properties[key], tuple(rest))
+    if not rest or not any(each.properties for each in properties[key].alternatives):
+        del properties[key]
+    return replace(node, properties=properties)
