@@ -50,7 +50,8 @@ def lowest(session: nox.Session) -> None:
     session.install("-e", ".[test]")
     # Apart, because the tests' own tools ask for newer ones. Only Schemathesis cannot do without.
     session.install("--no-warn-conflicts", *floors)
-    session.run("pytest", "-n", "auto", "-k", "not schemathesis", *session.posargs)
+    without = ("-p", "no:schemathesis", "-k", "not schemathesis")
+    session.run("pytest", "-n", "auto", *without, *session.posargs)
 
 
 @nox.session
