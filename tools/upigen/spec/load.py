@@ -1,6 +1,8 @@
 """Templates and rules, read and checked against each other."""
 
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from .. import _resources
@@ -55,51 +57,116 @@ def _first_folder(preferred: Path, fallback: Path) -> Path:
 
 def load_catalogue(sources: Sources) -> Catalogue:
     """Raises one error with every fault, if there are any."""
-    problems = Problems()
-    catalogue, names = _read_templates(sources, problems)
-    catalogue = with_rules(catalogue, sources, problems)
-    problems.raise_any()
-    absent = [
-        label for label in RuleFolder.labels(sources.rules) if f"{label}.{UPI_LEVEL}" not in names
-    ]
-    return replace(catalogue, notes=catalogue.notes + ((_passed_over(absent),) if absent else ()))
+    return Loader(sources).catalogue()
 
 
 def load_templates(sources: Sources) -> Catalogue:
     """The templates and examples, for work that rules have no part in."""
-    problems = Problems()
-    catalogue, _ = _read_templates(sources, problems)
-    problems.raise_any()
-    return catalogue
+    return Loader(sources).catalogue(has_rules=False)
 
 
-def _read_templates(sources: Sources, problems: Problems) -> tuple[Catalogue, list[str]]:
-    files = find_templates(sources.schemas, problems)
-    reader = SchemaReader(sources.schemas, problems)
-    products = {
-        name: product
-        for name in selected(list(files), sources.selection, sources.schemas)
-        if (product := read_product(name, files[name], reader, problems))
-    }
-    for name, product in products.items():
-        if product.is_upi:
-            examples = tuple(read_examples(sources.examples, product, problems))
-            products[name] = replace(product, examples=examples)
-    code_sets, release = (
-        read_code_sets(sources.schemas, reader),
-        read_release(sources.schemas, problems),
-    )
-    catalogue = Catalogue(products, code_sets, release=release)
-    notes = reader.untyped_parts(each.root for each in catalogue.templates)
-    return replace(catalogue, notes=tuple(notes.values()), untyped=tuple(notes)), list(files)
+class Loader:
+    """Gives the catalogue of some products at a time, and reads only what those need."""
+
+    def __init__(self, sources: Sources) -> None:
+        self._sources = sources
+        self._problems = Problems()
+        self.files = find_templates(sources.schemas, self._problems)
+        """Of every product in the folder, selected or not."""
+        self.names: dict[str, list[str]] = {}
+        """The selected products: the name at each level, by label."""
+        for name in selected(list(self.files), sources.selection, sources.schemas):
+            self.names.setdefault(name.rpartition(".")[0], []).append(name)
+        self.reader = SchemaReader(sources.schemas, self._problems)
+        self.consulted: set[str] = set()
+        """The labels whose templates went into the last catalogue."""
+        self._read: dict[str, Product | None] = {}
+
+    def catalogue(self, labels: Iterable[str] | None = None, has_rules: bool = True) -> Catalogue:
+        """Of all selected products, by default. Raises one error with every fault in them."""
+        self.consulted = set(self.names if labels is None else labels)
+        wanted = sorted(name for label in self.consulted for name in self.names[label])
+        products = {name: product for name in wanted if (product := self._product(name))}
+        roots = (template.root for each in products.values() for template in each.templates)
+        untyped = self.reader.untyped_parts(roots)
+        catalogue = replace(
+            self._common, products=products, notes=tuple(untyped.values()), untyped=tuple(untyped)
+        )
+        if has_rules:
+            names = sorted(name for each in self.names.values() for name in each)
+            others = _OnDemand([n for n in names if self._read.get(n, True)], self._consult)
+            catalogue = _with_rules(catalogue, others, self._rules, self._problems)
+            catalogue = replace(catalogue, notes=(*catalogue.notes, *self._rule_notes))
+        self._problems.raise_any()
+        return catalogue
+
+    def _product(self, name: str) -> Product | None:
+        if name not in self._read:
+            product = read_product(name, self.files[name], self.reader, self._problems)
+            if product and product.is_upi:
+                examples = read_examples(self._examples, product, self._problems)
+                product = replace(product, examples=tuple(examples))
+            self._read[name] = product
+        return self._read[name]
+
+    def _consult(self, name: str) -> Product:
+        if (product := self._product(name)) is None:
+            self._problems.raise_any()
+            raise KeyError(name)
+        self.consulted.add(product.label)
+        return product
+
+    @cached_property
+    def _common(self) -> Catalogue:
+        folder = self._sources.schemas
+        code_sets = read_code_sets(folder, self.reader)
+        return Catalogue({}, code_sets, release=read_release(folder, self._problems))
+
+    @cached_property
+    def _examples(self) -> Path:
+        return self._sources.examples
+
+    @cached_property
+    def _rules(self) -> RuleFolder:
+        return RuleFolder(self._sources.rules, self._problems)
+
+    @cached_property
+    def _rule_notes(self) -> list[str]:
+        labels = RuleFolder.labels(self._sources.rules)
+        absent = [label for label in labels if f"{label}.{UPI_LEVEL}" not in self.files]
+        return [_passed_over(absent)] if absent else []
+
+
+class _OnDemand(Mapping[str, Product]):
+    """Going through its names reads no template; going through its values reads them all."""
+
+    def __init__(self, names: Iterable[str], read: Callable[[str], Product]) -> None:
+        self._names, self._read = dict.fromkeys(names), read
+
+    def __getitem__(self, name: str) -> Product:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._read(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 def with_rules(catalogue: Catalogue, sources: Sources, problems: Problems) -> Catalogue:
-    folder = RuleFolder(sources.rules, problems)
-    products = dict(catalogue.products)
+    return _with_rules(catalogue, catalogue.products, RuleFolder(sources.rules, problems), problems)
+
+
+def _with_rules(
+    catalogue: Catalogue, others: Mapping[str, Product], folder: RuleFolder, problems: Problems
+) -> Catalogue:
+    """`others` are all the products that a rule may refer to."""
+    whole, products = replace(catalogue, products=others), dict(catalogue.products)
     for name, product in catalogue.products.items():
         if product.is_upi and (text := folder.read(product.label)):
-            products[name] = replace(product, rule=compile_rule(text, product, catalogue, problems))
+            products[name] = replace(product, rule=compile_rule(text, product, whole, problems))
     return replace(catalogue, products=products)
 
 

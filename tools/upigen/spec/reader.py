@@ -31,6 +31,8 @@ class SchemaReader:
         self._parts = PartReader(folder, problems)
         self._nodes: dict[Part, Node] = {}
         self._has_untyped = False
+        self.referenced = self._parts.referenced
+        """The files that a reference in another file has led to."""
 
     def read(self, path: Path) -> Node | None:
         part = self._parts.read(path)

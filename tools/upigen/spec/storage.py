@@ -62,6 +62,10 @@ def _opened(path: Path, *_state: object) -> _Zip | None:
         return None
 
 
+if hasattr(os, "register_at_fork"):  # two processes must not move one file's position
+    os.register_at_fork(after_in_child=_opened.cache_clear)
+
+
 def _inside(path: Path) -> tuple[_Zip, PurePosixPath] | None:
     file = next((each for each in (path, *path.parents) if each.exists()), None)
     if file is None or not file.is_file():

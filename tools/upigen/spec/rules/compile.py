@@ -6,7 +6,7 @@ from functools import lru_cache, reduce
 from operator import or_
 
 from ..._wording import show
-from ...runtime import HEADER_KEYS, ISIN_LEVEL
+from ...runtime import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
 from ..model import Catalogue, Product, Template
 from ..problems import Problems
 from ..scalars import permits
@@ -125,9 +125,9 @@ def _underlying(
         return None
     stated, place = text.settings["underlying"]
     fields: dict[str, Domain] = {}
-    for product in catalogue.products.values():
-        if product.is_upi and product.label.startswith(f"{stated['kind']}."):
-            for template in filter(_is_record, product.records):
+    for name in catalogue.products:  # by name, so that no other product has to be read
+        if name.endswith(f".{UPI_LEVEL}") and name.startswith(f"{stated['kind']}."):
+            for template in filter(_is_record, catalogue.products[name].records):
                 for section in ("Derived", "Attributes"):
                     for key, node in template.root.properties[section].properties.items():
                         domain = Domain.of_nodes((node,), False)
