@@ -1,8 +1,12 @@
-"""The Markdown pages: an index, one for each product, and one for each code set."""
+"""The Markdown pages: an index, one for each product, and one for each code set.
 
-from collections.abc import Mapping
+`generate` writes a product's pages without reading other products. So `product_pages` may look only
+at a product and its other level, and `overview_pages` only at what `listings` says of each.
+"""
+
+from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..runtime import ISIN_LEVEL, UPI_LEVEL
 from ..spec import Catalogue, Product, code_set_names, sample
@@ -13,22 +17,64 @@ from .rendering import render
 CODE_SETS = "codesets"
 
 
+class Listing(NamedTuple):
+    """What other pages say of a product at one level. Plain values, which a cache compares."""
+
+    name: str
+    label: str
+    asset_class: str
+    instrument_type: str
+    use_case: str
+    is_upi: bool
+    page: str
+    versions: tuple[str, ...]
+    is_derivable: bool
+    code_sets: tuple[str, ...]
+
+
 def pages(catalogue: Catalogue, package: str, schemas: str | None = None) -> dict[str, str]:
     """`schemas` is the folder of the published schemas, relative to the index, to link to."""
-    files = {"index.md": _index(catalogue)}
-    users: dict[str, dict[str, Product]] = {name: {} for name in catalogue.code_sets}
-    for product in catalogue.products.values():
-        files[page_path(product)] = _product_page(product, catalogue, package, schemas)
-        for template in product.templates:
-            for name in code_set_names(template.root):
-                users[name][page_path(product)] = product
-    for name, node in catalogue.code_sets.items():
+    overview = overview_pages(listings(catalogue), catalogue, schemas)
+    return overview | product_pages(catalogue, package, schemas)
+
+
+def listings(catalogue: Catalogue) -> list[Listing]:
+    return [
+        Listing(
+            each.name,
+            each.label,
+            each.asset_class,
+            each.instrument_type,
+            each.use_case,
+            each.is_upi,
+            page_path(each),
+            tuple(str(record.version) for record in each.records),
+            catalogue.is_derivable(each),
+            tuple(name for template in each.templates for name in code_set_names(template.root)),
+        )
+        for each in catalogue.products.values()
+    ]
+
+
+def product_pages(catalogue: Catalogue, package: str, schemas: str | None = None) -> dict[str, str]:
+    return {
+        page_path(product): _product_page(product, catalogue, package, schemas)
+        for product in catalogue.products.values()
+    }
+
+
+def overview_pages(
+    products: Sequence[Listing], common: Catalogue, schemas: str | None = None
+) -> dict[str, str]:
+    """`common` gives the code sets and the release; it may have no products."""
+    files = {"index.md": _index(products, common)}
+    for name, node in common.code_sets.items():
         files[f"{CODE_SETS}/{name}.md"] = render(
             "docs/code_set.md.jinja",
             name=name,
             node=node,
             values=[(value, value_note(node, value)) for value in node.enum or ()],
-            users=users[name],
+            users={each.page: each for each in products if name in each.code_sets},
             schemas=schemas,
         )
     return files
@@ -46,19 +92,18 @@ def example_request(product: Product) -> Mapping[str, Any] | None:
     return sample(product.request.root) if product.request else None
 
 
-def _index(catalogue: Catalogue) -> str:
-    by_label = {each.label: each for each in catalogue.products.values()}
+def _index(products: Sequence[Listing], common: Catalogue) -> str:
+    levels = {(each.label, each.is_upi): each for each in products}
     rows = [
-        (each, catalogue.counterpart(each, UPI_LEVEL), catalogue.counterpart(each, ISIN_LEVEL))
-        for each in by_label.values()
+        (each, levels.get((label, True)), levels.get((label, False)))
+        for label, each in {each.label: each for each in products}.items()
     ]
     return render(
         "docs/index.md.jinja",
-        catalogue=catalogue,
+        catalogue=common,
         groups=[(name, list(group)) for name, group in groupby(rows, lambda r: r[0].asset_class)],
         count=len(rows),
-        with_rules=sum(bool(each.rule) for each in catalogue.products.values()),
-        page_path=page_path,
+        with_rules=sum(each.is_upi and each.is_derivable for each in products),
     )
 
 
