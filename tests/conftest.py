@@ -22,6 +22,13 @@ def _reference_folder(variable):
     return Path(folder).resolve()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _cache_of_the_tests_own(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("UPIGEN_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def dsb():
     """DSB's current templates. DSB_TEMPLATES names them, or the folder that has `current`."""

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import upi_products
 from tests.support import ROOT, UPIGEN, examples, record, request, tree, write_lines
+from tests.support.documents import inlined
 from upigen import runtime
 from upigen.library import Library
 
@@ -125,3 +126,24 @@ def test_an_ordinary_package_exports_upigen_s_own_errors():
     for name in (*names, "Fault", "check_code", "DerivedProduct", "Lookup", "Model"):
         assert name in upi_products.__all__
         assert getattr(upi_products, name) is getattr(runtime, name)
+
+
+def test_jsonschema_is_asked_for_only_with_a_part_that_has_no_typed_model(upigen, schemas):
+    path = schemas.path("Rates.Swap.Fixed_Fixed.UPI.V1.json")
+    template = inlined(path)
+    template["properties"]["Extra"] = {"anyOf": [{"type": "array"}, {"maxLength": 2}]}
+    path.write_text(json.dumps(template))
+    assert upigen(*STANDALONE, "--schemas", schemas.folder).status == 0
+    ours = project(ROOT / "pyproject.toml")["dependencies"]
+    assert project()["dependencies"] == [
+        each for each in ours if each.startswith(("jsonschema>", "pyd"))
+    ]
+    program = (
+        "import sys, json; sys.modules['upigen'] = None; import acme_upi; "
+        "acme_upi.model('Rates.Swap.Fixed_Fixed.UPI.V1').model_validate_json(sys.argv[1])"
+    )
+    for extra, refusal in (("ab", b""), ("abc", b"ValidationError")):
+        document = json.dumps(record("Rates.Swap.Fixed_Fixed") | {"Extra": extra})
+        command = [sys.executable, "-c", program, document]
+        run = subprocess.run(command, cwd="generated", capture_output=True, check=False)
+        assert (run.returncode, refusal in run.stderr) == (bool(refusal), True), run.stderr

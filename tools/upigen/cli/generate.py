@@ -9,7 +9,7 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import counted, listing, show
-from ..emit import DOCS, Output, declaring, generated_files, versions_here
+from ..emit import DOCS, Cache, Output, Target, generated, versions_here
 from ..spec import Catalogue, Selection, Sources, load_catalogue
 from .console import say
 
@@ -70,9 +70,12 @@ def _version_from(options: Namespace, package: str) -> str | None:
 def generate(options: Namespace) -> int:
     package = package_from(options)
     version = _version_from(options, package)
-    with declaring() as declare, Progress() as progress:
-        catalogue = catalogue_from(options, progress)
-        files = generated_files(catalogue, package, version, declare, progress)
+    # A check trusts nothing that an earlier run left.
+    cache = Cache(None if options.check else options.out)
+    with Progress() as progress:
+        files, notes = generated(sources_from(options), Target(package, version), cache, progress)
+    for note in notes:
+        say(note)
     output = Output(options.out, files, "generate", [package, DOCS], versions=versions_here())
     if options.check:
         drift = output.drift()

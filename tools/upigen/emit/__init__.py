@@ -1,12 +1,13 @@
 """Private. Turns the model into files."""
 
 from .bundle import DEFAULT_BASE_URL, published_files
+from .cache import Cache
 from .classes import Planner, ProductModule
-from .codegen import declaring
 from .fields import ClassSpec
-from .generate import DOCS, generated_files
+from .generate import generated
 from .names import snake_case
 from .output import Output
+from .package import DOCS, Target
 from .rendering import render
 from .site import site_files
 from .versions import versions_here
@@ -14,12 +15,13 @@ from .versions import versions_here
 __all__ = [
     "DEFAULT_BASE_URL",
     "DOCS",
+    "Cache",
     "ClassSpec",
     "Output",
     "Planner",
     "ProductModule",
-    "declaring",
-    "generated_files",
+    "Target",
+    "generated",
     "published_files",
     "render",
     "site_files",

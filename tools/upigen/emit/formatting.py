@@ -18,6 +18,8 @@ _PASSES = (
 
 
 def formatted(files: Mapping[str, str]) -> dict[str, str]:
+    if not files:
+        return {}
     with tempfile.TemporaryDirectory(prefix="upigen-") as scratch:
         # Numbered names in one folder: ruff's own list of folders to skip must not matter.
         paths = {name: Path(scratch, f"m{index}.py") for index, name in enumerate(files)}

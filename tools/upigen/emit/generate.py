@@ -1,39 +1,131 @@
-"""All that `upigen generate` writes."""
+"""All that `upigen generate` writes: each product's files, those they share, and the overviews."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
 
-from ..spec import Catalogue
-from .codegen import Declare
+from .._wording import counted
+from ..spec import Catalogue, InputDigests, Sources
+from .batches import Batch, Batches, Plan, Summary
+from .cache import Cache
+from .codegen import Declarations, Declare, declaring
 from .formatting import formatted
-from .package import PackagePlan, data_files
-from .pages import pages
-from .standalone import PROJECT_FILE, project_file, runtime_files, with_own_runtime
+from .package import Target, Texts, common_files, common_modules, index_module, merged
+from .pages import overview_pages
+from .standalone import PROJECT_FILE, project_file
+from .subjects import Homes, shared_homes
 
-DOCS = "docs"
+# The cache's other pieces are named by their products' labels.
+_FIELDS, _COMMON, _OVERVIEW = "fields", "common", "overview"
 
 
-def generated_files(
-    catalogue: Catalogue,
-    package: str,
-    version: str | None,
-    declare: Declare,
-    progress: Callable[[str], None],
-) -> dict[str, bytes]:
-    """Each file by its path in the output folder. With a `version`, the package stands alone."""
-    progress(f"Planning the models of {len(catalogue.products)} products")
-    plan = PackagePlan(catalogue)
-    wait_for_declarations = declare(plan.fields)
-    progress("Writing pages")
-    files = {f"{DOCS}/{path}": text for path, text in pages(catalogue, package).items()}
-    package_files = data_files(catalogue)
-    progress("Writing models")
-    modules = plan.python_files(wait_for_declarations())
-    if version:
-        modules = {path: with_own_runtime(path, text) for path, text in modules.items()}
-        package_files |= runtime_files()
-        is_opaque = any(node.is_opaque for each in catalogue.templates for node in each.root.walk())
-        files[PROJECT_FILE] = project_file(package, version, is_opaque)
-    progress(f"Formatting {len(modules):,} modules")
-    package_files |= formatted(modules)
-    files |= {f"{package}/{path}": text for path, text in package_files.items()}
-    return {path: text.encode() for path, text in sorted(files.items())}
+class Generated(NamedTuple):
+    files: dict[str, bytes]
+    """By their paths in the output folder."""
+    notes: list[str]
+
+
+def generated(
+    sources: Sources, target: Target, cache: Cache, progress: Callable[[str], None]
+) -> Generated:
+    progress("Reading templates and rules")
+    with declaring() as declare, Batches(sources, target) as batches:
+        return _Run(sources, target, cache, batches).result(declare, progress)
+
+
+class _Run:
+    def __init__(self, sources: Sources, target: Target, cache: Cache, batches: Batches) -> None:
+        self._target, self._cache, self._batches = target, cache, batches
+        self._loader = batches.own.loader
+        self._inputs = InputDigests(sources, self._loader)
+        self._summaries: dict[str, Summary] = {}
+        self._plans: list[Plan] = []
+        self._pieces: dict[str, dict[str, bytes]] = {}
+
+    def result(self, declare: Declare, progress: Callable[[str], None]) -> Generated:
+        homes = self._plan()
+        common = self._loader.catalogue([])
+        known: Declarations = self._cache.value(_FIELDS) or {}
+        new = [each for plan in self._plans for each in plan.fields if each not in known]
+        wait_for_declarations = declare(new) if new else dict
+
+        progress(f"Writing the pages of {counted(len(self._missing()), 'product')}")
+        self._batches.each(Batch.describe)
+        self._write_overview(common)
+        declared = known | wait_for_declarations()
+        self._cache.put(_FIELDS, None, {}, declared)
+        progress("Writing models")
+        self._write_models(common, homes, declared)
+
+        if all(self._inputs.cover(plan.referenced) for plan in self._plans):
+            self._cache.save()
+        files = merged(self._pieces.values())
+        files = _encoded(self._target.folders(files)) | files
+        notes = [*common.notes, *(note for each in self._in_order() for note in each.notes)]
+        return Generated(dict(sorted(files.items())), list(dict.fromkeys(notes)))
+
+    def _plan(self) -> Homes:
+        """Takes what is current from the last run, and plans the rest."""
+        for label in self._loader.names:
+            summary: Summary | None = self._cache.value(label)
+            if summary and self._reuse(label, self._made_from(summary)):
+                self._summaries[label] = summary
+        self._plan_products(self._missing())
+        homes = shared_homes(parts for each in self._in_order() for parts in each.parts)
+        if not self._reuse(_COMMON, list(homes.items())):
+            # Classes have moved, and any product may have one of them.
+            kept, self._pieces = list(self._pieces), {}
+            self._plan_products(kept)
+        return homes
+
+    def _plan_products(self, labels: list[str]) -> None:
+        for plan in self._batches.plan(labels) if labels else ():
+            self._plans.append(plan)
+            self._summaries |= plan.summaries
+
+    def _write_overview(self, common: Catalogue) -> None:
+        summaries, target = self._in_order(), self._target
+        entries = sorted(entry for each in summaries for entry in each.entries.items())
+        listings = [listing for each in summaries for listing in each.listings]
+        listings.sort(key=lambda each: each.name)
+        needs_jsonschema = any(each.needs_jsonschema for each in summaries)
+        key = entries, listings, needs_jsonschema
+        if not self._reuse(_OVERVIEW, key):
+            texts = formatted(target.modules([index_module(text for _, text in entries)]))
+            texts |= target.pages(overview_pages(listings, common))
+            if target.version:
+                texts[PROJECT_FILE] = project_file(target.package, target.version, needs_jsonschema)
+            self._put(_OVERVIEW, key, texts)
+
+    def _write_models(self, common: Catalogue, homes: Homes, declared: Declarations) -> None:
+        for batch in self._batches.each(partial(Batch.finish, homes=homes, declared=declared)):
+            for label, texts in batch.items():
+                summary = self._summaries[label]
+                self._put(label, self._made_from(summary), texts, summary)
+        if _COMMON not in self._pieces:
+            definitions = {n: each for plan in self._plans for n, each in plan.definitions.items()}
+            modules = self._target.modules(common_modules(common, definitions, homes, declared))
+            texts = formatted(modules) | self._target.data(common_files(common, self._target))
+            self._put(_COMMON, list(homes.items()), texts)
+
+    def _missing(self) -> list[str]:
+        return [label for label in self._loader.names if label not in self._pieces]
+
+    def _in_order(self) -> list[Summary]:
+        return [self._summaries[label] for label in self._loader.names]
+
+    def _made_from(self, summary: Summary) -> object:
+        return [self._inputs.of_label.get(label) for label in summary.consulted]
+
+    def _reuse(self, name: str, key: object) -> bool:
+        if (files := self._cache.files(name, (self._inputs.common, self._target, key))) is not None:
+            self._pieces[name] = files
+        return files is not None
+
+    def _put(self, name: str, key: object, texts: Texts, value: object = None) -> None:
+        self._pieces[name] = _encoded(texts)
+        self._cache.put(name, (self._inputs.common, self._target, key), self._pieces[name], value)
+
+
+def _encoded(texts: Mapping[str, str]) -> dict[str, bytes]:
+    return {path: text.encode() for path, text in texts.items()}

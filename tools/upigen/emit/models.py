@@ -53,9 +53,9 @@ def product_module(
 
 
 def subject_modules(
-    users: Iterable[ProductModule], homes: Homes, declared: Declarations
+    definitions: Mapping[str, Definition], homes: Homes, declared: Declarations
 ) -> Iterator[tuple[str, str]]:
-    definitions = {each.identity: each for module in users for each in module.nested}
+    """`definitions` are by their identity."""
     for subject in dict.fromkeys(homes.values()):
         members = [definitions[each] for each, home in homes.items() if home == subject]
         others = {each: home for each, home in homes.items() if home != subject}

@@ -1,78 +1,115 @@
-"""The generated Python package."""
+"""The files of the generated package, and where they go."""
 
 import json
-from collections.abc import Iterator
-from pathlib import PurePosixPath
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from .._errors import CannotRunError
-from ..spec import DRAFT_04, Catalogue, code_set_names, code_set_schema, schema_of
-from .classes import Planner
+from ..spec import DRAFT_04, Catalogue, Product, code_set_names, code_set_schema, schema_of
+from .classes import Definition, ProductModule, code_set
 from .codegen import Declarations
 from .derivation import derivation_module
-from .fields import FieldKey
-from .models import code_set_module, fields_of, product_module, subject_modules
+from .models import code_set_module, product_module, subject_modules
 from .rendering import banner, render
 from .rule_layout import rule_layout
-from .subjects import parts_of, shared_homes
+from .standalone import runtime_files, with_own_runtime
+from .subjects import Homes
+
+DOCS = "docs"
+Texts = dict[str, str]
+"""The text of each file, by its path in the output folder."""
 
 
-class PackagePlan:
-    """Every module of the package, short of the declarations of its fields."""
+@dataclass(frozen=True)
+class Target:
+    package: str
+    version: str | None = None
+    """Only a standalone package has one."""
 
-    def __init__(self, catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
-        planner = Planner(catalogue.code_sets.values())
-        self.modules = {name: planner.product(each) for name, each in catalogue.products.items()}
-        self._code_sets = planner.code_sets.values()
-        self._homes = shared_homes(map(parts_of, self.modules.values()))
+    def pages(self, pages: Mapping[str, str]) -> Texts:
+        return {f"{DOCS}/{path}": text for path, text in pages.items()}
 
-    @property
-    def fields(self) -> Iterator[FieldKey]:
-        return fields_of(self.modules.values())
+    def data(self, files: Mapping[str, str]) -> Texts:
+        return {f"{self.package}/{path}": text for path, text in files.items()}
 
-    def python_files(self, declared: Declarations) -> dict[str, str]:
-        files = {"__init__.py": render("python/package.py.jinja", release=self._catalogue.release)}
-        for module, text in self._python_modules(declared):
-            path = PurePosixPath(module.replace(".", "/") + ".py")
-            if str(path) in files:
-                raise CannotRunError(f"Two templates or code sets would both become {path}.")
-            files[str(path)] = text
-            for parent in path.parents[:-1]:
-                files[f"{parent}/__init__.py"] = f"# {banner()}\n"
-        return files
+    def modules(self, modules: Iterable[tuple[str, str]]) -> Texts:
+        """Takes each one's name in the package, and its text as it imports upigen's runtime."""
+        paths = ((name.replace(".", "/") + ".py", text) for name, text in modules)
+        return self.data(
+            merged(
+                {path: with_own_runtime(path, text) if self.version else text}
+                for path, text in paths
+            )
+        )
 
-    def _python_modules(self, declared: Declarations) -> Iterator[tuple[str, str]]:
-        catalogue = self._catalogue
-        entries = [
-            (product, self.modules[name].name, catalogue.is_derivable(product))
-            for name, product in catalogue.products.items()
-        ]
-        yield "_index", render("python/index.py.jinja", entries=entries)
-        for code_set in self._code_sets:
-            yield code_set.identity, code_set_module(code_set)
-        yield from subject_modules(self.modules.values(), self._homes, declared)
-        for name, product in catalogue.products.items():
-            module = self.modules[name]
-            yield module.name, product_module(product, module, self._homes, declared)
-            if product.rule:
-                derivation = f"_derivations.{module.name}"
-                yield derivation, derivation_module(product, product.rule, derivation)
+    def folders(self, paths: Iterable[str]) -> Texts:
+        """An `__init__.py` for each folder with modules below it."""
+        modules = (path.split("/") for path in paths if path.endswith(".py"))
+        folders = {"/".join(parts[:end]) for parts in modules for end in range(1, len(parts))}
+        return {f"{folder}/__init__.py": f"# {banner()}\n" for folder in folders}
 
 
-def data_files(catalogue: Catalogue) -> dict[str, str]:
+def merged(groups: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    files: dict[str, Any] = {}
+    for group in groups:
+        if twice := files.keys() & group.keys():
+            raise CannotRunError(f"Two templates or code sets would both become {min(twice)}.")
+        files |= group
+    return files
+
+
+def product_modules(
+    product: Product, module: ProductModule, homes: Homes, declared: Declarations
+) -> Iterator[tuple[str, str]]:
+    yield module.name, product_module(product, module, homes, declared)
+    if product.rule:
+        derivation = f"_derivations.{module.name}"
+        yield derivation, derivation_module(product, product.rule, derivation)
+
+
+def template_files(catalogue: Catalogue) -> dict[str, str]:
     """The templates themselves, which tables, the form and the API are driven by."""
-    schemas = {f"codesets/{name}": code_set_schema(n) for name, n in catalogue.code_sets.items()}
-    for template in catalogue.templates:
-        schemas[template.name] = {
+    schemas = {
+        each.name: {
             "$schema": DRAFT_04,
-            **schema_of(template.root),
-            "x-code-sets": code_set_names(template.root),
+            **schema_of(each.root),
+            "x-code-sets": code_set_names(each.root),
         }
+        for each in catalogue.templates
+    }
     for product in catalogue.products.values():
         if product.rule:
             schemas[f"layouts/{product.name}"] = rule_layout(product, product.rule)
-    files = {
+    return _schema_files(schemas)
+
+
+def common_modules(
+    common: Catalogue, definitions: Mapping[str, Definition], homes: Homes, declared: Declarations
+) -> Iterator[tuple[str, str]]:
+    yield "__init__", render("python/package.py.jinja", release=common.release)
+    for each in map(code_set, common.code_sets.values()):
+        yield each.identity, code_set_module(each)
+    yield from subject_modules(definitions, homes, declared)
+
+
+def common_files(common: Catalogue, target: Target) -> dict[str, str]:
+    """Those that need no formatting."""
+    schemas = {f"codesets/{name}": code_set_schema(n) for name, n in common.code_sets.items()}
+    files = _schema_files(schemas) | {"py.typed": f"# {banner()}\n"}
+    return files | (runtime_files() if target.version else {})
+
+
+def index_entry(product: Product, module: str, has_rules: bool) -> str:
+    return render("python/entry.jinja", product=product, module=module, has_rules=has_rules)
+
+
+def index_module(entries: Iterable[str]) -> tuple[str, str]:
+    return "_index", render("python/index.py.jinja", entries=entries)
+
+
+def _schema_files(schemas: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+    return {
         f"_schemas/{name}.json": json.dumps({"$comment": banner(), **schema}) + "\n"
         for name, schema in schemas.items()
     }
-    return files | {"py.typed": f"# {banner()}\n"}

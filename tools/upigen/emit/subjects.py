@@ -5,7 +5,8 @@ whose template differs from the others' there keeps its own classes, under the s
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from .._wording import squashed
@@ -46,7 +47,8 @@ def parts_of(module: ProductModule) -> list[Part]:
     return [part for part in dict.fromkeys(parts) if part.subject and part.members]
 
 
-def _part(key: str, definitions: Sequence[Definition]) -> Part:
+@lru_cache(maxsize=4096)
+def _part(key: str, definitions: tuple[Definition, ...]) -> Part:
     closure = dict.fromkeys(each for definition in definitions for each in definition.closure)
     members = (Member(each.identity, each.name, _size(each)) for each in closure)
     # A title parts the same words better than a key: "Place of Settlement", PlaceofSettlement.

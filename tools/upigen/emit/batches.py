@@ -1,0 +1,139 @@
+"""Makes each product's own files, in as many processes as pay.
+
+A product, with both its levels, is made from a catalogue that holds no other. So its files are the
+same whichever others are made in the same run.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from functools import cached_property, partial
+from typing import Any, NamedTuple, TypeVar
+
+from .._errors import CannotRunError
+from .._parallel import Worker, cores
+from ..spec import Catalogue, Loader, Sources
+from .classes import Definition, Planner, ProductModule
+from .codegen import Declarations
+from .fields import FieldKey
+from .formatting import formatted
+from .models import fields_of
+from .package import Target, Texts, index_entry, merged, product_modules, template_files
+from .pages import Listing, listings, product_pages
+from .subjects import Homes, Part, parts_of
+
+_Result = TypeVar("_Result")
+_FEWEST_FOR_A_PROCESS = 12
+
+
+class Summary(NamedTuple):
+    """All that the rest of the output needs to know of one product at its levels."""
+
+    consulted: list[str]
+    """Its own label, and those of the products that its rule looked at."""
+    parts: list[list[Part]]
+    entries: dict[str, str]
+    listings: list[Listing]
+    notes: tuple[str, ...]
+    needs_jsonschema: bool
+
+
+class Plan(NamedTuple):
+    summaries: dict[str, Summary]
+    fields: list[FieldKey]
+    definitions: dict[str, Definition]
+    referenced: set[str]
+
+
+class Batch:
+    """The products that one process makes: `plan` once or more, then `describe`, then `finish`."""
+
+    def __init__(self, sources: Sources, target: Target) -> None:
+        self._sources, self._target = sources, target
+        self._planned: dict[str, tuple[Catalogue, dict[str, ProductModule]]] = {}
+        self._described: dict[str, Texts] = {}
+
+    @cached_property
+    def loader(self) -> Loader:
+        return Loader(self._sources)
+
+    def plan(self, labels: Sequence[str]) -> Plan:
+        planner = Planner(self.loader.catalogue([]).code_sets.values())
+        summaries = {label: self._plan(label, planner) for label in labels}
+        modules = [each for label in labels for each in self._planned[label][1].values()]
+        return Plan(
+            summaries,
+            list(dict.fromkeys(fields_of(modules))),
+            {each.identity: each for module in modules for each in module.nested},
+            self.loader.reader.referenced,
+        )
+
+    def _plan(self, label: str, planner: Planner) -> Summary:
+        catalogue = self.loader.catalogue([label])
+        modules = {name: planner.product(each) for name, each in catalogue.products.items()}
+        self._planned[label] = catalogue, modules
+        return Summary(
+            sorted(self.loader.consulted),
+            list(map(parts_of, modules.values())),
+            {
+                name: index_entry(each, modules[name].name, catalogue.is_derivable(each))
+                for name, each in catalogue.products.items()
+            },
+            listings(catalogue),
+            catalogue.notes,
+            bool(catalogue.untyped),
+        )
+
+    def describe(self) -> None:
+        """Does what need not wait for the declarations of fields."""
+        target = self._target
+        for label, (catalogue, _) in self._planned.items():
+            pages = target.pages(product_pages(catalogue, target.package))
+            self._described[label] = pages | target.data(template_files(catalogue))
+
+    def finish(self, homes: Homes, declared: Declarations) -> dict[str, Texts]:
+        modules = {
+            label: self._target.modules(
+                module
+                for name, product in catalogue.products.items()
+                for module in product_modules(product, planned[name], homes, declared)
+            )
+            for label, (catalogue, planned) in self._planned.items()
+        }
+        texts = formatted(merged(modules.values()))
+        return {
+            label: self._described[label] | {path: texts[path] for path in paths}
+            for label, paths in modules.items()
+        }
+
+
+class Batches(ExitStack):
+    """One in this process, and one in each other that it starts."""
+
+    def __init__(self, sources: Sources, target: Target) -> None:
+        super().__init__()
+        self._sources, self._target = sources, target
+        self.own = Batch(sources, target)
+        self._workers: list[Worker[Callable[[Batch], Any], Any]] = []
+
+    def plan(self, labels: Sequence[str]) -> list[Plan]:
+        while len(self._workers) + 1 < min(cores(), len(labels) // _FEWEST_FOR_A_PROCESS):
+            work = partial(_apply, Batch(self._sources, self._target))
+            self._workers.append(self.enter_context(closing(Worker(work))))
+        count = len(self._workers) + 1
+        try:
+            return self._run([partial(Batch.plan, labels=labels[n::count]) for n in range(count)])
+        except CannotRunError:
+            Loader(self._sources).catalogue(labels)  # raises every fault, not one product's
+            raise
+
+    def each(self, task: Callable[[Batch], _Result]) -> list[_Result]:
+        return self._run([task] * (len(self._workers) + 1))
+
+    def _run(self, tasks: Sequence[Callable[[Batch], _Result]]) -> list[_Result]:
+        for worker, task in zip(self._workers, tasks[1:], strict=True):
+            worker.send(task)
+        return [tasks[0](self.own), *(worker.receive() for worker in self._workers)]
+
+
+def _apply(batch: Batch, task: Callable[[Batch], _Result]) -> _Result:
+    return task(batch)
