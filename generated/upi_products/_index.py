@@ -7,85 +7,266 @@ CATALOGUE = Catalogue(
     __name__.rpartition(".")[0],
     {
         "Commodities.Forward.Forward.UPI": Entry(
-            "commodities.forward.forward", versions=("1",), has_rules=False
+            "commodities.forward.forward",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Forward.Multi_Exotic_Forward.UPI": Entry(
-            "commodities.forward.multi_exotic_forward", versions=("1",), has_rules=False
+            "commodities.forward.multi_exotic_forward",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="unknown", short_name="unknown"
+            ),
         ),
         "Commodities.Forward.Non_Standard.UPI": Entry(
-            "commodities.forward.non_standard", versions=("1",), has_rules=False
+            "commodities.forward.non_standard",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="unknown", short_name="unknown"
+            ),
         ),
         "Commodities.Forward.Single_Index.UPI": Entry(
-            "commodities.forward.single_index", versions=("1",), has_rules=False
+            "commodities.forward.single_index",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Option.Multi_Exotic_Option.UPI": Entry(
-            "commodities.option.multi_exotic_option", versions=("1",), has_rules=False
+            "commodities.option.multi_exotic_option",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Option.Non_Standard.UPI": Entry(
-            "commodities.option.non_standard", versions=("1",), has_rules=False
+            "commodities.option.non_standard",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="unknown", short_name="unknown"
+            ),
         ),
         "Commodities.Option.Option.UPI": Entry(
-            "commodities.option.option", versions=("1",), has_rules=False
+            "commodities.option.option",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Option.Single_Index.UPI": Entry(
-            "commodities.option.single_index", versions=("1",), has_rules=False
+            "commodities.option.single_index",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Option.Swaption.UPI": Entry(
-            "commodities.option.swaption", versions=("1",), has_rules=False
+            "commodities.option.swaption",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="unknown", short_name="unknown"
+            ),
         ),
         "Commodities.Swap.Basis_Swap.UPI": Entry(
-            "commodities.swap.basis_swap", versions=("1",), has_rules=False
+            "commodities.swap.basis_swap",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred",
+                cfi_code="inferred",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Swap.Multi_Exotic_Swap.UPI": Entry(
-            "commodities.swap.multi_exotic_swap", versions=("1",), has_rules=False
+            "commodities.swap.multi_exotic_swap",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Swap.Non_Standard.UPI": Entry(
-            "commodities.swap.non_standard", versions=("1",), has_rules=False
+            "commodities.swap.non_standard",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Swap.Single_Index.UPI": Entry(
-            "commodities.swap.single_index", versions=("1",), has_rules=False
+            "commodities.swap.single_index",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Commodities.Swap.Swap.UPI": Entry(
-            "commodities.swap.swap", versions=("1",), has_rules=False
+            "commodities.swap.swap",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Credit.Forward.Non_Standard.UPI": Entry(
-            "credit.forward.non_standard", versions=("1",), has_rules=False
+            "credit.forward.non_standard",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="unknown",
+            ),
         ),
         "Credit.Option.Index_Swaption.UPI": Entry(
-            "credit.option.index_swaption", versions=("1",), has_rules=False
+            "credit.option.index_swaption",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="established/inferred",
+                short_name="established/unknown",
+            ),
         ),
         "Credit.Option.Non_Standard.UPI": Entry(
-            "credit.option.non_standard", versions=("1",), has_rules=False
+            "credit.option.non_standard",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Credit.Option.Single_Name_Swaption.UPI": Entry(
-            "credit.option.single_name_swaption", versions=("1",), has_rules=False
+            "credit.option.single_name_swaption",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="established/inferred",
+                short_name="established",
+            ),
         ),
         "Credit.Swap.ABS.UPI": Entry(
-            "credit.swap.abs", versions=("1",), has_rules=False
+            "credit.swap.abs",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Credit.Swap.Corporate.UPI": Entry(
-            "credit.swap.corporate", versions=("1",), has_rules=False
+            "credit.swap.corporate",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="established/unknown",
+            ),
         ),
         "Credit.Swap.Index.UPI": Entry(
-            "credit.swap.index", versions=("1",), has_rules=False
+            "credit.swap.index",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred",
+                cfi_code="inferred",
+                short_name="established/unknown",
+            ),
         ),
         "Credit.Swap.Index_Tranche.UPI": Entry(
-            "credit.swap.index_tranche", versions=("1",), has_rules=False
+            "credit.swap.index_tranche",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred",
+                cfi_code="inferred",
+                short_name="established/inferred/unknown",
+            ),
         ),
         "Credit.Swap.Loan.UPI": Entry(
-            "credit.swap.loan", versions=("1",), has_rules=False
+            "credit.swap.loan",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Credit.Swap.Municipal.UPI": Entry(
-            "credit.swap.municipal", versions=("1",), has_rules=False
+            "credit.swap.municipal",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Credit.Swap.Non_Standard.UPI": Entry(
-            "credit.swap.non_standard", versions=("1",), has_rules=False
+            "credit.swap.non_standard",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred/unknown",
+                cfi_code="inferred/unknown",
+                short_name="established/inferred/unknown",
+            ),
         ),
         "Credit.Swap.Sovereign.UPI": Entry(
-            "credit.swap.sovereign", versions=("1",), has_rules=False
+            "credit.swap.sovereign",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="established/unknown",
+            ),
         ),
         "Credit.Swap.Total_Return_Swap.UPI": Entry(
-            "credit.swap.total_return_swap", versions=("1",), has_rules=False
+            "credit.swap.total_return_swap",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred",
+                cfi_code="inferred",
+                short_name="established/inferred",
+            ),
         ),
         "Equity.Forward.Non_Standard.UPI": Entry(
             "equity.forward.non_standard",
@@ -93,17 +274,30 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Forward.Price_Return_Basic_Performance_Basket.UPI": Entry(
             "equity.forward.price_return_basic_performance_basket",
             versions=("1",),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Forward.Price_Return_Basic_Performance_Basket_CFD.UPI": Entry(
             "equity.forward.price_return_basic_performance_basket_cfd",
             versions=("1",),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Forward.Price_Return_Basic_Performance_Single_Index.UPI": Entry(
             "equity.forward.price_return_basic_performance_single_index",
@@ -111,7 +305,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Forward.Price_Return_Basic_Performance_Single_Index_CFD.UPI": Entry(
             "equity.forward.price_return_basic_performance_single_index_cfd",
@@ -119,7 +318,10 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Forward.Price_Return_Basic_Performance_Single_Name.UPI": Entry(
             "equity.forward.price_return_basic_performance_single_name",
@@ -127,7 +329,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Forward.Price_Return_Basic_Performance_Single_Name_CFD.UPI": Entry(
             "equity.forward.price_return_basic_performance_single_name_cfd",
@@ -135,10 +342,20 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Option.Basket.UPI": Entry(
-            "equity.option.basket", versions=("1",), has_rules=False
+            "equity.option.basket",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Option.Non_Standard.UPI": Entry(
             "equity.option.non_standard",
@@ -146,7 +363,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Option.Single_Index.UPI": Entry(
             "equity.option.single_index",
@@ -154,7 +376,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Option.Single_Name.UPI": Entry(
             "equity.option.single_name",
@@ -162,7 +389,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Swap.Non_Standard.UPI": Entry(
             "equity.swap.non_standard",
@@ -170,12 +402,18 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Dividend_Basket.UPI": Entry(
             "equity.swap.parameter_return_dividend_basket",
             versions=("1",),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Dividend_Single_Index.UPI": Entry(
             "equity.swap.parameter_return_dividend_single_index",
@@ -183,7 +421,10 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Dividend_Single_Name.UPI": Entry(
             "equity.swap.parameter_return_dividend_single_name",
@@ -191,12 +432,18 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Variance_Basket.UPI": Entry(
             "equity.swap.parameter_return_variance_basket",
             versions=("1",),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Variance_Single_Index.UPI": Entry(
             "equity.swap.parameter_return_variance_single_index",
@@ -204,7 +451,10 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Variance_Single_Name.UPI": Entry(
             "equity.swap.parameter_return_variance_single_name",
@@ -212,12 +462,18 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Volatility_Basket.UPI": Entry(
             "equity.swap.parameter_return_volatility_basket",
             versions=("1",),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Volatility_Single_Index.UPI": Entry(
             "equity.swap.parameter_return_volatility_single_index",
@@ -225,7 +481,10 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Parameter_Return_Volatility_Single_Name.UPI": Entry(
             "equity.swap.parameter_return_volatility_single_name",
@@ -233,10 +492,20 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Portfolio_Swap.UPI": Entry(
-            "equity.swap.portfolio_swap", versions=("1",), has_rules=False
+            "equity.swap.portfolio_swap",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Swap.Portfolio_Swap_Other.UPI": Entry(
             "equity.swap.portfolio_swap_other",
@@ -244,7 +513,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Swap.Portfolio_Swap_Single_Index.UPI": Entry(
             "equity.swap.portfolio_swap_single_index",
@@ -252,7 +526,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Swap.Portfolio_Swap_Single_Name.UPI": Entry(
             "equity.swap.portfolio_swap_single_name",
@@ -260,7 +539,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="established/unknown",
+            ),
         ),
         "Equity.Swap.Price_Return_Basic_Performance_Basket.UPI": Entry(
             "equity.swap.price_return_basic_performance_basket",
@@ -268,12 +552,20 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Swap.Price_Return_Basic_Performance_Basket_CFD.UPI": Entry(
             "equity.swap.price_return_basic_performance_basket_cfd",
             versions=("1",),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Price_Return_Basic_Performance_Single_Index.UPI": Entry(
             "equity.swap.price_return_basic_performance_single_index",
@@ -281,7 +573,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
+            ),
         ),
         "Equity.Swap.Price_Return_Basic_Performance_Single_Index_CFD.UPI": Entry(
             "equity.swap.price_return_basic_performance_single_index_cfd",
@@ -289,7 +586,10 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Price_Return_Basic_Performance_Single_Name.UPI": Entry(
             "equity.swap.price_return_basic_performance_single_name",
@@ -297,7 +597,10 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="inferred"
+            ),
         ),
         "Equity.Swap.Price_Return_Basic_Performance_Single_Name_CFD.UPI": Entry(
             "equity.swap.price_return_basic_performance_single_name_cfd",
@@ -305,20 +608,34 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="established"
+            ),
         ),
         "Equity.Swap.Total_Return_Swap_Basket.UPI": Entry(
-            "equity.swap.total_return_swap_basket", versions=("1",), has_rules=False
+            "equity.swap.total_return_swap_basket",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="unknown"
+            ),
         ),
         "Equity.Swap.Total_Return_Swap_Single_Index.UPI": Entry(
             "equity.swap.total_return_swap_single_index",
             versions=("1",),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="unknown"
+            ),
         ),
         "Equity.Swap.Total_Return_Swap_Single_Name.UPI": Entry(
             "equity.swap.total_return_swap_single_name",
             versions=("1",),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="unknown"
+            ),
         ),
         "Foreign_Exchange.Forward.Contract_For_Difference.UPI": Entry(
             "foreign_exchange.forward.contract_for_difference",
@@ -381,7 +698,12 @@ CATALOGUE = Catalogue(
             ),
         ),
         "Foreign_Exchange.Forward.TARF.UPI": Entry(
-            "foreign_exchange.forward.tarf", versions=("1",), has_rules=False
+            "foreign_exchange.forward.tarf",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="established", short_name="unknown"
+            ),
         ),
         "Foreign_Exchange.Forward.Vol_Var.UPI": Entry(
             "foreign_exchange.forward.vol_var",
@@ -495,7 +817,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred/unknown",
+                cfi_code="unknown",
+                short_name="unknown",
+            ),
         ),
         "Other.Option.Non_Standard.UPI": Entry(
             "other.option.non_standard",
@@ -503,7 +830,12 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred/unknown",
+                cfi_code="established/inferred/unknown",
+                short_name="established",
+            ),
         ),
         "Other.Other.Non_Standard.UPI": Entry(
             "other.other.non_standard",
@@ -511,10 +843,20 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred/unknown",
+                cfi_code="inferred",
+                short_name="unknown",
+            ),
         ),
         "Other.Other.Undefined.UPI": Entry(
-            "other.other.undefined", versions=("1",), has_rules=False
+            "other.other.undefined",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="inferred", short_name="unknown"
+            ),
         ),
         "Other.Swap.Non_Standard.UPI": Entry(
             "other.swap.non_standard",
@@ -522,10 +864,20 @@ CATALOGUE = Catalogue(
                 "1",
                 "2",
             ),
-            has_rules=False,
+            has_rules=True,
+            grades=Grades(
+                attributes="established/inferred/unknown",
+                cfi_code="inferred",
+                short_name="unknown",
+            ),
         ),
         "Rates.Forward.Debt.UPI": Entry(
-            "rates.forward.debt", versions=("1",), has_rules=False
+            "rates.forward.debt",
+            versions=("1",),
+            has_rules=True,
+            grades=Grades(
+                attributes="established", cfi_code="unknown", short_name="unknown"
+            ),
         ),
         "Rates.Forward.FRA_Index.UPI": Entry(
             "rates.forward.fra_index",
@@ -542,7 +894,7 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established/unknown",
+                attributes="established",
                 cfi_code="established/unknown",
                 short_name="established/unknown",
             ),
@@ -562,7 +914,7 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established/unknown",
+                attributes="established",
                 cfi_code="established",
                 short_name="established",
             ),

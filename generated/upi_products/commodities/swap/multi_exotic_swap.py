@@ -3,11 +3,12 @@
 are not named.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, DerivedProduct, JsonType, Lookup, Model
 
+from ..._index import CATALOGUE
 from ..._shared import cfi as _cfi
 from ..._shared import identifier as _identifier
 
@@ -129,7 +130,91 @@ class V1Record(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+ProductAttributes = RequestAttributes
+
+
+class ProductDerived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[
+        str | None, Field(alias="ClassificationType"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
+        None
+    )
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+    underlier_characteristic: Annotated[str, Field(alias="UnderlierCharacteristic")]
+    """Single for one underlier, Basket for several."""
+    underlying_asset_type: Annotated[
+        Literal[
+            "Energy",
+            "Metals",
+            "Agriculture",
+            "Environmental",
+            "Freight",
+            "Polypropylene Products",
+            "Paper",
+            "Fertilizer",
+            "Index",
+            "Multi Commodity",
+            "Other",
+        ]
+        | None,
+        Field(alias="UnderlyingAssetType"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What kind of thing the contract is written on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Settlement"],
+        Field(alias="CFIDeliveryType"),
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class Product(DerivedProduct, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    derived: Annotated[ProductDerived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[ProductAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
 Record = V1Record
+
+
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
+    """Checks and normalises a request, and derives its product.
+
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
+    """
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request, lookup, only="Commodities.Swap.Multi_Exotic_Swap.UPI", cfi=cfi
+        ),
+    )
 
 
 # The same in many products.
@@ -145,6 +230,9 @@ __all__ = [
     "Cfi",
     "Group",
     "Header",
+    "Product",
+    "ProductAttributes",
+    "ProductDerived",
     "Record",
     "Request",
     "RequestAttributes",
@@ -152,4 +240,5 @@ __all__ = [
     "V1Derived",
     "V1Identifier",
     "V1Record",
+    "derive",
 ]

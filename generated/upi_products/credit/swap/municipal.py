@@ -3,11 +3,20 @@
 authority.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model
+from upigen.runtime import (
+    NOT_NULL,
+    OMIT_NONE,
+    ONE_OF,
+    DerivedProduct,
+    JsonType,
+    Lookup,
+    Model,
+)
 
+from ..._index import CATALOGUE
 from ..._shared import cfi as _cfi
 from ..._shared import identifier as _identifier
 from ..._shared import underlying_record as _underlying_record
@@ -206,7 +215,141 @@ class V1Record(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class Underlying(Model, frozen=True):
+    """The reference obligation, or the reference entity."""
+
+    instrument_isin: Annotated[
+        str | None,
+        Field(alias="InstrumentISIN", pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The debt security's ISIN."""
+    instrument_lei: Annotated[
+        str | None,
+        Field(alias="InstrumentLEI", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The reference entity's LEI, or OTHER."""
+
+
+class ProductAttributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying: Annotated[
+        Underlying | None, Field(alias="Underlying"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The reference obligation, or the reference entity."""
+    contract_specification: Annotated[
+        Literal[
+            "StandardUSMunicipalFullFaithAndCredit",
+            "StandardUSMunicipalGeneralFund",
+            "StandardUSMunicipalRevenue",
+            "USMunicipalFullFaithAndCredit",
+            "USMunicipalGeneralFund",
+            "USMunicipalRevenue",
+        ]
+        | None,
+        Field(alias="ContractSpecification"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The transaction type in ISDA's credit derivatives settlement matrix that the
+    contract follows.
+    """
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
+    ]
+    """Where the debt ranks if its issuer defaults."""
+    delivery_type: Annotated[
+        Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class ProductDerived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
+        None
+    )
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[
+        Literal["Single Name", "Index Tranche", "Index", "Basket", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Credit Default",
+            "Total Return",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    underlying_issuer_type: Annotated[
+        Literal["Corporate", "Sovereign", "Local"], Field(alias="UnderlyingIssuerType")
+    ]
+    """What kind of borrower the credit risk is on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Auction"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class Product(DerivedProduct, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    derived: Annotated[ProductDerived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[ProductAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
 Record = V1Record
+
+
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
+    """Checks and normalises a request, and derives its product.
+
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
+    """
+    return cast(
+        Product,
+        CATALOGUE.derive(request, lookup, only="Credit.Swap.Municipal.UPI", cfi=cfi),
+    )
 
 
 # The same in many products.
@@ -227,12 +370,17 @@ __all__ = [
     "InstrumentIsin",
     "InstrumentLei",
     "LegalEntity",
+    "Product",
+    "ProductAttributes",
+    "ProductDerived",
     "Record",
     "Request",
     "RequestAttributes",
+    "Underlying",
     "UnderlyingRecord",
     "V1Attributes",
     "V1Derived",
     "V1Identifier",
     "V1Record",
+    "derive",
 ]

@@ -3,11 +3,21 @@
 products.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model, key_rules
+from upigen.runtime import (
+    NOT_NULL,
+    OMIT_NONE,
+    ONE_OF,
+    DerivedProduct,
+    JsonType,
+    Lookup,
+    Model,
+    key_rules,
+)
 
+from ..._index import CATALOGUE
 from ..._shared import cfi as _cfi
 from ..._shared import identifier as _identifier
 from ..._shared import underlying_record as _underlying_record
@@ -463,7 +473,151 @@ class V2Record(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class ProductAttributesUnderlying(Model, frozen=True):
+    """The one underlier and its details, or the mark of a basket."""
+
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"], Field(alias="UnderlierCharacteristic")
+    ]
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentISIN"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The ISIN of the security or index, or OTHER."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index: Annotated[
+        EquityIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The index's name. Only version 1 records name an index this way."""
+
+
+class ProductAttributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_asset_type: Annotated[
+        Literal[
+            "Single Stock", "Index", "Basket", "Options", "Forwards", "Futures", "Other"
+        ],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    underlying: Annotated[
+        ProductAttributesUnderlying | None,
+        Field(alias="Underlying"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The one underlier and its details, or the mark of a basket."""
+    option_type: Annotated[
+        Literal["CALL", "PUTO", "OPTL"] | None,
+        Field(alias="OptionType"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The right that the holder has."""
+    option_exercise_style: Annotated[
+        Literal["AMER", "BERM", "EURO"] | None,
+        Field(alias="OptionExerciseStyle"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """When the holder may exercise."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ],
+        Field(alias="ValuationMethodorTrigger"),
+    ]
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class ProductDerived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
+        None
+    )
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+    cfi_option_styleand_type: Annotated[
+        str | None, Field(alias="CFIOptionStyleandType"), NOT_NULL, OMIT_NONE
+    ] = None
+    """Exercise style and option type together, in the words of the CFI standard."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Exercise"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class Product(DerivedProduct, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    derived: Annotated[ProductDerived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[ProductAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
 Record = V2Record
+
+
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
+    """Checks and normalises a request, and derives its product.
+
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
+    """
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request, lookup, only="Equity.Option.Non_Standard.UPI", cfi=cfi
+        ),
+    )
 
 
 # The same in many products.
@@ -489,6 +643,10 @@ __all__ = [
     "Index",
     "Options",
     "Other",
+    "Product",
+    "ProductAttributes",
+    "ProductAttributesUnderlying",
+    "ProductDerived",
     "ProprietaryIndex",
     "Record",
     "Request",
@@ -510,4 +668,5 @@ __all__ = [
     "V2Derived",
     "V2Identifier",
     "V2Record",
+    "derive",
 ]

@@ -3,11 +3,12 @@
 of a basket of shares or indices.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, DerivedProduct, JsonType, Lookup, Model
 
+from ..._index import CATALOGUE
 from ..._shared import cfi as _cfi
 from ..._shared import identifier as _identifier
 
@@ -107,7 +108,48 @@ class V1Record(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+ProductAttributes = RequestAttributes
+
+ProductDerived = V1Derived
+
+
+class Product(DerivedProduct, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    derived: Annotated[ProductDerived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[ProductAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
 Record = V1Record
+
+
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
+    """Checks and normalises a request, and derives its product.
+
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
+    """
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request,
+            lookup,
+            only="Equity.Swap.Parameter_Return_Variance_Basket.UPI",
+            cfi=cfi,
+        ),
+    )
 
 
 # The same in many products.
@@ -123,6 +165,9 @@ __all__ = [
     "Cfi",
     "Group",
     "Header",
+    "Product",
+    "ProductAttributes",
+    "ProductDerived",
     "Record",
     "Request",
     "RequestAttributes",
@@ -130,4 +175,5 @@ __all__ = [
     "V1Derived",
     "V1Identifier",
     "V1Record",
+    "derive",
 ]

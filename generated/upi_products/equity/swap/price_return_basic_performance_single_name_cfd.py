@@ -3,11 +3,12 @@
 difference on one share, classed as a swap.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, DerivedProduct, JsonType, Lookup, Model
 
+from ..._index import CATALOGUE
 from ..._shared import cfi as _cfi
 from ..._shared import identifier as _identifier
 from ..._shared import underlying_record as _underlying_record
@@ -175,7 +176,105 @@ class V2Record(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class ProductAttributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_instrument_isin: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentISIN"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The ISIN of the security or index, or OTHER."""
+    delivery_type: Annotated[
+        Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class ProductDerived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str, Field(alias="ShortName")]
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[
+        Literal["Single Stock", "Index", "Basket", "Other"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Price",
+            "Dividend",
+            "Variance",
+            "Volatility",
+            "Total Return",
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical", "Elect at Settlement"],
+        Field(alias="CFIDeliveryType"),
+    ]
+    """The delivery type in the words of the CFI standard."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class Product(DerivedProduct, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    derived: Annotated[ProductDerived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[ProductAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
 Record = V2Record
+
+
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
+    """Checks and normalises a request, and derives its product.
+
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
+    """
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request,
+            lookup,
+            only="Equity.Swap.Price_Return_Basic_Performance_Single_Name_CFD.UPI",
+            cfi=cfi,
+        ),
+    )
 
 
 # The same in many products.
@@ -193,6 +292,9 @@ __all__ = [
     "Cfi",
     "Group",
     "Header",
+    "Product",
+    "ProductAttributes",
+    "ProductDerived",
     "Record",
     "Request",
     "RequestAttributes",
@@ -205,4 +307,5 @@ __all__ = [
     "V2Derived",
     "V2Identifier",
     "V2Record",
+    "derive",
 ]

@@ -3,11 +3,12 @@
 currency forwards that ends once its gains reach a target.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, JsonType, Model
+from upigen.runtime import NOT_NULL, OMIT_NONE, DerivedProduct, JsonType, Lookup, Model
 
+from ..._index import CATALOGUE
 from ..._shared import cfi as _cfi
 from ..._shared import identifier as _identifier
 from ...codesets.iso_currency_code import ISOCurrencyCode
@@ -117,7 +118,78 @@ class V1Record(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+ProductAttributes = V1Attributes
+
+
+class ProductDerived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
+        None
+    )
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
+    """A readable name for what the contract is written on."""
+    underlying_asset_type: Annotated[
+        Literal["Spot", "Forward", "Options", "Futures"],
+        Field(alias="UnderlyingAssetType"),
+    ]
+    """What kind of thing the contract is written on."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Spreadbets",
+            "Contract for Difference (CFD)",
+            "Forward price of underlying instrument",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    cfi_delivery_type: Annotated[
+        Literal["Cash", "Physical"], Field(alias="CFIDeliveryType")
+    ]
+    """The delivery type in the words of the CFI standard."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class Product(DerivedProduct, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    derived: Annotated[ProductDerived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[ProductAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
 Record = V1Record
+
+
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
+    """Checks and normalises a request, and derives its product.
+
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
+    """
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request, lookup, only="Foreign_Exchange.Forward.TARF.UPI", cfi=cfi
+        ),
+    )
 
 
 # The same in many products.
@@ -133,6 +205,9 @@ __all__ = [
     "Cfi",
     "Group",
     "Header",
+    "Product",
+    "ProductAttributes",
+    "ProductDerived",
     "Record",
     "Request",
     "RequestAttributes",
@@ -140,4 +215,5 @@ __all__ = [
     "V1Derived",
     "V1Identifier",
     "V1Record",
+    "derive",
 ]

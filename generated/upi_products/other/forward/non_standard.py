@@ -3,11 +3,21 @@
 classes.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model, key_rules
+from upigen.runtime import (
+    NOT_NULL,
+    OMIT_NONE,
+    ONE_OF,
+    DerivedProduct,
+    JsonType,
+    Lookup,
+    Model,
+    key_rules,
+)
 
+from ..._index import CATALOGUE
 from ..._shared import base_product as _base_product
 from ..._shared import cfi as _cfi
 from ..._shared import identifier as _identifier
@@ -789,7 +799,304 @@ class V2Record(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class ProductAttributesUnderlyingAssetClassEquity(Model, frozen=True):
+    """The equity part of the contract."""
+
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Spreadbets",
+            "Contract for Difference (CFD)",
+            "Forward price of underlying instrument",
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"], Field(alias="UnderlierCharacteristic")
+    ]
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentISIN"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The ISIN of the security or index, or OTHER."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index: Annotated[
+        EquityIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The index's name. Only version 1 records name an index this way."""
+
+
+class ProductAttributesUnderlyingAssetClassCommodities(Model, frozen=True):
+    """The commodity part of the contract."""
+
+    notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
+    """The currency of the notional amount; with two currencies, the first."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Contract for Difference (CFD)", "Forward price of underlying instrument"
+        ],
+        Field(alias="ReturnorPayoutTrigger"),
+    ]
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    reference_rate: Annotated[
+        CommoditiesReferenceRate | None,
+        Field(alias="ReferenceRate"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The published commodity price that the contract refers to."""
+    underlying_instrument_index: Annotated[
+        CommoditiesIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The commodity index. No index is listed by name, so this is always OTHER."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    base_product: Annotated[
+        str | None, Field(alias="BaseProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The broad class of the commodity, such as NRGY."""
+    sub_product: Annotated[
+        str | None, Field(alias="SubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The second level of the classification, such as OILP."""
+    additional_sub_product: Annotated[
+        str | None, Field(alias="AdditionalSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The third level of the classification, such as BRNT."""
+
+
+class ProductAttributesUnderlyingAssetClass(Model, frozen=True):
+    """One part for each asset class that the contract is written on; at least one."""
+
+    rates: Annotated[
+        AttributesUnderlyingAssetClassRates | None,
+        Field(alias="Rates"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The interest rate part of the contract."""
+    equity: Annotated[
+        ProductAttributesUnderlyingAssetClassEquity | None,
+        Field(alias="Equity"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The equity part of the contract."""
+    credit: Annotated[
+        AttributesUnderlyingAssetClassCredit | None,
+        Field(alias="Credit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The credit part of the contract."""
+    foreign_exchange: Annotated[
+        AttributesUnderlyingAssetClassForeignExchange | None,
+        Field(alias="Foreign_Exchange"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The currency part of the contract."""
+    commodities: Annotated[
+        ProductAttributesUnderlyingAssetClassCommodities | None,
+        Field(alias="Commodities"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The commodity part of the contract."""
+
+
+class ProductAttributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_asset_class: Annotated[
+        ProductAttributesUnderlyingAssetClass | None,
+        Field(alias="UnderlyingAssetClass"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """One part for each asset class that the contract is written on; at least one."""
+    delivery_type: Annotated[
+        Literal["Cash", "Physical", "Non-Deliverable"], Field(alias="DeliveryType")
+    ]
+    """How the contract is settled."""
+
+
+class DerivedUnderlyingAssetClassRates(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClassEquity(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClassCredit(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClassForeignExchange(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClassCommodities(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class ProductDerivedUnderlyingAssetClass(Model, frozen=True):
+    """An underlier name for each asset class that is present."""
+
+    rates: Annotated[
+        DerivedUnderlyingAssetClassRates | None,
+        Field(alias="Rates"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    equity: Annotated[
+        DerivedUnderlyingAssetClassEquity | None,
+        Field(alias="Equity"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    credit: Annotated[
+        DerivedUnderlyingAssetClassCredit | None,
+        Field(alias="Credit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    foreign_exchange: Annotated[
+        DerivedUnderlyingAssetClassForeignExchange | None,
+        Field(alias="Foreign_Exchange"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    commodities: Annotated[
+        DerivedUnderlyingAssetClassCommodities | None,
+        Field(alias="Commodities"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+
+
+class ProductDerived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[
+        str | None, Field(alias="ClassificationType"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    further_grouping: Annotated[
+        str | None, Field(alias="FurtherGrouping"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI attribute that places a product among the miscellaneous instruments."""
+    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
+        None
+    )
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlying_asset_class: Annotated[
+        ProductDerivedUnderlyingAssetClass | None,
+        Field(alias="UnderlyingAssetClass"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """An underlier name for each asset class that is present."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class Product(DerivedProduct, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    derived: Annotated[ProductDerived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[ProductAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
 Record = V2Record
+
+
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
+    """Checks and normalises a request, and derives its product.
+
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
+    """
+    return cast(
+        Product,
+        CATALOGUE.derive(
+            request, lookup, only="Other.Forward.Non_Standard.UPI", cfi=cfi
+        ),
+    )
 
 
 # The same in many products.
@@ -932,6 +1239,11 @@ __all__ = [
     "Daph",
     "DeliverableDlvr",
     "DerivedUnderlyingAssetClass",
+    "DerivedUnderlyingAssetClassCommodities",
+    "DerivedUnderlyingAssetClassCredit",
+    "DerivedUnderlyingAssetClassEquity",
+    "DerivedUnderlyingAssetClassForeignExchange",
+    "DerivedUnderlyingAssetClassRates",
     "DiammoniumPhosphateDaph",
     "Diry",
     "Dist",
@@ -1000,6 +1312,13 @@ __all__ = [
     "PotatoPota",
     "PreciousPrme",
     "Prme",
+    "Product",
+    "ProductAttributes",
+    "ProductAttributesUnderlyingAssetClass",
+    "ProductAttributesUnderlyingAssetClassCommodities",
+    "ProductAttributesUnderlyingAssetClassEquity",
+    "ProductDerived",
+    "ProductDerivedUnderlyingAssetClass",
     "ProprietaryIndex",
     "Ptsh",
     "Pulp",
@@ -1047,4 +1366,5 @@ __all__ = [
     "WetWetf",
     "Wetf",
     "Wthr",
+    "derive",
 ]

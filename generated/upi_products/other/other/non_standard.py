@@ -3,11 +3,21 @@
 or a forward, on any asset classes.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
-from upigen.runtime import NOT_NULL, OMIT_NONE, ONE_OF, JsonType, Model, key_rules
+from upigen.runtime import (
+    NOT_NULL,
+    OMIT_NONE,
+    ONE_OF,
+    DerivedProduct,
+    JsonType,
+    Lookup,
+    Model,
+    key_rules,
+)
 
+from ..._index import CATALOGUE
 from ..._shared import base_product as _base_product
 from ..._shared import cfi as _cfi
 from ..._shared import identifier as _identifier
@@ -1289,7 +1299,477 @@ class V2Record(Model, frozen=True):
     """What tells this product from others of its kind."""
 
 
+class ProductAttributesUnderlyingAssetClassEquity(Model, frozen=True):
+    """The equity part of the contract."""
+
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Price",
+            "Dividend",
+            "Variance",
+            "Volatility",
+            "Total Return",
+            "Contract for Difference (CFD)",
+            "Spreadbets",
+            "Forward price of underlying instrument",
+            "Other",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentISIN"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The ISIN of the security or index, or OTHER."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index: Annotated[
+        EquityIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The index's name. Only version 1 records name an index this way."""
+
+
+class ProductAttributesUnderlyingAssetClassCredit(Model, frozen=True):
+    """The credit part of the contract."""
+
+    returnor_payout_trigger: Annotated[
+        Literal["Credit Default", "Total Return", "Other"] | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    underlying_instrument_isin: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentISIN",
+            pattern="^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$",
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The debt security's ISIN."""
+    underlying_instrument_lei: Annotated[
+        str | None,
+        Field(
+            alias="UnderlyingInstrumentLEI", pattern="^(OTHER|[A-Z0-9]{18}[0-9]{2})$"
+        ),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The reference entity's LEI, or OTHER."""
+    debt_seniority: Annotated[
+        Literal["SNDB", "MZZD", "SBOD", "JUND"] | None,
+        Field(alias="DebtSeniority"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Where the debt ranks if its issuer defaults."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    underlying_instrument_index: Annotated[
+        PermittedCreditIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The credit index's name, without series, version or term."""
+    underlying_instrument_index_term_value: Annotated[
+        int | None,
+        Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The length of the term of the index, such as the 5 of 5 years."""
+    underlying_instrument_index_term_unit: Annotated[
+        Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
+        Field(alias="UnderlyingInstrumentIndexTermUnit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The unit of the term of the index."""
+    underlying_credit_index_series: Annotated[
+        int | None,
+        Field(alias="UnderlyingCreditIndexSeries", ge=0, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The series of the index, or 0 for a proprietary index without one."""
+    underlying_credit_index_version: Annotated[
+        int | None,
+        Field(alias="UnderlyingCreditIndexVersion", ge=0, le=999),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The version within the series, or 0 for a proprietary index without one."""
+
+
+class ProductAttributesUnderlyingAssetClassCommodities(Model, frozen=True):
+    """The commodity part of the contract."""
+
+    notional_currency: Annotated[
+        ISOCurrencyCode | None, Field(alias="NotionalCurrency"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The currency of the notional amount; with two currencies, the first."""
+    returnor_payout_trigger: Annotated[
+        Literal[
+            "Contract for Difference (CFD)",
+            "Total Return",
+            "Forward price of underlying instrument",
+        ]
+        | None,
+        Field(alias="ReturnorPayoutTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What the payout depends on."""
+    underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="UnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether there is one underlier or a basket."""
+    reference_rate: Annotated[
+        CommoditiesReferenceRate | None,
+        Field(alias="ReferenceRate"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The published commodity price that the contract refers to."""
+    underlying_instrument_index: Annotated[
+        CommoditiesIndex | None,
+        Field(alias="UnderlyingInstrumentIndex"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The commodity index. No index is listed by name, so this is always OTHER."""
+    underlying_instrument_index_prop: Annotated[
+        str | None, Field(alias="UnderlyingInstrumentIndexProp"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The index's name on DSB's list of proprietary indices, which upigen cannot
+    check.
+    """
+    base_product: Annotated[
+        str | None, Field(alias="BaseProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The broad class of the commodity, such as NRGY."""
+    sub_product: Annotated[
+        str | None, Field(alias="SubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The second level of the classification, such as OILP."""
+    additional_sub_product: Annotated[
+        str | None, Field(alias="AdditionalSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The third level of the classification, such as BRNT."""
+    other_notional_currency: Annotated[
+        ISOCurrencyCode | None,
+        Field(alias="OtherNotionalCurrency"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The second of two currencies. It must differ from the first."""
+    other_underlier_characteristic: Annotated[
+        Literal["Single", "Basket"] | None,
+        Field(alias="OtherUnderlierCharacteristic"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Whether the other leg has one underlier or a basket."""
+    other_reference_rate: Annotated[
+        CommoditiesReferenceRate | None,
+        Field(alias="OtherReferenceRate"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The published commodity price of the other leg."""
+    other_base_product: Annotated[
+        str | None, Field(alias="OtherBaseProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The broad class of the other leg's commodity, such as NRGY."""
+    other_sub_product: Annotated[
+        str | None, Field(alias="OtherSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The second level of the other leg's classification, such as OILP."""
+    other_additional_sub_product: Annotated[
+        str | None, Field(alias="OtherAdditionalSubProduct"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The third level of the other leg's classification, such as BRNT."""
+
+
+class ProductAttributesUnderlyingAssetClass(Model, frozen=True):
+    """One part for each asset class that the contract is written on; at least one."""
+
+    rates: Annotated[
+        AttributesUnderlyingAssetClassRates | None,
+        Field(alias="Rates"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The interest rate part of the contract."""
+    equity: Annotated[
+        ProductAttributesUnderlyingAssetClassEquity | None,
+        Field(alias="Equity"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The equity part of the contract."""
+    credit: Annotated[
+        ProductAttributesUnderlyingAssetClassCredit | None,
+        Field(alias="Credit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The credit part of the contract."""
+    foreign_exchange: Annotated[
+        AttributesUnderlyingAssetClassForeignExchange | None,
+        Field(alias="Foreign_Exchange"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The currency part of the contract."""
+    commodities: Annotated[
+        ProductAttributesUnderlyingAssetClassCommodities | None,
+        Field(alias="Commodities"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The commodity part of the contract."""
+
+
+class ProductAttributes(Model, frozen=True):
+    """What tells this product from others of its kind."""
+
+    underlying_asset_class: Annotated[
+        ProductAttributesUnderlyingAssetClass | None,
+        Field(alias="UnderlyingAssetClass"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """One part for each asset class that the contract is written on; at least one."""
+    option_type: Annotated[
+        Literal["CALL", "PUTO", "OPTL"] | None,
+        Field(alias="OptionType"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The right that the holder has."""
+    option_exercise_style: Annotated[
+        Literal["AMER", "BERM", "EURO"] | None,
+        Field(alias="OptionExerciseStyle"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """When the holder may exercise."""
+    valuation_methodor_trigger: Annotated[
+        Literal[
+            "Vanilla",
+            "Asian",
+            "Digital (Binary)",
+            "Barrier",
+            "Digital Barrier",
+            "Lookback",
+            "Other Path Dependent",
+            "Other",
+        ]
+        | None,
+        Field(alias="ValuationMethodorTrigger"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """What decides the payout."""
+    delivery_type: Annotated[
+        Literal[
+            "Cash",
+            "Physical",
+            "Auction",
+            "Elect at Exercise",
+            "Elect at Settlement",
+            "Non-Deliverable",
+        ],
+        Field(alias="DeliveryType"),
+    ]
+    """How the contract is settled."""
+
+
+class DerivedUnderlyingAssetClassRates(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClassEquity(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClassCredit(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClassForeignExchange(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class DerivedUnderlyingAssetClassCommodities(Model, frozen=True):
+    """The name of this part's underlier."""
+
+    underlier_name: Annotated[
+        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
+    ] = None
+    """A readable name for what the contract is written on."""
+
+
+class ProductDerivedUnderlyingAssetClass(Model, frozen=True):
+    """An underlier name for each asset class that is present."""
+
+    rates: Annotated[
+        DerivedUnderlyingAssetClassRates | None,
+        Field(alias="Rates"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    equity: Annotated[
+        DerivedUnderlyingAssetClassEquity | None,
+        Field(alias="Equity"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    credit: Annotated[
+        DerivedUnderlyingAssetClassCredit | None,
+        Field(alias="Credit"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    foreign_exchange: Annotated[
+        DerivedUnderlyingAssetClassForeignExchange | None,
+        Field(alias="Foreign_Exchange"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+    commodities: Annotated[
+        DerivedUnderlyingAssetClassCommodities | None,
+        Field(alias="Commodities"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """The name of this part's underlier."""
+
+
+class ProductDerived(Model, frozen=True):
+    """What follows from the attributes."""
+
+    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    """The six-letter CFI code, by the 2015 edition of ISO 10962."""
+    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
+        None
+    )
+    """The abbreviated name (FISN, ISO 18774)."""
+    underlying_asset_class: Annotated[
+        ProductDerivedUnderlyingAssetClass | None,
+        Field(alias="UnderlyingAssetClass"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """An underlier name for each asset class that is present."""
+    further_grouping: Annotated[
+        str | None, Field(alias="FurtherGrouping"), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI attribute that places a product among the miscellaneous instruments."""
+    underlying_record: Annotated[
+        list[_underlying_record.UnderlyingRecord] | None,
+        Field(alias="UnderlyingRecord"),
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
+    """Other codes of the security, which DSB looks up."""
+    cfi: Annotated[
+        list[_cfi.Cfi] | None, Field(alias="CFI", min_length=1), NOT_NULL, OMIT_NONE
+    ] = None
+    """The CFI code letter by letter, once for each edition of the standard."""
+
+
+class Product(DerivedProduct, frozen=True):
+    """A record without its identifier: all that follows from a request."""
+
+    template_version: Annotated[
+        str | int, Field(alias="TemplateVersion"), JsonType("string", "integer")
+    ]
+    """Which version of the record template applies: an integer in older records, a
+    string in newer ones.
+    """
+    header: Annotated[Header, Field(alias="Header")]
+    """Says which product the document is about."""
+    derived: Annotated[ProductDerived, Field(alias="Derived")]
+    """What follows from the attributes."""
+    attributes: Annotated[ProductAttributes, Field(alias="Attributes")]
+    """What tells this product from others of its kind."""
+
+
 Record = V2Record
+
+
+def derive(
+    request: Request, *, lookup: Lookup | None = None, cfi: bool = False
+) -> Product:
+    """Checks and normalises a request, and derives its product.
+
+    `lookup` gives the record of an underlying product, and `cfi` asks for the CFI
+    array too. Raises `RefusedError`.
+    """
+    return cast(
+        Product,
+        CATALOGUE.derive(request, lookup, only="Other.Other.Non_Standard.UPI", cfi=cfi),
+    )
 
 
 # The same in many products.
@@ -1466,6 +1946,11 @@ __all__ = [
     "Daph",
     "DeliverableDlvr",
     "DerivedUnderlyingAssetClass",
+    "DerivedUnderlyingAssetClassCommodities",
+    "DerivedUnderlyingAssetClassCredit",
+    "DerivedUnderlyingAssetClassEquity",
+    "DerivedUnderlyingAssetClassForeignExchange",
+    "DerivedUnderlyingAssetClassRates",
     "DiammoniumPhosphateDaph",
     "Diry",
     "Dist",
@@ -1560,6 +2045,14 @@ __all__ = [
     "PreciousPrme",
     "PreciousPrmePrme",
     "Prme",
+    "Product",
+    "ProductAttributes",
+    "ProductAttributesUnderlyingAssetClass",
+    "ProductAttributesUnderlyingAssetClassCommodities",
+    "ProductAttributesUnderlyingAssetClassCredit",
+    "ProductAttributesUnderlyingAssetClassEquity",
+    "ProductDerived",
+    "ProductDerivedUnderlyingAssetClass",
     "ProprietaryIndex",
     "Ptsh",
     "Pulp",
@@ -1609,4 +2102,5 @@ __all__ = [
     "WetWetfWetf",
     "Wetf",
     "Wthr",
+    "derive",
 ]

@@ -8,9 +8,13 @@ from upigen.runtime import (
     Fault,
     Text,
     Unknown,
+    isin_faults,
     join,
     pattern_faults,
 )
+
+TO_ISIN = "turning this kind of code into an ISIN needs outside data"
+SECURITY_NAME = "the security's name needs outside data"
 
 FORWARD_ASSET: dict[str, Text] = {
     "Other": "M",
@@ -29,9 +33,7 @@ def record_attributes(request: Document) -> Attributes:
     if request["UnderlierIDSource"] == "ISIN":
         underlying_instrument_isin = request["UnderlierID"]
     else:
-        underlying_instrument_isin = Unknown(
-            "turning this kind of code into an ISIN needs outside data"
-        )
+        underlying_instrument_isin = Unknown(TO_ISIN)
     return {
         "NotionalCurrency": request["NotionalCurrency"],
         "UnderlyingAssetType": request["UnderlyingAssetType"],
@@ -41,9 +43,13 @@ def record_attributes(request: Document) -> Attributes:
 
 
 def validate(a: Attributes) -> list[Fault]:
-    return pattern_faults(
+    faults: list[Fault] = []
+    faults += pattern_faults(
         a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
     )
+    if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
+        faults += isin_faults(a, "UnderlyingInstrumentISIN")
+    return faults
 
 
 def derived_fields(a: Attributes) -> Derived:
@@ -53,7 +59,7 @@ def derived_fields(a: Attributes) -> Derived:
     return {
         "ClassificationType": join("JR", forward_asset, f"XF{delivery}"),
         "ShortName": join("NA/Fwd Pr ", asset_word, f" {a['NotionalCurrency']}"),
-        "UnderlierName": Unknown("the security's name needs outside data"),
+        "UnderlierName": Unknown(SECURITY_NAME),
         "ReturnorPayoutTrigger": "Forward price of underlying instrument",
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }

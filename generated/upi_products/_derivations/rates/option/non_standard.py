@@ -8,9 +8,12 @@ from upigen.runtime import (
     Text,
     Unknown,
     at,
+    cfi_entry,
     join,
     normalise_term,
 )
+
+NO_EVIDENCE = "no document or issued record shows it"
 
 OPTION_ASSET: dict[str, Text] = {
     "Basis Swap (Float - Float)": "A",
@@ -70,6 +73,48 @@ ASSET_WORD: dict[str, Text] = {
     "Forwards": Unknown("no issued record shows an option on the asset type Forwards"),
 }
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"}
+CFI_CATEGORY = {"H": "Non-listed and complex listed options"}
+CFI_GROUP = {"R": "Rates"}
+CFI_ASSET_2021 = {
+    "A": "Basis swap (float-float)",
+    "C": "Fixed-floating swap",
+    "H": "OIS",
+    "G": "Inflation rate index",
+    "O": "Options",
+    "F": "Futures",
+    "M": "Others (miscellaneous)",
+}
+CFI_STYLE_AND_TYPE = {
+    "A": "European-Call",
+    "B": "American-Call",
+    "C": "Bermudan-Call",
+    "D": "European-Put",
+    "E": "American-Put",
+    "F": "Bermudan-Put",
+    "G": "European-Chooser",
+    "H": "American-Chooser",
+    "I": "Bermudan-Chooser",
+    "X": "N/A",
+}
+CFI_VALUATION = {
+    "V": "Vanilla",
+    "A": "Asian",
+    "D": "Digital (Binary)",
+    "B": "Barrier",
+    "G": "Digital barrier",
+    "P": "Other path dependent",
+    "M": "Others (miscellaneous)",
+}
+CFI_DELIVERY = {"C": "Cash", "P": "Physical", "E": "Elect at exercise"}
+CFI_ASSET_2015 = {
+    "A": "Basis swap (Float-Float)",
+    "C": "Fixed-Floating",
+    "H": "Overnight index swap (OIS)",
+    "G": "Inflation rate index",
+    "O": "Options",
+    "F": "Futures",
+    "M": "Others (miscellaneous)",
+}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -123,3 +168,41 @@ def derived_fields(a: Attributes) -> Derived:
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }
+
+
+def cfi(derived: Derived, a: Attributes) -> list[Document]:
+    code2021: Text
+    if a["UnderlyingAssetType"] == "Interest Rate Index":
+        code2021 = Unknown(NO_EVIDENCE)
+    elif a["ValuationMethodorTrigger"] in ("Cap", "Floor"):
+        code2021 = Unknown(NO_EVIDENCE)
+    else:
+        code2021 = derived["ClassificationType"]
+    return [
+        cfi_entry(
+            "2021",
+            "Current",
+            code2021,
+            CFI_CATEGORY,
+            CFI_GROUP,
+            {
+                "Underlying assets": CFI_ASSET_2021,
+                "Option style and type": CFI_STYLE_AND_TYPE,
+                "Valuation method or trigger": CFI_VALUATION,
+                "Delivery": CFI_DELIVERY,
+            },
+        ),
+        cfi_entry(
+            "2015",
+            "Previous",
+            derived["ClassificationType"],
+            CFI_CATEGORY,
+            CFI_GROUP,
+            {
+                "Underlying assets": CFI_ASSET_2015,
+                "Option style and type": CFI_STYLE_AND_TYPE,
+                "Valuation method or trigger": CFI_VALUATION,
+                "Delivery": CFI_DELIVERY,
+            },
+        ),
+    ]

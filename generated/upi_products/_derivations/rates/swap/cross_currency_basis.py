@@ -6,6 +6,7 @@ from upigen.runtime import (
     Derived,
     Document,
     Fault,
+    cfi_entry,
     distinct_faults,
     normalise_term,
     order,
@@ -14,6 +15,19 @@ from upigen.runtime import (
 SCHEDULE = {"Constant": "C", "Accreting": "I", "Amortizing": "D", "Custom": "Y"}
 DELIVERY = {"CASH": "C", "PHYS": "P"}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
+CFI_CATEGORY = {"S": "Swaps"}
+CFI_GROUP = {"R": "Rates"}
+CFI_ASSET_2021 = {"A": "Basis swap (float-float)"}
+CFI_NOTIONAL = {"C": "Constant", "I": "Accreting", "D": "Amortizing", "Y": "Custom"}
+CFI_CURRENCIES = {"C": "Cross-currency (multi-currency)"}
+CFI_DELIVERY = {
+    "D": "Deliverable",
+    "N": "Non-deliverable",
+    "P": "Physical",
+    "C": "Cash",
+}
+DELIVERY_2021 = {"PHYS": "D", "CASH": "N"}
+CFI_ASSET_2015 = {"A": "Basis swap (Float-Float)"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -69,6 +83,40 @@ def derived_fields(a: Attributes) -> Derived:
         "SingleorMultiCurrency": "Cross Currency",
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }
+
+
+def cfi(derived: Derived, a: Attributes) -> list[Document]:
+    schedule = SCHEDULE[a["NotionalSchedule"]]
+    delivery_2021 = DELIVERY_2021[a["DeliveryType"]]
+    code2021 = f"SRA{schedule}C{delivery_2021}"
+    return [
+        cfi_entry(
+            "2021",
+            "Current",
+            code2021,
+            CFI_CATEGORY,
+            CFI_GROUP,
+            {
+                "Underlying assets": CFI_ASSET_2021,
+                "Notional": CFI_NOTIONAL,
+                "Single or multi-currency": CFI_CURRENCIES,
+                "Delivery": CFI_DELIVERY,
+            },
+        ),
+        cfi_entry(
+            "2015",
+            "Previous",
+            derived["ClassificationType"],
+            CFI_CATEGORY,
+            CFI_GROUP,
+            {
+                "Underlying assets": CFI_ASSET_2015,
+                "Notional": CFI_NOTIONAL,
+                "Single or multi-currency": CFI_CURRENCIES,
+                "Delivery": CFI_DELIVERY,
+            },
+        ),
+    ]
 
 
 def from_isin_request(isin: Document) -> Attributes:

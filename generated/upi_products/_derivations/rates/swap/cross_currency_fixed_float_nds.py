@@ -6,14 +6,36 @@ from upigen.runtime import (
     Derived,
     Document,
     Fault,
+    Inferred,
+    Text,
+    cfi_entry,
     distinct_faults,
+    join,
     normalise_term,
     order,
 )
 
+FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+
 SCHEDULE = {"Constant": "C", "Accreting": "I", "Amortizing": "D", "Custom": "Y"}
 DELIVERY = {"CASH": "C", "PHYS": "P"}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
+CFI_CATEGORY = {"S": "Swaps"}
+CFI_GROUP = {"R": "Rates"}
+CFI_ASSET_2021 = {"C": "Fixed-floating"}
+CFI_NOTIONAL = {"C": "Constant", "I": "Accreting", "D": "Amortizing", "Y": "Custom"}
+CFI_CURRENCIES = {"C": "Cross-currency (multi-currency)"}
+CFI_DELIVERY = {
+    "D": "Deliverable",
+    "N": "Non-deliverable",
+    "P": "Physical",
+    "C": "Cash",
+}
+DELIVERY_2021: dict[str, Text] = {
+    "PHYS": Inferred("D", FROM_ISO),
+    "CASH": Inferred("N", FROM_ISO),
+}
+CFI_ASSET_2015 = {"C": "Fixed-Floating"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -56,6 +78,40 @@ def derived_fields(a: Attributes) -> Derived:
         "SingleorMultiCurrency": "Cross Currency",
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }
+
+
+def cfi(derived: Derived, a: Attributes) -> list[Document]:
+    schedule = SCHEDULE[a["NotionalSchedule"]]
+    delivery_2021 = DELIVERY_2021[a["DeliveryType"]]
+    code2021 = join(f"SRC{schedule}C", delivery_2021)
+    return [
+        cfi_entry(
+            "2021",
+            "Current",
+            code2021,
+            CFI_CATEGORY,
+            CFI_GROUP,
+            {
+                "Underlying assets": CFI_ASSET_2021,
+                "Notional": CFI_NOTIONAL,
+                "Single or multi-currency": CFI_CURRENCIES,
+                "Delivery": CFI_DELIVERY,
+            },
+        ),
+        cfi_entry(
+            "2015",
+            "Previous",
+            derived["ClassificationType"],
+            CFI_CATEGORY,
+            CFI_GROUP,
+            {
+                "Underlying assets": CFI_ASSET_2015,
+                "Notional": CFI_NOTIONAL,
+                "Single or multi-currency": CFI_CURRENCIES,
+                "Delivery": CFI_DELIVERY,
+            },
+        ),
+    ]
 
 
 def from_isin_request(isin: Document) -> Attributes:
