@@ -58,6 +58,7 @@ from ._product import ISIN_LEVEL as ISIN_LEVEL
 from ._product import UPI_LEVEL as UPI_LEVEL
 from ._product import Grades as Grades
 from ._product import Product as Product
+from ._restating import request_for as request_for
 from ._rules import Rules as Rules
 from ._steps import DAYS_PER_UNIT as DAYS_PER_UNIT
 from ._steps import LARGER_UNITS as LARGER_UNITS

@@ -6,11 +6,20 @@ import orjson
 from fastapi import FastAPI, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from .._wording import counted, did_you_mean, show
+from .._wording import counted, did_you_mean, listing, show
 from ..library import AmbiguousProductError, LibraryError, Match
-from ..runtime import Fault, InvalidCodeError, RefusedError, UnknownTemplateError, check_code
+from ..runtime import (
+    Derivation,
+    Document,
+    Fault,
+    InvalidCodeError,
+    RefusedError,
+    UnknownTemplateError,
+    check_code,
+)
 from .backend import Backend
 from .bodies import context_of, read_envelope
+from .evidence import editions, inferred_in
 from .explanation import cfi_letters
 from .replies import ReplyError, reply
 from .search_advice import advice_on
@@ -39,8 +48,13 @@ def add_api(app: FastAPI, backend: Backend) -> None:
                 404, f"{code} is not in the library." if backend.library else _NO_LIBRARY
             )
         notes = _notes(code, stored.status, stored.is_live, stored.is_local)
-        if request.scope["query_string"] and _is_on(request, "explain"):
-            notes["cfi"] = list(cfi_letters(backend.catalogue, stored.record))
+        explain, cfi = _is_on(request, "explain"), _is_on(request, "cfi")
+        if explain or cfi or stored.is_local:
+            record = stored.record
+            again = backend.derive_again(record)
+            _add_evidence(notes, record, again, stored.is_local, explain or cfi)
+            if explain:
+                notes["cfi"] = list(cfi_letters(backend.catalogue, record))
         return reply(record=orjson.Fragment(stored.text), **notes, **context_of(request))
 
     @app.post("/api/records")
@@ -48,21 +62,30 @@ def add_api(app: FastAPI, backend: Backend) -> None:
         request: Request,
         create: Annotated[bool, Query(description="Whether a sandbox may issue a code.")] = True,
         explain: _Explain = False,
+        cfi: Annotated[bool, Query(description="Add the CFI array, with the 2021 code.")] = False,
     ) -> Response:
         """The record of a product: retrieved, created in a sandbox, or else only derived."""
         envelope = await read_envelope(request)
         echo = {key: envelope[key] for key in ("requestContext",) if key in envelope}
         try:
             # A misspelt create=false must not create.
-            if unknown := sorted(request.query_params.keys() - {"create", "explain"}):
+            if unknown := sorted(request.query_params.keys() - {"create", "explain", "cfi"}):
                 raise RefusedError([Fault("", f"There is no parameter {show(unknown[0])}.")])
             derivation = backend.derive(_request_in(envelope))
             match = await backend.match(derivation, create)
+            # Apart, so that an unknown array stops no code, and a known one is not stored.
+            fuller = backend.derive(envelope["record"], cfi=True) if cfi or explain else derivation
         except RefusedError as error:
             return _refusal(error).response(**echo)
         except LibraryError as error:
             return unavailable(error, backend).response(**echo)
-        fields = _found(match) if match.upi else _missed(match, backend)
+        fields = (
+            _found(match) if match.upi else _missed(match, fuller if cfi else derivation, backend)
+        )
+        is_ours = match.is_local or not match.upi
+        _add_evidence(fields, fields["record"], fuller, is_ours, cfi or explain)
+        if match.warnings:
+            fields["message"] = " ".join((fields.get("message", ""), *match.warnings)).lstrip()
         if explain:
             fields["cfi"] = list(cfi_letters(backend.catalogue, match.record))
             fields["normalisation"] = derivation.changes
@@ -117,7 +140,8 @@ def add_api(app: FastAPI, backend: Backend) -> None:
 
 
 def _is_on(request: Request, flag: str) -> bool:
-    return request.query_params.get(flag, "").lower() in ("true", "1", "yes", "on")
+    given = request.query_params.get(flag, "") if request.scope["query_string"] else ""
+    return given.lower() in ("true", "1", "yes", "on")
 
 
 def unavailable(error: LibraryError, backend: Backend) -> ReplyError:
@@ -158,11 +182,28 @@ def _found(match: Match) -> dict[str, Any]:
     return {"record": match.record, **notes}
 
 
-def _missed(match: Match, backend: Backend) -> dict[str, Any]:
+def _missed(match: Match, shown: Derivation, backend: Backend) -> dict[str, Any]:
     message = "The library has no record of this product." if backend.library else _NO_LIBRARY
     if not backend.is_sandbox:
         message += " Only DSB issues UPIs."
     elif match.not_derived:
         message += " No code is issued while a field cannot be derived."
-    fields = {"record": match.record | {"Identifier": {"UPI": ""}}, "message": message}
-    return fields | ({"notDerived": match.not_derived} if match.not_derived else {})
+    fields = {"record": shown.result | {"Identifier": {"UPI": ""}}, "message": message}
+    return fields | ({"notDerived": shown.not_derived} if shown.not_derived else {})
+
+
+def _add_evidence(
+    fields: dict[str, Any],
+    record: Document,
+    derivation: Derivation | None,
+    is_ours: bool,
+    wants_editions: bool,
+) -> None:
+    """`is_ours` if the rules made the record, and not DSB."""
+    inferred = inferred_in(record, derivation) if is_ours else {}
+    if inferred and fields.get("local"):
+        fields["message"] += f" Its record has inferred fields: {listing(inferred, 'and')}."
+    if wants_editions:
+        fields |= editions(record, derivation)
+    if inferred := inferred | fields.pop("inferred", {}):
+        fields["inferred"] = inferred

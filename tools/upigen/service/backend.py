@@ -4,11 +4,11 @@ import asyncio
 import time
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
 from ..library import Match, Store, Stored, find, issue
-from ..runtime import Catalogue, Derivation
+from ..runtime import HEADER_KEYS, Catalogue, Derivation, Document, RefusedError, request_for
 
 _SECONDS_TO_WAIT_FOR_A_WRITER = 10.0
 _THREADS = 4
@@ -41,8 +41,18 @@ class Backend:
     def get(self, code: str) -> Stored | None:
         return self._store.get(code) if self._store else None
 
-    def derive(self, request: object) -> Derivation:
-        return self.catalogue.derivation(request, self._store.record if self._store else None)
+    def derive(self, request: object, cfi: bool = False) -> Derivation:
+        return self.catalogue.derivation(request, self._store.record if self._store else None, cfi)
+
+    def derive_again(self, record: Document) -> Derivation | None:
+        """What the rules make of a stored record's attributes, if they can ask for them."""
+        product = self.catalogue.product(*map(record["Header"].get, HEADER_KEYS))
+        if product is None or not product.has_derivation or product.record_faults(record, False):
+            return None
+        with suppress(RefusedError):
+            attributes = product.rules.recorded(product.version_of(record), record["Attributes"])
+            return self.derive(request_for(product, attributes), cfi=True)
+        return None
 
     async def match(self, derivation: Derivation, create: bool) -> Match:
         if self._store is None:

@@ -48,6 +48,7 @@ def document(app: FastAPI, catalogue: Catalogue, needs_credentials: bool) -> Sch
     api["paths"]["/api/records/{upi}"]["get"]["parameters"] = [
         {"name": "upi", "in": "path", "required": True, "schema": _TEXT},
         {"name": "explain", "in": "query", "schema": _FLAG},
+        {"name": "cfi", "in": "query", "schema": _FLAG},
     ]
     for path in ("/api/records/{upi}", "/api/search", "/api/schemas"):
         context = {"name": "requestContext", "in": "query", "schema": _TEXT}
@@ -118,6 +119,13 @@ def _envelopes() -> dict[str, Schema]:
             record=_named("Record"),
             local={"description": "Whether a sandbox issued the code, and not DSB.", **_FLAG},
             notDerived={"type": "object", "additionalProperties": _TEXT},
+            inferred={
+                "description": "The path of each field that only an inferred rule gives, and why.",
+                "type": "object",
+                "additionalProperties": _TEXT,
+            },
+            cfiEditions={"description": "As in Derived.CFI.", **_array({})},
+            cfiUnknown={"description": "Why there is no cfiEditions.", **_TEXT},
             cfi=_array(_object(["letter", "name"], letter=_TEXT, name=_TEXT, meaning={})),
             normalisation=_array(_TEXT),
         ),

@@ -1,0 +1,35 @@
+"""What the rules add to an answer: which fields are inferred, and both editions of the CFI code."""
+
+from typing import Any
+
+from ..runtime import CFI_FIELD, Derivation, Document, at
+
+_CFI_PATH = f"Derived.{CFI_FIELD}"
+
+
+def inferred_in(record: Document, derivation: Derivation | None) -> dict[str, str]:
+    """For a record that DSB did not issue: those of its fields that only an inferred rule gives."""
+    if derivation is None:
+        return {}
+    return {
+        path: reason
+        for path, reason in derivation.inferred.items()
+        if at(record, *path.split(".")) == at(derivation.result, *path.split("."))
+    }
+
+
+def editions(record: Document, derivation: Derivation | None) -> dict[str, Any]:
+    """The record's own CFI array, or else a derived one that agrees with the record's code."""
+    if isinstance(own := at(record, "Derived", CFI_FIELD), list):
+        return {"cfiEditions": own}
+    if derivation is None:
+        return {"cfiUnknown": "the record has none, and no rule here gives it"}
+    derived = derivation.result["Derived"]
+    if CFI_FIELD not in derived:
+        return {"cfiUnknown": derivation.not_derived[_CFI_PATH]}
+    if derived.get("ClassificationType") != at(record, "Derived", "ClassificationType"):
+        return {
+            "cfiUnknown": "the record has none, and its code is not the one that the rules give"
+        }
+    doubt = {path: why for path, why in derivation.inferred.items() if path == _CFI_PATH}
+    return {"cfiEditions": derived[CFI_FIELD], "inferred": doubt}
