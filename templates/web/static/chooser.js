@@ -1,5 +1,6 @@
 // Asset class, instrument type and product. The address keeps the choice, for a bookmark.
 import { byId } from "./dom.js";
+import { valuesOf } from "./suggestions.js";
 
 const selects = ["asset-class", "instrument-type", "product"].map(byId);
 const products = JSON.parse(byId("request").dataset.products);
@@ -14,6 +15,7 @@ function fill(level, wanted) {
   select.replaceChildren(new Option("Choose…", ""), ...options);
   select.disabled = options.length === 0;
   select.value = options.some((option) => option.value === wanted) ? wanted : "";
+  if (options.length === 1 && level > 0) select.value = options[0].value;
 }
 
 /** Calls back with the product's name, or with null while there is none. */
@@ -26,6 +28,11 @@ export function startChooser(onChoice) {
   };
   selects.forEach((select, level) => select.addEventListener("change", () => refill(level + 1)));
   const fromAddress = () => refill(0, location.hash.slice(1).split("."));
+  byId("finder").addEventListener("picked", ({ target }) => {
+    refill(0, products[valuesOf(target).findIndex(({ value }) => value === target.value)]);
+    target.value = "";
+    selects.at(-1).focus();
+  });
   addEventListener("hashchange", fromAddress);
   fromAddress();
 }

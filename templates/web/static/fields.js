@@ -1,28 +1,36 @@
 // The fields that the server laid out: reading a request from them, and showing its faults.
 import { byId, element } from "./dom.js";
+import { valuesOf } from "./suggestions.js";
 
 const NUMERALS = { integer: /^[+-]?\d+$/, number: /^[+-]?\d+(\.\d+)?$/ };
 const control = (field) => field.querySelector(":scope > input, :scope > select");
 const parts = (field) => [...field.querySelectorAll(":scope > .members")];
 const isShown = (node) => !node.closest("[hidden]");
 
-export function showChosenAlternative(select) {
-  if (select.parentElement.dataset.kind !== "choice") return;
-  parts(select.parentElement).forEach((part, index) => {
-    part.hidden = String(index) !== select.value;
+/** Shows the fields that a choice or a tick calls for. */
+export function showChosen(input) {
+  const field = input.closest("[data-kind]");
+  parts(field).forEach((part, index) => {
+    part.hidden = input.type === "checkbox" ? !input.checked : String(index) !== input.value;
   });
 }
 
 /** "eur" is EUR, unless two values differ only in case. */
 export function matchCase(input) {
   const typed = input.value.trim().toLowerCase();
-  const matches = [...(input.list?.options ?? [])].filter((o) => o.value.toLowerCase() === typed);
+  const matches = valuesOf(input).filter((o) => o.value.toLowerCase() === typed);
   if (matches.length === 1) input.value = matches[0].value;
+}
+
+/** Repeats below its box a value that is too long for it. */
+export function showWhole(input) {
+  const note = input.parentElement.querySelector(":scope > .whole");
+  if (note) note.textContent = input.scrollWidth > input.clientWidth ? input.value : "";
 }
 
 export function readRequest() {
   const root = byId("attributes");
-  root.querySelectorAll("input").forEach(matchCase);
+  root.querySelectorAll("[data-values]").forEach(matchCase);
   return { Header: JSON.parse(root.dataset.header), ...readMembers(root) };
 }
 
@@ -33,23 +41,15 @@ function readMembers(container) {
 
 function readField(field) {
   const { kind, required } = field.dataset;
-  if (kind === "group") {
-    return required === "true" || isFilledIn(field) ? readMembers(parts(field)[0]) : undefined;
-  }
+  if (kind === "group") return parts(field)[0].hidden ? undefined : readMembers(parts(field)[0]);
   const text = control(field).value.trim();
-  if (text === "") return undefined;
+  // With an empty object, the server places its fault at this very choice.
+  if (text === "") return required === "true" ? {} : undefined;
   if (kind === "choice") return readMembers(parts(field)[text]);
   if (kind === "json") return JSON.parse(text);
   if (kind === "array") return text.split(",").map((item) => item.trim());
   // Anything else goes as it was typed, for the server to judge.
   return NUMERALS[kind]?.test(text) ? Number(text) : text;
-}
-
-function isFilledIn(group) {
-  return [...group.querySelectorAll(".field:not([data-fixed])")].filter(isShown).some((field) => {
-    const input = control(field);
-    return field.dataset.kind === "choice" ? input.selectedIndex > 0 : input.value.trim() !== "";
-  });
 }
 
 export function clearFaults(within = byId("request")) {
@@ -61,6 +61,9 @@ export function clearFaults(within = byId("request")) {
   within.querySelectorAll("[aria-invalid]").forEach((each) => each.removeAttribute("aria-invalid"));
 }
 
+const inFormTerms = (message) =>
+  message.replace("This key", "This field").replace("{} must have at least 1 key", "At least one of these is needed");
+
 export function showFaults(faults) {
   const fields = [...byId("fields").querySelectorAll("[data-path]")].filter(isShown);
   for (const { path, message } of faults) {
@@ -71,9 +74,12 @@ export function showFaults(faults) {
       continue;
     }
     const note = field.querySelector(":scope > .fault");
-    note.append(`${message.replace("This key", "This field")} `);
+    const isUnchosen = field.dataset.required === "true" && control(field)?.value === "";
+    if (isUnchosen) note.textContent = "This field is required.";
+    else note.append(`${inFormTerms(message)} `);
     note.hidden = false;
     control(field)?.setAttribute("aria-invalid", "true");
   }
-  byId("fields").querySelector("[aria-invalid]")?.focus();
+  const first = byId("fields").querySelector(".fault:not([hidden])");
+  first?.parentElement.querySelector("input, select")?.focus();
 }

@@ -1,7 +1,7 @@
 // Connects the page to the API.
 import { startChooser } from "./chooser.js";
 import { byId } from "./dom.js";
-import { clearFaults, matchCase, readRequest, showChosenAlternative, showFaults } from "./fields.js";
+import { clearFaults, matchCase, readRequest, showChosen, showFaults, showWhole } from "./fields.js";
 import { showMatches, showMessage, showRecord } from "./result.js";
 
 const PAGE_SIZE = 8;
@@ -79,11 +79,12 @@ startChooser(async (product) => {
 
 byId("fields").addEventListener("input", ({ target }) => {
   withdrawResult();
-  clearFaults(target.parentElement);
+  showWhole(target);
+  clearFaults(target.closest(target.type === "checkbox" ? "[data-required=true]" : "[data-kind]"));
 });
 byId("fields").addEventListener("change", ({ target }) => {
-  if (target.list) matchCase(target);
-  else showChosenAlternative(target);
+  matchCase(target);
+  showChosen(target);
 });
 byId("request").addEventListener("submit", (event) => {
   event.preventDefault();

@@ -20,6 +20,30 @@ function setList(id, items) {
   byId(id).querySelector("ul").replaceChildren(...(items ?? []).map((t) => element("li", "", t)));
 }
 
+function setField(id, value, doubt) {
+  byId(id).textContent = value ?? "Not derived";
+  byId(id).classList.toggle("none", value === undefined);
+  Object.assign(byId(`${id}-inferred`), { hidden: !doubt || value === undefined, title: doubt ?? "" });
+}
+
+function setRows(id, rows) {
+  byId(id).hidden = rows.length === 0;
+  byId(id).tBodies[0].replaceChildren(
+    ...rows.map(([letter, ...cells]) =>
+      element("tr", "", element("th", "code", letter), ...cells.map((cell) => element("td", "", cell))),
+    ),
+  );
+}
+
+/** A line for each reason, with the paths that share it. */
+function byReason(reasons) {
+  const entries = Object.entries(reasons);
+  return [...new Set(Object.values(reasons))].map((reason) => {
+    const paths = entries.filter(([, why]) => why === reason).map(([path]) => path);
+    return element("span", "", element("b", "", paths.join(", ")), `: ${reason}.`);
+  });
+}
+
 function setJson(id, value) {
   byId(id).hidden = !value;
   byId(id).querySelector("pre").textContent = JSON.stringify(value, null, 2);
@@ -39,18 +63,19 @@ export function showRecord(reply, request) {
   byId("upi").textContent = Identifier.UPI || "None";
   byId("upi").classList.toggle("none", !Identifier.UPI);
   Object.assign(byId("status"), { textContent: status, className: tone, hidden: !status });
-  byId("short-name").textContent = Derived?.ShortName ?? "Not derived";
-  byId("cfi").textContent = Derived?.ClassificationType ?? "Not derived";
-  byId("letters").hidden = reply.cfi.length === 0;
-  byId("letters").tBodies[0].replaceChildren(
-    ...reply.cfi.map(({ letter, name, meaning }) =>
-      element("tr", "", element("th", "code", letter), element("td", "", name), element("td", "", meaning ?? "")),
-    ),
-  );
+  const inferred = reply.inferred ?? {};
+  const newer = reply.cfiEditions?.find((edition) => edition?.Version === "2021");
+  setField("short-name", Derived?.ShortName, inferred["Derived.ShortName"]);
+  setField("cfi", Derived?.ClassificationType, inferred["Derived.ClassificationType"]);
+  setField("cfi-2021", newer?.Value, inferred["Derived.CFI"]);
+  setList("inferred", byReason(inferred));
+  setRows("letters", reply.cfi.map(({ letter, name, meaning }) => [letter, name, meaning ?? ""]));
+  const changed = [newer?.Attributes].flat().filter((each, at) => each && each.Code !== reply.cfi[at + 2]?.letter);
+  setRows("letters-2021", changed.map(({ Code, Name, Value }) => [Code, Name, Value]));
   const changes = reply.normalisation;
   setList("normalisation", changes && (changes.length ? changes : ["Nothing."]));
   setList("recorded", request ? [] : leaves(reply.record.Attributes).map((pair) => pair.join(": ")));
-  setList("not-derived", Object.entries(reply.notDerived ?? {}).map(([path, why]) => `${path}: ${why}.`));
+  setList("not-derived", byReason({ ...reply.notDerived, ...(reply.cfiUnknown && { "Derived.CFI": reply.cfiUnknown }) }));
   setJson("request-json", request);
   setJson("record-json", reply.record);
   const mayCreate = document.body.dataset.sandbox === "true" && !Identifier.UPI && !reply.notDerived;

@@ -4,12 +4,12 @@ import socket
 from functools import cache
 from pathlib import Path
 
+import orjson
 import uvicorn
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from .._dialects import Schema
 from .._wording import show
 from ..library import LibraryError, QueryError
 from ..runtime import Catalogue
@@ -20,7 +20,7 @@ from .bodies import context_of
 from .form import add_form
 from .guard import Access, Guard
 from .leniency import Leniency
-from .replies import ReplyError, json_response
+from .replies import ReplyError, Unchanging
 
 
 def create_app(catalogue: Catalogue, library: Path | None, access: Access) -> FastAPI:
@@ -33,12 +33,13 @@ def create_app(catalogue: Catalogue, library: Path | None, access: Access) -> Fa
     add_form(app, backend)
 
     @cache
-    def description() -> Schema:
-        return openapi.document(app, catalogue, needs_credentials=access.credentials is not None)
+    def description() -> Unchanging:
+        api = openapi.document(app, catalogue, needs_credentials=access.credentials is not None)
+        return Unchanging(orjson.dumps(api), "application/json")
 
     @app.get("/openapi.json", include_in_schema=False)
-    def describe() -> Response:
-        return json_response(description())
+    def describe(request: Request) -> Response:
+        return description().response(request)
 
     async def answer_error(request: Request, error: Exception) -> Response:
         return _as_reply(request, error, backend).response(**context_of(request))

@@ -1,5 +1,6 @@
 """The request form, laid out from the templates."""
 
+from functools import cache
 from itertools import count
 
 from fastapi import FastAPI, Request, Response
@@ -8,10 +9,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from .. import _resources
 from .._wording import show
-from ..runtime import UPI_LEVEL
+from ..runtime import UPI_LEVEL, Product
 from ..tables import resolved_schema
+from . import layout
 from .backend import Backend
-from .replies import SAFETY_HEADERS, ReplyError, cacheable
+from .replies import SAFETY_HEADERS, ReplyError, Unchanging
 
 _WEB = _resources.TEMPLATES / "web"
 # Not from the machine's own table, which may call a script plain text.
@@ -26,38 +28,55 @@ def add_form(app: FastAPI, backend: Backend) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    pages.tests |= {"by_key": layout.is_by_key, "classification": layout.is_classification}
+    pages.filters |= {"readable": layout.readable, "suggestions": layout.suggestions}
     products = {
         each.label: each
         for each in backend.catalogue.products
         if each.level == UPI_LEVEL and each.has_request
     }
 
+    @cache
+    def names() -> list[tuple[str, str]]:
+        return [
+            (layout.readable(" · ".join(each.kind)), each.schema(None).get("description", ""))
+            for each in products.values()
+        ]
+
     @app.get("/", include_in_schema=False)
     async def page() -> Response:
         html = pages.get_template("page.html.jinja").render(
             products=[[*each.kind, each.has_rules] for each in products.values()],
+            names=names(),
             has_library=backend.library is not None,
             is_sandbox=backend.is_sandbox,
         )
         return HTMLResponse(html, headers=SAFETY_HEADERS)
 
-    @app.get("/form/{label}", include_in_schema=False)
-    async def fields(label: str) -> Response:
-        if label not in products:
-            raise ReplyError(404, f"No product is named {show(label)}.")
+    @cache
+    def fields_of(product: Product) -> Unchanging:
         html = pages.get_template("fields.html.jinja").render(
-            product=products[label],
-            template=resolved_schema(products[label], None),
+            product=product,
+            template=resolved_schema(product, None),
             new_id=count().__next__,
             lists={},
         )
-        return HTMLResponse(html, headers=SAFETY_HEADERS)
+        return Unchanging(html.encode(), "text/html")
 
-    files = {each.name: each for each in (_WEB / "static").iterdir() if each.suffix in _MEDIA_TYPES}
-    contents = {name: path.read_bytes() for name, path in files.items()}
+    @app.get("/form/{label}", include_in_schema=False)
+    def fields(label: str, request: Request) -> Response:
+        if label not in products:
+            raise ReplyError(404, f"No product is named {show(label)}.")
+        return fields_of(products[label]).response(request)
+
+    files = {
+        each.name: Unchanging(each.read_bytes(), _MEDIA_TYPES[each.suffix])
+        for each in (_WEB / "static").iterdir()
+        if each.suffix in _MEDIA_TYPES
+    }
 
     @app.get("/static/{name}", include_in_schema=False)
     async def static(name: str, request: Request) -> Response:
         if name not in files:
             raise ReplyError(404, f"No file is named {show(name)}.")
-        return cacheable(request, contents[name], _MEDIA_TYPES[files[name].suffix])
+        return files[name].response(request)

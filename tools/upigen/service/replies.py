@@ -1,5 +1,6 @@
 """The envelope of every answer."""
 
+import gzip
 from collections.abc import Mapping, Sequence
 from typing import Any
 from zlib import crc32
@@ -19,22 +20,29 @@ SAFETY_HEADERS = {
 }
 
 
-def json_response(content: object, status: int = 200) -> Response:
-    return Response(orjson.dumps(content), status, SAFETY_HEADERS, "application/json")
+class Unchanging:
+    """Content that a browser keeps, asking each time whether it is still the same."""
 
+    def __init__(self, content: bytes, media_type: str) -> None:
+        self._content, self._media_type = content, media_type
+        self._packed = gzip.compress(content, compresslevel=4, mtime=0)
+        self._tag = f'W/"{len(content):x}-{crc32(content):x}"'
 
-def cacheable(request: Request, content: bytes, media_type: str) -> Response:
-    """A browser keeps it, but asks each time whether it has changed."""
-    tag = f'"{len(content):x}-{crc32(content):x}"'
-    headers = SAFETY_HEADERS | {"etag": tag, "cache-control": "no-cache"}
-    if tag in request.headers.get("if-none-match", ""):
-        return Response(None, 304, headers)
-    return Response(content, 200, headers, media_type)
+    def response(self, request: Request) -> Response:
+        headers = {"etag": self._tag, "cache-control": "no-cache", "vary": "accept-encoding"}
+        headers |= SAFETY_HEADERS
+        if self._tag in request.headers.get("if-none-match", ""):
+            return Response(None, 304, headers)
+        if "gzip" in map(str.strip, request.headers.get("accept-encoding", "").split(",")):
+            headers["content-encoding"] = "gzip"
+            return Response(self._packed, 200, headers, self._media_type)
+        return Response(self._content, 200, headers, self._media_type)
 
 
 def reply(status: int = 200, /, **fields: Any) -> Response:
     fields.setdefault("message", "Success")
-    return json_response({**fields, "responseCode": status}, status)
+    content = orjson.dumps({**fields, "responseCode": status})
+    return Response(content, status, SAFETY_HEADERS, "application/json")
 
 
 class ReplyError(Exception):
