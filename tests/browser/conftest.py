@@ -2,6 +2,8 @@ import os
 import shutil
 
 import pytest
+from tests.support.serving import upigen_serving
+from upigen.library import Library
 
 
 @pytest.fixture(scope="session")
@@ -36,3 +38,17 @@ def page(chromium):
     yield page
     context.close()
     assert mishaps == []
+
+
+@pytest.fixture
+def expect():
+    from playwright.sync_api import expect
+
+    return expect
+
+
+@pytest.fixture
+def sandbox(tmp_path):
+    Library.create(tmp_path / "upi.db", sandbox=True).close()
+    with upigen_serving("--library", tmp_path / "upi.db") as server:
+        yield server

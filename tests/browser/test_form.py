@@ -5,57 +5,13 @@ from pathlib import Path
 import pytest
 from tests.support import LABELS, SCHEMAS, examples, record
 from tests.support.browsing import MARKUP, WIDTHS, fits
-from tests.support.records import flattened, restated
+from tests.support.forms import choose, field, fill, keys, submit
+from tests.support.records import restated
 from tests.support.serving import upigen_serving
 from upigen.library import Library
 
 pytestmark = pytest.mark.browser
 INFLATION = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]
-
-
-@pytest.fixture
-def expect():
-    from playwright.sync_api import expect
-
-    return expect
-
-
-@pytest.fixture
-def sandbox(tmp_path):
-    Library.create(tmp_path / "upi.db", sandbox=True).close()
-    with upigen_serving("--library", tmp_path / "upi.db") as server:
-        yield server
-
-
-def field(page, title):
-    return page.get_by_label(title, exact=True).locator("visible=true")
-
-
-def choose(page, header):
-    for name, value in zip(
-        ("Asset class", "Instrument type", "Product"), header.values(), strict=False
-    ):
-        page.get_by_role("combobox", name=name, exact=True).select_option(value)
-    page.locator("#attributes").wait_for()
-
-
-def fill(page, attributes):
-    for path, value in flattened(attributes).items():
-        place = f"[data-path='.Attributes.{path.replace('_', '.')}']"
-        if value != {}:
-            control = page.locator(f"{place} > :is(input, select)").locator("visible=true")
-            is_list = control.evaluate("node => node.tagName") == "SELECT"
-            control.select_option(label=value) if is_list else control.fill(str(value))
-
-
-def keys(page, text):
-    for key in text:
-        page.keyboard.press({"\t": "Tab", "\n": "Enter"}.get(key, key))
-
-
-def submit(page):
-    with page.expect_response("**/api/records?*"):
-        page.locator("#find").click()
 
 
 @pytest.mark.parametrize("package", ["bundled", "dsb_package"])
@@ -75,8 +31,8 @@ def test_inflation_basis_shows_dsb_s_own_upi_with_either_kind_of_other_leg(
                 for e in issued
                 if (e["Attributes"]["OtherLegReferenceRate"] in INFLATION) == ("Infl" in kind)
             )
-            field(page, "Other Leg Underlier Type").select_option(label=kind)
             fill(page, restated(wanted, INFLATION)["Attributes"])
+            expect(field(page, "Other Leg Underlier Type").locator(":checked")).to_have_text(kind)
             submit(page)
             expect(page.locator("#upi")).to_have_text(wanted["Identifier"]["UPI"])
             expect(page.locator("#create")).to_be_hidden()
@@ -88,10 +44,6 @@ def test_each_product_s_form_gives_its_example(page, expect, sandbox):
     for label in LABELS:
         example = examples(label)[0]
         choose(page, example["request"]["Header"])
-        for key, value in example["request"]["Attributes"].items():
-            if key.endswith("Underlying"):
-                kind = "Basket" if "Basket" in value else "Single Underlier"
-                page.locator(f"[data-key={key}] > select").select_option(label=kind)
         fill(page, example["request"]["Attributes"])
         submit(page)
         expect(page.locator("#answer")).to_be_visible()

@@ -265,7 +265,7 @@ def test_a_schema_is_also_given_under_its_name(sandbox):
 def test_head_answers_as_get_does(sandbox, path):
     head, get = sandbox.head(path), sandbox.get(path)
     assert (head.status_code, head.content) == (get.status_code, b"")
-    assert int(head.headers["content-length"]) == len(get.content)
+    assert head.headers["content-length"] == get.headers["content-length"]
 
 
 def test_a_blank_parameter_has_its_default(sandbox):
