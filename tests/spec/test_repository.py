@@ -135,6 +135,7 @@ def test_a_zip_made_on_windows_or_macos_is_read(upigen):
     [
         ("../outside.json", 1, zipfile.ZIP_STORED, "leads out of the zip"),
         ("C:\\outside.json", 1, zipfile.ZIP_STORED, "leads out of the zip"),
+        ("a/" * 61 + "b", 1, zipfile.ZIP_STORED, "folders deep"),
         (UAT_RECORD, 1, zipfile.ZIP_STORED, "two entries have the name"),
         (UAT_RECORD.replace("V1", "V2"), 33 << 20, zipfile.ZIP_DEFLATED, "limit of 32 MiB"),
         (UAT_RECORD.replace("V1", "V2"), 1, zipfile.ZIP_BZIP2, "Unpack the zip first"),
@@ -147,9 +148,10 @@ def test_an_unsound_zip_is_refused(upigen, name, size, method, message):
     assert (run.status, message in run.err, Path("generated").exists()) == (2, True, False)
 
 
-def test_all_that_is_read_has_a_limit(upigen, monkeypatch):
-    monkeypatch.setattr(storage, "_MOST_READ", 10_000)
-    assert "templates are over the limit" in upigen("generate", "--schemas", "dsb.zip/UAT").err
+@pytest.mark.parametrize("limit", ["_MOST_READ", "_MOST_ENTRIES"])
+def test_the_whole_zip_has_limits(upigen, monkeypatch, limit):
+    monkeypatch.setattr(storage, limit, 10)
+    assert "over the limit" in upigen("generate", "--schemas", "dsb.zip/UAT").err
 
 
 def test_a_damaged_zip_is_named(upigen):

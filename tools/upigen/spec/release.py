@@ -19,7 +19,7 @@ def read_release(folder: Path, problems: Problems) -> str | None:
     if not storage.is_file(path):
         return None
     try:
-        stated = tomllib.loads(storage.read_bytes(path).decode("utf-8-sig")).get(_KEY)
+        stated = tomllib.loads(storage.read_text(path)).get(_KEY)
     except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
         problems.add(Place(str(path)), f"Not TOML in UTF-8: {error}.")
         return None

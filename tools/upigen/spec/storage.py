@@ -3,8 +3,8 @@
 import errno
 import os
 import zlib
-from collections.abc import Iterator
 from functools import lru_cache
+from io import BytesIO, TextIOWrapper
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
@@ -14,6 +14,8 @@ from .._wording import printable, show
 _MIB = 1 << 20
 _LARGEST_FILE = 32 * _MIB
 _MOST_READ = 512 * _MIB
+_MOST_ENTRIES = 100_000
+_DEEPEST = 60
 _ENCRYPTED = 0x1
 _DAMAGE = (BadZipFile, EOFError, NotImplementedError, ValueError, zlib.error)
 
@@ -24,12 +26,17 @@ class _Zip:
         self._archive = ZipFile(path)
         self._sizes_read: dict[PurePosixPath, int] = {}
         self.files: dict[PurePosixPath, ZipInfo] = {}
-        for entry in self._archive.infolist():
+        entries = self._archive.infolist()
+        if len(entries) > _MOST_ENTRIES:
+            raise CannotRunError(f"{path} is over the limit of {_MOST_ENTRIES:,} entries.")
+        for entry in entries:
             name = PurePosixPath(entry.filename.replace("\\", "/"))
             if entry.filename.endswith(("/", "\\")):
                 continue
             if ".." in name.parts or PureWindowsPath(name).anchor:
                 raise CannotRunError(f"{path}: the entry {show(str(name))} leads out of the zip.")
+            if len(name.parts) > _DEEPEST:
+                raise CannotRunError(f"{path}: {show(str(name))} is over {_DEEPEST} folders deep.")
             if self.files.setdefault(name, entry) is not entry:
                 raise CannotRunError(f"{path}: two entries have the name {show(str(name))}.")
         self.folders = {PurePosixPath(), *(each for name in self.files for each in name.parents)}
@@ -92,11 +99,17 @@ def read_bytes(path: Path) -> bytes:
     return archive.read(name)
 
 
+def read_text(path: Path) -> str:
+    return TextIOWrapper(BytesIO(read_bytes(path)), "utf-8-sig").read()
+
+
 def files_in(folder: Path, suffix: str, deep: bool = False) -> list[Path]:
     """In order, and without hidden ones."""
     if inside := _inside(folder):
         archive, top = inside
-        names = (each.parts[len(top.parts) :] for each in _below(archive, top, suffix))
+        depth = len(top.parts)
+        fitting = (each.parts for each in archive.files if each.suffix == suffix)
+        names = (parts[depth:] for parts in fitting if parts[:depth] == top.parts)
     else:
         found = (folder.rglob if deep else folder.glob)(f"*{suffix}")
         names = (each.relative_to(folder).parts for each in found)
@@ -105,10 +118,6 @@ def files_in(folder: Path, suffix: str, deep: bool = False) -> list[Path]:
         for parts in names
         if (deep or len(parts) == 1) and not any(part.startswith(".") for part in parts)
     )
-
-
-def _below(archive: _Zip, top: PurePosixPath, suffix: str) -> Iterator[PurePosixPath]:
-    return (name for name in archive.files if name.suffix == suffix and top in name.parents)
 
 
 def with_top_folder(path: Path) -> Path:

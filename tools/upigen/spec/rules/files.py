@@ -116,7 +116,7 @@ class RuleFolder:
     def _parse(self, path: Path) -> dict[str, Any] | None:
         place = Place(str(path))
         try:
-            content = tomllib.loads(storage.read_bytes(path).decode("utf-8-sig"))
+            content = tomllib.loads(storage.read_text(path))
         except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
             self._problems.add(place, f"Not TOML in UTF-8: {error}.")
             return None
