@@ -88,6 +88,13 @@ def test_what_the_old_templates_refused_too_is_marked_and_is_no_finding(upigen, 
     assert (entry["path"], entry["already_refused"]) == ("Attributes.ReferenceRate", False)
 
 
+def test_a_field_that_was_wrong_and_is_wrong_in_a_new_way_was_already_refused(upigen, schemas):
+    (code,) = store(changed(record(SWAP), "Attributes", ReferenceRateTermValue=1000))
+    schemas.replace("rates.json", '"maximum": 999', '"maximum": 500')
+    entry = refused(upigen, SCHEMAS, schemas.folder, *ONLY)[2][code]
+    assert ("500" in entry["message"], entry["already_refused"]) == (True, True)
+
+
 def test_the_verdicts_are_those_of_jsonschema(upigen):
     random, records = Random(0), []
     values = [None, True, 0, 1, 3.0, 1000, "", "EUR", "DAYS", "GBP-SONIA", [], {}, {"Basket": {}}]

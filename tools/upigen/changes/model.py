@@ -49,7 +49,7 @@ class Refusal:
     path: str
     message: str
     already_refused: bool
-    """Whether the old templates had every fault to find that the new ones have."""
+    """Whether the old templates found a fault at every path where the new ones do."""
     upis: list[str]
 
 

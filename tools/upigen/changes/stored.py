@@ -32,9 +32,9 @@ def judge_records(
             continue
         judged += 1
         if faults := after.faults(product, record):
-            earlier = before.faults(product, record)
-            fault = next((each for each in faults if each not in earlier), faults[0])
-            codes.setdefault((fault, fault in earlier), []).append(record["Identifier"]["UPI"])
+            earlier = {path for path, _ in before.faults(product, record)}
+            fault = next((each for each in faults if each[0] not in earlier), faults[0])
+            codes.setdefault((fault, fault[0] in earlier), []).append(record["Identifier"]["UPI"])
     refusals = [Refusal(*fault, already, upis) for (fault, already), upis in codes.items()]
     return StoredRecords(
         judged,
