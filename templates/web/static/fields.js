@@ -46,10 +46,18 @@ function readField(field) {
   // With an empty object, the server places its fault at this very choice.
   if (text === "") return required === "true" ? {} : undefined;
   if (kind === "choice") return readMembers(parts(field)[text]);
-  if (kind === "json") return JSON.parse(text);
-  if (kind === "array") return text.split(",").map((item) => item.trim());
+  if (kind === "array" && !text.startsWith("[")) return text.split(",").map((item) => item.trim());
+  if (kind === "json" || kind === "array") return parsed(text);
   // Anything else goes as it was typed, for the server to judge.
   return NUMERALS[kind]?.test(text) ? Number(text) : text;
+}
+
+function parsed(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
 }
 
 export function clearFaults(within = byId("request")) {

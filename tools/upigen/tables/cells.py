@@ -6,7 +6,7 @@ from functools import partial
 from unicodedata import normalize
 
 from .._wording import listing, show
-from ..runtime import Document
+from ..runtime import Document, JsonSchema, RefusedError, as_document
 from .columns import Target
 
 _WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")
@@ -38,7 +38,8 @@ def disagreement(earlier: object, value: object) -> UnclearCellError:
 
 def converter(target: Target, is_record: bool) -> Convert:
     if target.path == ("TemplateVersion",):
-        return _whole if target.schemas and target.schemas[0]["type"] == "integer" else _version
+        is_number = target.schemas and target.schemas[0]["type"] in ("integer", "number")
+        return _whole if is_number else _version
     if target.path[-1] == "LastUpdateDateTime":
         return _timestamp
     if not target.schemas:
@@ -46,7 +47,9 @@ def converter(target: Target, is_record: bool) -> Convert:
     schema = target.schemas[0]
     if schema.get("type") == "array" and not is_record:
         item = converter(Target(target.path, (schema.get("items", {}),)), is_record)
-        return lambda text: [item(text)]
+        return partial(_array, item)
+    if schema.get("type") == "json":
+        return partial(_json, JsonSchema(schema["check"]))
     if schema.get("type") == "string":
         return _text_converter(target.schemas, is_record)
     by_type: dict[str, Convert] = {
@@ -126,6 +129,25 @@ def _flag(text: str) -> bool | str:
 
 def says_no(text: str) -> bool:
     return _flag(text) is False
+
+
+def _array(item: Convert, text: str) -> object:
+    """One item, or all of them as JSON."""
+    parsed = _parsed(text) if text.startswith("[") else text
+    return parsed if isinstance(parsed, list) else [item(text)]
+
+
+def _json(check: JsonSchema, text: str) -> object:
+    """JSON, unless the template takes the cell only as text."""
+    parsed = _parsed(text)
+    return _text(text) if check.is_valid(_text(text)) and not check.is_valid(parsed) else parsed
+
+
+def _parsed(text: str) -> object:
+    try:
+        return as_document(text)
+    except RefusedError:
+        return _text(text)
 
 
 def _presence(text: str) -> Document | None:

@@ -34,14 +34,20 @@ def header_key(column: str) -> str | None:
 
 @cache
 def resolved_schema(product: Product, version: str | None) -> Document:
-    """The template with its code sets in place."""
+    """The template as cells and a form's fields see it: with its code sets in place and without
+    null. A value that has no one shape has the type `json`, and its schema under `check`."""
     schema = product.schema(version)
-    code_sets = schema.pop("definitions", {})
+    definitions = schema.pop("definitions", {})
 
     def resolve(node: Document) -> Document:
+        wording = {key: node[key] for key in ("title", "description") if key in node}
+        if "anyOf" in node:  # the value, or null
+            return resolve(wording | node["anyOf"][0])
         if "$ref" in node:
-            return {**code_sets[node["$ref"].rpartition("/")[2]], **node}
-        return with_children(node, resolve)
+            return {**definitions[node["$ref"].rpartition("/")[2]], **node}
+        if "type" not in node:
+            return wording | {"type": "json", "check": node | {"definitions": definitions}}
+        return with_children({key: node[key] for key in node if key != "allOf"}, resolve)
 
     return resolve(schema)
 
