@@ -5,16 +5,26 @@ from functools import lru_cache
 
 from .._wording import counted, listing, show
 from ..runtime import comparable
-from ..spec import Catalogue, Node, Slots, Template, sample
+from ..spec import Catalogue, Node, Slots, Template, code_set_names, sample
 from .model import SEVERITIES, Change, Witness
 from .probes import only_in
 from .verdicts import Version, code_set_change, template_changes, value_list
 
 
-def compare(old: Catalogue, new: Catalogue) -> list[Change]:
-    """Gravest first, and then those that touch most templates."""
+def code_sets_in_use(old: Catalogue, new: Catalogue) -> set[str]:
+    """Those that each side uses, if it has them."""
+    names = {*old.code_sets, *new.code_sets}
+    for side in (old, new):
+        used = {name for each in side.templates for name in code_set_names(each.root)}
+        names -= side.code_sets.keys() - used
+    return names
+
+
+def compare(old: Catalogue, new: Catalogue, code_sets: set[str]) -> list[Change]:
+    """Gravest first, and then those that touch most templates. Of the code sets, only those named
+    are compared for their own sake."""
     merged: dict[tuple[str, str, str], Change] = {}
-    for change in _changes(old, new):
+    for change in _changes(old, new, code_sets):
         first = merged.setdefault((change.id, change.severity, change.message), change)
         first.templates = list(dict.fromkeys(first.templates + change.templates))
         first.paths = list(dict.fromkeys(first.paths + change.paths))
@@ -24,7 +34,7 @@ def compare(old: Catalogue, new: Catalogue) -> list[Change]:
     )
 
 
-def _changes(old: Catalogue, new: Catalogue) -> Iterator[Change]:
+def _changes(old: Catalogue, new: Catalogue, code_sets: set[str]) -> Iterator[Change]:
     before, after = ({each.name: each for each in side.templates} for side in (old, new))
     reported: set[str] = set()
     for name, template in before.items():
@@ -42,7 +52,9 @@ def _changes(old: Catalogue, new: Catalogue) -> Iterator[Change]:
         )
         if names := [each.name for each in product.templates if each.name not in before]:
             yield Change(kind, "info", what, names)
-    yield from (each for each in _code_set_changes(old, new) if each.message not in reported)
+    yield from (
+        each for each in _code_set_changes(old, new, code_sets) if each.message not in reported
+    )
 
 
 def _removed(version: Version) -> Change:
@@ -82,12 +94,12 @@ def _words(node: Node) -> Hashable:
     )
 
 
-def _code_set_changes(old: Catalogue, new: Catalogue) -> Iterator[Change]:
+def _code_set_changes(old: Catalogue, new: Catalogue, wanted: set[str]) -> Iterator[Change]:
     """As far as no template shows them, and so never breaking."""
     for kind, verb, one, other in (("removed", "Gone", old, new), ("added", "New", new, old)):
-        if names := sorted(one.code_sets.keys() - other.code_sets.keys()):
+        if names := sorted(wanted & one.code_sets.keys() - other.code_sets.keys()):
             message = f"{verb}: {counted(len(names), 'code set')}, {listing(names, 'and')}."
             yield Change(f"code-set-{kind}", "info", message)
-        for name in sorted(old.code_sets.keys() & new.code_sets.keys()):
+        for name in sorted(wanted & old.code_sets.keys() & new.code_sets.keys()):
             if values := only_in(one.code_sets[name], other.code_sets[name]):
                 yield code_set_change(f"value-{kind}", name, value_list(values), "info", [], [])

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 from ..emit import ClassSpec, Planner, ProductModule, snake_case
 from ..spec import COPY_FIRST, Catalogue, Problems, Sources, with_rules
-from .compare import compare
+from .compare import code_sets_in_use, compare
 from .model import Report, RuleEdit
 
 
 def report(old: Catalogue, new: Catalogue, sources: Sources, strict: bool = False) -> Report:
     """`sources` are those of the new catalogue. If `strict`, its rules are proved in any case."""
-    changes = compare(old, new)
+    is_partial = sources.selection.patterns or sources.selection.level
+    code_sets = code_sets_in_use(old, new) if is_partial else {*old.code_sets, *new.code_sets}
+    changes = compare(old, new, code_sets)
     rule_edits = list(_rule_edits(old, new, sources)) if changes or strict else []
-    return Report(changes, rule_edits, _names_removed(old, new) if changes else [])
+    return Report(changes, rule_edits, _names_removed(old, new, code_sets) if changes else [])
 
 
 def _rule_edits(old: Catalogue, new: Catalogue, sources: Sources) -> Iterator[RuleEdit]:
@@ -26,15 +28,15 @@ def _rule_edits(old: Catalogue, new: Catalogue, sources: Sources) -> Iterator[Ru
             yield RuleEdit(str(file), "", "Its product is gone.", [product.label])
 
 
-def _names_removed(old: Catalogue, new: Catalogue) -> list[str]:
+def _names_removed(old: Catalogue, new: Catalogue, code_sets: set[str]) -> list[str]:
     """Where a module or a class goes, its members are not listed too."""
-    gone = set(_python_names(old)) - set(_python_names(new))
+    gone = set(_python_names(old, code_sets)) - set(_python_names(new, code_sets))
     return sorted(name for name in gone if name.rpartition(".")[0] not in gone)
 
 
-def _python_names(catalogue: Catalogue) -> Iterator[str]:
+def _python_names(catalogue: Catalogue, code_sets: set[str]) -> Iterator[str]:
     planner = Planner(catalogue.code_sets.values())
-    yield from (each.identity for each in planner.code_sets.values())
+    yield from (each.identity for name, each in planner.code_sets.items() if name in code_sets)
     for product in catalogue.products.values():
         module = planner.product(product)
         yield module.name
