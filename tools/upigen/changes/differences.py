@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations, product
 from typing import Any
 
@@ -159,7 +160,8 @@ def _sized_objects(node: Node, other: Node) -> Iterator[dict[str, Any]]:
 
 def _objects(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
     def around(node: Node, other: Node, key: str) -> _Embed:
-        return lambda value: neutral_sample(node, other, [key]) | {key: value}
+        rest = cache(lambda: neutral_sample(node, other, [key]))
+        return lambda value: rest() | {key: value}
 
     for key in {**old.properties, **new.properties}:
         yield from _presence(old, new, key, spot)

@@ -1,6 +1,6 @@
 """Values to try on two versions of a schema."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice, product
 from string import ascii_uppercase, printable
@@ -18,15 +18,24 @@ from ..spec import (
 
 _MOST_COMMON_VALUES = 50
 _LONGEST_TEXT = 1_000_000
+_PROBED: dict[Hashable, list[Scalar]] = {}
 
 
 def only_in(node: Node, other: Node) -> list[Scalar]:
     """Scalars that the node permits and the other does not."""
-    candidates: Iterable[Scalar] = node.enum or _edge_cases(node, other)
+    if node.enum:
+        return _only_in(node.enum, node, other)
+    pair = node.meaning, other.meaning  # a change recurs in many templates, and is slow to probe
+    if pair not in _PROBED:
+        _PROBED[pair] = _only_in(_edge_cases(node, other), node, other)
+    return _PROBED[pair]
+
+
+def _only_in(candidates: Iterable[Scalar], node: Node, other: Node) -> list[Scalar]:
     if other.enum and other.types == node.types:
         listed = set(other.enum)
-        return [each for each in candidates if each not in listed and permits(node, each)]
-    return [each for each in candidates if permits(node, each) and not permits(other, each)]
+        candidates = (each for each in candidates if each not in listed)
+    return [each for each in candidates if not permits(other, each) and permits(node, each)]
 
 
 def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
@@ -85,7 +94,10 @@ def common_values(one: Node, other: Node) -> Iterator[Any]:
         yield from ([each] * size for each in common_values(one.items, other.items))
     elif not (one.is_object or other.is_object or one.items or other.items):
         listed, rest = (one, other) if one.enum or not other.enum else (other, one)
-        yield from (each for each in scalar_samples(listed) if permits(rest, each))
+        if listed.enum and rest.enum and listed.types == rest.types:
+            yield from filter(set(rest.enum).__contains__, listed.enum)
+        else:
+            yield from (each for each in scalar_samples(listed) if permits(rest, each))
 
 
 def _common_objects(one: Node, other: Node) -> Iterator[dict[str, Any]]:
@@ -93,14 +105,17 @@ def _common_objects(one: Node, other: Node) -> Iterator[dict[str, Any]]:
     for key in (key for key in one.properties if key in other.properties):
         if len(keys) < max(each.limits.get("minProperties", 0) for each in (one, other)):
             keys = with_dependencies(other, with_dependencies(one, keys | {key}))
+    if any(each.closed and not keys <= each.properties.keys() for each in (one, other)):
+        return
     choices = {}
     for key, node in {**one.properties, **other.properties}.items():
         if key in keys:
-            if any(each.closed and key not in each.properties for each in (one, other)):
-                return
             values = common_values(one.properties.get(key, node), other.properties.get(key, node))
-            choices[key] = list(islice(values, _MOST_COMMON_VALUES))
-    if all(choices.values()):
-        first = {key: values[0] for key, values in choices.items()}
-        yield first
-        yield from (first | {key: each} for key in choices for each in choices[key][1:])
+            choices[key] = islice(values, _MOST_COMMON_VALUES)
+    first = {}
+    for key, values in choices.items():
+        if not (found := list(islice(values, 1))):
+            return
+        first[key] = found[0]
+    yield first
+    yield from (first | {key: each} for key in choices for each in choices[key])

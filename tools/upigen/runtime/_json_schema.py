@@ -75,6 +75,7 @@ def _validator_class() -> Any:
         return check
 
     keywords = {
+        "enum": _enum,
         "pattern": keyword("string", matches),
         "multipleOf": keyword("number", lambda step, value: is_multiple(value, step)),
         "uniqueItems": keyword(
@@ -85,6 +86,15 @@ def _validator_class() -> Any:
     }
     extend: Any = validators.extend
     return extend(Draft4Validator, keywords)
+
+
+def _enum(validator: Any, values: list[Any], value: Any, _: Any) -> Iterator[Exception]:
+    """jsonschema's own takes milliseconds over a code set."""
+    from jsonschema import ValidationError
+
+    among = values if isinstance(value, str) else map(comparable, values)
+    if (value if isinstance(value, str) else comparable(value)) not in among:
+        yield ValidationError("")
 
 
 def _pattern_properties(validator: Any, patterns: Any, value: Any, _: Any) -> Iterator[Exception]:

@@ -1,5 +1,6 @@
 """Where a `$ref` leads, by the `id`s of its file."""
 
+import json
 import os
 import re
 from collections.abc import Iterator
@@ -42,7 +43,8 @@ class Addresses:
             base = _Base(base.moved(declared).uri, file)
             self._named[base.uri] = self._named[base.uri.partition("#")[0]] = Place(file)
         self._bases = {"": base}
-        self._note_ids(content, Place(file), base)
+        if _may_have_ids(content):
+            self._note_ids(content, Place(file), base)
 
     def _note_ids(self, schema: Any, place: Place, base: _Base) -> None:
         for member, at in _members(schema, place):
@@ -64,6 +66,11 @@ class Addresses:
         if address in self._named:
             return self._named[address], unquote(fragment)
         return None if file is None else (Place(os.path.normpath(file)), unquote(fragment))
+
+
+def _may_have_ids(content: dict[str, Any]) -> bool:
+    """Far quicker than looking for them."""
+    return '"id":' in json.dumps(content)
 
 
 def _id_of(schema: Any) -> str | None:

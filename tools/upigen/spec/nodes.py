@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from .._subschemas import Schema, with_children
-from ..runtime import comparable
+from ..runtime import comparable, translated
 from .parts import without_wording
 from .problems import Place
 
@@ -72,7 +72,7 @@ class Node:
                 "nullable": self.nullable,
                 "enum": self.enum and frozenset(self.enum),
                 "excluded": frozenset(self.excluded),
-                "limits": frozenset(self.limits.items()),
+                "limits": frozenset(({**self.limits, "pattern": self.pattern_meaning}).items()),
                 "properties": frozenset((k, each.meaning) for k, each in self.properties.items()),
                 "required": frozenset(self.required),
                 "closed": self.closed,
@@ -82,6 +82,11 @@ class Node:
                 "schema": self.schema_meaning,
             }.items()
         )
+
+    @property
+    def pattern_meaning(self) -> str:
+        r"""The same for `[0-9]` and `\d`."""
+        return translated(self.limits.get("pattern", "")).pattern
 
     @property
     def schema_meaning(self) -> Hashable:

@@ -68,8 +68,9 @@ class SchemaReader:
         return self._nodes[part]
 
     def _new_node(self, part: Part) -> Node:
-        included = list(conjuncts(part))
-        is_recursive = any("$ref" in each.keywords and each.is_recursive for each in included)
+        is_composed = "$ref" in part.keywords or "allOf" in part.keywords
+        included = list(conjuncts(part)) if is_composed else []
+        is_recursive = any(each.is_recursive for each in included)
         if "$ref" in part.keywords and not is_recursive:
             return replace(self._node(part.keywords["$ref"]), **_wording(part.keywords))
         schema = flattened(part)
@@ -143,7 +144,7 @@ class SchemaReader:
         if nulls and beside.keys() & {"allOf", "not"}:
             return None
         branches = [
-            self._node(all_of(each.place, each, Part(base.place, beside)) if beside else each)
+            self._node(_within(each, Part(base.place, beside)))
             for each in schema["oneOf"]
             if each not in nulls
         ]
@@ -191,6 +192,12 @@ def _wording(schema: dict[str, Any]) -> dict[str, Any]:
 
 def _limits(schema: dict[str, Any], kind: str) -> dict[str, Any]:
     return scalars.stated_limits(schema, LIMITS_BY_TYPE[kind])
+
+
+def _within(branch: Part, beside: Part) -> Part:
+    adds_nothing = all(branch.keywords.get(key) == each for key, each in beside.keywords.items())
+    is_plain = beside.keywords.keys() <= {"type"}
+    return branch if is_plain and adds_nothing else all_of(branch.place, branch, beside)
 
 
 def _titled(branch: Node, base: Node, always: list[str]) -> Node:

@@ -6,9 +6,10 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from fractions import Fraction
 from functools import lru_cache
-from itertools import chain, count, cycle, islice
+from itertools import chain, count, cycle, islice, tee
 from random import Random
 from typing import Any
 
@@ -83,14 +84,22 @@ def _texts(node: Node) -> Iterator[str]:
     if "string" not in node.types:
         return
     yield from _TEXTS
-    if "pattern" not in node.limits:
-        yield from map(str, range(_TRIES))
-        return
+    pattern = node.limits.get("pattern")
+    yield from copy(_random_texts(pattern)) if pattern else map(str, range(_TRIES))
+
+
+@lru_cache(maxsize=1024)
+def _random_texts(pattern: str) -> Iterator[str]:
+    """A copy of this starts from the first text. Each is made only once, because that is slow."""
+    return tee(_made_to_fit(pattern), 1)[0]
+
+
+def _made_to_fit(stated: str) -> Iterator[str]:
     from rstr.xeger import Xeger
 
     maker = Xeger(Random(0))
     # rstr reads Python's syntax, and cannot meet every pattern. The original gives plainer texts.
-    for pattern in (node.limits["pattern"], translated(node.limits["pattern"]).pattern):
+    for pattern in (stated, translated(stated).pattern):
         with suppress(LookupError, ValueError, re.error):
             for _ in range(_TRIES):
                 with warnings.catch_warnings(action="ignore"):

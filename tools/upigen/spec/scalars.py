@@ -54,6 +54,9 @@ def stated_limits(schema: dict[str, Any], keywords: Iterable[str]) -> dict[str, 
 
 def read(schema: dict[str, Any], base: Node) -> Node | None:
     """None where there is no typed model."""
+    if len(base.types) == 1 and "not" not in schema:
+        node = _single(schema, base, base.types[0], ())
+        return None if node.enum == () else node
     negated = flattened(schema["not"]) if "not" in schema else {"enum": []}
     if negated.keys() & CONSTRAINTS not in ({"enum"}, {"type", "enum"}):
         return None
@@ -186,7 +189,9 @@ def limits_within(inner: Node, outer: Node, ignoring: str = "") -> bool:
     if outer.choices or outer.schema is not None:
         return inner.meaning == outer.meaning
     for name, limit in outer.limits.items():
-        if name in ("pattern", "uniqueItems"):
+        if name == "pattern":
+            is_kept = inner.pattern_meaning == outer.pattern_meaning
+        elif name == "uniqueItems":
             is_kept = inner.limits.get(name) == limit
         elif name == "multipleOf":
             step = inner.limits.get(name, 1 if inner.types == ("integer",) else None)
