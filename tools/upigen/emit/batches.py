@@ -6,12 +6,12 @@ same whichever others are made in the same run.
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from .._errors import CannotRunError
 from .._parallel import Worker, cores
-from ..spec import Catalogue, Loader, Sources
+from ..spec import Catalogue, Loader
 from .classes import Definition, Planner, ProductModule
 from .codegen import Declarations
 from .fields import FieldKey
@@ -19,6 +19,7 @@ from .formatting import formatted
 from .models import fields_of
 from .package import Target, Texts, index_entry, merged, product_modules, template_files
 from .pages import Listing, listings, product_pages
+from .rendering import compile_templates
 from .subjects import Homes, Part, parts_of
 
 _Result = TypeVar("_Result")
@@ -47,32 +48,28 @@ class Plan(NamedTuple):
 class Batch:
     """The products that one process makes: `plan` once or more, then `describe`, then `finish`."""
 
-    def __init__(self, sources: Sources, target: Target) -> None:
-        self._sources, self._target = sources, target
+    def __init__(self, loader: Loader, target: Target) -> None:
+        self._loader, self._target = loader, target
         self._planned: dict[str, tuple[Catalogue, dict[str, ProductModule]]] = {}
         self._described: dict[str, Texts] = {}
 
-    @cached_property
-    def loader(self) -> Loader:
-        return Loader(self._sources)
-
     def plan(self, labels: Sequence[str]) -> Plan:
-        planner = Planner(self.loader.catalogue([]).code_sets.values())
+        planner = Planner(self._loader.catalogue([]).code_sets.values())
         summaries = {label: self._plan(label, planner) for label in labels}
         modules = [each for label in labels for each in self._planned[label][1].values()]
         return Plan(
             summaries,
             list(dict.fromkeys(fields_of(modules))),
             {each.identity: each for module in modules for each in module.nested},
-            self.loader.reader.referenced,
+            self._loader.reader.referenced,
         )
 
     def _plan(self, label: str, planner: Planner) -> Summary:
-        catalogue = self.loader.catalogue([label])
+        catalogue = self._loader.catalogue([label])
         modules = {name: planner.product(each) for name, each in catalogue.products.items()}
         self._planned[label] = catalogue, modules
         return Summary(
-            sorted(self.loader.consulted),
+            sorted(self._loader.consulted),
             list(map(parts_of, modules.values())),
             {
                 name: index_entry(each, modules[name].name, catalogue.is_derivable(each))
@@ -109,30 +106,37 @@ class Batch:
 class Batches(ExitStack):
     """One in this process, and one in each other that it starts."""
 
-    def __init__(self, sources: Sources, target: Target) -> None:
+    def __init__(self, loader: Loader, target: Target) -> None:
         super().__init__()
-        self._sources, self._target = sources, target
-        self.own = Batch(sources, target)
+        self._loader, self._target = loader, target
+        self._own = Batch(loader, target)
         self._workers: list[Worker[Callable[[Batch], Any], Any]] = []
 
     def plan(self, labels: Sequence[str]) -> list[Plan]:
-        while len(self._workers) + 1 < min(cores(), len(labels) // _FEWEST_FOR_A_PROCESS):
-            work = partial(_apply, Batch(self._sources, self._target))
-            self._workers.append(self.enter_context(closing(Worker(work))))
-        count = len(self._workers) + 1
         try:
+            count = self._start(len(labels) // _FEWEST_FOR_A_PROCESS)
             return self._run([partial(Batch.plan, labels=labels[n::count]) for n in range(count)])
         except CannotRunError:
-            Loader(self._sources).catalogue(labels)  # raises every fault, not one product's
+            Loader(self._loader.sources).catalogue(labels)  # raises every fault, not one product's
             raise
 
     def each(self, task: Callable[[Batch], _Result]) -> list[_Result]:
         return self._run([task] * (len(self._workers) + 1))
 
+    def _start(self, wanted: int) -> int:
+        """Gives the number of batches."""
+        while len(self._workers) + 1 < min(cores(), wanted):
+            # A forked process inherits what all need.
+            self._loader.catalogue([])
+            compile_templates("docs", "python")
+            work = partial(_apply, Batch(self._loader, self._target))
+            self._workers.append(self.enter_context(closing(Worker(work))))
+        return len(self._workers) + 1
+
     def _run(self, tasks: Sequence[Callable[[Batch], _Result]]) -> list[_Result]:
         for worker, task in zip(self._workers, tasks[1:], strict=True):
             worker.send(task)
-        return [tasks[0](self.own), *(worker.receive() for worker in self._workers)]
+        return [tasks[0](self._own), *(worker.receive() for worker in self._workers)]
 
 
 def _apply(batch: Batch, task: Callable[[Batch], _Result]) -> _Result:

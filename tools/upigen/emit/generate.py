@@ -1,11 +1,13 @@
 """All that `upigen generate` writes: each product's files, those they share, and the overviews."""
 
-from collections.abc import Callable, Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
 from .._wording import counted
-from ..spec import Catalogue, InputDigests, Sources
+from ..spec import Catalogue, InputDigests, Loader, Sources
 from .batches import Batch, Batches, Plan, Summary
 from .cache import Cache
 from .codegen import Declarations, Declare, declaring
@@ -29,15 +31,27 @@ def generated(
     sources: Sources, target: Target, cache: Cache, progress: Callable[[str], None]
 ) -> Generated:
     progress("Reading templates and rules")
-    with declaring() as declare, Batches(sources, target) as batches:
-        return _Run(sources, target, cache, batches).result(declare, progress)
+    with _without_collecting(), declaring() as declare:
+        loader = Loader(sources)
+        with Batches(loader, target) as batches:
+            return _Run(loader, target, cache, batches).result(declare, progress)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Nearly all that a run makes lives to its end, so searching it for garbage is wasted time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 class _Run:
-    def __init__(self, sources: Sources, target: Target, cache: Cache, batches: Batches) -> None:
+    def __init__(self, loader: Loader, target: Target, cache: Cache, batches: Batches) -> None:
         self._target, self._cache, self._batches = target, cache, batches
-        self._loader = batches.own.loader
-        self._inputs = InputDigests(sources, self._loader)
+        self._loader = loader
+        self._inputs = InputDigests(loader)
         self._summaries: dict[str, Summary] = {}
         self._plans: list[Plan] = []
         self._pieces: dict[str, dict[str, bytes]] = {}

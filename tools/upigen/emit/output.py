@@ -1,6 +1,7 @@
 """Brings a folder up to date without touching what upigen did not write, all or nothing."""
 
 import hashlib
+import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
@@ -126,9 +127,10 @@ class Output:
     def _present(self) -> Iterator[str]:
         for home in self._homes:
             top = self._folder if home == "." else _as_on_disk(self._folder / home)
-            for path in top.rglob("*"):
-                if not path.is_dir() and path.parent.name != "__pycache__":
-                    yield path.relative_to(self._folder).as_posix()
+            for folder, _, names in os.walk(top):
+                parts = Path(folder).parts[len(self._folder.parts) :]
+                if parts[-1:] != ("__pycache__",):
+                    yield from ("/".join((*parts, name)) for name in names)
         listed = self._listed()
         for name in listed:  # what the last run wrote beside the homes
             is_beside = "/" not in name and "\\" not in name and (self._folder / name).is_file()
@@ -213,8 +215,8 @@ def _as_on_disk(path: Path) -> Path:
 
 
 def _with_line_feeds(content: bytes) -> bytes:
-    is_binary = b"\0" in content
-    return content if is_binary else content.replace(b"\r\n", b"\n")
+    stays = b"\r" not in content or b"\0" in content  # the second is binary
+    return content if stays else content.replace(b"\r\n", b"\n")
 
 
 def _fingerprint(content: bytes) -> str:

@@ -25,6 +25,13 @@ def render(template: str, /, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
+def compile_templates(*folders: str) -> None:
+    environment = _environment()
+    for name in environment.list_templates(extensions=["jinja"]):
+        if name.partition("/")[0] in folders:
+            environment.get_template(name)
+
+
 @lru_cache(maxsize=4096)
 def docstring(text: str, indent: int = 0) -> str:
     escaped = printable(text.replace("\\", "\\\\").replace('"', "'"))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._errors import CannotRunError
 from . import storage
-from .load import Loader, Sources
+from .load import Loader
 from .release import RELEASE_FILE
 from .templates import is_template
 
@@ -15,8 +15,8 @@ from .templates import is_template
 class InputDigests:
     """Take them before loading, so that a file saved meanwhile counts as changed next time."""
 
-    def __init__(self, sources: Sources, loader: Loader) -> None:
-        examples = sources.examples
+    def __init__(self, loader: Loader) -> None:
+        sources, examples = loader.sources, loader.sources.examples
         own = {
             label: [
                 *(path for name in names for path in loader.files[name].values()),

@@ -69,7 +69,7 @@ class Loader:
     """Gives the catalogue of some products at a time, and reads only what those need."""
 
     def __init__(self, sources: Sources) -> None:
-        self._sources = sources
+        self.sources = sources
         self._problems = Problems()
         self.files = find_templates(sources.schemas, self._problems)
         """Of every product in the folder, selected or not."""
@@ -81,6 +81,10 @@ class Loader:
         self.consulted: set[str] = set()
         """The labels whose templates went into the last catalogue."""
         self._read: dict[str, Product | None] = {}
+
+    def __reduce__(self) -> tuple[type["Loader"], tuple[Sources]]:
+        """A process that is not forked reads for itself."""
+        return Loader, (self.sources,)
 
     def catalogue(self, labels: Iterable[str] | None = None, has_rules: bool = True) -> Catalogue:
         """Of all selected products, by default. Raises one error with every fault in them."""
@@ -118,21 +122,21 @@ class Loader:
 
     @cached_property
     def _common(self) -> Catalogue:
-        folder = self._sources.schemas
+        folder = self.sources.schemas
         code_sets = read_code_sets(folder, self.reader)
         return Catalogue({}, code_sets, release=read_release(folder, self._problems))
 
     @cached_property
     def _examples(self) -> Path:
-        return self._sources.examples
+        return self.sources.examples
 
     @cached_property
     def _rules(self) -> RuleFolder:
-        return RuleFolder(self._sources.rules, self._problems)
+        return RuleFolder(self.sources.rules, self._problems)
 
     @cached_property
     def _rule_notes(self) -> list[str]:
-        labels = RuleFolder.labels(self._sources.rules)
+        labels = RuleFolder.labels(self.sources.rules)
         absent = [label for label in labels if f"{label}.{UPI_LEVEL}" not in self.files]
         return [_passed_over(absent)] if absent else []
 

@@ -112,12 +112,12 @@ def files_in(folder: Path, suffix: str, deep: bool = False) -> list[Path]:
         names = (parts[depth:] for parts in fitting if parts[:depth] == top.parts)
     else:
         found = (folder.rglob if deep else folder.glob)(f"*{suffix}")
-        names = (each.relative_to(folder).parts for each in found)
-    return sorted(
+        names = (each.parts[len(folder.parts) :] for each in found)
+    return [
         folder.joinpath(*parts)
-        for parts in names
+        for parts in sorted(names)
         if (deep or len(parts) == 1) and not any(part.startswith(".") for part in parts)
-    )
+    ]
 
 
 def with_top_folder(path: Path) -> Path:
