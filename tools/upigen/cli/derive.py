@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from .._progress import Progress
 from .._wording import counted
 from ..inputs import Notes
-from ..jobs import Outcome, Resolver, Writer, derive_files
+from ..jobs import Outcome, Output, Resolver, Writer, derive_files
 from . import streams
 from .console import reading_from, say, say_notes
 
@@ -37,8 +37,9 @@ def print_results(
     with ExitStack() as stack:
         stack.callback(say_notes, notes)
         progress = stack.enter_context(Progress())
+        output = Output(format, cfi=getattr(options, "cfi", False))
         header, outcomes = derive_files(
-            options.files, reading_from(options), format, resolver, notes, stack
+            options.files, reading_from(options), output, resolver, notes, stack
         )
         writer = Writer(sys.stdout.buffer, format, header)
         for outcome in outcomes:

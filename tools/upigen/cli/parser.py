@@ -99,6 +99,9 @@ def _derive(commands: Any) -> None:
     )
     add_requests(command)
     add_underlyings(command)
+    command.add_argument(
+        "--cfi", action="store_true", help="also derive Derived.CFI, with the 2021 code"
+    )
 
 
 def _verify(commands: Any) -> None:

@@ -1,10 +1,11 @@
 """Private. Users' bytes as rows: folders, archives, encodings, JSON, CSV and xlsx."""
 
 from .archives import File, files_in
+from .blocks import Block, PlainBlock
 from .json_reader import Documents
 from .json_text import parse, parse_exactly
 from .opening import Grid, NotDataError, content_of, is_named_as_data, is_named_as_prose
-from .rows import DEEPEST_NESTING, MANY_ROWS, Batch, Block, Input, Notes, Reading, Row, where
+from .rows import DEEPEST_NESTING, MANY_ROWS, Batch, Input, Notes, Reading, Row, where
 from .sources import Source, check_inputs
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Input",
     "NotDataError",
     "Notes",
+    "PlainBlock",
     "Reading",
     "Row",
     "Source",

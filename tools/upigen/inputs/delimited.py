@@ -4,9 +4,11 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
+from math import ceil
 
 from ..runtime import Fault
-from .rows import LONGEST_LINE, TOO_LONG, Block
+from .blocks import ROWS_PER_BLOCK, Block, PlainBlock
+from .rows import LONGEST_LINE, TOO_LONG
 from .text import blocks
 
 DELIMITERS = ",;\t|"
@@ -26,10 +28,22 @@ def _is_padded(text: str) -> bool:
     return ' "' in text and _PADDED_QUOTE.search(text) is not None
 
 
+def _runs(chunks: Iterable[str]) -> Iterator[tuple[int, list[str] | None]]:
+    """Lines, with the first one's number. None is one line that is too long."""
+    for first, text in blocks(chunks):
+        if text is None:
+            yield first, None
+            continue
+        lines = text.split("\n")
+        size = ceil(len(lines) / ceil(len(lines) / ROWS_PER_BLOCK))
+        for start in range(0, len(lines), size):
+            yield first + start, lines[start : start + size]
+
+
 class _Splitter:
     def __init__(self, chunks: Iterable[str], delimiter: str) -> None:
         self._delimiter = delimiter
-        self._texts = blocks(self._watched(chunks))
+        self._runs = _runs(self._watched(chunks))
         self._ahead: deque[tuple[int, str | None]] = deque()
         self._ends_within_a_line = False
         self._before: list[str] = []
@@ -41,32 +55,30 @@ class _Splitter:
         self._ends_within_a_line = not chunk.endswith("\n")
 
     def blocks(self) -> Iterator[Block]:
-        for first, text in self._texts:
-            if text is not None and (rows := self._a_row_a_line(text)):
-                self._before = rows[-1]
-                yield Block(range(first, first + len(rows)), rows)
+        for first, lines in self._runs:
+            if lines and not self._ends_within_a_line and (block := self._at_once(first, lines)):
+                self._before = block.row(-1)
+                yield block
                 continue
-            self._queue(first, text)
+            self._queue(first, lines)
             while self._ahead:
                 yield self._line_by_line()
 
-    def _a_row_a_line(self, text: str) -> list[list[str]] | None:
-        """Most text needs no closer look."""
-        lines, delimiter = text.split("\n"), self._delimiter
-        if self._ends_within_a_line:
-            return None
+    def _at_once(self, first: int, lines: list[str]) -> Block | None:
+        """Most lines are a row each, and need no closer look."""
+        text = "\n".join(lines)
         if '"' not in text:
-            return [line.split(delimiter) for line in lines]
+            return PlainBlock(first, lines, self._delimiter)
         if _is_padded(text):
             return None
         try:
-            rows = list(csv.reader(lines, delimiter=delimiter, strict=True))
+            rows = list(csv.reader(lines, delimiter=self._delimiter, strict=True))
         except csv.Error:
             return None
-        return rows if len(rows) == len(lines) else None
+        return Block(range(first, first + len(rows)), rows) if len(rows) == len(lines) else None
 
-    def _queue(self, first: int, text: str | None) -> None:
-        self._ahead.extend(enumerate([None] if text is None else text.split("\n"), first))
+    def _queue(self, first: int, lines: list[str] | None) -> None:
+        self._ahead.extend(enumerate(lines or [None], first))
 
     def _line_by_line(self) -> Block:
         numbers, rows, faults = [], [], {}
@@ -114,7 +126,7 @@ class _Splitter:
         size = len(first)
         while len(further) < _MOST_LINES_IN_A_ROW:
             if len(further) == len(self._ahead):
-                if (entry := next(self._texts, None)) is None:
+                if (entry := next(self._runs, None)) is None:
                     return
                 self._queue(*entry)
             line = self._ahead[len(further)][1]

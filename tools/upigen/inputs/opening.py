@@ -9,6 +9,7 @@ from pathlib import PurePath
 
 from .._errors import CannotRunError
 from .archives import File
+from .blocks import Block
 from .delimited import DELIMITERS, split_blocks
 from .json_reader import (
     document_batches,
@@ -17,7 +18,7 @@ from .json_reader import (
     line_batches,
     starts_list_of_records,
 )
-from .rows import LONGEST_LINE, Batch, Block, Notes, Reading
+from .rows import LONGEST_LINE, Batch, Notes, Reading
 from .text import Bytes, decoded
 from .workbook import sheets
 

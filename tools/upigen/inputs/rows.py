@@ -1,8 +1,8 @@
 """What every reader gives."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
@@ -31,25 +31,16 @@ class Reading:
     """The full names of the products that a table's row may be of if it names none."""
     encoding: str | None = None
     sheet: str | None = None
+    code_column: str | None = None
+    """The name of a table's column of UPIs."""
+    holds_codes: bool = False
+    """Whether only that column is read; without a name, it is found by its usual ones."""
+    sorts_rows: bool = False
+    """Whether a table's batches say which rows give the same result."""
 
     @property
     def holds_requests(self) -> bool:
-        return not self.holds_records
-
-
-@dataclass(frozen=True, slots=True)
-class Block:
-    """Rows of a table as cells, with their numbers."""
-
-    lines: Sequence[int]
-    rows: list[list[str]]
-    faults: Mapping[int, Fault] = field(default_factory=dict)
-    """By line. A row that could not be read has no cells."""
-
-    def part(self, start: int) -> "Block":
-        lines = self.lines[start:]
-        faults = {line: each for line, each in self.faults.items() if line in lines}
-        return Block(lines, self.rows[start:], faults)
+        return not (self.holds_records or self.holds_codes)
 
 
 @dataclass(slots=True)
@@ -61,6 +52,8 @@ class Row:
     text: str | None = None
     """The JSON as it was given."""
     cells: Sequence[str] = ()
+    code: str = ""
+    """The cell in the column of UPIs."""
 
 
 class Batch(Protocol):

@@ -10,13 +10,13 @@ from typing import IO, TYPE_CHECKING, Any
 
 from .._errors import CannotRunError
 from ..runtime import Fault
-from .rows import LONGEST_LINE, TOO_LONG, Block, Notes
+from .blocks import ROWS_PER_BLOCK, Block
+from .rows import LONGEST_LINE, TOO_LONG, Notes
 from .sheet_cells import cell_text
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
-_ROWS_PER_BLOCK = 1000
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")\d+"')
 # What openpyxl would misread: the namespaces of Strict Open XML, and an escaped underscore, of
@@ -114,7 +114,7 @@ def _blocks(sheet: Any, formulas: Any, name: str) -> Iterator[Block]:
                 faults[number], cells = Fault("", TOO_LONG), []
             rows.append(cells)
             size += length + len(cells)
-            if len(rows) == _ROWS_PER_BLOCK or size > LONGEST_LINE:
+            if len(rows) == ROWS_PER_BLOCK or size > LONGEST_LINE:
                 yield Block(range(first, number + 1), rows, faults)
                 first, size, rows, faults = number + 1, 0, [], {}
     yield Block(range(first, first + len(rows)), rows, faults)

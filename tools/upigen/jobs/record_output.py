@@ -8,7 +8,8 @@ from typing import BinaryIO
 from ..inputs import parse_exactly
 from ..runtime import Document
 from ..tables import EXACT_COLUMN, exact_cell, flattened, read_back
-from .results import Writer, csv_text
+from .csv_lines import csv_text
+from .writer import Writer
 
 _RECORDS_PER_WRITE = 500
 

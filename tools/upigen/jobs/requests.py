@@ -1,125 +1,72 @@
 """One result for each request in users' files, in order, on several cores where that pays."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
-from itertools import repeat
-from pathlib import Path
+from dataclasses import dataclass, replace
 
-from .._packages import open_package
+from .._errors import CannotRunError
 from .._parallel import ordered_map
-from .._wording import printable
-from ..inputs import Batch, Notes, Reading, Row, where
-from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
-from ..tables import columns_and_inputs, open_inputs
-from .results import Layout, csv_layouts, refusal
-
-
-@dataclass
-class Outcome:
-    """What became of one batch."""
-
-    rendered: bytes = b""
-    messages: list[str] = field(default_factory=list)
-    notes: Notes = field(default_factory=Counter)
-    counts: Counter[str] = field(default_factory=Counter)
-    missing: list[tuple[bytes, bytes]] = field(default_factory=list)
-    """The identity and the request of each product that a library lacks."""
-
-
-Resolve = Callable[[Derivation, Callable[[str], None]], Document]
-"""Turns a derived product into the result, and can say something about its row."""
-
-
-class Resolver:
-    """Gives derived products as they are. The library's resolvers look them up or issue them."""
-
-    is_parallel = True
-
-    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
-        """Called for each batch. Nothing is written out until the stack has closed."""
-        return None, None
+from ..inputs import Batch, Input, Notes, Reading
+from ..tables import Sorting, TableRows, columns_and_inputs, open_inputs
+from .batches import Job, Outcome, Resolver
+from .repeats import Answers, answers_to
+from .results import Output
 
 
 @dataclass(frozen=True)
 class _Task:
-    name: str
-    is_table: bool
-    is_one_of_many: bool
+    job: Job
     batch: Batch
-    layout: Layout
-    products: Path | None
-    resolver: Resolver
+    has_only_new_rows: bool
 
 
 def derive_files(
     paths: Sequence[str],
     reading: Reading,
-    format: str,
+    output: Output,
     resolver: Resolver,
     notes: Notes,
     stack: ExitStack,
 ) -> tuple[list[str], Iterator[Outcome]]:
     """The header, if the format is CSV, and the outcome of each batch."""
-    header: list[str] = []
-    if format == "csv":
+    reading = replace(reading, sorts_rows=resolver.only_reads)
+    if output.format == "csv":
         columns, inputs = columns_and_inputs(paths, reading, notes, stack)
-        header, layouts = csv_layouts(columns)
+        output = output.for_inputs(columns)
     else:
-        inputs, layouts = open_inputs(paths, reading, notes), []
-    tasks = (
-        _Task(
-            each.name,
-            each.columns is not None,
-            each.is_one_of_many,
-            batch,
-            layout,
-            reading.products,
-            resolver,
-        )
-        for each, layout in zip(inputs, layouts or repeat(Layout(format)), strict=False)
-        for batch in each.batches
-    )
-    return header, ordered_map(
-        _derive_batch, tasks, lambda t: resolver.is_parallel and t.batch.is_large
-    )
+        inputs = open_inputs(paths, reading, notes)
+
+    def job_for(each: Input) -> Job:
+        is_table, layout = each.columns is not None, output.layout(each.columns)
+        if reading.code_column and not is_table:
+            raise CannotRunError(f"{each.name} is JSON, which has no column to compare.")
+        return Job(each.name, is_table, each.is_one_of_many, layout, reading.products, resolver)
+
+    return output.header(), _outcomes((job_for(each), each.batches) for each in inputs)
 
 
-def _derive_batch(task: _Task) -> Outcome:
-    outcome = Outcome()
-    with ExitStack() as stack:
-        outcome.rendered = task.layout.render(
-            _results(task, outcome, *task.resolver.open(stack, outcome))
-        )
-    return outcome
+def _outcomes(inputs: Iterable[tuple[Job, Iterator[Batch]]]) -> Iterator[Outcome]:
+    known = Answers()
+    waiting: deque[tuple[Job, TableRows, Sorting]] = deque()
+
+    def task(job: Job, batch: Batch) -> _Task:
+        if not (isinstance(batch, TableRows) and batch.sorting and job.layout.is_repeatable):
+            return _Task(job, batch, has_only_new_rows=False)
+        waiting.append((job, batch, batch.sorting))
+        return _Task(job, batch.new_rows(batch.sorting), has_only_new_rows=True)
+
+    tasks = (task(job, batch) for job, batches in inputs for batch in batches)
+    for done in ordered_map(_work, tasks, lambda t: t.job.resolver.only_reads and t.batch.is_large):
+        if isinstance(done, Outcome):
+            yield done
+        else:
+            job, batch, sorting = waiting.popleft()
+            known.extend(sorting.first_new, done)
+            yield known.outcome_of(job, batch, sorting)
 
 
-def _results(
-    task: _Task, outcome: Outcome, lookup: FindRecord | None, resolve: Resolve | None
-) -> Iterator[tuple[Row, Document]]:
-    derivation_of, count = open_package(task.products).derivation, 0
-
-    def say(message: str) -> None:
-        outcome.messages.append(where(task.name, task.is_table, row.line, Fault("", message)))
-
-    for row in task.batch.rows(outcome.notes):
-        count += 1
-        try:
-            if row.faults:
-                raise RefusedError(row.faults)
-            derivation = derivation_of(row.document, lookup)
-            result = resolve(derivation, say) if resolve else derivation.result
-            if derivation.not_derived and result is derivation.result:
-                left_out = derivation.not_derived.items()
-                outcome.notes.update(f"{path} was left out: {why}" for path, why in left_out)
-        except RefusedError as error:
-            result = _refused(task, row, error, outcome)
-        yield row, result
-    outcome.counts["rows"] = count
-
-
-def _refused(task: _Task, row: Row, error: RefusedError, outcome: Outcome) -> Document:
-    outcome.counts["refused"] += 1
-    outcome.messages += [where(task.name, task.is_table, row.line, each) for each in error.faults]
-    return refusal(row.line, error.faults, printable(task.name) if task.is_one_of_many else None)
+def _work(task: _Task) -> Outcome | Answers:
+    if task.has_only_new_rows and isinstance(task.batch, TableRows):
+        return answers_to(task.job, task.batch)
+    return task.job.outcome_of(task.batch)

@@ -1,27 +1,32 @@
 """Results as JSON, CSV or a table for the terminal."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, BinaryIO
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 import orjson
 
 from .._wording import printable
-from ..inputs import Row
-from ..runtime import Document, Fault, at
-from ..tables import inert
+from ..inputs import PlainBlock, Row
+from ..runtime import CFI_FIELD, Document, Fault, at
+from ..tables import TableRows, inert
+from .csv_lines import cell_text, csv_lines, csv_text, plain_lines
+
+COMPARISON = "Comparison"
+"""The key under which a result has what `find --compare` found."""
+NOT_CHECKED = "not checked"
 
 _DESCRIBING = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")
-_ADDED = {
-    "UPI": ("Identifier", "UPI"),
-    "Status": ("Identifier", "Status"),
-    "StatusReason": ("Identifier", "StatusReason"),
-    "ClassificationType": ("Derived", "ClassificationType"),
-    "ShortName": ("Derived", "ShortName"),
+_FIELDS = {
+    "UPI": "Identifier",
+    "Status": "Identifier",
+    "StatusReason": "Identifier",
+    "ClassificationType": "Derived",
+    "ShortName": "Derived",
 }
-_TABLE_HEADER = ("Line", "UPI", "Status", "CFI", "Short name", "Attributes")
+
+_Column: TypeAlias = tuple[str, int]
+"""A name, and the number of columns of that name before it."""
 
 
 def refusal(line: int, faults: Iterable[Fault], file: str | None = None) -> Document:
@@ -33,27 +38,83 @@ def fault_list(faults: Iterable[Fault]) -> list[dict[str, str]]:
     return [{"path": fault.path, "message": fault.message} for fault in faults]
 
 
-def csv_text(rows: Iterable[Iterable[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows([inert(_text(cell)) for cell in row] for row in rows)
-    return text.getvalue().encode(errors="replace")
+def unused_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """For columns that are added to a user's own."""
+    used, found = set(map(str.lower, taken)), []
+    for name in names:
+        while name.lower() in used:
+            name += " (upigen)"
+        used.add(name.lower())
+        found.append(name)
+    return found
 
 
-def _text(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    return "" if value is None else orjson.dumps(value).decode()
+@dataclass(frozen=True)
+class Output:
+    """How the results of a run are written."""
+
+    format: str
+    cfi: bool = False
+    compares: bool = False
+    given: tuple[_Column, ...] = ()
+    """For CSV: the columns that pass through, of all the inputs."""
+    describes: bool = False
+    """For CSV: whether there are columns that describe a row which was not a table's."""
+
+    def for_inputs(self, inputs: Sequence[Sequence[str] | None]) -> "Output":
+        given = dict.fromkeys(column for each in inputs for column in _places(each))
+        return replace(self, given=tuple(given), describes=None in inputs)
+
+    def header(self) -> list[str]:
+        names = [name for name, _ in self.given]
+        return names + unused_names((*_DESCRIBING * self.describes, *self.added_names()), names)
+
+    def added_names(self) -> list[str]:
+        compared = [COMPARISON, "ComparisonDetail"] * self.compares
+        return [*_FIELDS, *[CFI_FIELD] * self.cfi, *compared, "Error"]
+
+    def added_cells(self, result: Document) -> list[str]:
+        cells = _field_cells(result)
+        if self.cfi:
+            editions = at(result, "Derived", CFI_FIELD) or [{}]
+            cells.append(cell_text(max(editions, key=_year).get("Value")))
+        if self.compares:
+            comparison = result.get(COMPARISON, {})
+            cells += comparison.get("Result", NOT_CHECKED), comparison.get("Detail", "")
+        cells.append(_errors(result) if "Errors" in result else "")
+        return cells
+
+    def layout(self, columns: Sequence[str] | None) -> "Layout":
+        places = tuple(map(_places(columns).get, self.given))
+        return Layout(self, places, places == tuple(range(len(columns or ()))))
+
+
+def _year(edition: Document) -> str:
+    return str(edition.get("Version"))
+
+
+def _places(columns: Sequence[str] | None) -> dict[_Column, int]:
+    names = list(columns or ())
+    return {(name, names[:at].count(name)): at for at, name in enumerate(names)}
 
 
 @dataclass(frozen=True)
 class Layout:
     """How the results of one input are written."""
 
-    format: str
-    given: tuple[int | None, ...] = ()
+    output: Output
+    places: tuple[int | None, ...] = ()
     """For CSV: where each output column that passes through is in this input, if it is."""
-    describes: bool = False
-    """For CSV: whether there are columns that describe a row which was not a table's."""
+    is_in_order: bool = False
+
+    @property
+    def format(self) -> str:
+        return self.output.format
+
+    @property
+    def is_repeatable(self) -> bool:
+        """Whether a result, unless it is a refusal, is written without its line's number."""
+        return self.format != "table" and not self.output.describes
 
     def render(self, results: Iterable[tuple[Row, Document]]) -> bytes:
         """Lets go of each result before it takes the next, which keeps the work in the cache."""
@@ -65,33 +126,42 @@ class Layout:
             lines += b"\n"
         return bytes(lines)
 
+    def addition(self, result: Document) -> Sequence[str]:
+        """What `endings` needs of a result."""
+        if self.format == "csv":
+            return self.output.added_cells(result)
+        return orjson.dumps(result).decode()
+
+    def endings(self, additions: Sequence[Sequence[str]]) -> list[str]:
+        """For each result, its line of output after the cells that pass through."""
+        if self.format == "csv":
+            return [f",{line}\r\n" for line in csv_lines(additions)]
+        return [f"{line}\n" for line in additions]
+
+    def openings(self, batch: TableRows, guard: Callable[[str], str] = inert) -> list[str]:
+        """For each row, the cells that pass through, as CSV."""
+        block = batch.block
+        if not self.is_in_order or batch.is_rearranged or block.faults:
+            return csv_lines([self.passed(batch.in_output_order(e)) for e in block.rows], guard)
+        if isinstance(block, PlainBlock) and (lines := plain_lines(block.texts, block.delimiter)):
+            return lines
+        return csv_lines(block.rows, guard)
+
+    def passed(self, cells: Sequence[str]) -> list[str]:
+        return [cells[at] if cells and at is not None else "" for at in self.places]
+
     def _csv_row(self, row: Row, result: Document) -> list[object]:
-        cells: list[object] = [
-            row.cells[at] if at is not None and at < len(row.cells) else "" for at in self.given
-        ]
-        if self.describes:
+        cells: list[object] = [*self.passed(row.cells)]
+        if self.output.describes:
             header = [at(result, "Header", key) for key in _DESCRIBING[1:-1]]
             cells += [row.line, *header, result.get("Attributes")]
-        place = "" if row.cells or self.describes else f"Row {row.line}: "
-        return [*cells, *(at(result, *path) for path in _ADDED.values()), place + _errors(result)]
+        *added, error = self.output.added_cells(result)
+        place = "" if row.cells or self.output.describes else f"Row {row.line}: "
+        return [*cells, *added, place + error]
 
 
-def csv_layouts(inputs: Sequence[Sequence[str] | None]) -> tuple[list[str], list[Layout]]:
-    """One header for all the inputs, and each one's layout under it."""
-
-    def keyed(columns: Sequence[str] | None) -> dict[tuple[str, int], int]:
-        names = list(columns or ())
-        return {(name, names[:at].count(name)): at for at, name in enumerate(names)}
-
-    places = [keyed(columns) for columns in inputs]
-    given = list(dict.fromkeys(key for each in places for key in each))
-    describes = None in inputs
-    header = [name for name, _ in given]
-    for name in (*(_DESCRIBING if describes else ()), *_ADDED, "Error"):
-        while name.lower() in map(str.lower, header):
-            name += " (upigen)"
-        header.append(name)
-    return header, [Layout("csv", tuple(map(each.get, given)), describes) for each in places]
+def _field_cells(result: Document) -> list[str]:
+    return [cell_text(at(result, section, key)) for key, section in _FIELDS.items()]
 
 
 def _errors(result: Document) -> str:
@@ -101,7 +171,7 @@ def _errors(result: Document) -> str:
 
 
 def _table_row(row: Row, result: Document) -> list[str]:
-    code, status, _, cfi, name = (_text(at(result, *path)) for path in _ADDED.values())
+    code, status, _, cfi, name = _field_cells(result)
     detail = _errors(result) or ", ".join(_values(result.get("Attributes")))
     status = "refused" if "Errors" in result else status
     return [printable(cell) for cell in (str(row.line), code, status, cfi, name, detail)]
@@ -110,58 +180,4 @@ def _table_row(row: Row, result: Document) -> list[str]:
 def _values(value: Any) -> Iterable[str]:
     if isinstance(value, dict):
         return (each for member in value.values() for each in _values(member))
-    return [_text(value)]
-
-
-class Writer:
-    """Joins what `Layout.render` gave into one output."""
-
-    def __init__(self, stream: BinaryIO, format: str, csv_header: Sequence[str] = ()) -> None:
-        self._stream = stream
-        self._format = format
-        self._csv_header = csv_header
-        self._has_started = False
-        self._widths = [0] * len(_TABLE_HEADER)
-
-    def write(self, rendered: bytes) -> None:
-        if self._format == "csv" and not self._has_started:
-            rendered = csv_text([self._csv_header]) + rendered
-        if not rendered:
-            return
-        if self._format == "json":
-            opening = b",\n" if self._has_started else b"[\n"
-            rendered = opening + rendered[:-1].replace(b"\n", b",\n")
-        elif self._format == "table":
-            rendered = self._aligned([orjson.loads(line) for line in rendered.splitlines()])
-        self._has_started = True
-        self._put(rendered)
-
-    def finish(self) -> None:
-        self.write(b"")
-        if self._format == "json":
-            self._put(b"\n]\n" if self._has_started else b"[]\n")
-
-    def _put(self, data: bytes) -> None:
-        rest = memoryview(data)
-        while rest:  # an unbuffered stream may take only a part, as when the disk fills
-            rest = rest[self._stream.write(rest) :]
-        self._stream.flush()
-
-    def _aligned(self, rows: list[Sequence[str]]) -> bytes:
-        """A column that is empty so far takes no room; the header is repeated if that changes."""
-        before = self._widths
-        self._widths = [
-            max(width, len(title), *map(len, cells)) if width or any(cells) else 0
-            for width, title, cells in zip(
-                before, _TABLE_HEADER, zip(*rows, strict=True), strict=True
-            )
-        ]
-        if list(map(bool, before)) != list(map(bool, self._widths)):
-            rows = [_TABLE_HEADER, *rows]
-        lines = (
-            "  ".join(
-                cell.ljust(width) for cell, width in zip(row, self._widths, strict=True) if width
-            )
-            for row in rows
-        )
-        return "".join(line.rstrip() + "\n" for line in lines).encode()
+    return [cell_text(value)]

@@ -1,6 +1,5 @@
 """The library's part in answering files of requests."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import orjson
 
+from ..inputs import Row
 from ..jobs import Outcome, Resolve, Resolver
 from ..runtime import Derivation, Document, FindRecord
 from ._cautions import about_underlying
@@ -26,7 +26,7 @@ class Underlyings(Resolver):
 
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         # Opened anew for each batch: a connection must not be carried into a forked process.
-        return _lookup(stack.enter_context(Store(self.path)), outcome), _derived
+        return _lookup(stack.enter_context(Store(self.path)), outcome), partial(_derived, outcome)
 
 
 @dataclass(frozen=True)
@@ -39,25 +39,23 @@ class Finder(Resolver):
         stack.enter_context(store.reading())
         return _lookup(store, outcome), partial(self._find, store, outcome)
 
-    def _find(
-        self, store: Store, outcome: Outcome, derivation: Derivation, say: Callable[[str], None]
-    ) -> Document:
+    def _find(self, store: Store, outcome: Outcome, derivation: Derivation, row: Row) -> Document:
         match = find(store, derivation)
         if match.upi is None and self.collects_missing:
             named = derivation.result if is_identified(derivation) else derivation.request
             outcome.missing.append((identity(named), orjson.dumps(derivation.request)))
-        return _noted(match, outcome, say)
+        return _noted(match, outcome, row)
 
 
 @dataclass(frozen=True)
 class Issuer(Resolver):
     path: Path
-    is_parallel = False
+    only_reads = False
 
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.writing())
-        return _lookup(store, outcome), lambda each, say: _noted(issue(store, each), outcome, say)
+        return _lookup(store, outcome), lambda each, row: _noted(issue(store, each), outcome, row)
 
 
 def _lookup(store: Store, outcome: Outcome) -> FindRecord:
@@ -70,20 +68,22 @@ def _lookup(store: Store, outcome: Outcome) -> FindRecord:
     return lookup
 
 
-def _derived(derivation: Derivation, say: Callable[[str], None]) -> Document:
+def _derived(outcome: Outcome, derivation: Derivation, row: Row) -> Document:
     for warning in about_underlying(derivation):
-        say(warning)
+        outcome.say(row, warning)
     return derivation.result
 
 
-def _noted(match: Match, outcome: Outcome, say: Callable[[str], None]) -> Document:
+def _noted(match: Match, outcome: Outcome, row: Row) -> Document:
     code = match.upi
     outcome.counts["issued" if match.is_new else "found" if code else "missing"] += 1
     if match.is_local:
         outcome.notes[LOCAL_NOTE] += 1
     if code and not match.is_live:
         status = match.record["Identifier"]["Status"]
-        say(f"{code} is {status}, and the library has no live record for this product.")
+        outcome.say(
+            row, f"{code} is {status}, and the library has no live record for this product."
+        )
     for warning in match.warnings:
-        say(warning)
+        outcome.say(row, warning)
     return match.record

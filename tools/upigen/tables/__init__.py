@@ -4,12 +4,14 @@ from ..inputs import check_inputs
 from .cells import inert
 from .columns import named_targets, resolved_schema
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
+from .kinds import Sorting, watched_columns
 from .opening import columns_and_inputs, open_inputs
 from .read_back import read_back
 from .table_rows import TableRows
 
 __all__ = [
     "EXACT_COLUMN",
+    "Sorting",
     "TableRows",
     "check_inputs",
     "columns_and_inputs",
@@ -20,4 +22,5 @@ __all__ = [
     "open_inputs",
     "read_back",
     "resolved_schema",
+    "watched_columns",
 ]

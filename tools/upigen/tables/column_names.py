@@ -12,12 +12,22 @@ from .vocabulary import Attribute, vocabulary
 _NEARLY = 0.88
 _LONGEST_NAME = 300
 _SECTION_PREFIX = re.compile(rf"\s*(?:{'|'.join(SECTIONS)})[_./]", re.IGNORECASE)
+# As regulators, ISO 20022 and flattened records have it, squashed.
+_CODE_COLUMN = re.compile(
+    r"(identifier|isinparents)?upi(code|id|upigen)?|uniqueproduct(id|identifier)(upi)?|unqpdctidr"
+)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
 
 @lru_cache(maxsize=4096)
 def is_known(column: str, catalogue: Catalogue) -> bool:
     return bool(_SECTION_PREFIX.match(column)) or _is_name(column, catalogue)
+
+
+def names_codes(wanted: str | None, column: str) -> bool:
+    """Whether it is the column of UPIs that was asked for, or else has a usual name of one."""
+    name = squashed(column[:_LONGEST_NAME])
+    return name == squashed(wanted) if wanted else _CODE_COLUMN.fullmatch(name) is not None
 
 
 def _is_name(column: str, catalogue: Catalogue) -> bool:

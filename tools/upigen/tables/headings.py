@@ -1,15 +1,16 @@
 """What makes a row the header of a table."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, partial
 
 from .._packages import open_package
+from .._wording import show
 from ..inputs import Reading
-from .column_names import is_known
+from .column_names import is_known, names_codes
 from .places import attributes_of, places_named
 
-_MOST_REMEMBERED = 50_000
+_USUAL_COLUMN = "a column UPI or Unique Product Identifier; name yours with --column"
 
 
 @dataclass(frozen=True)
@@ -22,23 +23,15 @@ class Heading:
     surely: int = 3
     """With this many, a row is the header even if a later one has more."""
 
-    _no_names: set[str] = field(default_factory=set)
-
     def count(self, cells: Iterable[str]) -> int:
         return sum(map(self.is_name, cells))
-
-    def has_name(self, cells: set[str]) -> bool:
-        """Quick for cells that were seen before, as most of a column's are."""
-        new = cells - self._no_names
-        if any(map(self.is_name, new)):
-            return True
-        if len(self._no_names) < _MOST_REMEMBERED:
-            self._no_names.update(new)
-        return False
 
 
 @cache
 def heading_for(reading: Reading) -> Heading:
+    if reading.holds_codes:
+        wanted = show(reading.code_column) if reading.code_column else _USUAL_COLUMN
+        return Heading(partial(names_codes, reading.code_column), wanted, fewest=1, surely=1)
     catalogue = open_package(reading.products)
     products = [catalogue.product(*name.split(".")) for name in reading.defaults]
     roots = [attributes_of(each) for each in products if each and each.has_request]

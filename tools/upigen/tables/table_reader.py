@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from operator import itemgetter
 
 from .._errors import CannotRunError
 from .._packages import open_package
@@ -11,6 +10,7 @@ from ..inputs import Block, Grid, NotDataError, Notes, Reading
 from ..runtime import Fault
 from .column_names import warning_about
 from .headings import Heading, heading_for
+from .kinds import Kinds
 from .row_readers import Table
 from .table_rows import TableRows
 
@@ -55,7 +55,7 @@ def table_in(
 
 def _first_blocks(blocks: Iterator[Block]) -> list[Block]:
     first: list[Block] = []
-    while sum(len(each.rows) for each in first) < _HEADER_WITHIN and (block := next(blocks, None)):
+    while sum(len(each.lines) for each in first) < _HEADER_WITHIN and (block := next(blocks, None)):
         first.append(block)
     return first
 
@@ -95,24 +95,23 @@ class _Body:
         # A few cells that hold values in any other row spare most rows a closer look.
         self._telling = list(dict.fromkeys(known[:2] + known[-2:]))
         self._enough = min(len(known), self._heading.surely)
+        self._table.code_index  # noqa: B018 (a missing column is reported before any result)
+        self._kinds = Kinds(self._table, self._telling, self._is_doubtful)
 
     def batches(self, blocks: Iterable[Block]) -> Iterator[TableRows]:
         for block in blocks:
-            if self._is_regular(block):
-                yield TableRows(self._table, self.first.columns, block)
+            if self._reading.sorts_rows and (sorting := self._kinds.sort(block, is_sifted=False)):
+                yield TableRows(self._table, self.first.columns, block, sorting)
             else:
                 yield from self._row_by_row(block)
 
-    def _is_regular(self, block: Block) -> bool:
-        """Whether all rows are as wide as the header, and none is blank or a header."""
-        if block.faults or set(map(len, block.rows)) != {len(self._table.columns)}:
-            return False
-        values = [set(map(itemgetter(at), block.rows)) for at in self._telling]
-        if any(self._heading.has_name(each) for each in values):
-            return False
-        return any(all(map(str.strip, each)) for each in values) or all(
-            map(str.strip, map("".join, block.rows))
-        )
+    def _batch(self, block: Block) -> TableRows:
+        sorting = self._kinds.sort(block, is_sifted=True) if self._reading.sorts_rows else None
+        return TableRows(self._table, self.first.columns, block, sorting)
+
+    def _is_doubtful(self, cells: list[str]) -> bool:
+        telling = [cells[at] for at in self._telling]
+        return any(map(self._heading.is_name, telling)) or not "".join(telling).strip()
 
     def _row_by_row(self, block: Block) -> Iterator[TableRows]:
         lines: list[int] = []
@@ -122,7 +121,7 @@ class _Body:
             if line in block.faults:
                 faults[line] = block.faults[line]
             elif self._is_header(cells):
-                yield TableRows(self._table, self.first.columns, Block(lines, rows, faults))
+                yield self._batch(Block(lines, rows, faults))
                 lines, rows, faults = [], [], {}
                 self._take_header(cells)
                 if self._table != self.first and not self._reading.holds_records:
@@ -135,7 +134,7 @@ class _Body:
                 continue
             lines.append(line)
             rows.append(cells)
-        yield TableRows(self._table, self.first.columns, Block(lines, rows, faults))
+        yield self._batch(Block(lines, rows, faults))
 
     def _is_header(self, cells: list[str]) -> bool:
         is_name = self._heading.is_name

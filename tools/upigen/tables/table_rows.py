@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..inputs import MANY_ROWS, Block, Notes, Row
 from ..runtime import Document, RefusedError
 from .exact_values import EXACT_COLUMN, restored
+from .kinds import Sorting
 from .row_readers import RowReader, Table
 from .settling import key_columns_of, reader_for
 
@@ -17,20 +18,24 @@ class TableRows:
     """Those of the file's first header."""
     block: Block
     """Each row is as wide as the table, or has no cells because it could not be read."""
+    sorting: Sorting | None = None
 
     @property
     def is_large(self) -> bool:
-        return len(self.block.rows) >= MANY_ROWS
+        return len(self.block.lines) >= MANY_ROWS
 
-    def output_rows(self) -> list[list[str]]:
-        """The cells in the order of `output_columns`."""
-        columns = self.table.columns
-        if columns == self.output_columns:
-            return self.block.rows
-        named = (dict(zip(columns, cells, strict=False)) for cells in self.block.rows)
-        return [
-            [each.get(name, "") for name in self.output_columns] if each else [] for each in named
-        ]
+    @property
+    def is_rearranged(self) -> bool:
+        return self.table.columns != self.output_columns
+
+    def in_output_order(self, cells: list[str]) -> list[str]:
+        if not (cells and self.is_rearranged):
+            return cells
+        by_name = dict(zip(self.table.columns, cells, strict=True))
+        return [by_name.get(name, "") for name in self.output_columns]
+
+    def new_rows(self, sorting: Sorting) -> "TableRows":
+        return TableRows(self.table, self.output_columns, sorting.new_rows)
 
     def rows(self, notes: Notes) -> Iterator[Row]:
         table, faults = self.table, self.block.faults
@@ -44,10 +49,11 @@ class TableRows:
                 readers[key] = reader_for(table, key)
             return readers[key].document(texts, notes)
 
-        for line, given, cells in zip(
-            self.block.lines, self.block.rows, self.output_rows(), strict=True
-        ):
-            texts = list(map(str.strip, given))
+        code, is_rearranged = table.code_index, self.is_rearranged
+        for line, cells in zip(self.block.lines, self.block.rows, strict=True):
+            texts = list(map(str.strip, cells))
+            if is_rearranged:
+                cells = self.in_output_order(cells)
             try:
                 if line in faults:
                     raise RefusedError([faults[line]])
@@ -55,6 +61,8 @@ class TableRows:
                     record, text = restored(table.columns, texts, read)
                     yield Row(line, record, (), text, cells)
                 else:
-                    yield Row(line, read(texts), (), None, cells)
+                    yield Row(
+                        line, read(texts), (), None, cells, "" if code is None else texts[code]
+                    )
             except RefusedError as error:
                 yield Row(line, None, error.faults, None, cells)

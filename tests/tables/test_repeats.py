@@ -1,0 +1,88 @@
+"""Rows that repeat are answered once, and each still gets its own result, message and count."""
+
+import csv
+import io
+from random import Random
+
+import pytest
+from tests.support import record, request, write_lines
+from tests.support.tables import cells, derive, written
+from upigen.jobs.csv_lines import csv_text
+from upigen.tables import inert, kinds
+
+HEADER = ["Deal", "UseCase", "NotionalCurrency", "Note", "NotionalSchedule", "DeliveryType"]
+CURRENCIES = ["EUR", "usd", "GBP", "EURO", " JPY"]
+
+
+def table(rows, **options):
+    text = io.StringIO()
+    csv.writer(text, **options).writerows([HEADER, *rows])
+    return text.getvalue()
+
+
+@pytest.mark.parametrize("notes", [["a", "-5"], ["a,b", "=1", 'say "x"', "two\nlines"]], ids=str)
+@pytest.mark.parametrize("delimiter", ",;")
+@pytest.mark.parametrize("forgets", [False, True])
+def test_each_row_has_its_own_result(upigen, monkeypatch, notes, delimiter, forgets):
+    if forgets:
+        monkeypatch.setattr(kinds, "_MOST_BYTES", 1)
+    random = Random(0)
+    currencies = random.choices(CURRENCIES, [50, 20, 5, 1, 1], k=3500)
+    rows = [
+        [f"D{number}", "Fixed_Fixed", currency, random.choice(notes), "Constant", "CASH"]
+        for number, currency in enumerate(currencies)
+    ]
+    run = derive(upigen, table(rows, delimiter=delimiter), "--format", "csv")
+    assert [[*each.values()][:6] for each in cells(run)] == [
+        [f"'{cell}" if cell == "=1" else cell for cell in row] for row in rows
+    ]
+    assert [each["ShortName"][-3:] for each in cells(run)] == [
+        "" if each == "EURO" else each.strip().upper() for each in currencies
+    ]
+    *messages, summary = run.err.splitlines()
+    assert summary == f"{len(messages)} of 3,500 requests refused."
+    lines = [each["Line"] for each in upigen("derive", "trades.csv").lines if "Line" in each]
+    assert [int(each.split()[2][:-1]) for each in messages] == lines
+    if "a" in notes:
+        assert lines == [at + 2 for at, each in enumerate(currencies) if each == "EURO"]
+
+
+def test_what_differs_late_in_a_file_is_not_taken_for_a_repeat(upigen):
+    header = (
+        "Deal,UseCase,NotionalCurrency,NotionalSchedule,DeliveryType,OtherNotionalCurrency,Desk"
+    )
+    swap, empty = "A,Fixed_Fixed,EUR,Constant,CASH,,x", "B,,,,,,x"
+    cross = [f"A,Cross_Currency_Fixed_Fixed,EUR,Constant,CASH,{each},x" for each in ("USD", "JPY")]
+    late = [cross, [empty], [",,,,,,"], [swap + ",y", swap[:-2]], [header]]
+    lines = [header, *(line for each in late for line in [swap] * 1100 + each), swap]
+    results = derive(upigen, "\n".join(lines) + "\n").lines
+    odd = [each for each in results if each != results[0]]
+    assert [each["Derived"]["ShortName"][-3:] for each in odd[:2]] == ["USD", "JPY"]
+    assert [lines[each["Line"] - 1] for each in odd[2:]] == [empty, swap + ",y"]
+    assert len(results) == len(lines) - 3
+
+
+def test_counts_warnings_and_missing_products(upigen):
+    deleted = record("Rates.Swap.Fixed_Fixed", Status="Deleted")
+    upigen("library", "import", write_lines("in.jsonl", [deleted]), "--library", "db")
+    known = request("Rates.Swap.Fixed_Fixed")["Attributes"]
+    rows = [known.values(), (known | {"NotionalCurrency": "ISK"}).values()] * 1200
+    text = "".join(f"{','.join(row)},CALL\n" for row in rows)
+    written(f"{','.join(known)},OptionType\n{text}")
+    options = ("--product", "Fixed_Fixed", "--library", "db", "--missing", "ask")
+    *messages, unused, summary = upigen("library", "find", "trades.csv", *options).err.splitlines()
+    assert [each.split(":")[0] for each in messages] == [
+        f"trades.csv, row {row}" for row in range(2, 2402, 2)
+    ]
+    assert unused.endswith("its value was not used (2,400 rows).")
+    assert summary == "2,400 requests: 1,200 found, 1,200 missing, 0 refused."
+    assert len(upigen("derive", "ask").lines) == 1
+
+
+def test_csv_is_written_as_the_standard_library_writes_it():
+    random, pieces = Random(0), [*'a1.,"-+=@ \t\r\n\xa0', "-1", ""]
+    for _ in range(3000):
+        rows = [["".join(random.choices(pieces, k=2)), "x", random.choice(pieces)] for _ in "ab"]
+        text = io.StringIO()
+        csv.writer(text).writerows([map(inert, row) for row in rows])
+        assert csv_text(rows).decode() == text.getvalue()

@@ -1,0 +1,96 @@
+"""What becomes of one batch of requests. Any process can work that out."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .._packages import open_package
+from .._wording import printable
+from ..inputs import Batch, Notes, Row, where
+from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
+from .results import Layout, refusal
+
+
+@dataclass
+class Outcome:
+    rendered: bytes = b""
+    remarks: list[tuple[int, Fault]] = field(default_factory=list)
+    """What there is to say about single rows, with their lines."""
+    messages: list[str] = field(default_factory=list)
+    """The remarks as they are printed."""
+    notes: Notes = field(default_factory=Counter)
+    counts: Counter[str] = field(default_factory=Counter)
+    missing: list[tuple[bytes, bytes]] = field(default_factory=list)
+    """The identity and the request of each product that a library lacks."""
+
+    def say(self, row: Row, message: str) -> None:
+        self.remarks.append((row.line, Fault("", message)))
+
+
+Resolve = Callable[[Derivation, Row], Document]
+"""Turns a derived product into the result."""
+
+
+class Resolver:
+    """Gives derived products as they are. The library's resolvers look them up or issue them."""
+
+    only_reads = True
+    """Then rows may be answered in any order, and equal ones once."""
+
+    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
+        """Called for each batch. Nothing is written out until the stack has closed."""
+        return None, None
+
+
+@dataclass(frozen=True)
+class Job:
+    """What the batches of one input have in common."""
+
+    name: str
+    is_table: bool
+    is_one_of_many: bool
+    layout: Layout
+    products: Path | None
+    resolver: Resolver
+
+    def outcome_of(self, batch: Batch) -> Outcome:
+        outcome = Outcome()
+        outcome.rendered = self.layout.render(self.results(batch, outcome))
+        return self.with_messages(outcome)
+
+    def with_messages(self, outcome: Outcome) -> Outcome:
+        outcome.messages = [where(self.name, self.is_table, *each) for each in outcome.remarks]
+        outcome.remarks = []
+        return outcome
+
+    def results(self, batch: Batch, outcome: Outcome) -> Iterator[tuple[Row, Document]]:
+        derivation_of, cfi = open_package(self.products).derivation, self.layout.output.cfi
+        count = 0
+        with ExitStack() as stack:
+            lookup, resolve = self.resolver.open(stack, outcome)
+            for row in batch.rows(outcome.notes):
+                count += 1
+                try:
+                    if row.faults:
+                        raise RefusedError(row.faults)
+                    derivation = derivation_of(row.document, lookup, cfi)
+                    result = resolve(derivation, row) if resolve else derivation.result
+                    if derivation.not_derived or derivation.inferred:
+                        _note_gaps(derivation, result, outcome.notes)
+                except RefusedError as error:
+                    outcome.counts["refused"] += 1
+                    outcome.remarks += [(row.line, each) for each in error.faults]
+                    file = printable(self.name) if self.is_one_of_many else None
+                    result = refusal(row.line, error.faults, file)
+                yield row, result
+        outcome.counts["rows"] = count
+
+
+def _note_gaps(derivation: Derivation, result: Document, notes: Notes) -> None:
+    if result.get("Derived") is derivation.result["Derived"]:  # and not a stored record's
+        for path, why in derivation.not_derived.items():
+            notes[f"{path} was left out: {why}"] += 1
+        for path, why in derivation.inferred.items():
+            notes[f"{path} is inferred: {why}"] += 1
