@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
-from tests.support import LABELS, SCHEMAS, examples, record
+from tests.support import LABELS, SCHEMAS, examples, record, request
 from tests.support.browsing import MARKUP, WIDTHS, fits
 from tests.support.forms import choose, field, fill, keys, submit
 from tests.support.records import restated
@@ -48,6 +48,53 @@ def test_each_product_s_form_gives_its_example(page, expect, sandbox):
         submit(page)
         expect(page.locator("#answer")).to_be_visible()
         assert json.loads(page.locator("#request-json pre").text_content()) == example["request"]
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_an_issued_record_of_each_asset_class_is_found_through_the_form(
+    page, expect, tmp_path, width
+):
+    labels = (
+        "Credit.Swap.Index",
+        "Equity.Option.Basket",
+        "Commodities.Swap.Basis_Swap",
+        "Other.Option.Non_Standard",
+        "Other.Other.Undefined",
+    )
+    cases = [(label, at) for label in labels for at in range(len(examples(label)))]
+    records = [record(label, number, at) for number, (label, at) in enumerate(cases)]
+    with Library.create(tmp_path / "upi.db") as library:
+        library.import_records(records)
+    page.set_viewport_size({"width": width, "height": 800})
+    with upigen_serving("--library", tmp_path / "upi.db") as server:
+        for (label, at), wanted in zip(cases, records, strict=True):
+            page.goto(server.url)
+            choose(page, wanted["Header"])
+            fill(page, examples(label)[at]["request"]["Attributes"])
+            submit(page)
+            expect(page.locator("#upi")).to_have_text(wanted["Identifier"]["UPI"])
+            assert fits(page), label
+
+
+def test_inferred_fields_are_marked_and_both_cfi_editions_shown(page, expect, sandbox):
+    page.goto(f"{sandbox.url}/#Equity.Option.Basket")
+    fill(page, request("Equity.Option.Basket")["Attributes"])
+    submit(page)
+    expect(page.locator("#cfi-inferred")).to_be_visible()
+    reason = page.locator("#cfi-inferred").get_attribute("title")
+    expect(page.locator("#inferred li", has_text="ClassificationType")).to_contain_text(reason)
+    expect(page.locator("#cfi-2021")).to_have_text("Not derived")
+    page.locator("#create").click()
+    expect(page.locator("#message")).to_contain_text("has inferred fields")
+
+    page.goto(f"{sandbox.url}/#Rates.Option.CapFloor")
+    fill(page, request("Rates.Option.CapFloor", OptionType="CALL")["Attributes"])
+    submit(page)
+    expect(page.locator("#cfi")).to_have_text("HRMAMC")
+    expect(page.locator("#cfi-2021")).to_have_text("HREACC")
+    expect(page.locator("#letters-2021 th")).to_have_text(["E", "C"])
+    expect(page.locator("#inferred")).to_be_hidden()
+    expect(page.locator("#cfi-inferred")).to_be_hidden()
 
 
 @pytest.mark.parametrize("width", WIDTHS)

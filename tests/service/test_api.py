@@ -154,6 +154,7 @@ def test_a_schema_stands_alone(sandbox):
             "Rates.Swap.Fixed_Float",
             ["Swap", "Rates", "Fixed - Floating", "Constant", "Single Currency", "PHYS"],
         ),
+        ("Other.Other.Undefined", ["Swap", "Credit", "", "", "", ""]),
         (
             "Foreign_Exchange.Swap.FX_Swap",
             [

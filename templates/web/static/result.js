@@ -39,7 +39,7 @@ function setRows(id, rows) {
 function byReason(reasons) {
   const entries = Object.entries(reasons);
   return [...new Set(Object.values(reasons))].map((reason) => {
-    const paths = entries.filter(([, why]) => why === reason).map(([path]) => path);
+    const paths = entries.filter(([, why]) => why === reason).map(([path]) => path.replace(/^\w+\./, ""));
     return element("span", "", element("b", "", paths.join(", ")), `: ${reason}.`);
   });
 }

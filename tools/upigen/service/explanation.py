@@ -5,10 +5,19 @@ from collections.abc import Iterator
 from .._wording import squashed
 from ..runtime import HEADER_KEYS, Catalogue, Document, at
 from ..tables import named_targets
+from .layout import readable
 
 _FIELD = "ClassificationType"
-# ISO 10962: every code starts with its category and its group, and X means "does not apply".
-_OPENING = (("Category", "InstrumentType"), ("Group", "AssetClass"))
+# ISO 10962: every code starts with its category and its group, and two letters mean the same
+# wherever they stand.
+_OPENING = (
+    ("Category", {"S": "Swap", "H": "Option", "J": "Forward"}),
+    (
+        "Group",
+        {"R": "Rates", "C": "Credit", "E": "Equity", "T": "Commodities", "F": "Foreign Exchange"},
+    ),
+)
+_ANYWHERE = {"X": "Not applicable", "M": "Other"}
 
 
 def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, object]]:
@@ -18,13 +27,14 @@ def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, ob
         product.rules.letter_sources.get(_FIELD, ()) if product and product.has_derivation else ()
     )
     for index, letter in enumerate(code if isinstance(code, str) else ""):
-        name, meaning = f"Attribute {index - 1}", "Not applicable" if letter == "X" else ""
+        name, meaning = f"Attribute {index - 1}", _ANYWHERE.get(letter, "")
         source = sources[index] if index < len(sources) else None
         if index < len(_OPENING):
-            name, key = _OPENING[index]
-            meaning = record["Header"][key].replace("_", " ")
+            name, meanings = _OPENING[index]
+            meaning = meanings.get(letter, meaning)
         elif product and source:
             target = named_targets(product, product.versions[-1]).get(squashed(source))
+            name = readable(source)
             if target:
                 name = target.schemas[0].get("title", source)
                 meaning = at(record, *map(str, target.path))
