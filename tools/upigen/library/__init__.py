@@ -15,6 +15,7 @@ from ._importing import import_into as import_into
 from ._matching import find as find
 from ._matching import issue as issue
 from ._matching import require_sandbox as require_sandbox
+from ._matching import unmatched as unmatched
 from ._queries import QueryError as QueryError
 from ._queries import paths_in as paths_in
 from ._resolvers import LOCAL_NOTE as LOCAL_NOTE

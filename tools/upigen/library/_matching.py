@@ -19,7 +19,7 @@ from ..runtime import (
 from ._cautions import about_parent, about_underlying
 from ._database import LibraryError
 from ._entries import LOCAL_REASON, entry, identity
-from ._store import Store
+from ._store import Store, Stored
 
 
 class AmbiguousProductError(RefusedError):
@@ -40,6 +40,8 @@ class Match:
     """Without a record: the path of each field that was left out, with the reason."""
     warnings: tuple[str, ...] = ()
     """Such as that the underlying product is Deleted, or that an OTC ISIN names another UPI."""
+    inferred: dict[str, str] = field(default_factory=dict)
+    """Of a record derived here: the path of each field that is inferred, with its source."""
 
     @property
     def upi(self) -> str | None:
@@ -64,9 +66,9 @@ def _with_warnings(store: Store, derivation: Derivation, match: Match) -> Match:
 
 
 def _lookup(store: Store, derivation: Derivation) -> Match:
-    found = store.with_identity(identity(derivation.result)) if is_identified(derivation) else []
+    found = _stored(store, derivation) if is_identified(derivation) else []
     if not found:
-        return Match(derivation.result, not_derived=derivation.not_derived)
+        return unmatched(derivation)
     live = [each for each in found if each.is_live]
     if len(live) > 1:
         codes = listing((each.upi + " (local)" * each.is_local for each in live), "and")
@@ -74,6 +76,24 @@ def _lookup(store: Store, derivation: Derivation) -> Match:
         raise AmbiguousProductError([Fault("Identifier.UPI", message)])
     best = (live or found)[0]
     return Match(best.record, best.is_local, best.is_live)
+
+
+def _stored(store: Store, derivation: Derivation) -> list[Stored]:
+    """The records of the first form of the attributes that has a live one, or else any."""
+    found = store.with_identity(identity(derivation.result))
+    if not any(each.is_live for each in found):
+        for form in derivation.equivalents:
+            others = store.with_identity(identity(form))
+            if any(each.is_live for each in others):
+                return others
+            found = found or others
+    return found
+
+
+def unmatched(derivation: Derivation) -> Match:
+    return Match(
+        derivation.result, not_derived=derivation.not_derived, inferred=derivation.inferred
+    )
 
 
 def require_sandbox(store: Store) -> None:
@@ -104,7 +124,7 @@ def issue(store: Store, derivation: Derivation) -> Match:
     opening = {key: derivation.result[key] for key in ("TemplateVersion", "Header")}
     record = {**opening, "Identifier": identifier, **derivation.result}
     store.put([entry(record)])
-    issued = Match(record, is_local=True, is_live=True, is_new=True)
+    issued = Match(record, is_local=True, is_live=True, is_new=True, inferred=derivation.inferred)
     return _with_warnings(store, derivation, issued)
 
 

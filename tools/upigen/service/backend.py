@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
-from ..library import Match, Store, Stored, find, issue
+from ..library import Match, Store, Stored, find, issue, unmatched
 from ..runtime import HEADER_KEYS, Catalogue, Derivation, Document, RefusedError, request_for
 
 _SECONDS_TO_WAIT_FOR_A_WRITER = 10.0
@@ -56,7 +56,7 @@ class Backend:
 
     async def match(self, derivation: Derivation, create: bool) -> Match:
         if self._store is None:
-            return Match(derivation.result, not_derived=derivation.not_derived)
+            return unmatched(derivation)
         match = find(self._store, derivation)
         if match.upi or match.not_derived or not (create and self.is_sandbox):
             return match
