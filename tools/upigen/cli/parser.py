@@ -81,7 +81,9 @@ def _products(commands: Any) -> None:
         "products",
         "products:products",
         "list products, their record versions and whether each has rules",
-        "The last column says whether the product's OTC ISINs can be mapped to it.",
+        "Also says whether its OTC ISINs can be mapped to it, and whether its attributes, CFI code "
+        "and short name are established, inferred or unknown; several where that depends on the "
+        "request.",
         "products --products generated/upi_products",
     )
     add_package(command)

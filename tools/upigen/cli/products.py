@@ -7,10 +7,12 @@ from .._packages import open_package
 from ..runtime import ISIN_LEVEL, UPI_LEVEL
 from .console import print_table, say
 
+_GRADED = ("Attributes", "CFI code", "Short name")
+
 
 def products(options: Namespace) -> int:
     catalogue = open_package(options.products)
-    rows = [["Product", "Versions", "Rules", "OTC ISIN versions", "Mapped"]]
+    rows = [["Product", "Versions", "Rules", "OTC ISIN versions", "Mapped", *_GRADED]]
     for kind in dict.fromkeys(product.kind for product in catalogue.products):
         cells = []
         for level in (UPI_LEVEL, ISIN_LEVEL):
@@ -20,7 +22,8 @@ def products(options: Namespace) -> int:
                 if product
                 else ["-", "-"]
             )
-        rows.append([".".join(kind), *cells])
+        upi = catalogue.product(*kind, UPI_LEVEL)
+        rows.append([".".join(kind), *cells, *((upi and upi.grades) or "-" * len(_GRADED))])
     print_table(rows)
     # Packages from before there was such an attribute do not say either.
     if release := getattr(import_module(catalogue.package), "DSB_RELEASE", None):
