@@ -4,6 +4,7 @@ import keyword
 import re
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from .._errors import CannotRunError
@@ -72,31 +73,32 @@ def generate(options: Namespace) -> int:
     version = _version_from(options, package)
     # A check trusts nothing that an earlier run left.
     cache = Cache(None if options.check else options.out)
+    sources = replace(sources_from(options), keeps_going=options.keep_going)
     with Progress() as progress:
-        files, notes = generated(sources_from(options), Target(package, version), cache, progress)
+        files, notes, unfit = generated(sources, Target(package, version), cache, progress)
     for note in notes:
         say(note)
+    if unfit:
+        say(f"Left without rules, with their models and pages alone: {listing(unfit, 'and')}.")
     output = Output(options.out, files, "generate", [package, DOCS], versions=versions_here())
     if options.check:
-        drift = output.drift()
-        lines = [
-            f"{kind}: {options.out / path}" for kind, paths in vars(drift).items() for path in paths
-        ]
-        for line in lines:
-            print(line)
-        say(
-            f"{counted(len(lines), 'file')} out of date."
-            if lines
-            else f"{options.out} is up to date."
-        )
-        if drift.changed and (versions := output.other_versions()):
-            say(_blaming(versions))
-        return 1 if lines else 0
+        return 1 if _has_drifted(output, options.out) or unfit else 0
     if others := write(output, options.out):
         say(
             f"Left alone {counted(len(others), 'file')} that --check will call surplus: {others[0]}"
         )
-    return 0
+    return 1 if unfit else 0
+
+
+def _has_drifted(output: Output, folder: Path) -> bool:
+    drift = output.drift()
+    lines = [f"{kind}: {folder / path}" for kind, paths in vars(drift).items() for path in paths]
+    for line in lines:
+        print(line)
+    say(f"{counted(len(lines), 'file')} out of date." if lines else f"{folder} is up to date.")
+    if drift.changed and (versions := output.other_versions()):
+        say(_blaming(versions))
+    return bool(lines)
 
 
 def _blaming(versions: dict[str, tuple[str, str]]) -> str:

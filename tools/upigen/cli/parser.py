@@ -69,6 +69,11 @@ def _generate(commands: Any) -> None:
         "--package-version", metavar="V", help="the standalone package's version (default: 0.1.0)"
     )
     command.add_argument(
+        "--keep-going",
+        action="store_true",
+        help="give a product whose rule does not fit its models and page alone, and exit 1",
+    )
+    command.add_argument(
         "--check",
         action="store_true",
         help="write nothing, and exit 1 if a file is changed, missing or surplus",

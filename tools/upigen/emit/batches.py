@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._errors import CannotRunError
 from .._parallel import Worker, cores
-from ..spec import Catalogue, Loader
+from ..spec import Catalogue, Loader, Place
 from .classes import Definition, Planner, ProductModule
 from .codegen import Declarations
 from .fields import FieldKey
@@ -36,6 +36,8 @@ class Summary(NamedTuple):
     listings: list[Listing]
     notes: tuple[str, ...]
     needs_jsonschema: bool
+    faults: tuple[tuple[Place, str], ...]
+    """Of its rule, in a run that keeps going."""
 
 
 class Plan(NamedTuple):
@@ -78,6 +80,7 @@ class Batch:
             listings(catalogue),
             catalogue.notes,
             bool(catalogue.untyped),
+            catalogue.unfit.get(label, ()),
         )
 
     def describe(self) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from .._wording import counted
-from ..spec import Catalogue, InputDigests, Loader, Sources
+from ..spec import Catalogue, InputDigests, Loader, Problems, Sources
 from .batches import Batch, Batches, Plan, Summary
 from .cache import Cache
 from .codegen import Declarations, Declare, declaring
@@ -25,6 +25,8 @@ class Generated(NamedTuple):
     files: dict[str, bytes]
     """By their paths in the output folder."""
     notes: list[str]
+    unfit: list[str]
+    """The labels of the products whose rules did not fit."""
 
 
 def generated(
@@ -76,13 +78,19 @@ class _Run:
         files = merged(self._pieces.values())
         files = _encoded(self._target.folders(files)) | files
         notes = [*common.notes, *(note for each in self._in_order() for note in each.notes)]
-        return Generated(dict(sorted(files.items())), list(dict.fromkeys(notes)))
+        unfit = [label for label in self._loader.names if self._summaries[label].faults]
+        problems = Problems()
+        for label in unfit:
+            for place, message in self._summaries[label].faults:
+                problems.add(place, message, label)
+        notes = [*dict.fromkeys(notes), *(problems.lines() if unfit else ())]
+        return Generated(dict(sorted(files.items())), notes, unfit)
 
     def _plan(self) -> Homes:
         """Takes what is current from the last run, and plans the rest."""
         for label in self._loader.names:
             summary: Summary | None = self._cache.value(label)
-            if summary and self._reuse(label, self._made_from(summary)):
+            if summary and not summary.faults and self._reuse(label, self._made_from(summary)):
                 self._summaries[label] = summary
         self._plan_products(self._missing())
         homes = shared_homes(parts for each in self._in_order() for parts in each.parts)

@@ -6,7 +6,7 @@ from .load import Loader, Sources, load_catalogue, load_templates, with_rules
 from .model import Catalogue, Product, Template
 from .nodes import Node, Scalar
 from .parts import without_wording
-from .problems import COPY_FIRST, Problems
+from .problems import COPY_FIRST, Place, Problems
 from .rules.model import (
     Assignment,
     Case,
@@ -54,6 +54,7 @@ __all__ = [
     "IsinMapping",
     "Loader",
     "Node",
+    "Place",
     "Problems",
     "Product",
     "Reference",

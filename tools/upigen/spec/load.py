@@ -25,6 +25,8 @@ class Sources:
     schemas: Path
     rules: Path
     selection: Selection = field(default_factory=Selection)
+    keeps_going: bool = False
+    """Whether a product whose rule does not fit goes without rules, and stops nothing."""
 
     @classmethod
     def find(
@@ -99,8 +101,14 @@ class Loader:
         if has_rules:
             names = sorted(name for each in self.names.values() for name in each)
             others = _OnDemand([n for n in names if self._read.get(n, True)], self._consult)
-            catalogue = _with_rules(catalogue, others, self._rules, self._problems)
-            catalogue = replace(catalogue, notes=(*catalogue.notes, *self._rule_notes))
+            problems = Problems() if self.sources.keeps_going else self._problems
+            catalogue = _with_rules(catalogue, others, self._rules, problems)
+            unfit = {
+                each.label: tuple(problems.found)
+                for each in catalogue.products.values()
+                if each.is_upi and not each.rule and self.sources.rule_file(each)
+            }
+            catalogue = replace(catalogue, notes=(*catalogue.notes, *self._rule_notes), unfit=unfit)
         self._problems.raise_any()
         return catalogue
 
@@ -132,7 +140,7 @@ class Loader:
 
     @cached_property
     def _rules(self) -> RuleFolder:
-        return RuleFolder(self.sources.rules, self._problems)
+        return RuleFolder(self.sources.rules)
 
     @cached_property
     def _rule_notes(self) -> list[str]:
@@ -160,7 +168,7 @@ class _OnDemand(Mapping[str, Product]):
 
 
 def with_rules(catalogue: Catalogue, sources: Sources, problems: Problems) -> Catalogue:
-    return _with_rules(catalogue, catalogue.products, RuleFolder(sources.rules, problems), problems)
+    return _with_rules(catalogue, catalogue.products, RuleFolder(sources.rules), problems)
 
 
 def _with_rules(
@@ -169,7 +177,7 @@ def _with_rules(
     """`others` are all the products that a rule may refer to."""
     whole, products = replace(catalogue, products=others), dict(catalogue.products)
     for name, product in catalogue.products.items():
-        if product.is_upi and (text := folder.read(product.label)):
+        if product.is_upi and (text := folder.read(product.label, problems)):
             products[name] = replace(product, rule=compile_rule(text, product, whole, problems))
     return replace(catalogue, products=products)
 

@@ -1,7 +1,7 @@
 """The catalogue: what everything that upigen writes is made from."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..runtime import UPI_LEVEL
@@ -73,6 +73,8 @@ class Catalogue:
     """The date of DSB's release, if the folder states it."""
     untyped: tuple[Place, ...] = ()
     """The parts of templates that jsonschema checks. With any, the package needs jsonschema."""
+    unfit: Mapping[str, tuple[tuple[Place, str], ...]] = field(default_factory=dict)
+    """In a run that keeps going: the products left without rules, by label, with the faults."""
 
     @property
     def templates(self) -> Iterator[Template]:

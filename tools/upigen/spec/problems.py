@@ -41,13 +41,15 @@ class Problems:
         if product:
             products[product] = None
 
+    def lines(self) -> list[str]:
+        lines = [_line(*key, list(products)) for key, products in self.found.items()]
+        advice = [COPY_FIRST] * any(place.is_installed for place, _ in self.found)
+        heading = f"{counted(len(lines), 'fault')} in the templates and rules:"
+        return [heading, *map(printable, lines), *advice]
+
     def raise_any(self) -> None:
         if self.found:
-            lines = [_line(*key, list(products)) for key, products in self.found.items()]
-            heading = f"{counted(len(lines), 'fault')} in the templates and rules:"
-            if any(place.is_installed for place, _ in self.found):
-                lines.append(COPY_FIRST)
-            raise CannotRunError("\n".join([heading, *map(printable, lines)]))
+            raise CannotRunError("\n".join(self.lines()))
 
 
 def _line(place: Place, message: str, products: list[str]) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, reduce
 from operator import truediv
@@ -20,6 +21,8 @@ from ..problems import Place, Problems
 SHARED = "shared"
 _LISTS = ("evidence", "may_lack", "drop", "unfilled", "validate", "normalise")
 _SECTIONS = ("reasons", "attributes", "derived", "helpers", "cfi", "tables", "iso4914")
+
+_Fault = tuple[Place, str]
 
 
 class Stated(NamedTuple):
@@ -75,58 +78,57 @@ class RuleText:
 
 
 class RuleFolder:
-    def __init__(self, folder: Path, problems: Problems) -> None:
+    def __init__(self, folder: Path) -> None:
         if not storage.is_folder(folder):
             raise CannotRunError(f"{folder}: no such folder of rules.")
         self._folder = folder
-        self._problems = problems
-        self._files: dict[Path, dict[str, Any] | None] = {}
+        self._parsed = cache(_parsed)
 
     @staticmethod
     def labels(folder: Path) -> list[str]:
         return sorted(path.stem for path in storage.files_in(folder, ".toml"))
 
-    def read(self, label: str) -> RuleText | None:
+    def read(self, label: str, problems: Problems) -> RuleText | None:
         """None if the product has no rule file, or a broken one."""
         path = self._folder / f"{label}.toml"
+        if not storage.is_file(path):
+            return None
         text = RuleText(Place(str(path)))
-        return text if storage.is_file(path) and self._merge(path, text, set()) else None
+        faults = list(self._merge(path, text, set()))
+        for place, message in faults:
+            problems.add(place, message)
+        return None if faults else text
 
-    def _merge(self, path: Path, text: RuleText, seen: set[Path]) -> bool:
+    def _merge(self, path: Path, text: RuleText, seen: set[Path]) -> Iterator[_Fault]:
         if path in seen:
-            return True
+            return
         seen.add(path)
-        if path not in self._files:
-            self._files[path] = self._parse(path)
-        content = self._files[path]
-        if content is None:
-            return False
-        place, sound = Place(str(path)), True
+        place, (content, faults) = Place(str(path)), self._parsed(path)
+        yield from faults
         for index, name in enumerate(content.get("include", ())):
             included = self._folder / SHARED / f"{name}.toml"
             if storage.is_file(included):
-                sound &= self._merge(included, text, seen)
+                yield from self._merge(included, text, seen)
             else:
                 advice = did_you_mean(name, self.labels(included.parent))
-                self._problems.add(place / "include" / index, f"There is no {included}.{advice}")
-                sound = False
+                yield place / "include" / index, f"There is no {included}.{advice}"
         text.merge(content, place)
-        return sound
 
-    def _parse(self, path: Path) -> dict[str, Any] | None:
-        place = Place(str(path))
-        try:
-            content = tomllib.loads(storage.read_text(path))
-        except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
-            self._problems.add(place, f"Not TOML in UTF-8: {error}.")
-            return None
-        except OSError as error:
-            self._problems.add(place, f"Cannot be read: {error.strerror}.")
-            return None
-        errors = list(_validator().iter_errors(content))
-        for each in errors:
-            self._problems.add(reduce(truediv, each.absolute_path, place), _message(each))
-        return None if errors else content
+
+def _parsed(path: Path) -> tuple[dict[str, Any], list[_Fault]]:
+    """The file's content, or none and its faults."""
+    place = Place(str(path))
+    try:
+        content = tomllib.loads(storage.read_text(path))
+    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+        return {}, [(place, f"Not TOML in UTF-8: {error}.")]
+    except OSError as error:
+        return {}, [(place, f"Cannot be read: {error.strerror}.")]
+    faults = [
+        (reduce(truediv, each.absolute_path, place), _message(each))
+        for each in _validator().iter_errors(content)
+    ]
+    return {} if faults else content, faults
 
 
 def _message(error: ValidationError) -> str:
