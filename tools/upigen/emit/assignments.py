@@ -1,5 +1,6 @@
 """The bodies of the functions that assign values by cases: record attributes and derived fields."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -49,6 +50,9 @@ class Body:
         branches = list(self._branches(assignment))
         if not branches or (assignment.may_be_absent and branches[-1][0]):
             branches.append(("", Expression("None", False)))
+        if len(branches) == 2 and branches[1][1].code == "None":
+            (test, given), _ = branches
+            branches = [("", Expression(f"{given.code} if {test} else None", False))]
         if len(branches) == 1 and not is_used_again:
             return branches[0][1]
         # The cases were proved to cover everything, so the last needs no test.
@@ -62,7 +66,8 @@ class Body:
 
     def _variable(self, wanted: str, branches: list[tuple[str, str]], kind: str | None) -> str:
         taken = {*_PARAMETERS, *IMPORTED, *(each.name for each in self.variables)}
-        name = names.unused(names.snake_case(wanted) or "value", taken)
+        name = names.snake_case(wanted) or "value"
+        name = names.unused(f"recorded_{name}" if name in taken - IMPORTED else name, taken)
         self.variables.append(Variable(name, branches, kind))
         return name
 
@@ -110,13 +115,29 @@ class Body:
 
 
 class AttributesBody(Body):
+    def attributes(self) -> dict[str, str]:
+        cases = [case for each in self.rule.attributes for case in each.cases]
+        reads = Counter(test.name for case in cases for test in case.condition)
+        reads.update(
+            name for c in cases for name in (c.copy, *(r.name for r in c.references)) if name
+        )
+        self._read = {
+            name: self._variable(name.replace("*", "key"), [("", self._lookup(name))], None)
+            for name, count in reads.items()
+            if count > 1
+        }
+        return {each.name: self.value(each).code for each in self.rule.attributes}
+
     def operand(self, reference: Reference) -> Expression:
-        slot = self.rule.request[reference.name]
-        is_mixed = self.rule.request.is_also_an_object(slot)
+        return Expression(self._read.get(reference.name) or self._lookup(reference.name))
+
+    def _lookup(self, name: str) -> str:
+        slot = self.rule.request[name]
         if slot.kind == "object" and None in slot.general_path:
-            places = (lookup("request", leaf.path, False) for leaf in slot.leaves)
-            return Expression(f"next((x for x in ({', '.join(places)},) if x is not None), None)")
-        return Expression(lookup("request", slot.general_path, slot.always, is_mixed))
+            places = "".join(f"{lookup('request', each.path, False)}," for each in slot.leaves)
+            return f"next((each for each in ({places}) if each is not None), None)"
+        is_mixed = self.rule.request.is_also_an_object(slot)
+        return lookup("request", slot.general_path, slot.always, is_mixed)
 
     def piece(self, reference: Reference, case: Case) -> Expression:
         return self.translated(reference, self.rule.request[reference.name].values is not None)

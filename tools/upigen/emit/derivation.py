@@ -22,7 +22,7 @@ class Function(NamedTuple):
 def derivation_module(product: Product, rule: Rule, module: str) -> str:
     constants = Constants(rule)
     body = AttributesBody(rule, constants)
-    attributes = {each.name: body.value(each).code for each in rule.attributes}
+    attributes = body.attributes()
     steps = [each for each in rule.steps if not each.unknown]
     parts = {
         "attributes": Function("record_attributes", (), body.variables, attributes),
