@@ -92,7 +92,7 @@ def _report_no_source(slot: Slot, text: RuleText, record: Record, context: Conte
     is_optional = not record.newest[slot.name].always
     context.fault(
         text.place / "attributes",
-        f"The record's {slot.name} has no source. Map it"
+        f"The record's {slot.name} has no source. Map it under [attributes]"
         f"{', name it in `unfilled` if no request gives it,' if is_optional else ''} or declare it "
         f'unknown: {show(slot.name)} = {{ unknown = "the reason" }}',
     )

@@ -50,7 +50,7 @@ def compile_rule(
         _check_envelope(record.templates[version], context)
     recorded = {version: _scope(slots, mapped) for version, slots in record.versions.items()}
     any_version = {name: reduce(or_, (each[name] for each in recorded.values())) for name in mapped}
-    checks = (*fit.checks, *parse_checks(text, record.slots, context))
+    checks = (*parse_checks(text, record.slots, context), *fit.checks)
     steps = tuple(parse_steps(text, record.slots, any_version, context))
     derivations = tuple(derive_values(text, record, recorded, fit.scopes, context))
 

@@ -149,7 +149,7 @@ def _not_permitted(values: tuple[Scalar, ...], nodes: tuple[Node, ...]) -> list[
 
 
 def _is_any_text(node: Node) -> bool:
-    is_limited = node.enum is not None or node.limits or node.excluded or node.one_of
+    is_limited = node.enum is not None or node.limits or node.excluded or node.choices
     return node.types == ("string",) and not is_limited
 
 
@@ -159,6 +159,8 @@ def some(values: Iterable[Scalar]) -> str:
 
 def _contains(outer: Node, inner: Node | None, ignore_pattern: bool) -> bool:
     inner = inner or Node(outer.place, ("string",))
+    if outer.choices:
+        return inner.meaning == outer.meaning
     types = {*outer.types, *["integer"] * ("number" in outer.types)}
     return (
         outer.enum is None

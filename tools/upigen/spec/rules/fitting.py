@@ -89,6 +89,7 @@ def _is_beyond_proof(attributes: Node) -> bool:
     """Whether the record limits combinations of attributes, or has more than plain scalars."""
     return any(
         node.one_of
+        or node.choices
         or node.items
         or node.nullable
         or node.schema

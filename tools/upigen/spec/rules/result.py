@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..json_schema import schema_of
 from ..nodes import Node
 from .slots import Path
 
@@ -31,7 +30,7 @@ def result_schema(records: Sequence[Node], unknowable: Iterable[Path]) -> Node:
 def _merged(nodes: Sequence[Node]) -> Node:
     """Permits all that any of the nodes does."""
     first = nodes[0]
-    if len(nodes) == 1 or all(schema_of(each) == schema_of(first) for each in nodes[1:]):
+    if len(nodes) == 1 or all(each.meaning == first.meaning for each in nodes[1:]):
         return first
     if all(each.is_object for each in nodes):
         return _flattened(first, [branch for each in nodes for branch in each.alternatives])

@@ -128,7 +128,7 @@ def _for_missing_rules(
     for name in missing:
         context.fault(
             text.place / "derived",
-            f"The record's {name} has no rule. Add one, or declare it unknown: "
+            f"The record's {name} has no rule. Add one under [derived], or declare it unknown: "
             f'{show(name)} = {{ unknown = "the reason" }}',
         )
     return {}
@@ -153,6 +153,6 @@ def _check_nothing_became_an_input(
             context.fault(
                 text.place,
                 f"Version {version} of the record has {name} as an attribute, where version "
-                f"{earlier} derives it. Say what holds for it in a section at the end of this "
-                f'file; without evidence: [versions.{version}] unknown = "the reason"',
+                f"{earlier} derives it. Say what holds for that version; without evidence, at "
+                f'the top of this file: versions.{version}.unknown = "the reason"',
             )
