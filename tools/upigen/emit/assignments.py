@@ -52,7 +52,7 @@ class Body:
             branches.append(("", Expression("None", False)))
         if len(branches) == 2 and branches[1][1].code == "None":
             (test, given), _ = branches
-            branches = [("", Expression(f"{given.code} if {test} else None", False))]
+            branches = [("", Expression(f"({given.code} if {test} else None)", False))]
         if len(branches) == 1 and not is_used_again:
             return branches[0][1]
         # The cases were proved to cover everything, so the last needs no test.

@@ -27,19 +27,15 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlying_instrument_index: object
-    if request["Underlying"]["UnderlierIDSource"] == "COIDX":
-        underlying_instrument_index = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_index = None
-    underlying_instrument_index_prop: object
-    if request["Underlying"]["UnderlierIDSource"] == "PROP":
-        underlying_instrument_index_prop = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_index_prop = None
+    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
+    underlier_id = request["Underlying"]["UnderlierID"]
     return {
-        "UnderlyingInstrumentIndex": underlying_instrument_index,
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
+        "UnderlyingInstrumentIndex": (
+            underlier_id if underlier_id_source == "COIDX" else None
+        ),
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
         "BaseProduct": request["BaseProduct"],
         "ReturnorPayoutTrigger": request["ReturnorPayoutTrigger"],
         "DeliveryType": request["DeliveryType"],

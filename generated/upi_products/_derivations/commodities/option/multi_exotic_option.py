@@ -68,7 +68,7 @@ def derived_fields(a: Attributes) -> Derived:
         )
     else:
         style_and_type = "Not applicable/undefined"
-    style_and_type_ = STYLE_AND_TYPE[style_and_type]
+    recorded_style_and_type = STYLE_AND_TYPE[style_and_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     cfi_option_styleand_type: Text
@@ -80,7 +80,9 @@ def derived_fields(a: Attributes) -> Derived:
         )
     return {
         "ClassificationType": inferred(
-            join("HT", commodity_asset, f"{style_and_type_}{valuation}{delivery}"),
+            join(
+                "HT", commodity_asset, f"{recorded_style_and_type}{valuation}{delivery}"
+            ),
             FROM_ISO,
         ),
         "ShortName": Unknown(NO_EVIDENCE),

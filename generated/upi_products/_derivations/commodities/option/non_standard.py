@@ -47,34 +47,23 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"
 
 
 def record_attributes(request: Document) -> Attributes:
+    underlier_id_source = at(
+        request, "Underlying", "UnderlierType", "UnderlierIDSource"
+    )
+    underlier_id = at(request, "Underlying", "UnderlierType", "UnderlierID")
     if at(request, "Underlying", "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
         underlier_characteristic = "Single"
-    underlying_instrument_index: object
-    if at(request, "Underlying", "UnderlierType", "UnderlierIDSource") == "COIDX":
-        underlying_instrument_index = at(
-            request, "Underlying", "UnderlierType", "UnderlierID"
-        )
-    else:
-        underlying_instrument_index = None
-    underlying_instrument_index_prop: object
-    if at(request, "Underlying", "UnderlierType", "UnderlierIDSource") == "PROP":
-        underlying_instrument_index_prop = at(
-            request, "Underlying", "UnderlierType", "UnderlierID"
-        )
-    else:
-        underlying_instrument_index_prop = None
-    reference_rate: object
-    if at(request, "Underlying", "UnderlierType", "UnderlierIDSource") == "COMM":
-        reference_rate = at(request, "Underlying", "UnderlierType", "UnderlierID")
-    else:
-        reference_rate = None
     return {
         "UnderlierCharacteristic": underlier_characteristic,
-        "UnderlyingInstrumentIndex": underlying_instrument_index,
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
-        "ReferenceRate": reference_rate,
+        "UnderlyingInstrumentIndex": (
+            underlier_id if underlier_id_source == "COIDX" else None
+        ),
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
+        "ReferenceRate": (underlier_id if underlier_id_source == "COMM" else None),
         "NotionalCurrency": request["NotionalCurrency"],
         "BaseProduct": pick(request, "BaseProduct", ANY),
         "SubProduct": pick(request, "BaseProduct", ANY, ANY),
@@ -96,7 +85,7 @@ def derived_fields(a: Attributes) -> Derived:
         )
     else:
         style_and_type = "Not applicable/undefined"
-    style_and_type_ = STYLE_AND_TYPE[style_and_type]
+    recorded_style_and_type = STYLE_AND_TYPE[style_and_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     cfi_option_styleand_type: Text
@@ -108,7 +97,9 @@ def derived_fields(a: Attributes) -> Derived:
         )
     return {
         "ClassificationType": inferred(
-            join("HT", commodity_asset, f"{style_and_type_}{valuation}{delivery}"),
+            join(
+                "HT", commodity_asset, f"{recorded_style_and_type}{valuation}{delivery}"
+            ),
             FROM_ISO,
         ),
         "ShortName": Unknown(NO_EVIDENCE),

@@ -29,6 +29,11 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlemen
 
 
 def record_attributes(request: Document) -> Attributes:
+    other_underlier_id = at(request, "OtherUnderlying", "OtherUnderlierID")
+    underlier_id_source = at(
+        request, "Underlying", "UnderlierType", "UnderlierIDSource"
+    )
+    underlier_id = at(request, "Underlying", "UnderlierType", "UnderlierID")
     if at(request, "Underlying", "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
@@ -36,36 +41,21 @@ def record_attributes(request: Document) -> Attributes:
     other_underlier_characteristic: object
     if at(request, "OtherUnderlying", "Basket") is not None:
         other_underlier_characteristic = "Basket"
-    elif at(request, "OtherUnderlying", "OtherUnderlierID") is not None:
+    elif other_underlier_id is not None:
         other_underlier_characteristic = "Single"
     else:
         other_underlier_characteristic = None
-    underlying_instrument_index: object
-    if at(request, "Underlying", "UnderlierType", "UnderlierIDSource") == "COIDX":
-        underlying_instrument_index = at(
-            request, "Underlying", "UnderlierType", "UnderlierID"
-        )
-    else:
-        underlying_instrument_index = None
-    underlying_instrument_index_prop: object
-    if at(request, "Underlying", "UnderlierType", "UnderlierIDSource") == "PROP":
-        underlying_instrument_index_prop = at(
-            request, "Underlying", "UnderlierType", "UnderlierID"
-        )
-    else:
-        underlying_instrument_index_prop = None
-    reference_rate: object
-    if at(request, "Underlying", "UnderlierType", "UnderlierIDSource") == "COMM":
-        reference_rate = at(request, "Underlying", "UnderlierType", "UnderlierID")
-    else:
-        reference_rate = None
     return {
         "UnderlierCharacteristic": underlier_characteristic,
         "OtherUnderlierCharacteristic": other_underlier_characteristic,
-        "UnderlyingInstrumentIndex": underlying_instrument_index,
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
-        "ReferenceRate": reference_rate,
-        "OtherReferenceRate": at(request, "OtherUnderlying", "OtherUnderlierID"),
+        "UnderlyingInstrumentIndex": (
+            underlier_id if underlier_id_source == "COIDX" else None
+        ),
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
+        "ReferenceRate": (underlier_id if underlier_id_source == "COMM" else None),
+        "OtherReferenceRate": other_underlier_id,
         "NotionalCurrency": request["NotionalCurrency"],
         "BaseProduct": pick(request, "BaseProduct", ANY),
         "SubProduct": pick(request, "BaseProduct", ANY, ANY),

@@ -121,81 +121,45 @@ CFI_ASSET_2015 = {"U": "CDS on a single name", "I": "CDS on an index"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    if pick(request, "Underlying", "UnderlyingAssetType", ANY) is not None:
-        underlying_asset_type = ASSET_TYPE[
-            pick(request, "Underlying", "UnderlyingAssetType", ANY)
-        ]
+    key = pick(request, "Underlying", "UnderlyingAssetType", ANY)
+    underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
+    underlier_id = pick(
+        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
+    )
+    underlier_id_source = pick(
+        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
+    )
+    if key is not None:
+        recorded_underlying_asset_type = ASSET_TYPE[key]
     else:
-        underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID")
-        is not None
-    ):
+        recorded_underlying_asset_type = underlying_asset_type
+    if underlier_id is not None:
         underlier_characteristic = "Single"
     else:
         underlier_characteristic = "Basket"
     underlying_instrument_isin: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "ISIN"
-    ):
-        underlying_instrument_isin = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    elif pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
+    if underlier_id_source == "ISIN":
+        underlying_instrument_isin = underlier_id
+    elif underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         underlying_instrument_isin = None
-    underlying_instrument_lei: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "LEI"
-    ):
-        underlying_instrument_lei = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_lei = None
-    underlying_instrument_index: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "CRIDX"
-    ):
-        underlying_instrument_index = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_index = None
-    underlying_instrument_index_prop: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "PROP"
-    ):
-        underlying_instrument_index_prop = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_index_prop = None
-    underlying_instrument_upi: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "UPI"
-    ):
-        underlying_instrument_upi = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_upi = None
     return {
-        "UnderlyingAssetType": underlying_asset_type,
+        "UnderlyingAssetType": recorded_underlying_asset_type,
         "UnderlierCharacteristic": underlier_characteristic,
         "UnderlyingInstrumentISIN": underlying_instrument_isin,
-        "UnderlyingInstrumentLEI": underlying_instrument_lei,
-        "UnderlyingInstrumentIndex": underlying_instrument_index,
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
-        "UnderlyingInstrumentUPI": underlying_instrument_upi,
+        "UnderlyingInstrumentLEI": (
+            underlier_id if underlier_id_source == "LEI" else None
+        ),
+        "UnderlyingInstrumentIndex": (
+            underlier_id if underlier_id_source == "CRIDX" else None
+        ),
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
+        "UnderlyingInstrumentUPI": (
+            underlier_id if underlier_id_source == "UPI" else None
+        ),
         "UnderlyingInstrumentIndexTermValue": pick(
             request,
             "Underlying",
@@ -236,14 +200,14 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
-    faults += pattern_faults(
-        a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
-    )
     if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
         faults += isin_faults(a, "UnderlyingInstrumentISIN")
     faults += prefix_faults(a, "UnderlyingInstrumentISIN", "EZ", OTC_ISIN_UNDERLIER)
     faults += lei_faults(a, "UnderlyingInstrumentLEI")
     faults += code_faults(a, "UnderlyingInstrumentUPI")
+    faults += pattern_faults(
+        a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
+    )
     return faults
 
 

@@ -39,26 +39,18 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
+    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
+    underlier_id = request["Underlying"]["UnderlierID"]
     instrument_isin: object
-    if request["Underlying"]["UnderlierIDSource"] == "ISIN":
-        instrument_isin = request["Underlying"]["UnderlierID"]
-    elif request["Underlying"]["UnderlierIDSource"] in (
-        "FIGI",
-        "CUSIP",
-        "SEDOL",
-        "RIC",
-    ):
+    if underlier_id_source == "ISIN":
+        instrument_isin = underlier_id
+    elif underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC"):
         instrument_isin = Unknown(TO_ISIN)
     else:
         instrument_isin = None
-    instrument_lei: object
-    if request["Underlying"]["UnderlierIDSource"] == "LEI":
-        instrument_lei = request["Underlying"]["UnderlierID"]
-    else:
-        instrument_lei = None
     return {
         "InstrumentISIN": instrument_isin,
-        "InstrumentLEI": instrument_lei,
+        "InstrumentLEI": (underlier_id if underlier_id_source == "LEI" else None),
         "DebtSeniority": request["DebtSeniority"],
         "UnderlyingIssuerType": request["UnderlyingIssuerType"],
         "DeliveryType": request["DeliveryType"],
@@ -67,13 +59,13 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
-    faults += pattern_faults(
-        a, "InstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
-    )
     if a["InstrumentISIN"] != "XSSNRREFOBL0":
         faults += isin_faults(a, "InstrumentISIN")
     faults += lei_faults(a, "InstrumentLEI")
     faults += prefix_faults(a, "InstrumentISIN", "EZ", OTC_ISIN_UNDERLIER)
+    faults += pattern_faults(
+        a, "InstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
+    )
     return faults
 
 

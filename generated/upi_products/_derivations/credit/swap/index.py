@@ -27,18 +27,12 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlying_instrument_index: object
-    if request["Underlying"]["UnderlierIDSource"] == "CRIDX":
-        underlying_instrument_index = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_index = None
-    underlying_instrument_index_prop: object
-    if request["Underlying"]["UnderlierIDSource"] == "PROP":
-        underlying_instrument_index_prop = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_index_prop = None
+    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
+    underlier_id = request["Underlying"]["UnderlierID"]
     return {
-        "UnderlyingInstrumentIndex": underlying_instrument_index,
+        "UnderlyingInstrumentIndex": (
+            underlier_id if underlier_id_source == "CRIDX" else None
+        ),
         "UnderlyingInstrumentIndexTermValue": request["Underlying"][
             "UnderlyingInstrumentIndexTermValue"
         ],
@@ -51,7 +45,9 @@ def record_attributes(request: Document) -> Attributes:
         "UnderlyingCreditIndexVersion": request["Underlying"][
             "UnderlyingCreditIndexVersion"
         ],
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
         "UnderlyingIssuerType": request["UnderlyingIssuerType"],
         "DeliveryType": request["DeliveryType"],
     }

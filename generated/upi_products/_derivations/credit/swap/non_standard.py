@@ -69,76 +69,48 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlying_asset_type: object
-    if pick(request, "Underlying", "UnderlyingAssetType", ANY) is not None:
-        underlying_asset_type = ASSET_TYPE[
-            pick(request, "Underlying", "UnderlyingAssetType", ANY)
-        ]
-    elif pick(request, "Underlying", "UnderlyingAssetType") is not None:
-        underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
+    underlying_asset_type_key = pick(request, "Underlying", "UnderlyingAssetType", ANY)
+    underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
+    underlier_id = pick(
+        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
+    )
+    underlier_id_source = pick(
+        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
+    )
+    recorded_underlying_asset_type: object
+    if underlying_asset_type_key is not None:
+        recorded_underlying_asset_type = ASSET_TYPE[underlying_asset_type_key]
+    elif underlying_asset_type is not None:
+        recorded_underlying_asset_type = underlying_asset_type
     else:
-        underlying_asset_type = Unknown(UNSTATED_UNDERLIER)
+        recorded_underlying_asset_type = Unknown(UNSTATED_UNDERLIER)
     underlier_characteristic: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID")
-        is not None
-    ):
+    if underlier_id is not None:
         underlier_characteristic = "Single"
-    elif pick(request, "Underlying", "UnderlyingAssetType") is not None:
+    elif underlying_asset_type is not None:
         underlier_characteristic = "Basket"
     else:
         underlier_characteristic = Unknown(UNSTATED_UNDERLIER)
     underlying_instrument_isin: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "ISIN"
-    ):
-        underlying_instrument_isin = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    elif pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
+    if underlier_id_source == "ISIN":
+        underlying_instrument_isin = underlier_id
+    elif underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         underlying_instrument_isin = None
-    underlying_instrument_lei: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "LEI"
-    ):
-        underlying_instrument_lei = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_lei = None
-    underlying_instrument_index: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "CRIDX"
-    ):
-        underlying_instrument_index = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_index = None
-    underlying_instrument_index_prop: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "PROP"
-    ):
-        underlying_instrument_index_prop = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_index_prop = None
     return {
-        "UnderlyingAssetType": underlying_asset_type,
+        "UnderlyingAssetType": recorded_underlying_asset_type,
         "UnderlierCharacteristic": underlier_characteristic,
         "UnderlyingInstrumentISIN": underlying_instrument_isin,
-        "UnderlyingInstrumentLEI": underlying_instrument_lei,
-        "UnderlyingInstrumentIndex": underlying_instrument_index,
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
+        "UnderlyingInstrumentLEI": (
+            underlier_id if underlier_id_source == "LEI" else None
+        ),
+        "UnderlyingInstrumentIndex": (
+            underlier_id if underlier_id_source == "CRIDX" else None
+        ),
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
         "UnderlyingInstrumentIndexTermValue": pick(
             request,
             "Underlying",
@@ -181,13 +153,13 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
-    faults += pattern_faults(
-        a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
-    )
     if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
         faults += isin_faults(a, "UnderlyingInstrumentISIN")
     faults += prefix_faults(a, "UnderlyingInstrumentISIN", "EZ", OTC_ISIN_UNDERLIER)
     faults += lei_faults(a, "UnderlyingInstrumentLEI")
+    faults += pattern_faults(
+        a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
+    )
     return faults
 
 

@@ -33,36 +33,19 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlying_instrument_index: object
-    if request["Underlying"]["UnderlierIDSource"] == "CRIDX":
-        underlying_instrument_index = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_index = None
-    underlying_instrument_index_prop: object
-    if request["Underlying"]["UnderlierIDSource"] == "PROP":
-        underlying_instrument_index_prop = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_index_prop = None
+    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
+    underlier_id = request["Underlying"]["UnderlierID"]
     underlying_instrument_isin: object
-    if request["Underlying"]["UnderlierIDSource"] == "ISIN":
-        underlying_instrument_isin = request["Underlying"]["UnderlierID"]
-    elif request["Underlying"]["UnderlierIDSource"] in (
-        "FIGI",
-        "CUSIP",
-        "SEDOL",
-        "RIC",
-        "EQIDX",
-    ):
+    if underlier_id_source == "ISIN":
+        underlying_instrument_isin = underlier_id
+    elif underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         underlying_instrument_isin = None
-    underlying_instrument_lei: object
-    if request["Underlying"]["UnderlierIDSource"] == "LEI":
-        underlying_instrument_lei = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_lei = None
     return {
-        "UnderlyingInstrumentIndex": underlying_instrument_index,
+        "UnderlyingInstrumentIndex": (
+            underlier_id if underlier_id_source == "CRIDX" else None
+        ),
         "UnderlyingInstrumentIndexTermValue": at(
             request, "Underlying", "UnderlyingInstrumentIndexTermValue"
         ),
@@ -75,9 +58,13 @@ def record_attributes(request: Document) -> Attributes:
         "UnderlyingCreditIndexVersion": at(
             request, "Underlying", "UnderlyingCreditIndexVersion"
         ),
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
         "UnderlyingInstrumentISIN": underlying_instrument_isin,
-        "UnderlyingInstrumentLEI": underlying_instrument_lei,
+        "UnderlyingInstrumentLEI": (
+            underlier_id if underlier_id_source == "LEI" else None
+        ),
         "DebtSeniority": at(request, "Underlying", "DebtSeniority"),
         "DeliveryType": request["DeliveryType"],
     }
@@ -85,13 +72,13 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
-    faults += pattern_faults(
-        a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
-    )
     if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
         faults += isin_faults(a, "UnderlyingInstrumentISIN")
     faults += prefix_faults(a, "UnderlyingInstrumentISIN", "EZ", OTC_ISIN_UNDERLIER)
     faults += lei_faults(a, "UnderlyingInstrumentLEI")
+    faults += pattern_faults(
+        a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
+    )
     return faults
 
 

@@ -55,48 +55,36 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    if pick(request, "Underlying", "UnderlyingAssetType", ANY) is not None:
-        underlying_asset_type = ASSET_TYPE[
-            pick(request, "Underlying", "UnderlyingAssetType", ANY)
-        ]
+    key = pick(request, "Underlying", "UnderlyingAssetType", ANY)
+    underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
+    underlier_id = pick(
+        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
+    )
+    underlier_id_source = pick(
+        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
+    )
+    if key is not None:
+        recorded_underlying_asset_type = ASSET_TYPE[key]
     else:
-        underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID")
-        is not None
-    ):
+        recorded_underlying_asset_type = underlying_asset_type
+    if underlier_id is not None:
         underlier_characteristic = "Single"
     else:
         underlier_characteristic = "Basket"
     underlying_instrument_isin: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "ISIN"
-    ):
-        underlying_instrument_isin = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    elif pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
+    if underlier_id_source == "ISIN":
+        underlying_instrument_isin = underlier_id
+    elif underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         underlying_instrument_isin = None
-    underlying_instrument_index_prop: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "PROP"
-    ):
-        underlying_instrument_index_prop = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_index_prop = None
     return {
-        "UnderlyingAssetType": underlying_asset_type,
+        "UnderlyingAssetType": recorded_underlying_asset_type,
         "UnderlierCharacteristic": underlier_characteristic,
         "UnderlyingInstrumentISIN": underlying_instrument_isin,
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
         "ReturnorPayoutTrigger": request["ReturnorPayoutTrigger"],
         "DeliveryType": request["DeliveryType"],
         "UnderlyingInstrumentIndex": None,

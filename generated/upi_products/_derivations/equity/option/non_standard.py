@@ -81,48 +81,36 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"
 
 
 def record_attributes(request: Document) -> Attributes:
-    if pick(request, "Underlying", "UnderlyingAssetType", ANY) is not None:
-        underlying_asset_type = ASSET_TYPE[
-            pick(request, "Underlying", "UnderlyingAssetType", ANY)
-        ]
+    key = pick(request, "Underlying", "UnderlyingAssetType", ANY)
+    underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
+    underlier_id = pick(
+        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
+    )
+    underlier_id_source = pick(
+        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
+    )
+    if key is not None:
+        recorded_underlying_asset_type = ASSET_TYPE[key]
     else:
-        underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID")
-        is not None
-    ):
+        recorded_underlying_asset_type = underlying_asset_type
+    if underlier_id is not None:
         underlier_characteristic = "Single"
     else:
         underlier_characteristic = "Basket"
     underlying_instrument_isin: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "ISIN"
-    ):
-        underlying_instrument_isin = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    elif pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
+    if underlier_id_source == "ISIN":
+        underlying_instrument_isin = underlier_id
+    elif underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         underlying_instrument_isin = None
-    underlying_instrument_index_prop: object
-    if (
-        pick(request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource")
-        == "PROP"
-    ):
-        underlying_instrument_index_prop = pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-        )
-    else:
-        underlying_instrument_index_prop = None
     return {
-        "UnderlyingAssetType": underlying_asset_type,
+        "UnderlyingAssetType": recorded_underlying_asset_type,
         "UnderlierCharacteristic": underlier_characteristic,
         "UnderlyingInstrumentISIN": underlying_instrument_isin,
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
         "OptionType": request.get("OptionType"),
         "OptionExerciseStyle": request.get("OptionExerciseStyle"),
         "ValuationMethodorTrigger": request["ValuationMethodorTrigger"],
@@ -147,7 +135,7 @@ def derived_fields(a: Attributes) -> Derived:
         )
     else:
         style_and_type = "Not applicable/undefined"
-    style_and_type_ = STYLE_AND_TYPE[style_and_type]
+    recorded_style_and_type = STYLE_AND_TYPE[style_and_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     short_name: Text
@@ -204,7 +192,7 @@ def derived_fields(a: Attributes) -> Derived:
         )
     return {
         "ClassificationType": inferred(
-            f"HE{equity_asset}{style_and_type_}{valuation}{delivery}", FROM_ISO
+            f"HE{equity_asset}{recorded_style_and_type}{valuation}{delivery}", FROM_ISO
         ),
         "ShortName": short_name,
         "UnderlierName": underlier_name,

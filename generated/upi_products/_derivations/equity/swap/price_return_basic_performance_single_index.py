@@ -27,19 +27,15 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlemen
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlying_instrument_index_prop: object
-    if request["Underlying"]["UnderlierIDSource"] == "PROP":
-        underlying_instrument_index_prop = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_index_prop = None
-    underlying_instrument_isin: object
-    if request["Underlying"]["UnderlierIDSource"] == "ISIN":
-        underlying_instrument_isin = request["Underlying"]["UnderlierID"]
-    else:
-        underlying_instrument_isin = None
+    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
+    underlier_id = request["Underlying"]["UnderlierID"]
     return {
-        "UnderlyingInstrumentIndexProp": underlying_instrument_index_prop,
-        "UnderlyingInstrumentISIN": underlying_instrument_isin,
+        "UnderlyingInstrumentIndexProp": (
+            underlier_id if underlier_id_source == "PROP" else None
+        ),
+        "UnderlyingInstrumentISIN": (
+            underlier_id if underlier_id_source == "ISIN" else None
+        ),
         "ReturnorPayoutTrigger": request["ReturnorPayoutTrigger"],
         "DeliveryType": request["DeliveryType"],
         "UnderlyingInstrumentIndex": None,

@@ -28,8 +28,9 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlemen
 
 
 def record_attributes(request: Document) -> Attributes:
+    underlier_id_source = request["UnderlierIDSource"]
     underlying_instrument_isin: object
-    if request["UnderlierIDSource"] == "ISIN":
+    if underlier_id_source == "ISIN":
         underlying_instrument_isin = request["UnderlierID"]
     else:
         underlying_instrument_isin = Unknown(TO_ISIN)

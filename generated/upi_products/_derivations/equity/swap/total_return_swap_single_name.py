@@ -25,8 +25,9 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlemen
 
 
 def record_attributes(request: Document) -> Attributes:
+    underlier_id_source = request["UnderlierIDSource"]
     underlying_instrument_isin: object
-    if request["UnderlierIDSource"] == "ISIN":
+    if underlier_id_source == "ISIN":
         underlying_instrument_isin = request["UnderlierID"]
     else:
         underlying_instrument_isin = Unknown(TO_ISIN)
@@ -38,12 +39,12 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
-    faults += pattern_faults(
-        a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$"
-    )
     if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
         faults += isin_faults(a, "UnderlyingInstrumentISIN")
     faults += prefix_faults(a, "UnderlyingInstrumentISIN", "EZ", OTC_ISIN_UNDERLIER)
+    faults += pattern_faults(
+        a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$"
+    )
     return faults
 
 

@@ -33,73 +33,76 @@ DEBTOR_NAME = "the name of the security or its issuer needs outside data"
 
 
 def record_attributes(request: Document) -> Attributes:
-    rates_reference_rate: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "FPML"
-    ):
-        rates_reference_rate = at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        rates_reference_rate = None
-    rates_underlying_instrument_isin: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "ISIN"
-    ):
-        rates_underlying_instrument_isin = at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    elif at(
+    rates_underlying_underlier_type_underlier_id_source = at(
         request,
         "UnderlyingAssetClass",
         "Rates",
         "Underlying",
         "UnderlierType",
         "UnderlierIDSource",
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC"):
+    )
+    rates_underlying_underlier_type_underlier_id = at(
+        request,
+        "UnderlyingAssetClass",
+        "Rates",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierID",
+    )
+    equity_underlying_underlier_type_underlier_id = at(
+        request,
+        "UnderlyingAssetClass",
+        "Equity",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierID",
+    )
+    equity_underlying_underlier_type_underlier_id_source = at(
+        request,
+        "UnderlyingAssetClass",
+        "Equity",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierIDSource",
+    )
+    credit_underlying_underlier_id = at(
+        request, "UnderlyingAssetClass", "Credit", "Underlying", "UnderlierID"
+    )
+    credit_underlying_underlier_id_source = at(
+        request, "UnderlyingAssetClass", "Credit", "Underlying", "UnderlierIDSource"
+    )
+    commodities_underlying_underlier_type_underlier_id = at(
+        request,
+        "UnderlyingAssetClass",
+        "Commodities",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierID",
+    )
+    commodities_underlying_underlier_type_underlier_id_source = at(
+        request,
+        "UnderlyingAssetClass",
+        "Commodities",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierIDSource",
+    )
+    rates_underlying_instrument_isin: object
+    if rates_underlying_underlier_type_underlier_id_source == "ISIN":
+        rates_underlying_instrument_isin = rates_underlying_underlier_type_underlier_id
+    elif rates_underlying_underlier_type_underlier_id_source in (
+        "FIGI",
+        "CUSIP",
+        "SEDOL",
+        "RIC",
+    ):
         rates_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         rates_underlying_instrument_isin = None
     rates_underlier_characteristic: object
     if at(request, "UnderlyingAssetClass", "Rates", "Underlying", "Basket") is not None:
         rates_underlier_characteristic = "Basket"
-    elif (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-        is not None
-    ):
+    elif rates_underlying_underlier_type_underlier_id is not None:
         rates_underlier_characteristic = "Single"
     else:
         rates_underlier_characteristic = None
@@ -109,97 +112,39 @@ def record_attributes(request: Document) -> Attributes:
         is not None
     ):
         equity_underlier_characteristic = "Basket"
-    elif (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-        is not None
-    ):
+    elif equity_underlying_underlier_type_underlier_id is not None:
         equity_underlier_characteristic = "Single"
     else:
         equity_underlier_characteristic = None
     equity_underlying_instrument_isin: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
+    if equity_underlying_underlier_type_underlier_id_source == "ISIN":
+        equity_underlying_instrument_isin = (
+            equity_underlying_underlier_type_underlier_id
         )
-        == "ISIN"
+    elif equity_underlying_underlier_type_underlier_id_source in (
+        "FIGI",
+        "CUSIP",
+        "SEDOL",
+        "RIC",
+        "EQIDX",
     ):
-        equity_underlying_instrument_isin = at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    elif at(
-        request,
-        "UnderlyingAssetClass",
-        "Equity",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         equity_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         equity_underlying_instrument_isin = None
-    equity_underlying_instrument_index_prop: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "PROP"
-    ):
-        equity_underlying_instrument_index_prop = at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        equity_underlying_instrument_index_prop = None
     credit_underlier_characteristic: object
     if (
         at(request, "UnderlyingAssetClass", "Credit", "Underlying", "Basket")
         is not None
     ):
         credit_underlier_characteristic = "Basket"
-    elif (
-        at(request, "UnderlyingAssetClass", "Credit", "Underlying", "UnderlierID")
-        is not None
-    ):
+    elif credit_underlying_underlier_id is not None:
         credit_underlier_characteristic = "Single"
     else:
         credit_underlier_characteristic = None
     credit_underlying_instrument_isin: object
-    if (
-        at(request, "UnderlyingAssetClass", "Credit", "Underlying", "UnderlierIDSource")
-        == "ISIN"
-    ):
-        credit_underlying_instrument_isin = at(
-            request, "UnderlyingAssetClass", "Credit", "Underlying", "UnderlierID"
-        )
-    elif at(
-        request, "UnderlyingAssetClass", "Credit", "Underlying", "UnderlierIDSource"
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC"):
+    if credit_underlying_underlier_id_source == "ISIN":
+        credit_underlying_instrument_isin = credit_underlying_underlier_id
+    elif credit_underlying_underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC"):
         credit_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         credit_underlying_instrument_isin = None
@@ -209,88 +154,12 @@ def record_attributes(request: Document) -> Attributes:
         is not None
     ):
         commodities_underlier_characteristic = "Basket"
-    elif (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-        is not None
-    ):
+    elif commodities_underlying_underlier_type_underlier_id is not None:
         commodities_underlier_characteristic = "Single"
     elif at(request, "UnderlyingAssetClass", "Commodities", "Underlying") is not None:
         commodities_underlier_characteristic = Unknown(UNSTATED_UNDERLIER)
     else:
         commodities_underlier_characteristic = None
-    commodities_reference_rate: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "COMM"
-    ):
-        commodities_reference_rate = at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        commodities_reference_rate = None
-    commodities_underlying_instrument_index: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "COIDX"
-    ):
-        commodities_underlying_instrument_index = at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        commodities_underlying_instrument_index = None
-    commodities_underlying_instrument_index_prop: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "PROP"
-    ):
-        commodities_underlying_instrument_index_prop = at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        commodities_underlying_instrument_index_prop = None
     return {
         "Rates.ReturnorPayoutTrigger": at(
             request, "UnderlyingAssetClass", "Rates", "ReturnorPayoutTrigger"
@@ -298,7 +167,11 @@ def record_attributes(request: Document) -> Attributes:
         "Rates.NotionalCurrency": at(
             request, "UnderlyingAssetClass", "Rates", "NotionalCurrency"
         ),
-        "Rates.ReferenceRate": rates_reference_rate,
+        "Rates.ReferenceRate": (
+            rates_underlying_underlier_type_underlier_id
+            if rates_underlying_underlier_type_underlier_id_source == "FPML"
+            else None
+        ),
         "ReferenceRateTermValue": at(
             request,
             "UnderlyingAssetClass",
@@ -322,7 +195,11 @@ def record_attributes(request: Document) -> Attributes:
         ),
         "Equity.UnderlierCharacteristic": equity_underlier_characteristic,
         "Equity.UnderlyingInstrumentISIN": equity_underlying_instrument_isin,
-        "Equity.UnderlyingInstrumentIndexProp": equity_underlying_instrument_index_prop,
+        "Equity.UnderlyingInstrumentIndexProp": (
+            equity_underlying_underlier_type_underlier_id
+            if equity_underlying_underlier_type_underlier_id_source == "PROP"
+            else None
+        ),
         "Credit.ReturnorPayoutTrigger": at(
             request, "UnderlyingAssetClass", "Credit", "ReturnorPayoutTrigger"
         ),
@@ -350,9 +227,21 @@ def record_attributes(request: Document) -> Attributes:
             request, "UnderlyingAssetClass", "Commodities", "ReturnorPayoutTrigger"
         ),
         "Commodities.UnderlierCharacteristic": commodities_underlier_characteristic,
-        "Commodities.ReferenceRate": commodities_reference_rate,
-        "Commodities.UnderlyingInstrumentIndex": commodities_underlying_instrument_index,
-        "Commodities.UnderlyingInstrumentIndexProp": commodities_underlying_instrument_index_prop,
+        "Commodities.ReferenceRate": (
+            commodities_underlying_underlier_type_underlier_id
+            if commodities_underlying_underlier_type_underlier_id_source == "COMM"
+            else None
+        ),
+        "Commodities.UnderlyingInstrumentIndex": (
+            commodities_underlying_underlier_type_underlier_id
+            if commodities_underlying_underlier_type_underlier_id_source == "COIDX"
+            else None
+        ),
+        "Commodities.UnderlyingInstrumentIndexProp": (
+            commodities_underlying_underlier_type_underlier_id
+            if commodities_underlying_underlier_type_underlier_id_source == "PROP"
+            else None
+        ),
         "BaseProduct": pick(
             request, "UnderlyingAssetClass", "Commodities", "BaseProduct", ANY
         ),
@@ -375,12 +264,6 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
-    faults += pattern_faults(
-        a, "Rates.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
-    )
-    faults += pattern_faults(
-        a, "Credit.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
-    )
     if a["Rates.UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
         faults += isin_faults(a, "Rates.UnderlyingInstrumentISIN")
     if (
@@ -394,6 +277,12 @@ def validate(a: Attributes) -> list[Fault]:
         faults += isin_faults(a, "Equity.UnderlyingInstrumentISIN")
     if a["Credit.UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
         faults += isin_faults(a, "Credit.UnderlyingInstrumentISIN")
+    faults += pattern_faults(
+        a, "Rates.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
+    )
+    faults += pattern_faults(
+        a, "Credit.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
+    )
     return faults
 
 
@@ -423,11 +312,6 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         rates_leg = Unknown(SECURITY_NAME)
     rates_name = rates_leg
-    rates_underlier_name: Text | None
-    if a["Rates.NotionalCurrency"] is not None:
-        rates_underlier_name = inferred(rates_name, AS_IN_OPTION)
-    else:
-        rates_underlier_name = None
     equity_name: Text
     if a["Equity.UnderlierCharacteristic"] == "Basket":
         equity_name = "Basket"
@@ -441,21 +325,11 @@ def derived_fields(a: Attributes) -> Derived:
         equity_name = Unknown(NO_EVIDENCE)
     else:
         equity_name = Unknown(SECURITY_NAME)
-    equity_underlier_name: Text | None
-    if a["Equity.UnderlierCharacteristic"] is not None:
-        equity_underlier_name = inferred(equity_name, AS_IN_OPTION)
-    else:
-        equity_underlier_name = None
     credit_name: Text
     if a["Credit.UnderlierCharacteristic"] == "Basket":
         credit_name = "Basket"
     else:
         credit_name = Unknown(DEBTOR_NAME)
-    credit_underlier_name: Text | None
-    if a["Credit.UnderlierCharacteristic"] is not None:
-        credit_underlier_name = inferred(credit_name, AS_IN_OPTION)
-    else:
-        credit_underlier_name = None
     pair_name: Text
     if (
         a["Foreign_Exchange.NotionalCurrency"] is not None
@@ -466,11 +340,6 @@ def derived_fields(a: Attributes) -> Derived:
         )
     else:
         pair_name = Unknown("the record has no currency pair")
-    foreign_exchange_underlier_name: Text | None
-    if a["Foreign_Exchange.NotionalCurrency"] is not None:
-        foreign_exchange_underlier_name = inferred(pair_name, AS_IN_OPTION)
-    else:
-        foreign_exchange_underlier_name = None
     commodity_name: Text
     if isinstance(a["Commodities.UnderlierCharacteristic"], Unknown):
         commodity_name = a["Commodities.UnderlierCharacteristic"]
@@ -497,10 +366,26 @@ def derived_fields(a: Attributes) -> Derived:
         ),
         "FurtherGrouping": Unknown("no issued record shows its spelling"),
         "ShortName": Unknown(NO_EVIDENCE),
-        "Rates.UnderlierName": rates_underlier_name,
-        "Equity.UnderlierName": equity_underlier_name,
-        "Credit.UnderlierName": credit_underlier_name,
-        "Foreign_Exchange.UnderlierName": foreign_exchange_underlier_name,
+        "Rates.UnderlierName": (
+            inferred(rates_name, AS_IN_OPTION)
+            if a["Rates.NotionalCurrency"] is not None
+            else None
+        ),
+        "Equity.UnderlierName": (
+            inferred(equity_name, AS_IN_OPTION)
+            if a["Equity.UnderlierCharacteristic"] is not None
+            else None
+        ),
+        "Credit.UnderlierName": (
+            inferred(credit_name, AS_IN_OPTION)
+            if a["Credit.UnderlierCharacteristic"] is not None
+            else None
+        ),
+        "Foreign_Exchange.UnderlierName": (
+            inferred(pair_name, AS_IN_OPTION)
+            if a["Foreign_Exchange.NotionalCurrency"] is not None
+            else None
+        ),
         "Commodities.UnderlierName": commodities_underlier_name,
     }
 

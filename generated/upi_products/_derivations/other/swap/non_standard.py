@@ -45,42 +45,85 @@ DELIVERY: dict[str, Text] = {
 
 
 def record_attributes(request: Document) -> Attributes:
+    rates_underlying_underlier_id = at(
+        request, "UnderlyingAssetClass", "Rates", "Underlying", "UnderlierID"
+    )
+    other_leg_underlier_id = at(
+        request,
+        "UnderlyingAssetClass",
+        "Rates",
+        "OtherLegUnderlying",
+        "OtherLegUnderlierID",
+    )
+    equity_underlying_underlier_type_underlier_id = at(
+        request,
+        "UnderlyingAssetClass",
+        "Equity",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierID",
+    )
+    equity_underlying_underlier_type_underlier_id_source = at(
+        request,
+        "UnderlyingAssetClass",
+        "Equity",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierIDSource",
+    )
+    credit_underlying_underlier_type_underlier_id = at(
+        request,
+        "UnderlyingAssetClass",
+        "Credit",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierID",
+    )
+    credit_underlying_underlier_type_underlier_id_source = at(
+        request,
+        "UnderlyingAssetClass",
+        "Credit",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierIDSource",
+    )
+    commodities_underlying_underlier_type_underlier_id = at(
+        request,
+        "UnderlyingAssetClass",
+        "Commodities",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierID",
+    )
+    commodities_underlying_underlier_type_underlier_id_source = at(
+        request,
+        "UnderlyingAssetClass",
+        "Commodities",
+        "Underlying",
+        "UnderlierType",
+        "UnderlierIDSource",
+    )
+    other_underlying_other_underlier_id = at(
+        request,
+        "UnderlyingAssetClass",
+        "Commodities",
+        "OtherUnderlying",
+        "OtherUnderlierID",
+    )
     rates_underlier_characteristic: object
     if at(request, "UnderlyingAssetClass", "Rates", "Underlying", "Basket") is not None:
         rates_underlier_characteristic = "Basket"
-    elif (
-        at(request, "UnderlyingAssetClass", "Rates", "Underlying", "UnderlierID")
-        is not None
-    ):
+    elif rates_underlying_underlier_id is not None:
         rates_underlier_characteristic = "Single"
     else:
         rates_underlier_characteristic = None
-    rates_reference_rate: object
-    if (
-        at(request, "UnderlyingAssetClass", "Rates", "Underlying", "UnderlierIDSource")
-        == "FPML"
-    ):
-        rates_reference_rate = at(
-            request, "UnderlyingAssetClass", "Rates", "Underlying", "UnderlierID"
-        )
-    else:
-        rates_reference_rate = None
     other_leg_underlier_characteristic: object
     if (
         at(request, "UnderlyingAssetClass", "Rates", "OtherLegUnderlying", "Basket")
         is not None
     ):
         other_leg_underlier_characteristic = "Basket"
-    elif (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "OtherLegUnderlying",
-            "OtherLegUnderlierID",
-        )
-        is not None
-    ):
+    elif other_leg_underlier_id is not None:
         other_leg_underlier_characteristic = "Single"
     else:
         other_leg_underlier_characteristic = None
@@ -90,294 +133,68 @@ def record_attributes(request: Document) -> Attributes:
         is not None
     ):
         equity_underlier_characteristic = "Basket"
-    elif (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-        is not None
-    ):
+    elif equity_underlying_underlier_type_underlier_id is not None:
         equity_underlier_characteristic = "Single"
     else:
         equity_underlier_characteristic = None
     equity_underlying_instrument_isin: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
+    if equity_underlying_underlier_type_underlier_id_source == "ISIN":
+        equity_underlying_instrument_isin = (
+            equity_underlying_underlier_type_underlier_id
         )
-        == "ISIN"
+    elif equity_underlying_underlier_type_underlier_id_source in (
+        "FIGI",
+        "CUSIP",
+        "SEDOL",
+        "RIC",
+        "EQIDX",
     ):
-        equity_underlying_instrument_isin = at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    elif at(
-        request,
-        "UnderlyingAssetClass",
-        "Equity",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         equity_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         equity_underlying_instrument_isin = None
-    equity_underlying_instrument_index_prop: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "PROP"
-    ):
-        equity_underlying_instrument_index_prop = at(
-            request,
-            "UnderlyingAssetClass",
-            "Equity",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        equity_underlying_instrument_index_prop = None
     credit_underlier_characteristic: object
     if (
         at(request, "UnderlyingAssetClass", "Credit", "Underlying", "Basket")
         is not None
     ):
         credit_underlier_characteristic = "Basket"
-    elif (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-        is not None
-    ):
+    elif credit_underlying_underlier_type_underlier_id is not None:
         credit_underlier_characteristic = "Single"
     else:
         credit_underlier_characteristic = None
     credit_underlying_instrument_isin: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
+    if credit_underlying_underlier_type_underlier_id_source == "ISIN":
+        credit_underlying_instrument_isin = (
+            credit_underlying_underlier_type_underlier_id
         )
-        == "ISIN"
+    elif credit_underlying_underlier_type_underlier_id_source in (
+        "FIGI",
+        "CUSIP",
+        "SEDOL",
+        "RIC",
     ):
-        credit_underlying_instrument_isin = at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    elif at(
-        request,
-        "UnderlyingAssetClass",
-        "Credit",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
-    ) in ("FIGI", "CUSIP", "SEDOL", "RIC"):
         credit_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         credit_underlying_instrument_isin = None
-    underlying_instrument_lei: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "LEI"
-    ):
-        underlying_instrument_lei = at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        underlying_instrument_lei = None
-    credit_underlying_instrument_index_prop: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "PROP"
-    ):
-        credit_underlying_instrument_index_prop = at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        credit_underlying_instrument_index_prop = None
-    credit_underlying_instrument_index: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "CRIDX"
-    ):
-        credit_underlying_instrument_index = at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        credit_underlying_instrument_index = None
     commodities_underlier_characteristic: object
     if (
         at(request, "UnderlyingAssetClass", "Commodities", "Underlying", "Basket")
         is not None
     ):
         commodities_underlier_characteristic = "Basket"
-    elif (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-        is not None
-    ):
+    elif commodities_underlying_underlier_type_underlier_id is not None:
         commodities_underlier_characteristic = "Single"
     elif at(request, "UnderlyingAssetClass", "Commodities", "Underlying") is not None:
         commodities_underlier_characteristic = Unknown(UNSTATED_UNDERLIER)
     else:
         commodities_underlier_characteristic = None
-    commodities_reference_rate: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "COMM"
-    ):
-        commodities_reference_rate = at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        commodities_reference_rate = None
-    commodities_underlying_instrument_index: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "COIDX"
-    ):
-        commodities_underlying_instrument_index = at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        commodities_underlying_instrument_index = None
-    commodities_underlying_instrument_index_prop: object
-    if (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierIDSource",
-        )
-        == "PROP"
-    ):
-        commodities_underlying_instrument_index_prop = at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "Underlying",
-            "UnderlierType",
-            "UnderlierID",
-        )
-    else:
-        commodities_underlying_instrument_index_prop = None
     other_underlier_characteristic: object
     if (
         at(request, "UnderlyingAssetClass", "Commodities", "OtherUnderlying", "Basket")
         is not None
     ):
         other_underlier_characteristic = "Basket"
-    elif (
-        at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "OtherUnderlying",
-            "OtherUnderlierID",
-        )
-        is not None
-    ):
+    elif other_underlying_other_underlier_id is not None:
         other_underlier_characteristic = "Single"
     else:
         other_underlier_characteristic = None
@@ -389,7 +206,18 @@ def record_attributes(request: Document) -> Attributes:
             request, "UnderlyingAssetClass", "Rates", "OtherNotionalCurrency"
         ),
         "Rates.UnderlierCharacteristic": rates_underlier_characteristic,
-        "Rates.ReferenceRate": rates_reference_rate,
+        "Rates.ReferenceRate": (
+            rates_underlying_underlier_id
+            if at(
+                request,
+                "UnderlyingAssetClass",
+                "Rates",
+                "Underlying",
+                "UnderlierIDSource",
+            )
+            == "FPML"
+            else None
+        ),
         "ReferenceRateTermValue": at(
             request,
             "UnderlyingAssetClass",
@@ -405,13 +233,7 @@ def record_attributes(request: Document) -> Attributes:
             "ReferenceRateTermUnit",
         ),
         "OtherLegUnderlierCharacteristic": other_leg_underlier_characteristic,
-        "OtherLegReferenceRate": at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "OtherLegUnderlying",
-            "OtherLegUnderlierID",
-        ),
+        "OtherLegReferenceRate": other_leg_underlier_id,
         "OtherLegReferenceRateTermValue": at(
             request,
             "UnderlyingAssetClass",
@@ -431,13 +253,21 @@ def record_attributes(request: Document) -> Attributes:
         ),
         "Equity.UnderlierCharacteristic": equity_underlier_characteristic,
         "Equity.UnderlyingInstrumentISIN": equity_underlying_instrument_isin,
-        "Equity.UnderlyingInstrumentIndexProp": equity_underlying_instrument_index_prop,
+        "Equity.UnderlyingInstrumentIndexProp": (
+            equity_underlying_underlier_type_underlier_id
+            if equity_underlying_underlier_type_underlier_id_source == "PROP"
+            else None
+        ),
         "Credit.ReturnorPayoutTrigger": at(
             request, "UnderlyingAssetClass", "Credit", "ReturnorPayoutTrigger"
         ),
         "Credit.UnderlierCharacteristic": credit_underlier_characteristic,
         "Credit.UnderlyingInstrumentISIN": credit_underlying_instrument_isin,
-        "UnderlyingInstrumentLEI": underlying_instrument_lei,
+        "UnderlyingInstrumentLEI": (
+            credit_underlying_underlier_type_underlier_id
+            if credit_underlying_underlier_type_underlier_id_source == "LEI"
+            else None
+        ),
         "DebtSeniority": at(
             request,
             "UnderlyingAssetClass",
@@ -446,8 +276,16 @@ def record_attributes(request: Document) -> Attributes:
             "UnderlierType",
             "DebtSeniority",
         ),
-        "Credit.UnderlyingInstrumentIndexProp": credit_underlying_instrument_index_prop,
-        "Credit.UnderlyingInstrumentIndex": credit_underlying_instrument_index,
+        "Credit.UnderlyingInstrumentIndexProp": (
+            credit_underlying_underlier_type_underlier_id
+            if credit_underlying_underlier_type_underlier_id_source == "PROP"
+            else None
+        ),
+        "Credit.UnderlyingInstrumentIndex": (
+            credit_underlying_underlier_type_underlier_id
+            if credit_underlying_underlier_type_underlier_id_source == "CRIDX"
+            else None
+        ),
         "UnderlyingInstrumentIndexTermValue": at(
             request,
             "UnderlyingAssetClass",
@@ -499,9 +337,21 @@ def record_attributes(request: Document) -> Attributes:
             request, "UnderlyingAssetClass", "Commodities", "ReturnorPayoutTrigger"
         ),
         "Commodities.UnderlierCharacteristic": commodities_underlier_characteristic,
-        "Commodities.ReferenceRate": commodities_reference_rate,
-        "Commodities.UnderlyingInstrumentIndex": commodities_underlying_instrument_index,
-        "Commodities.UnderlyingInstrumentIndexProp": commodities_underlying_instrument_index_prop,
+        "Commodities.ReferenceRate": (
+            commodities_underlying_underlier_type_underlier_id
+            if commodities_underlying_underlier_type_underlier_id_source == "COMM"
+            else None
+        ),
+        "Commodities.UnderlyingInstrumentIndex": (
+            commodities_underlying_underlier_type_underlier_id
+            if commodities_underlying_underlier_type_underlier_id_source == "COIDX"
+            else None
+        ),
+        "Commodities.UnderlyingInstrumentIndexProp": (
+            commodities_underlying_underlier_type_underlier_id
+            if commodities_underlying_underlier_type_underlier_id_source == "PROP"
+            else None
+        ),
         "BaseProduct": pick(
             request, "UnderlyingAssetClass", "Commodities", "BaseProduct", ANY
         ),
@@ -521,13 +371,7 @@ def record_attributes(request: Document) -> Attributes:
             request, "UnderlyingAssetClass", "Commodities", "OtherNotionalCurrency"
         ),
         "OtherUnderlierCharacteristic": other_underlier_characteristic,
-        "OtherReferenceRate": at(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "OtherUnderlying",
-            "OtherUnderlierID",
-        ),
+        "OtherReferenceRate": other_underlying_other_underlier_id,
         "OtherBaseProduct": pick(
             request, "UnderlyingAssetClass", "Commodities", "OtherBaseProduct", ANY
         ),
@@ -550,9 +394,6 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
-    faults += pattern_faults(
-        a, "Credit.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
-    )
     faults += distinct_faults(
         a, "Rates.NotionalCurrency", "Rates.OtherNotionalCurrency"
     )
@@ -572,6 +413,9 @@ def validate(a: Attributes) -> list[Fault]:
     faults += lei_faults(a, "UnderlyingInstrumentLEI")
     faults += distinct_faults(
         a, "Commodities.NotionalCurrency", "Commodities.OtherNotionalCurrency"
+    )
+    faults += pattern_faults(
+        a, "Credit.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
     )
     return faults
 
@@ -738,11 +582,6 @@ def derived_fields(a: Attributes) -> Derived:
         rates_name = join(rates_leg, " vs Basket")
     else:
         rates_name = rates_leg
-    rates_underlier_name: Text | None
-    if a["Rates.NotionalCurrency"] is not None:
-        rates_underlier_name = inferred(rates_name, AS_IN_OPTION)
-    else:
-        rates_underlier_name = None
     equity_name: Text
     if a["Equity.UnderlierCharacteristic"] == "Basket":
         equity_name = "Basket"
@@ -756,11 +595,6 @@ def derived_fields(a: Attributes) -> Derived:
         equity_name = Unknown(NO_EVIDENCE)
     else:
         equity_name = Unknown(SECURITY_NAME)
-    equity_underlier_name: Text | None
-    if a["Equity.UnderlierCharacteristic"] is not None:
-        equity_underlier_name = inferred(equity_name, AS_IN_OPTION)
-    else:
-        equity_underlier_name = None
     credit_name: Text
     if a["Credit.UnderlierCharacteristic"] == "Basket":
         credit_name = "Basket"
@@ -772,11 +606,6 @@ def derived_fields(a: Attributes) -> Derived:
         credit_name = Unknown(NO_EVIDENCE)
     else:
         credit_name = Unknown(DEBTOR_NAME)
-    credit_underlier_name: Text | None
-    if a["Credit.UnderlierCharacteristic"] is not None:
-        credit_underlier_name = inferred(credit_name, AS_IN_OPTION)
-    else:
-        credit_underlier_name = None
     pair_name: Text
     if (
         a["Foreign_Exchange.NotionalCurrency"] is not None
@@ -785,11 +614,6 @@ def derived_fields(a: Attributes) -> Derived:
         pair_name = f"{a['Foreign_Exchange.NotionalCurrency']} {a['Foreign_Exchange.OtherNotionalCurrency']}"
     else:
         pair_name = Unknown("the record has no currency pair")
-    foreign_exchange_underlier_name: Text | None
-    if a["Foreign_Exchange.NotionalCurrency"] is not None:
-        foreign_exchange_underlier_name = inferred(pair_name, AS_IN_OPTION)
-    else:
-        foreign_exchange_underlier_name = None
     commodity_name: Text
     if a["OtherBaseProduct"] is not None:
         commodity_name = Unknown(NO_EVIDENCE)
@@ -815,10 +639,26 @@ def derived_fields(a: Attributes) -> Derived:
     return {
         "ClassificationType": inferred(join("SMMXX", delivery), FROM_OTC_ISIN),
         "ShortName": Unknown(NO_EVIDENCE),
-        "Rates.UnderlierName": rates_underlier_name,
-        "Equity.UnderlierName": equity_underlier_name,
-        "Credit.UnderlierName": credit_underlier_name,
-        "Foreign_Exchange.UnderlierName": foreign_exchange_underlier_name,
+        "Rates.UnderlierName": (
+            inferred(rates_name, AS_IN_OPTION)
+            if a["Rates.NotionalCurrency"] is not None
+            else None
+        ),
+        "Equity.UnderlierName": (
+            inferred(equity_name, AS_IN_OPTION)
+            if a["Equity.UnderlierCharacteristic"] is not None
+            else None
+        ),
+        "Credit.UnderlierName": (
+            inferred(credit_name, AS_IN_OPTION)
+            if a["Credit.UnderlierCharacteristic"] is not None
+            else None
+        ),
+        "Foreign_Exchange.UnderlierName": (
+            inferred(pair_name, AS_IN_OPTION)
+            if a["Foreign_Exchange.NotionalCurrency"] is not None
+            else None
+        ),
         "Commodities.UnderlierName": commodities_underlier_name,
         "UnderlyingAssetType": inferred("Other", FROM_OTC_ISIN),
     }

@@ -32,20 +32,15 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
 
 
 def record_attributes(request: Document) -> Attributes:
+    underlier_id_source = at(request, "Underlying", "UnderlierIDSource")
     if at(request, "Underlying", "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
         underlier_characteristic = "Single"
     underlying_instrument_isin: object
-    if at(request, "Underlying", "UnderlierIDSource") == "ISIN":
+    if underlier_id_source == "ISIN":
         underlying_instrument_isin = at(request, "Underlying", "UnderlierID")
-    elif at(request, "Underlying", "UnderlierIDSource") in (
-        "FIGI",
-        "CUSIP",
-        "SEDOL",
-        "RIC",
-        "EQIDX",
-    ):
+    elif underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         underlying_instrument_isin = None
@@ -60,11 +55,11 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
+    if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
+        faults += isin_faults(a, "UnderlyingInstrumentISIN")
     faults += pattern_faults(
         a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
     )
-    if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
-        faults += isin_faults(a, "UnderlyingInstrumentISIN")
     return faults
 
 

@@ -70,8 +70,9 @@ CFI_ASSET_2015 = {"M": "Others (miscellaneous)"}
 
 
 def record_attributes(request: Document) -> Attributes:
+    underlier_id_source = request["UnderlierIDSource"]
     underlying_instrument_isin: object
-    if request["UnderlierIDSource"] == "ISIN":
+    if underlier_id_source == "ISIN":
         underlying_instrument_isin = request["UnderlierID"]
     else:
         underlying_instrument_isin = Unknown(TO_ISIN)
@@ -87,11 +88,11 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     faults: list[Fault] = []
+    if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
+        faults += isin_faults(a, "UnderlyingInstrumentISIN")
     faults += pattern_faults(
         a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
     )
-    if a["UnderlyingInstrumentISIN"] != "XSSNRREFOBL0":
-        faults += isin_faults(a, "UnderlyingInstrumentISIN")
     return faults
 
 

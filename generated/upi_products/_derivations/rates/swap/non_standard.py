@@ -43,6 +43,7 @@ CFI_ASSET_2015: dict[str, str] = {}
 
 
 def record_attributes(request: Document) -> Attributes:
+    other_leg_underlier_id = at(request, "OtherLegUnderlying", "OtherLegUnderlierID")
     if at(request, "Underlying", "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
@@ -50,7 +51,7 @@ def record_attributes(request: Document) -> Attributes:
     other_leg_underlier_characteristic: object
     if at(request, "OtherLegUnderlying", "Basket") is not None:
         other_leg_underlier_characteristic = "Basket"
-    elif at(request, "OtherLegUnderlying", "OtherLegUnderlierID") is not None:
+    elif other_leg_underlier_id is not None:
         other_leg_underlier_characteristic = "Single"
     else:
         other_leg_underlier_characteristic = None
@@ -60,9 +61,7 @@ def record_attributes(request: Document) -> Attributes:
         "ReferenceRateTermValue": at(request, "Underlying", "ReferenceRateTermValue"),
         "ReferenceRateTermUnit": at(request, "Underlying", "ReferenceRateTermUnit"),
         "OtherLegUnderlierCharacteristic": other_leg_underlier_characteristic,
-        "OtherLegReferenceRate": at(
-            request, "OtherLegUnderlying", "OtherLegUnderlierID"
-        ),
+        "OtherLegReferenceRate": other_leg_underlier_id,
         "OtherLegReferenceRateTermValue": at(
             request, "OtherLegUnderlying", "OtherLegReferenceRateTermValue"
         ),
