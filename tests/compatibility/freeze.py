@@ -58,6 +58,7 @@ WITHOUT_RULES = {
         "Attributes": {
             "Underlying": {"InstrumentISIN": "XS0000000009"},
             "DebtSeniority": "SNDB",
+            "ContractSpecification": "StandardEuropeanCorporate",
             "DeliveryType": "CASH",
         },
     },

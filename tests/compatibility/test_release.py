@@ -160,19 +160,18 @@ def test_the_old_library_takes_new_records(release, tmp_path):
 
 
 SECURITY = {"UnderlierID": "XS0000000009", "UnderlierIDSource": "ISIN"}
+CREDIT_TERMS = {"DebtSeniority": "SNDB", "ContractSpecification": "StandardEuropeanCorporate"}
 
 
 @pytest.mark.parametrize(
     ("index", "attributes"),
     [
-        (-2, {"Underlying": SECURITY, "DebtSeniority": "SNDB", "DeliveryType": "CASH"}),
+        (-2, {"Underlying": SECURITY, **CREDIT_TERMS, "DeliveryType": "CASH"}),
         (-1, {**SECURITY, "ReturnorPayoutTrigger": "Price", "DeliveryType": "CASH"}),
     ],
 )
-def test_a_record_stored_without_rules_is_found_once_there_are_some(release, index, attributes):
+def test_a_record_stored_without_rules_is_found_now_that_it_has_some(release, index, attributes):
     record = release.lines("records.jsonl")[index]
-    if not (SCHEMAS / "rules" / f"{label(record)}.toml").is_file():
-        pytest.skip(f"{label(record)} has no rules")
     with Library(release / "library.db") as library:
         assert library.find({"Header": record["Header"], "Attributes": attributes}).record == record
 
