@@ -7,6 +7,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from .._codegen import Declare
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import counted, listing, show
@@ -68,14 +69,14 @@ def _version_from(options: Namespace, package: str) -> str | None:
     return version or _FIRST_VERSION
 
 
-def generate(options: Namespace) -> int:
+def generate(options: Namespace, declare: Declare) -> int:
     package = package_from(options)
-    version = _version_from(options, package)
+    target = Target(package, _version_from(options, package))
     # A check trusts nothing that an earlier run left.
     cache = Cache(None if options.check else options.out)
     sources = replace(sources_from(options), keeps_going=options.keep_going)
     with Progress() as progress:
-        files, notes, unfit = generated(sources, Target(package, version), cache, progress)
+        files, notes, unfit = generated(sources, target, cache, declare, progress)
     for note in notes:
         say(note)
     if unfit:

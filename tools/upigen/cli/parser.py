@@ -50,7 +50,7 @@ def _generate(commands: Any) -> None:
     command = add_command(
         commands,
         "generate",
-        "generate:generate",
+        "generate_start:generate",
         "write models, derivations and pages from templates and rules",
         "Writes OUT/NAME/ and OUT/docs/. Removes its own stale files and touches no others.",
         "generate --schemas dsb/current --only Rates --level UPI --out build",

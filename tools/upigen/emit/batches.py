@@ -9,12 +9,11 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+from .._codegen import Declarations, FieldKey
 from .._errors import CannotRunError
 from .._parallel import Worker, cores
 from ..spec import Catalogue, Loader, Place
 from .classes import Definition, Planner, ProductModule
-from .codegen import Declarations
-from .fields import FieldKey
 from .formatting import formatted
 from .models import fields_of
 from .package import Target, Texts, index_entry, merged, product_modules, template_files

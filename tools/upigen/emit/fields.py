@@ -4,23 +4,12 @@ import json
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from .._codegen import OWN_TYPE, FieldKey
 from ..spec import Node
 from .annotations import is_named, markers, needs_annotation, schema_check, type_and_markers
 
-OWN_TYPE = "x-type"
-"""In a field's schema: its Python type, where the generator is only to name the field."""
-
 TypeOf = Callable[[Node, str], str]
 """Gives the Python name of an object or a long enum that stands under a key."""
-
-
-class FieldKey(NamedTuple):
-    """All that datamodel-code-generator is told of a field."""
-
-    key: str
-    schema: str
-    """JSON in which objects and code sets are only named."""
-    is_required: bool
 
 
 class FieldSpec(NamedTuple):

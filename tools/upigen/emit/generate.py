@@ -1,16 +1,14 @@
 """All that `upigen generate` writes: each product's files, those they share, and the overviews."""
 
-import gc
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
+from .._codegen import Declarations, Declare
 from .._wording import counted
 from ..spec import Catalogue, InputDigests, Loader, Problems, Sources
 from .batches import Batch, Batches, Plan, Summary
 from .cache import Cache
-from .codegen import Declarations, Declare, declaring
 from .formatting import formatted
 from .package import Target, Texts, common_files, common_modules, index_module, merged
 from .pages import overview_pages
@@ -30,23 +28,16 @@ class Generated(NamedTuple):
 
 
 def generated(
-    sources: Sources, target: Target, cache: Cache, progress: Callable[[str], None]
+    sources: Sources,
+    target: Target,
+    cache: Cache,
+    declare: Declare,
+    progress: Callable[[str], None],
 ) -> Generated:
     progress("Reading templates and rules")
-    with _without_collecting(), declaring() as declare:
-        loader = Loader(sources)
-        with Batches(loader, target) as batches:
-            return _Run(loader, target, cache, batches).result(declare, progress)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Nearly all that a run makes lives to its end, so searching it for garbage is wasted time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
+    loader = Loader(sources)
+    with Batches(loader, target) as batches:
+        return _Run(loader, target, cache, batches).result(declare, progress)
 
 
 class _Run:

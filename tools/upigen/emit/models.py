@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
+from .._codegen import Declarations, FieldKey
 from ..spec import Product
 from . import names
 from .classes import Definition, Namespace, ProductModule, Values
-from .codegen import Declarations
-from .fields import ClassSpec, FieldKey
+from .fields import ClassSpec
 from .rendering import render
 from .subjects import Homes
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from .._codegen import Declarations
 from .._errors import CannotRunError
 from ..spec import DRAFT_04, Catalogue, Product, code_set_names, code_set_schema, schema_of
 from .classes import Definition, ProductModule, code_set
-from .codegen import Declarations
 from .derivation import derivation_module
 from .models import code_set_module, product_module, subject_modules
 from .rendering import banner, render

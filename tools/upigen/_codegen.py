@@ -2,6 +2,7 @@
 
 It takes about a millisecond for a field, and DSB's templates repeat each field many times over. So
 it is given each distinct field once, in another process, while this one does other work.
+This stands outside `emit` so that the process can start before all of that is imported.
 """
 
 import json
@@ -12,10 +13,21 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple
 from unicodedata import normalize
 
-from .. import _resources
-from .._parallel import Worker, cores
-from .._wording import squashed
-from .fields import OWN_TYPE, FieldKey
+from . import _resources
+from ._parallel import Worker, cores
+from ._wording import squashed
+
+OWN_TYPE = "x-type"
+"""In a field's schema: its Python type, where the generator is only to name the field."""
+
+
+class FieldKey(NamedTuple):
+    """All that datamodel-code-generator is told of a field."""
+
+    key: str
+    schema: str
+    """JSON in which objects and code sets are only named."""
+    is_required: bool
 
 
 class Declaration(NamedTuple):
