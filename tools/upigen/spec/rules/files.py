@@ -3,20 +3,23 @@
 import json
 import tomllib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, reduce
 from operator import truediv
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from jsonschema import Draft202012Validator
-from jsonschema.exceptions import ValidationError
+import jsonschema_rs
 
 from ... import _resources
 from ..._errors import CannotRunError
 from ..._wording import did_you_mean, show
 from .. import storage
 from ..problems import Place, Problems
+
+if TYPE_CHECKING:
+    from jsonschema.exceptions import ValidationError
 
 SHARED = "shared"
 _LISTS = ("evidence", "may_lack", "drop", "unfilled", "validate", "normalise")
@@ -126,12 +129,12 @@ def _parsed(path: Path) -> tuple[dict[str, Any], list[_Fault]]:
         return {}, [(place, f"Cannot be read: {error.strerror}.")]
     faults = [
         (reduce(truediv, each.absolute_path, place), _message(each))
-        for each in _validator().iter_errors(content)
+        for each in _form_errors(content)
     ]
     return {} if faults else content, faults
 
 
-def _message(error: ValidationError) -> str:
+def _message(error: "ValidationError") -> str:
     schema = error.schema if isinstance(error.schema, dict) else {}
     if error.validator == "additionalProperties" and isinstance(error.instance, dict):
         known = list(schema["properties"])
@@ -145,7 +148,20 @@ def _message(error: ValidationError) -> str:
     return f"{error.message}."
 
 
+def _form_errors(content: dict[str, Any]) -> list["ValidationError"]:
+    """jsonschema explains a fault better, but is too slow to load and run for files without one."""
+    with suppress(ValueError):  # TOML has dates, and JSON has not
+        if _quick_validator().is_valid(content):
+            return []
+    from jsonschema import Draft202012Validator
+
+    return list(Draft202012Validator(_form()).iter_errors(content))
+
+
 @cache
-def _validator() -> Draft202012Validator:
-    path = _resources.SCHEMAS / "rules" / "rule.schema.json"
-    return Draft202012Validator(json.loads(path.read_bytes()))
+def _quick_validator() -> jsonschema_rs.Draft202012Validator:
+    return jsonschema_rs.Draft202012Validator(_form())
+
+
+def _form() -> Any:
+    return json.loads((_resources.SCHEMAS / "rules" / "rule.schema.json").read_bytes())
