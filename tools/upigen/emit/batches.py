@@ -6,7 +6,7 @@ same whichever others are made in the same run.
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 from .._codegen import Declarations, FieldKey
@@ -54,6 +54,10 @@ class Batch:
         self._planned: dict[str, tuple[Catalogue, dict[str, ProductModule]]] = {}
         self._described: dict[str, Texts] = {}
 
+    @cached_property
+    def _exact_loader(self) -> Loader:
+        return Loader(self._loader.sources)
+
     def plan(self, labels: Sequence[str]) -> Plan:
         planner = Planner(self._loader.catalogue([]).code_sets.values())
         summaries = {label: self._plan(label, planner) for label in labels}
@@ -67,10 +71,13 @@ class Batch:
 
     def _plan(self, label: str, planner: Planner) -> Summary:
         catalogue = self._loader.catalogue([label])
+        consulted = sorted(self._loader.consulted)
+        if catalogue.notes != self._loader.catalogue([]).notes:  # they must name the right places
+            catalogue = self._exact_loader.catalogue([label])
         modules = {name: planner.product(each) for name, each in catalogue.products.items()}
         self._planned[label] = catalogue, modules
         return Summary(
-            sorted(self._loader.consulted),
+            consulted,
             list(map(parts_of, modules.values())),
             {
                 name: index_entry(each, modules[name].name, catalogue.is_derivable(each))
@@ -119,7 +126,7 @@ class Batches(ExitStack):
             count = self._start(len(labels) // _FEWEST_FOR_A_PROCESS)
             return self._run([partial(Batch.plan, labels=labels[n::count]) for n in range(count)])
         except CannotRunError:
-            Loader(self._loader.sources).catalogue(labels)  # raises every fault, not one product's
+            Loader(self._loader.sources).catalogue(labels)  # raises every fault, in its place
             raise
 
     def each(self, task: Callable[[Batch], _Result]) -> list[_Result]:

@@ -70,7 +70,10 @@ def load_templates(sources: Sources) -> Catalogue:
 class Loader:
     """Gives the catalogue of some products at a time, and reads only what those need."""
 
-    def __init__(self, sources: Sources) -> None:
+    def __init__(self, sources: Sources, shares: bool = False) -> None:
+        """`shares` reads what templates repeat only once. A fault or a note may then name the
+        wrong one of the places that read the same, so take those from a loader without it."""
+        self._shares = shares
         self.sources = sources
         self._problems = Problems()
         self.files = find_templates(sources.schemas, self._problems)
@@ -79,14 +82,14 @@ class Loader:
         """The selected products: the name at each level, by label."""
         for name in selected(list(self.files), sources.selection, sources.schemas):
             self.names.setdefault(name.rpartition(".")[0], []).append(name)
-        self.reader = SchemaReader(sources.schemas, self._problems)
+        self.reader = SchemaReader(sources.schemas, self._problems, shares)
         self.consulted: set[str] = set()
         """The labels whose templates went into the last catalogue."""
         self._read: dict[str, Product | None] = {}
 
-    def __reduce__(self) -> tuple[type["Loader"], tuple[Sources]]:
+    def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, bool]]:
         """A process that is not forked reads for itself."""
-        return Loader, (self.sources,)
+        return Loader, (self.sources, self._shares)
 
     def catalogue(self, labels: Iterable[str] | None = None, has_rules: bool = True) -> Catalogue:
         """Of all selected products, by default. Raises one error with every fault in them."""

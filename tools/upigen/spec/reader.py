@@ -25,10 +25,10 @@ _UNTYPED_IN_OBJECTS: tuple[str, ...] = ("allOf", "oneOf", "not", "enum")
 class SchemaReader:
     """Where a schema is broken it reports that, and gives None."""
 
-    def __init__(self, folder: Path, problems: Problems) -> None:
+    def __init__(self, folder: Path, problems: Problems, shares: bool = False) -> None:
         self._code_sets = os.path.normpath(folder / CODE_SETS)
         self._problems = problems
-        self._parts = PartReader(folder, problems)
+        self._parts = PartReader(folder, problems, shares)
         self._nodes: dict[Part, Node] = {}
         self._has_untyped = False
         self.referenced = self._parts.referenced
