@@ -72,7 +72,7 @@ class Batch:
     def _plan(self, label: str, planner: Planner) -> Summary:
         catalogue = self._loader.catalogue([label])
         consulted = sorted(self._loader.consulted)
-        if catalogue.notes != self._loader.catalogue([]).notes:  # they must name the right places
+        if catalogue.untyped or catalogue.unfit:  # their messages must name the right places
             catalogue = self._exact_loader.catalogue([label])
         modules = {name: planner.product(each) for name, each in catalogue.products.items()}
         self._planned[label] = catalogue, modules
