@@ -96,6 +96,10 @@ def add_files(command: ArgumentParser, content: str) -> None:
     command.add_argument(
         "--product", metavar="NAME", help="the product of table rows that name none"
     )
+    add_reading(command)
+
+
+def add_reading(command: ArgumentParser) -> None:
     command.add_argument("--encoding", help="of text without a byte-order mark (default: UTF-8)")
     command.add_argument(
         "--sheet", metavar="NAME", help="the sheet to read, if several have tables"

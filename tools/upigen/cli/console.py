@@ -38,7 +38,14 @@ def codes_from(arguments: Iterable[str]) -> Iterator[str]:
 
 
 def reading_from(options: Namespace, holds_records: bool = False) -> Reading:
-    catalogue = open_package(options.products)
-    named = products_named(catalogue, options.product) if options.product else []
+    product = getattr(options, "product", None)
+    named = products_named(open_package(options.products), product) if product else []
     defaults = tuple(each.name for each in named)
-    return Reading(options.products, holds_records, defaults, options.encoding, options.sheet)
+    return Reading(
+        options.products,
+        holds_records,
+        defaults,
+        options.encoding,
+        options.sheet,
+        code_column=getattr(options, "code_column", None),
+    )

@@ -3,8 +3,9 @@
 import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 
 from .._progress import Progress
 from .._wording import counted
@@ -32,15 +33,24 @@ def print_results(
 ) -> Counter[str]:
     """Prints a result for each request, and gives the counts of all the batches."""
     format = options.format or ("table" if sys.stdout.isatty() else "jsonl")
+    reading = reading_from(options)
+    output = Output(format, getattr(options, "cfi", False), reading.code_column is not None)
+    job = partial(derive_files, options.files, reading, output, resolver)
+    return print_outcomes(job, format, "request", take)
+
+
+def print_outcomes(
+    job: Callable[[Notes, ExitStack], tuple[list[str], Iterator[Outcome]]],
+    format: str,
+    noun: str,
+    take: Callable[[Outcome], None] | None = None,
+) -> Counter[str]:
     counts: Counter[str] = Counter()
     notes: Notes = Counter()
     with ExitStack() as stack:
         stack.callback(say_notes, notes)
         progress = stack.enter_context(Progress())
-        output = Output(format, cfi=getattr(options, "cfi", False))
-        header, outcomes = derive_files(
-            options.files, reading_from(options), output, resolver, notes, stack
-        )
+        header, outcomes = job(notes, stack)
         writer = Writer(sys.stdout.buffer, format, header)
         for outcome in outcomes:
             if outcome.messages or sys.stdout.isatty():
@@ -57,7 +67,7 @@ def print_results(
             notes.update(outcome.notes)
             if take:
                 take(outcome)
-            progress(counted(counts["rows"], "request"))
+            progress(counted(counts["rows"], noun))
         progress.clear()
         writer.finish()
     return counts

@@ -6,19 +6,24 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
-from .._wording import counted
-from ..jobs import missing_requests, write_records
+from .._wording import counted, show
+from ..jobs import describe_files, missing_requests, write_records
 from ..library import (
+    AGREES,
+    DIFFERS,
     LOCAL_NOTE,
+    NOT_LIVE,
     Finder,
     ImportReport,
     Issuer,
     Store,
     Stored,
+    description,
     file_tasks,
     import_into,
     initialise,
@@ -27,7 +32,7 @@ from ..library import (
 from ..runtime import InvalidCodeError, check_code
 from ..tables import check_inputs
 from .console import codes_from, print_table, reading_from, say, say_notes
-from .derive import print_results
+from .derive import print_outcomes, print_results
 
 
 def init(options: Namespace) -> int:
@@ -114,9 +119,33 @@ def find(options: Namespace) -> int:
             if options.missing
             else None
         )
-        finder = Finder(options.library, collects_missing=add is not None)
+        finder = Finder(options.library, add is not None, options.code_column is not None)
         counts = print_results(options, finder, add and (lambda outcome: add(outcome.missing)))
-    return _summary(counts, "missing")
+    status = _summary(counts, "missing")
+    if options.code_column is None:
+        return status
+    agreeing, differing = counts[AGREES], counts[DIFFERS] + counts[NOT_LIVE]
+    say(
+        f"Compared with {show(options.code_column)}: {agreeing:,} agreeing, {differing:,} "
+        f"differing or not live, {counts['rows'] - agreeing - differing:,} not checked."
+    )
+    return status or int(agreeing < counts["rows"])
+
+
+def describe(options: Namespace) -> int:
+    with Store(options.library) as store:
+        job = partial(
+            describe_files,
+            options.files,
+            reading_from(options),
+            options.format,
+            partial(description, store),
+        )
+        counts = print_outcomes(job, options.format, "row")
+    say_notes(+Counter({LOCAL_NOTE: counts["local"]}))
+    described, marked = counts["rows"] - counts["marked"], counts["marked"]
+    say(f"{counted(counts['rows'], 'row')}: {described:,} described, {marked:,} marked.")
+    return 1 if marked else 0
 
 
 def _missing_file(options: Namespace) -> Path:

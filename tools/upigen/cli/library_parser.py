@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from .arguments import add_command, add_files, add_package, add_requests
+from .arguments import add_command, add_files, add_package, add_reading, add_requests
 
 
 def add_library(commands: Any) -> None:
@@ -59,6 +59,34 @@ def add_library(commands: Any) -> None:
         metavar="FILE",
         help="write a request for each missing product here, once each, as JSON Lines",
     )
+    command.add_argument(
+        "--compare",
+        dest="code_column",
+        metavar="COLUMN",
+        help="hold the UPI in this column against the row; exit 1 unless all agree",
+    )
+
+    command = action(
+        "describe",
+        "add each row's product to a table that has a column of UPIs",
+        "Other cells pass through. A malformed, unknown or Deleted code is marked in the Error "
+        "column, and exits 1.",
+        "reports.zip",
+    )
+    command.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="CSV, TSV or xlsx, also zipped; - is standard input",
+    )
+    command.add_argument(
+        "--column",
+        dest="code_column",
+        metavar="NAME",
+        help="the one with the UPIs (default: UPI, Unique Product Identifier or the like)",
+    )
+    command.add_argument("--format", choices=("csv", "jsonl"), default="csv", help="(default: csv)")
+    add_reading(command)
 
     command = action(
         "issue",

@@ -1,16 +1,22 @@
 """Private. Commands that work through rows, and their output."""
 
-from .batches import Outcome, Resolve, Resolver
+from .batches import Job, Outcome, Resolve, Resolver
+from .csv_lines import cell_text
+from .descriptions import Description, describe_files, described_names
 from .missing import missing_requests
 from .record_output import write_records
 from .requests import derive_files
-from .results import Output, fault_list
+from .results import COMPARISON, NOT_CHECKED, Output, fault_list, unused_names
 from .verdicts import Failure
 from .verification import Tally, Verified, verify_files
 from .writer import Writer
 
 __all__ = [
+    "COMPARISON",
+    "NOT_CHECKED",
+    "Description",
     "Failure",
+    "Job",
     "Outcome",
     "Output",
     "Resolve",
@@ -18,9 +24,13 @@ __all__ = [
     "Tally",
     "Verified",
     "Writer",
+    "cell_text",
     "derive_files",
+    "describe_files",
+    "described_names",
     "fault_list",
     "missing_requests",
+    "unused_names",
     "verify_files",
     "write_records",
 ]

@@ -8,7 +8,11 @@ from ._store import Count
 
 # isort: split
 # Private: for upigen's other folders.
+from ._comparing import AGREES as AGREES
+from ._comparing import DIFFERS as DIFFERS
+from ._comparing import NOT_LIVE as NOT_LIVE
 from ._creating import initialise as initialise
+from ._describing import description as description
 from ._entries import LOCAL_REASON as LOCAL_REASON
 from ._importing import file_tasks as file_tasks
 from ._importing import import_into as import_into

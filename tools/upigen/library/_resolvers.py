@@ -8,9 +8,10 @@ from pathlib import Path
 import orjson
 
 from ..inputs import Row
-from ..jobs import Outcome, Resolve, Resolver
+from ..jobs import COMPARISON, Outcome, Resolve, Resolver
 from ..runtime import Derivation, Document, FindRecord
 from ._cautions import about_underlying
+from ._comparing import AGREES, comparison
 from ._entries import identity
 from ._matching import Match, find, is_identified, issue
 from ._store import Store
@@ -32,7 +33,8 @@ class Underlyings(Resolver):
 @dataclass(frozen=True)
 class Finder(Resolver):
     path: Path
-    collects_missing: bool
+    collects_missing: bool = False
+    compares: bool = False
 
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
@@ -44,7 +46,14 @@ class Finder(Resolver):
         if match.upi is None and self.collects_missing:
             named = derivation.result if is_identified(derivation) else derivation.request
             outcome.missing.append((identity(named), orjson.dumps(derivation.request)))
-        return _noted(match, outcome, row)
+        record = _noted(match, outcome, row)
+        if not self.compares:
+            return record
+        compared = comparison(store, derivation, match, row.code)
+        outcome.counts[compared["Result"]] += 1
+        if compared["Result"] != AGREES:
+            outcome.say(row, f"{compared['Result'].capitalize()}: {compared['Detail']}")
+        return record | {COMPARISON: compared}
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ _WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")
 _SCIENTIFIC = re.compile(r"[+-]?\d(?:\.\d{1,15})?[eE][+-]\d\d")
 _NUMBER = re.compile(r"[+-]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?", re.ASCII)
 _AMOUNT = re.compile(r" *[+-][.,]?\d[\d.,' ]*(?:[eE][+-]?\d+|%)? *", re.ASCII)
+_NUMBERS = re.compile(r"[+-]+|[+-]?[\d.,]+(?:; ?[+-]?[\d.,]*)+", re.ASCII)
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d.*))?", re.ASCII)
 # As long as a SEDOL, a CUSIP, or an ISIN or FIGI, with a check digit; or what stands in for one.
 _SECURITY_CODE = re.compile(
@@ -167,3 +168,8 @@ def inert(cell: str) -> str:
     """For writing: a cell that no spreadsheet takes for a formula. A number stays a number."""
     is_live = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_live and not _AMOUNT.fullmatch(cell) else cell
+
+
+def inert_unless_numbers(cell: str) -> str:
+    """Trade reports also have schedules such as `-0.1;-0.2`, and a dash for nothing."""
+    return cell if _NUMBERS.fullmatch(cell) else inert(cell)

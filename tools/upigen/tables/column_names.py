@@ -1,10 +1,12 @@
 """Tells a column that upigen knows from one of the user's own, and from a slip."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from .._wording import nearest, show, squashed
+from .._errors import CannotRunError
+from .._wording import did_you_mean, listing, nearest, show, squashed
+from ..inputs import Reading
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Catalogue
 from .columns import SECTIONS, header_key
 from .vocabulary import Attribute, vocabulary
@@ -28,6 +30,23 @@ def names_codes(wanted: str | None, column: str) -> bool:
     """Whether it is the column of UPIs that was asked for, or else has a usual name of one."""
     name = squashed(column[:_LONGEST_NAME])
     return name == squashed(wanted) if wanted else _CODE_COLUMN.fullmatch(name) is not None
+
+
+def code_column_in(name: str, columns: Sequence[str], reading: Reading) -> int | None:
+    wanted = reading.code_column
+    if wanted is None and not reading.holds_codes:
+        return None
+    found = [at for at, each in enumerate(columns) if each == wanted] or [
+        at for at, each in enumerate(columns) if names_codes(wanted, each)
+    ]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        names = listing((show(columns[at]) for at in found), "and")
+        advice = "rename one" if wanted else "name the one to use"
+        raise CannotRunError(f"{name} has the columns {names}; {advice}.")
+    missing = show(wanted) if wanted else "of UPIs by a usual name; name the one to use"
+    raise CannotRunError(f"{name} has no column {missing}.{did_you_mean(wanted, columns)}")
 
 
 def _is_name(column: str, catalogue: Catalogue) -> bool:

@@ -3,13 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
-from .._errors import CannotRunError
-from .._wording import did_you_mean, listing, show
 from ..inputs import Notes, Reading
 from ..runtime import Document, Fault, RefusedError
-from .column_names import names_codes
 
 
 @dataclass(frozen=True)
@@ -17,26 +13,8 @@ class Table:
     name: str
     columns: tuple[str, ...]
     reading: Reading
-
-    @cached_property
-    def code_index(self) -> int | None:
-        """Of the column of UPIs, where one is asked for."""
-        wanted = self.reading.code_column
-        if wanted is None and not self.reading.holds_codes:
-            return None
-        found = [at for at, each in enumerate(self.columns) if each == wanted] or [
-            at for at, each in enumerate(self.columns) if names_codes(wanted, each)
-        ]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            names = listing((show(self.columns[at]) for at in found), "and")
-            advice = "rename one" if wanted else "name the one to use"
-            raise CannotRunError(f"{self.name} has the columns {names}; {advice}.")
-        missing = show(wanted) if wanted else "of UPIs by a usual name"
-        raise CannotRunError(
-            f"{self.name} has no column {missing}.{did_you_mean(wanted, self.columns)}"
-        )
+    code_index: int | None = None
+    """Of the column of UPIs, where one is asked for."""
 
 
 class RowReader(ABC):

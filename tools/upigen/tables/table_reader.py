@@ -8,7 +8,7 @@ from .._packages import open_package
 from .._wording import listing, show
 from ..inputs import Block, Grid, NotDataError, Notes, Reading
 from ..runtime import Fault
-from .column_names import warning_about
+from .column_names import code_column_in, warning_about
 from .headings import Heading, heading_for
 from .kinds import Kinds
 from .row_readers import Table
@@ -53,6 +53,14 @@ def table_in(
     return body.first.columns, body.batches(below)
 
 
+def table_headed(name: str, cells: list[str], reading: Reading, notes: Notes) -> Table:
+    columns = tuple(cell.strip() for cell in cells)
+    for column in columns if reading.holds_requests else ():
+        if warning := warning_about(column, open_package(reading.products)):
+            notes[f"{name}: {warning}"] = 0
+    return Table(name, columns, reading, code_column_in(name, columns, reading))
+
+
 def _first_blocks(blocks: Iterator[Block]) -> list[Block]:
     first: list[Block] = []
     while sum(len(each.lines) for each in first) < _HEADER_WITHIN and (block := next(blocks, None)):
@@ -85,17 +93,12 @@ class _Body:
         self.first = self._table
 
     def _take_header(self, cells: list[str]) -> None:
-        columns = tuple(cell.strip() for cell in cells)
-        self._table = Table(self._name, columns, self._reading)
-        if self._reading.holds_requests:
-            for column in columns:
-                if warning := warning_about(column, open_package(self._reading.products)):
-                    self._notes[f"{self._name}: {warning}"] = 0
+        self._table = table_headed(self._name, cells, self._reading, self._notes)
+        columns = self._table.columns
         known = [at for at, column in enumerate(columns) if self._heading.is_name(column)]
         # A few cells that hold values in any other row spare most rows a closer look.
         self._telling = list(dict.fromkeys(known[:2] + known[-2:]))
         self._enough = min(len(known), self._heading.surely)
-        self._table.code_index  # noqa: B018 (a missing column is reported before any result)
         self._kinds = Kinds(self._table, self._telling, self._is_doubtful)
 
     def batches(self, blocks: Iterable[Block]) -> Iterator[TableRows]:
