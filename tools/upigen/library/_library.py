@@ -2,20 +2,23 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
 from .._errors import CannotRunError
-from .._packages import open_package
+from .._packages import open_package, products_named
 from ..inputs import Reading, parse_exactly
 from ..runtime import Derivation, Model, as_document
 from ._creating import initialise
 from ._database import LibraryError
 from ._importing import ImportReport, file_tasks, import_tasks, text_tasks
 from ._matching import Match, find, issue
+from ._resolvers import Finder
 from ._store import Count, Store
 
+_Frame = TypeVar("_Frame")
 _File: TypeAlias = str | PathLike[str]
 _Request: TypeAlias = Mapping[str, object] | str | bytes | Model
 
@@ -33,6 +36,7 @@ class Library:
             self._catalogue = open_package(self._products)
         except CannotRunError as error:
             raise LibraryError(str(error)) from None
+        self._path = Path(path).absolute()
         self._store = Store(Path(path))
 
     @classmethod
@@ -84,6 +88,30 @@ class Library:
         """Raises `RefusedError` for a bad request, and its subclass `AmbiguousProductError`."""
         return find(self._store, self._derivation(request))
 
+    def find_frame(
+        self, trades: _Frame, *, product: str | None = None, compare: str | None = None
+    ) -> _Frame:
+        """A pandas or Polars frame, with the columns that `library find` adds to CSV.
+
+        `product` and `compare` are as the command's options. A refusal goes in the Error column.
+        """
+        from ._frames import with_results  # narwhals is slow to load
+
+        with _as_value_error():
+            named = products_named(self._catalogue, product) if product else []
+            names = tuple(each.name for each in named)
+            reading = Reading(self._products, defaults=names, code_column=compare)
+            finder = Finder(self._path, compares=compare is not None)
+            return cast(_Frame, with_results(trades, reading, finder))
+
+    def describe_frame(self, reports: _Frame, *, column: str | None = None) -> _Frame:
+        """A frame with a column of UPIs, with the columns that `library describe` adds."""
+        from ._frames import with_descriptions
+
+        with _as_value_error():
+            reading = Reading(self._products, code_column=column, holds_codes=True)
+            return cast(_Frame, with_descriptions(reports, reading, self._store))
+
     def issue(self, request: _Request) -> Match:
         """Like `find`, but gives a missing product a local code. Only in a sandbox."""
         with self._store.writing():
@@ -98,6 +126,17 @@ class Library:
 
     def _derivation(self, request: _Request) -> Derivation:
         return self._catalogue.derivation(as_document(request), self._store.record)
+
+
+@contextmanager
+def _as_value_error() -> Iterator[None]:
+    """For a column or a product that is not there, which is no fault of the library."""
+    try:
+        yield
+    except LibraryError:
+        raise
+    except CannotRunError as error:
+        raise ValueError(str(error)) from None
 
 
 def _as_json(value: object) -> object:
