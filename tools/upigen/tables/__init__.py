@@ -6,7 +6,7 @@ from .columns import named_targets, resolved_schema
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
 from .kinds import Sorting, watched_columns
 from .opening import columns_and_inputs, open_inputs
-from .read_back import read_back
+from .reading_back import read_back
 from .row_readers import Table
 from .table_reader import table_headed
 from .table_rows import TableRows
