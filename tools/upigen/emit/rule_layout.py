@@ -9,7 +9,7 @@ from .derivation import function_name, isin_function_name
 
 def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
     paths = {slot.name: slot.path for slot in rule.record}
-    request = product.request.attributes if product.request else None
+    judged = (product.request.root, product.request.attributes) if product.request else ()
     return {
         "attribute_paths": paths,
         "versions": {
@@ -38,7 +38,7 @@ def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
         },
         "is_plain": _is_plain(rule),
         "checks_fit": rule.checks_fit,
-        "has_alternatives": bool(request and (request.one_of or request.schema)),
+        "has_alternatives": any(each.one_of or each.schema for each in judged),
         "may_be_empty": [
             name for step in rule.steps if step.kind == "empty" for name in step.first
         ],
