@@ -91,12 +91,16 @@ def _choose(branches: _Branches, value: object) -> BaseModel:
     raise min(meant, key=_distance) if len(meant) > 1 else meant[0]
 
 
-def _keys(branch: type[BaseModel]) -> list[str]:
-    return [field.alias or name for name, field in branch.model_fields.items()]
+def _keys(branch: type[BaseModel], required: bool = False) -> list[str]:
+    fields = branch.model_fields.items()
+    return [field.alias or name for name, field in fields if field.is_required() or not required]
 
 
 def _no_alternative(branches: _Branches) -> PydanticCustomError:
-    shapes = dict.fromkeys("{" + ", ".join(_keys(branch)) + "}" for branch in branches)
+    keys = [_keys(branch) for branch in branches]
+    if len(keys) > 1 and all(each == keys[0] for each in keys):  # they differ in what they require
+        keys = [_keys(branch, required=True) for branch in branches]
+    shapes = dict.fromkeys("{" + ", ".join(each) + "}" for each in keys)
     return PydanticCustomError(
         "one_of_none",
         "Input should be an object with the keys {shapes}",
