@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +17,11 @@ from .part_reader import CODE_SETS, PartReader
 from .parts import Part
 from .problems import Place, Problems
 
-_LARGEST_LEAST_SIZE = 100_000  # a typed node must have a sample
+_LARGEST = {
+    # A typed node must have a sample, and pydantic states a bound as a float.
+    **dict.fromkeys(("minLength", "minItems", "minProperties"), 100_000.0),
+    **dict.fromkeys(("minimum", "maximum", "multipleOf"), sys.float_info.max),
+}
 _OPAQUE = "This has no typed model. It is a JSON value that jsonschema checks."
 _PARTLY_TYPED = "Some of this object's keywords have no typed model. jsonschema checks them."
 _UNTYPED_IN_OBJECTS: tuple[str, ...] = ("allOf", "oneOf", "not", "enum")
@@ -89,8 +94,7 @@ class SchemaReader:
         if "oneOf" in schema and (node := self._one_of(schema, base)):
             return node
         has_rest = "allOf" in schema or "oneOf" in schema
-        least = (schema.get(each, 0) for each in ("minLength", "minItems", "minProperties"))
-        if max(least) > _LARGEST_LEAST_SIZE:
+        if any(abs(schema[each]) > _LARGEST[each] for each in _LARGEST.keys() & schema.keys()):
             return None
         if "object" not in base.types and "array" not in base.types:
             return None if has_rest else scalars.read(schema, base)
