@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Iterator
 from functools import lru_cache
 
+from .._subschemas import Schema, with_children
 from .._wording import counted, listing, show
-from ..runtime import comparable
 from ..spec import Catalogue, Node, Slots, Template, code_set_names, sample
 from .model import SEVERITIES, Change, Witness
 from .probes import only_in
@@ -89,9 +89,15 @@ def _words(node: Node) -> Hashable:
         node.title,
         node.description,
         notes,
-        comparable(node.schema),
+        frozenset(_inner_words(node.schema or {})),
         frozenset((key, _words(each)) for key, each in children),
     )
+
+
+def _inner_words(schema: Schema) -> list[str]:
+    words = [schema[key] for key in ("title", "description") if key in schema]
+    with_children(schema, lambda each: words.extend(_inner_words(each)))
+    return words
 
 
 def _code_set_changes(old: Catalogue, new: Catalogue, wanted: set[str]) -> Iterator[Change]:
