@@ -7,8 +7,9 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from tests.support import SCHEMAS, request
+from tests.support import SCHEMAS, drafts, request
 from tests.support.documents import has_whole_float, judge, template_paths, variations
+from tests.support.shapes import CASES, write_cases
 from upigen.cli.main import main
 
 pytestmark = pytest.mark.consumers
@@ -60,6 +61,22 @@ def test_ajv_in_strict_mode_gives_the_originals_verdicts(node, published, tmp_pa
         expected[path.stem] = [[original.is_valid(each) for each in cases[path.stem]]] * 2
     (tmp_path / "cases.json").write_text(json.dumps(cases))
     assert json.loads(node("node", "apply.cjs", out, tmp_path / "cases.json")) == expected
+
+
+def test_ajv_agrees_on_every_shape_and_pattern(node, tmp_path):
+    # JavaScript's numbers are binary and inexact.
+    inexact = ("Cents", "WholeZero", "VastBound", "VastNumber", "BeyondFloats")
+    shapes = {case: each for case, each in CASES.items() if case not in inexact}
+    source, out = write_cases(tmp_path / "schemas", shapes), tmp_path / "published"
+    assert main(["publish", "--schemas", str(source), "--out", str(out)]) == 0
+    cases, expected = {}, {}
+    for case, (_, accepted, refused) in shapes.items():
+        cases[drafts.name(case)] = [drafts.document(case, each) for each in (*accepted, *refused)]
+        expected[drafts.name(case)] = [[True] * len(accepted) + [False] * len(refused)] * 2
+    (tmp_path / "cases.json").write_text(json.dumps(cases))
+    options = json.dumps({"strictTuples": False, "allowMatchingProperties": True})
+    assert json.loads(node("node", "apply.cjs", out, tmp_path / "cases.json", options)) == expected
+    node("npx", "--no", "openapi-typescript", out / "openapi.json", "-o", tmp_path / "api.ts")
 
 
 def test_typescript_accepts_a_request_and_refuses_a_wrong_one(node, published, tmp_path):
