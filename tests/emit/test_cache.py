@@ -70,12 +70,11 @@ def a_template_that_another_rule_reads(schemas):
 def a_new_version(schemas):
     older = schemas.path(f"{CAP}.UPI.V1.json")
     shutil.copy(older, older.with_name(f"{CAP}.UPI.V1M7.json"))
-    return {CAP}
 
 
 def a_rule(schemas):
     schemas.replace(f"{SWAP}.toml", "Fxd Flt", "Fix Flt")
-    return {SWAP, SWAPTION}
+    return {SWAP}
 
 
 def a_removed_rule(schemas):
@@ -100,6 +99,11 @@ def a_shared_rule(schemas):
     schemas.replace("tables.toml", 'Custom = "Y"', 'Custom = "Z"')
 
 
+def a_rule_that_few_include(schemas):
+    schemas.replace("cap-floor.toml", "NA/O", "NA/X")
+    return {CAP}
+
+
 def the_release(schemas):
     schemas.path("release.toml").unlink()
 
@@ -121,6 +125,7 @@ def a_removed_product(schemas):
         a_shared_definition,
         a_code_set,
         a_shared_rule,
+        a_rule_that_few_include,
         the_release,
         a_removed_product,
     ],
@@ -144,6 +149,16 @@ def test_a_class_that_too_few_still_share_moves_in_every_product(generate, schem
     assert generate() == generate.all
     assert not shared.exists()
     assert_as_cold(generate)
+
+
+def test_a_template_may_refer_to_a_hidden_file(generate, schemas):
+    hidden = schemas.path(f"{CAP}.UPI.V1.json").with_name(".extra")
+    reference = {"$ref": hidden.name}
+    rewrite(schemas.path(f"{CAP}.UPI.V1.json"), lambda t: t["properties"].update(Extra=reference))
+    for title in ("First", "Second"):
+        hidden.write_text(json.dumps({"type": "string", "title": title}))
+        generate()
+        assert title in (OUT / f"upi_products/_schemas/{CAP}.UPI.V1.json").read_text()
 
 
 def test_a_template_may_refer_to_another_product_s(generate, schemas):

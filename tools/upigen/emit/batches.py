@@ -29,7 +29,7 @@ class Summary(NamedTuple):
     """All that the rest of the output needs to know of one product at its levels."""
 
     consulted: list[str]
-    """Its own label, and those of the products that its rule looked at."""
+    """The files that it was made from."""
     parts: list[list[Part]]
     entries: dict[str, str]
     listings: list[Listing]
@@ -43,7 +43,6 @@ class Plan(NamedTuple):
     summaries: dict[str, Summary]
     fields: list[FieldKey]
     definitions: dict[str, Definition]
-    referenced: set[str]
 
 
 class Batch:
@@ -59,19 +58,19 @@ class Batch:
         return Loader(self._loader.sources)
 
     def plan(self, labels: Sequence[str]) -> Plan:
-        planner = Planner(self._loader.catalogue([]).code_sets.values())
-        summaries = {label: self._plan(label, planner) for label in labels}
+        common = self._loader.catalogue([])
+        planner = Planner(common.code_sets.values())
+        summaries = {label: self._plan(label, planner, common) for label in labels}
         modules = [each for label in labels for each in self._planned[label][1].values()]
         return Plan(
             summaries,
             list(dict.fromkeys(fields_of(modules))),
             {each.identity: each for module in modules for each in module.nested},
-            self._loader.reader.referenced,
         )
 
-    def _plan(self, label: str, planner: Planner) -> Summary:
+    def _plan(self, label: str, planner: Planner, common: Catalogue) -> Summary:
         catalogue = self._loader.catalogue([label])
-        consulted = sorted(self._loader.consulted)
+        consulted = self._loader.files_consulted()
         if catalogue.untyped or catalogue.unfit:  # their messages must name the right places
             catalogue = self._exact_loader.catalogue([label])
         modules = {name: planner.product(each) for name, each in catalogue.products.items()}
@@ -84,7 +83,7 @@ class Batch:
                 for name, each in catalogue.products.items()
             },
             listings(catalogue),
-            catalogue.notes,
+            tuple(note for note in catalogue.notes if note not in common.notes),
             bool(catalogue.untyped),
             catalogue.unfit.get(label, ()),
         )

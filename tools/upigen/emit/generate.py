@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .._codegen import Declarations, Declare
 from .._wording import counted
-from ..spec import Catalogue, InputDigests, Loader, Problems, Sources
+from ..spec import InputDigests, Loader, Problems, Sources
 from .batches import Batch, Batches, Plan, Summary
 from .cache import Cache
 from .formatting import formatted
@@ -35,57 +35,60 @@ def generated(
     progress: Callable[[str], None],
 ) -> Generated:
     progress("Reading templates and rules")
-    loader = Loader(sources, shares=True)
+    inputs, loader = InputDigests(sources), Loader(sources, shares=True)
     with Batches(loader, target) as batches:
-        return _Run(loader, target, cache, batches).result(declare, progress)
+        return _Run(inputs, loader, target, cache, batches).result(declare, progress)
 
 
 class _Run:
-    def __init__(self, loader: Loader, target: Target, cache: Cache, batches: Batches) -> None:
+    def __init__(
+        self, inputs: InputDigests, loader: Loader, target: Target, cache: Cache, batches: Batches
+    ) -> None:
         self._target, self._cache, self._batches = target, cache, batches
-        self._loader = loader
-        self._inputs = InputDigests(loader)
+        self._inputs, self._loader = inputs, loader
         self._summaries: dict[str, Summary] = {}
         self._plans: list[Plan] = []
         self._pieces: dict[str, dict[str, bytes]] = {}
 
     def result(self, declare: Declare, progress: Callable[[str], None]) -> Generated:
         homes = self._plan()
-        common = self._loader.catalogue([])
         known: Declarations = self._cache.value(_FIELDS) or {}
         new = [each for plan in self._plans for each in plan.fields if each not in known]
         wait_for_declarations = declare(new) if new else dict
 
         progress(f"Writing the pages of {counted(len(self._missing()), 'product')}")
         self._batches.each(Batch.describe)
-        self._write_overview(common)
+        self._write_overview()
         declared = known | wait_for_declarations()
         self._cache.put(_FIELDS, None, {}, declared)
         progress("Writing models")
-        self._write_models(common, homes, declared)
+        self._write_models(homes, declared)
 
-        if all(self._inputs.cover(plan.referenced) for plan in self._plans):
-            self._cache.save()
+        self._cache.save()
         files = merged(self._pieces.values())
         files = _encoded(self._target.folders(files)) | files
-        notes = [*common.notes, *(note for each in self._in_order() for note in each.notes)]
+        return Generated(dict(sorted(files.items())), *self._notes_and_unfit())
+
+    def _notes_and_unfit(self) -> tuple[list[str], list[str]]:
+        notes = [*(note for each in self._in_order() for note in each.notes), *self._common.notes]
         unfit = [label for label in self._loader.names if self._summaries[label].faults]
         problems = Problems()
         for label in unfit:
             for place, message in self._summaries[label].faults:
                 problems.add(place, message, label)
-        notes = [*dict.fromkeys(notes), *(problems.lines() if unfit else ())]
-        return Generated(dict(sorted(files.items())), notes, unfit)
+        return [*dict.fromkeys(notes), *(problems.lines() if unfit else ())], unfit
 
     def _plan(self) -> Homes:
         """Takes what is current from the last run, and plans the rest."""
         for label in self._loader.names:
             summary: Summary | None = self._cache.value(label)
-            if summary and not summary.faults and self._reuse(label, self._made_from(summary)):
+            if summary and not summary.faults and self._reuse(label, summary.consulted):
                 self._summaries[label] = summary
         self._plan_products(self._missing())
+        self._common = self._loader.catalogue([])
+        self._common_files = self._loader.files_consulted()
         homes = shared_homes(parts for each in self._in_order() for parts in each.parts)
-        if not self._reuse(_COMMON, list(homes.items())):
+        if not self._reuse(_COMMON, self._common_files, list(homes.items())):
             # Classes have moved, and any product may have one of them.
             kept, self._pieces = list(self._pieces), {}
             self._plan_products(kept)
@@ -96,30 +99,31 @@ class _Run:
             self._plans.append(plan)
             self._summaries |= plan.summaries
 
-    def _write_overview(self, common: Catalogue) -> None:
+    def _write_overview(self) -> None:
         summaries, target = self._in_order(), self._target
         entries = sorted(entry for each in summaries for entry in each.entries.items())
         listings = [listing for each in summaries for listing in each.listings]
         listings.sort(key=lambda each: each.name)
         needs_jsonschema = any(each.needs_jsonschema for each in summaries)
         key = entries, listings, needs_jsonschema
-        if not self._reuse(_OVERVIEW, key):
+        if not self._reuse(_OVERVIEW, self._common_files, key):
             texts = formatted(target.modules([index_module(text for _, text in entries)]))
-            texts |= target.pages(overview_pages(listings, common))
+            texts |= target.pages(overview_pages(listings, self._common))
             if target.version:
                 texts[PROJECT_FILE] = project_file(target.package, target.version, needs_jsonschema)
-            self._put(_OVERVIEW, key, texts)
+            self._put(_OVERVIEW, texts, self._common_files, key)
 
-    def _write_models(self, common: Catalogue, homes: Homes, declared: Declarations) -> None:
+    def _write_models(self, homes: Homes, declared: Declarations) -> None:
         for batch in self._batches.each(partial(Batch.finish, homes=homes, declared=declared)):
             for label, texts in batch.items():
                 summary = self._summaries[label]
-                self._put(label, self._made_from(summary), texts, summary)
+                self._put(label, texts, summary.consulted, value=summary)
         if _COMMON not in self._pieces:
             definitions = {n: each for plan in self._plans for n, each in plan.definitions.items()}
+            common = self._common
             modules = self._target.modules(common_modules(common, definitions, homes, declared))
             texts = formatted(modules) | self._target.data(common_files(common, self._target))
-            self._put(_COMMON, list(homes.items()), texts)
+            self._put(_COMMON, texts, self._common_files, list(homes.items()))
 
     def _missing(self) -> list[str]:
         return [label for label in self._loader.names if label not in self._pieces]
@@ -127,17 +131,20 @@ class _Run:
     def _in_order(self) -> list[Summary]:
         return [self._summaries[label] for label in self._loader.names]
 
-    def _made_from(self, summary: Summary) -> object:
-        return [self._inputs.of_label.get(label) for label in summary.consulted]
-
-    def _reuse(self, name: str, key: object) -> bool:
-        if (files := self._cache.files(name, (self._inputs.common, self._target, key))) is not None:
+    def _reuse(self, name: str, inputs: list[str], more: object = None) -> bool:
+        if (files := self._cache.files(name, self._key(inputs, more))) is not None:
             self._pieces[name] = files
         return files is not None
 
-    def _put(self, name: str, key: object, texts: Texts, value: object = None) -> None:
+    def _put(
+        self, name: str, texts: Texts, inputs: list[str], more: object = None, value: object = None
+    ) -> None:
         self._pieces[name] = _encoded(texts)
-        self._cache.put(name, (self._inputs.common, self._target, key), self._pieces[name], value)
+        self._cache.put(name, self._key(inputs, more), self._pieces[name], value)
+
+    def _key(self, inputs: list[str], more: object) -> object:
+        """All that a piece is made from: the run's options, some input files, and perhaps more."""
+        return self._inputs.layout, self._target, self._inputs.of(inputs), more
 
 
 def _encoded(texts: Mapping[str, str]) -> dict[str, bytes]:

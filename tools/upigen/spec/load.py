@@ -1,5 +1,6 @@
 """Templates and rules, read and checked against each other."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,9 +12,10 @@ from ..runtime import UPI_LEVEL
 from . import storage
 from .examples import read_examples
 from .model import Catalogue, Product
+from .part_reader import CODE_SETS
 from .problems import Problems
 from .reader import SchemaReader
-from .release import read_release
+from .release import RELEASE_FILE, read_release
 from .rules.compile import compile_rule
 from .rules.files import RuleFolder
 from .templates import Selection, find_templates, read_code_sets, read_product, selected
@@ -76,15 +78,14 @@ class Loader:
         self._shares = shares
         self.sources = sources
         self._problems = Problems()
-        self.files = find_templates(sources.schemas, self._problems)
-        """Of every product in the folder, selected or not."""
+        self._files = find_templates(sources.schemas, self._problems)
         self.names: dict[str, list[str]] = {}
         """The selected products: the name at each level, by label."""
-        for name in selected(list(self.files), sources.selection, sources.schemas):
+        for name in selected(list(self._files), sources.selection, sources.schemas):
             self.names.setdefault(name.rpartition(".")[0], []).append(name)
-        self.reader = SchemaReader(sources.schemas, self._problems, shares)
-        self.consulted: set[str] = set()
-        """The labels whose templates went into the last catalogue."""
+        self._reader = SchemaReader(sources.schemas, self._problems, shares)
+        self._last_labels: list[str] = []
+        self._last_names: set[str] = set()
         self._read: dict[str, Product | None] = {}
 
     def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, bool]]:
@@ -93,11 +94,12 @@ class Loader:
 
     def catalogue(self, labels: Iterable[str] | None = None, has_rules: bool = True) -> Catalogue:
         """Of all selected products, by default. Raises one error with every fault in them."""
-        self.consulted = set(self.names if labels is None else labels)
-        wanted = sorted(name for label in self.consulted for name in self.names[label])
+        labels = list(self.names if labels is None else labels)
+        wanted = sorted(name for label in labels for name in self.names[label])
+        self._last_labels, self._last_names = labels, set(wanted)
         products = {name: product for name in wanted if (product := self._product(name))}
         roots = (template.root for each in products.values() for template in each.templates)
-        untyped = self.reader.untyped_parts(roots)
+        untyped = self._reader.untyped_parts(roots)
         catalogue = replace(
             self._common, products=products, notes=tuple(untyped.values()), untyped=tuple(untyped)
         )
@@ -115,9 +117,25 @@ class Loader:
         self._problems.raise_any()
         return catalogue
 
+    def files_consulted(self) -> list[str]:
+        """All that the last catalogue was made from, and the files whose absence it rests on."""
+        paths = [*self._code_set_files, self.sources.schemas / RELEASE_FILE]
+        for name in self._last_names:
+            paths += [
+                *self._files[name].values(),
+                self._examples / f"{name.rpartition('.')[0]}.json",
+            ]
+        paths += (path for label in self._last_labels for path in self._rules.files.get(label, ()))
+        files, waiting = set(), list(map(os.path.normpath, paths))
+        while waiting:
+            if (file := waiting.pop()) not in files:
+                files.add(file)
+                waiting += self._reader.referenced.get(file, ())
+        return sorted(files)
+
     def _product(self, name: str) -> Product | None:
         if name not in self._read:
-            product = read_product(name, self.files[name], self.reader, self._problems)
+            product = read_product(name, self._files[name], self._reader, self._problems)
             if product and product.is_upi:
                 examples = read_examples(self._examples, product, self._problems)
                 product = replace(product, examples=tuple(examples))
@@ -128,14 +146,18 @@ class Loader:
         if (product := self._product(name)) is None:
             self._problems.raise_any()
             raise KeyError(name)
-        self.consulted.add(product.label)
+        self._last_names.add(name)
         return product
 
     @cached_property
     def _common(self) -> Catalogue:
         folder = self.sources.schemas
-        code_sets = read_code_sets(folder, self.reader)
+        code_sets = read_code_sets(folder, self._reader)
         return Catalogue({}, code_sets, release=read_release(folder, self._problems))
+
+    @cached_property
+    def _code_set_files(self) -> list[Path]:
+        return storage.files_in(self.sources.schemas / CODE_SETS, ".json")
 
     @cached_property
     def _examples(self) -> Path:
@@ -148,7 +170,7 @@ class Loader:
     @cached_property
     def _rule_notes(self) -> list[str]:
         labels = RuleFolder.labels(self.sources.rules)
-        absent = [label for label in labels if f"{label}.{UPI_LEVEL}" not in self.files]
+        absent = [label for label in labels if f"{label}.{UPI_LEVEL}" not in self._files]
         return [_passed_over(absent)] if absent else []
 
 

@@ -51,7 +51,7 @@ class PartReader:
         self._broken: set[Part] = set()
         self._references: list[Part] = []
         self._depth = 0
-        self.referenced: set[str] = set()
+        self.referenced: dict[str, set[str]] = {}
 
     def read(self, path: Path) -> Part | None:
         """None, after reporting why, if anything that the file needs is broken."""
@@ -134,8 +134,7 @@ class PartReader:
         if start.file not in self._files and (problem := self._unreachable(start.file)):
             refuse(problem)
             return None
-        if start.file != part.place.file:
-            self.referenced.add(start.file)
+        self.referenced.setdefault(part.place.file, set()).add(start.file)
         if (content := self._content(start.file)) is None:
             return None
         place = Place(start.file, start.pointer + fragment)

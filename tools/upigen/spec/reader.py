@@ -37,7 +37,7 @@ class SchemaReader:
         self._nodes: dict[Part, Node] = {}
         self._has_untyped = False
         self.referenced = self._parts.referenced
-        """The files that a reference in another file has led to."""
+        """The files that each file's references have led to."""
 
     def read(self, path: Path) -> Node | None:
         part = self._parts.read(path)

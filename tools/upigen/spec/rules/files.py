@@ -86,6 +86,8 @@ class RuleFolder:
             raise CannotRunError(f"{folder}: no such folder of rules.")
         self._folder = folder
         self._parsed = cache(_parsed)
+        self.files: dict[str, set[Path]] = {}
+        """By each label that was read: its file, there or not, and those that it includes."""
 
     @staticmethod
     def labels(folder: Path) -> list[str]:
@@ -94,10 +96,13 @@ class RuleFolder:
     def read(self, label: str, problems: Problems) -> RuleText | None:
         """None if the product has no rule file, or a broken one."""
         path = self._folder / f"{label}.toml"
+        self.files[label] = {path}
         if not storage.is_file(path):
             return None
         text = RuleText(Place(str(path)))
-        faults = list(self._merge(path, text, set()))
+        seen: set[Path] = set()
+        faults = list(self._merge(path, text, seen))
+        self.files[label] |= seen
         for place, message in faults:
             problems.add(place, message)
         return None if faults else text
