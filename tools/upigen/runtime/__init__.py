@@ -52,13 +52,13 @@ from ._json import as_document as as_document
 from ._patterns import matches as matches
 from ._patterns import translated as translated
 from ._pipeline import FindRecord as FindRecord
+from ._pipeline import derive_again as derive_again
 from ._pipeline import underlying_record as underlying_record
 from ._product import HEADER_KEYS as HEADER_KEYS
 from ._product import ISIN_LEVEL as ISIN_LEVEL
 from ._product import UPI_LEVEL as UPI_LEVEL
 from ._product import Grades as Grades
 from ._product import Product as Product
-from ._restating import request_for as request_for
 from ._rules import Rules as Rules
 from ._steps import DAYS_PER_UNIT as DAYS_PER_UNIT
 from ._steps import LARGER_UNITS as LARGER_UNITS

@@ -34,6 +34,13 @@ def derive(
     return derivation
 
 
+def derive_again(product: Product, record: Document, lookup: FindRecord | None) -> Derivation:
+    """What the rules make of a record's own attributes, with the CFI array."""
+    _refuse(product.record_faults(record, suggests=False))
+    attributes = product.rules.recorded(product.version_of(record), record["Attributes"])
+    return _from_attributes(product, attributes, None, lookup, cfi=True)
+
+
 def _why_no_rules(given: Product, upi: Product | None, document: Document) -> list[Fault]:
     lacks = "rules" if given is upi else "rules that map an OTC ISIN to a UPI"
     gap = f": {upi.rules.isin_gap}" if upi and upi.has_rules and upi.rules.isin_gap else ""

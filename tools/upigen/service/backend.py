@@ -8,7 +8,7 @@ from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
 from ..library import Match, Store, Stored, find, issue, unmatched
-from ..runtime import HEADER_KEYS, Catalogue, Derivation, Document, RefusedError, request_for
+from ..runtime import HEADER_KEYS, Catalogue, Derivation, Document, RefusedError, derive_again
 
 _SECONDS_TO_WAIT_FOR_A_WRITER = 10.0
 _THREADS = 4
@@ -45,13 +45,10 @@ class Backend:
         return self.catalogue.derivation(request, self._store.record if self._store else None, cfi)
 
     def derive_again(self, record: Document) -> Derivation | None:
-        """What the rules make of a stored record's attributes, if they can ask for them."""
         product = self.catalogue.product(*map(record["Header"].get, HEADER_KEYS))
-        if product is None or not product.has_derivation or product.record_faults(record, False):
-            return None
-        with suppress(RefusedError):
-            attributes = product.rules.recorded(product.version_of(record), record["Attributes"])
-            return self.derive(request_for(product, attributes), cfi=True)
+        if self._store and product and product.has_derivation:
+            with suppress(RefusedError):
+                return derive_again(product, record, self._store.record)
         return None
 
     async def match(self, derivation: Derivation, create: bool) -> Match:
