@@ -1,10 +1,14 @@
-"""A cold run on DSB's templates against datamodel-codegen alone, and one derivation's start."""
+"""A cold run against datamodel-codegen alone, a run after an edit, and one derivation's start."""
 
+import json
 import os
+import re
 import shutil
 import statistics
 import sys
 from pathlib import Path
+
+from tests.support import SCHEMAS, tree
 
 from .measuring import UPIGEN, Figure, distinct_requests, medians, seconds, write_json_lines
 
@@ -21,6 +25,7 @@ def measure(scratch):
         sys.exit("The generation benchmark needs DSB_TEMPLATES.")
     dsb = Path(os.environ["DSB_TEMPLATES"])
     dsb = dsb / "current" if (dsb / "current").is_dir() else dsb
+    os.environ["UPIGEN_CACHE_DIR"] = str(scratch / "cache")
     for name in ("UPI", "codesets"):
         shutil.copytree(dsb / name, scratch / "upi" / name, copy_function=shutil.copyfile)
 
@@ -38,7 +43,7 @@ def measure(scratch):
         f"generate, {count} UPI templates, times as fast as datamodel-codegen",
         peer / ours,
         f"{ours:.1f} s against {peer:.1f} s",
-        at_least=4,
+        at_least=6,
     )
     yield Figure(
         f"generate, time for each of {whole_count} templates over that for each of {count}",
@@ -46,6 +51,8 @@ def measure(scratch):
         f"{whole:.1f} s in all",
         at_most=1,
     )
+
+    yield from after_an_edit(dsb, scratch / "edited", whole_count)
 
     one = write_json_lines(scratch / "one.jsonl", distinct_requests(1))
     derive = [UPIGEN, "derive", one, "--products", out / "upi_products"]
@@ -56,3 +63,49 @@ def measure(scratch):
         f"{ours * 1000:.0f} ms against {peer * 1000:.0f} ms",
         at_most=2,
     )
+
+
+def after_an_edit(dsb, folder, count):
+    """The template is a swap's, so that the swaption's rule has to be proved again too."""
+    shutil.copytree(dsb, folder / "dsb", copy_function=shutil.copyfile)
+    for name in ("rules", "examples"):
+        shutil.copytree(SCHEMAS / name, folder / name)
+    command = [
+        UPIGEN,
+        "generate",
+        "--schemas",
+        folder / "dsb",
+        "--rules",
+        folder / "rules",
+        "--out",
+    ]
+
+    def template(number):
+        """A limit that no field had, so that datamodel-code-generator is needed."""
+        path = folder / "dsb/UPI/Rates/Rates.Swap.Fixed_Float.UPI.V1.json"
+        content = json.loads(path.read_bytes())
+        content["properties"]["Identifier"]["properties"]["StatusReason"]["maxLength"] = (
+            900 + number
+        )
+        path.write_text(json.dumps(content))
+
+    def rule(number):
+        path = folder / "rules/Rates.Swap.Fixed_Float.toml"
+        path.write_text(re.sub(r"NA/Swap\d*", f"NA/Swap{number}", path.read_text()))
+
+    out, times = folder / "out", {template: [], rule: [], None: []}
+    seconds([*command, out])
+    for number in range(5):
+        for edit in (template, rule):
+            edit(number)
+            times[edit].append(seconds([*command, out]))
+        times[None].append(seconds([*command, folder / f"cold-{number}"]))
+        assert tree(out) == tree(folder / f"cold-{number}")
+    cold = statistics.median(times.pop(None))
+    for edit, warm in times.items():
+        yield Figure(
+            f"generate, {count} templates, a {edit.__name__} edited, times as fast as a cold run",
+            cold / statistics.median(warm),
+            f"{statistics.median(warm):.2f} s against {cold:.2f} s",
+            at_least=3,
+        )
