@@ -88,3 +88,8 @@ def test_the_usual_cells_stay_plain_and_an_edited_one_counts(exported):
 
 def test_records_that_need_no_further_column_get_none(exported):
     assert "ExactValues" not in exported([record(StatusReason="Corrected")])
+
+
+def test_the_columns_may_have_been_put_in_capitals(exported):
+    header, rows = exported([record()]).split("\n", 1)
+    assert imported(f"{header.upper()}\n{rows}")[0] == [record()]

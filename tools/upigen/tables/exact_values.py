@@ -5,12 +5,13 @@ them as a JSON object by JSON Pointer. One counts only while its own cell has no
 """
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import orjson
 
-from .._wording import show
+from .._wording import show, squashed
 from ..inputs import parse, parse_exactly
 from ..runtime import HEADER_KEYS, Document, Fault, RefusedError
 from .cells import inert
@@ -61,32 +62,45 @@ def _differences(value: Any, other: Any, keys: _Keys) -> Iterator[tuple[_Keys, A
         for key, each in value.items():
             if type(each) is not str or each != other.get(key):
                 yield from _differences(each, other.get(key, _ABSENT), (*keys, key))
-    elif value != other or type(value) is not type(other) or not _has_same_types(value, other):
+    elif other is _ABSENT or _canonical(value) != _canonical(other):
         yield keys, value
 
 
-def _has_same_types(value: Any, other: Any) -> bool:
-    return type(value) is not list or json.dumps(value, sort_keys=True) == json.dumps(
-        other, sort_keys=True
-    )
+def _canonical(value: object) -> str:
+    """Python holds 1, 1.0 and True to be equal."""
+    return json.dumps(value, sort_keys=True) if isinstance(value, dict | list) else repr(value)
+
+
+@lru_cache(maxsize=4096)
+def _place(columns: tuple[str, ...], name: str) -> int | None:
+    """Of the column with this very name, or else of one that is spelled like it."""
+    if name.strip() in columns:
+        return columns.index(name.strip())
+    return next((at for at, each in enumerate(columns) if squashed(each) == squashed(name)), None)
+
+
+def exact_column_in(columns: tuple[str, ...]) -> int | None:
+    return _place(columns, EXACT_COLUMN)
 
 
 def restored(
-    columns: Sequence[str], texts: list[str], read: Callable[[list[str]], Document]
+    columns: tuple[str, ...], exact: int, texts: list[str], read: Callable[[list[str]], Document]
 ) -> tuple[Document, str]:
     """The record of a row that has such a cell, and its JSON. `read` reads the other cells."""
-    places = {column: index for index, column in enumerate(columns)}
     rest, kept = list(texts), {}
-    for keys, value in _stated(texts[places[EXACT_COLUMN]]):
-        cells = {name.strip(): text for name, text in flattened(value, keys).items()}
-        if all(name in places and _shows(texts[places[name]], cells[name]) for name in cells):
+    for keys, value in _stated(texts[exact]):
+        cells = [
+            (name, _place(columns, name), text) for name, text in flattened(value, keys).items()
+        ]
+        if all(at is not None and _shows(texts[at], text) for _, at, text in cells):
             kept[keys] = value
-            for name in cells.keys() - _NAMING_THE_TEMPLATE:
-                rest[places[name]] = ""
-    rest[places[EXACT_COLUMN]] = ""
+            for name, at, _ in cells:
+                if at is not None and name not in _NAMING_THE_TEMPLATE:
+                    rest[at] = ""
+    rest[exact] = ""
     record = kept.pop(()) if () in kept else read(rest)
     for keys, value in kept.items():
-        _put(record, keys, value, places)
+        _put(record, keys, value, columns)
     text = json.dumps(record, ensure_ascii=False, separators=(",", ":"))
     return parse(text), text
 
@@ -109,7 +123,7 @@ def _shows(cell: str, text: str) -> bool:
     return cell.split() == inert(text).split()
 
 
-def _put(record: Any, keys: _Keys, value: object, places: dict[str, int]) -> None:
+def _put(record: Any, keys: _Keys, value: object, columns: tuple[str, ...]) -> None:
     """Among its siblings, the value stands where its column does."""
     *parents, last = keys
     for key in parents:
@@ -117,7 +131,9 @@ def _put(record: Any, keys: _Keys, value: object, places: dict[str, int]) -> Non
     if type(record) is not dict:
         raise RefusedError([Fault(EXACT_COLUMN, f"{'.'.join(keys)} has no place in this record.")])
     record[last] = value
-    order = {key: places.get("_".join((*parents, key)), -1) for key in record}
-    if -1 not in order.values():
+    order = {
+        key: at for key in record if (at := _place(columns, "_".join((*parents, key)))) is not None
+    }
+    if len(order) == len(record):
         for key in sorted(order, key=order.__getitem__):
             record[key] = record.pop(key)

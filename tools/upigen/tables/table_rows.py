@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..inputs import MANY_ROWS, Block, Notes, Row
 from ..runtime import Document, RefusedError
-from .exact_values import EXACT_COLUMN, restored
+from .exact_values import exact_column_in, restored
 from .kinds import Sorting
 from .row_readers import RowReader, Table
 from .settling import key_columns_of, reader_for
@@ -40,7 +40,7 @@ class TableRows:
     def rows(self, notes: Notes) -> Iterator[Row]:
         table, faults = self.table, self.block.faults
         key_columns = key_columns_of(table)
-        exact = table.columns.index(EXACT_COLUMN) if EXACT_COLUMN in table.columns else None
+        exact = exact_column_in(table.columns)
         readers: dict[tuple[str, ...], RowReader] = {}
 
         def read(texts: list[str]) -> Document:
@@ -58,7 +58,7 @@ class TableRows:
                 if line in faults:
                     raise RefusedError([faults[line]])
                 if exact is not None and texts[exact]:
-                    record, text = restored(table.columns, texts, read)
+                    record, text = restored(table.columns, exact, texts, read)
                     yield Row(line, record, (), text, cells)
                 else:
                     yield Row(
