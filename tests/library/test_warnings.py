@@ -82,3 +82,15 @@ def test_an_otc_isin_that_names_another_upi_is_pointed_out(upigen):
     warning, _ = run.err.splitlines()
     assert warning.startswith(f'in.jsonl, line 2: ISIN.Parents.UPI is "{OTHER}", but')
     assert CODE in warning
+
+
+def test_a_sandbox_says_that_its_record_holds_inferred_values(upigen):
+    basket = request("Equity.Option.Basket")
+    write_lines("in.jsonl", [basket])
+    upigen("library", "init", "--sandbox", "--library", "upi.db")
+    for action in ("issue", "find"):
+        run = upigen("library", action, "in.jsonl", "--library", "upi.db")
+        (note,) = [line for line in run.err.splitlines() if "holds inferred values" in line]
+        assert "Derived.ShortName" in note
+    with Library("upi.db") as library:
+        assert "Derived.ShortName" in library.find(basket).inferred

@@ -17,6 +17,7 @@ from ._entries import LOCAL_REASON as LOCAL_REASON
 from ._importing import file_tasks as file_tasks
 from ._importing import import_into as import_into
 from ._matching import find as find
+from ._matching import inferred_in as inferred_in
 from ._matching import issue as issue
 from ._matching import require_sandbox as require_sandbox
 from ._matching import unmatched as unmatched

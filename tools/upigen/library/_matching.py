@@ -41,7 +41,7 @@ class Match:
     warnings: tuple[str, ...] = ()
     """Such as that the underlying product is Deleted, or that an OTC ISIN names another UPI."""
     inferred: dict[str, str] = field(default_factory=dict)
-    """Of a record derived here: the path of each field that is inferred, with its source."""
+    """Of a derived or local record: the path of each field that is inferred, with its source."""
 
     @property
     def upi(self) -> str | None:
@@ -75,7 +75,18 @@ def _lookup(store: Store, derivation: Derivation) -> Match:
         message = f"The library has more than one live record for this product: {codes}."
         raise AmbiguousProductError([Fault("Identifier.UPI", message)])
     best = (live or found)[0]
-    return Match(best.record, best.is_local, best.is_live)
+    record = best.record
+    inferred = inferred_in(record, derivation) if best.is_local else {}
+    return Match(record, best.is_local, best.is_live, inferred=inferred)
+
+
+def inferred_in(record: Document, derivation: Derivation) -> dict[str, str]:
+    """For a record that DSB did not issue: those of its fields that only an inferred rule gives."""
+    return {
+        path: reason
+        for path, reason in derivation.inferred.items()
+        if at(record, *path.split(".")) == at(derivation.result, *path.split("."))
+    }
 
 
 def _stored(store: Store, derivation: Derivation) -> list[Stored]:

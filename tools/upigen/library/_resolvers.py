@@ -7,6 +7,7 @@ from pathlib import Path
 
 import orjson
 
+from .._wording import listing
 from ..inputs import Row
 from ..jobs import COMPARISON, Outcome, Resolve, Resolver
 from ..runtime import Derivation, Document, FindRecord
@@ -88,6 +89,9 @@ def _noted(match: Match, outcome: Outcome, row: Row) -> Document:
     outcome.counts["issued" if match.is_new else "found" if code else "missing"] += 1
     if match.is_local:
         outcome.notes[LOCAL_NOTE] += 1
+        if match.inferred:
+            fields = listing(match.inferred, "and")
+            outcome.notes[f"A local record holds inferred values, in {fields}"] += 1
     if code and not match.is_live:
         status = match.record["Identifier"]["Status"]
         outcome.say(

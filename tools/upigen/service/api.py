@@ -7,7 +7,7 @@ from fastapi import FastAPI, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from .._wording import counted, did_you_mean, listing, show
-from ..library import AmbiguousProductError, LibraryError, Match
+from ..library import AmbiguousProductError, LibraryError, Match, inferred_in
 from ..runtime import (
     Derivation,
     Document,
@@ -19,7 +19,7 @@ from ..runtime import (
 )
 from .backend import Backend
 from .bodies import context_of, read_envelope
-from .evidence import editions, inferred_in
+from .editions import editions
 from .explanation import cfi_letters
 from .replies import ReplyError, reply
 from .search_advice import advice_on
@@ -200,7 +200,7 @@ def _add_evidence(
     wants_editions: bool,
 ) -> None:
     """`is_ours` if the rules made the record, and not DSB."""
-    inferred = inferred_in(record, derivation) if is_ours else {}
+    inferred = inferred_in(record, derivation) if derivation and is_ours else {}
     if inferred and fields.get("local"):
         fields["message"] += f" Its record has inferred fields: {listing(inferred, 'and')}."
     if wants_editions:

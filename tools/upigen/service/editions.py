@@ -1,21 +1,10 @@
-"""What the rules add to an answer: which fields are inferred, and both editions of the CFI code."""
+"""Both editions of a record's CFI code, for an answer."""
 
 from typing import Any
 
 from ..runtime import CFI_FIELD, Derivation, Document, at
 
 _CFI_PATH = f"Derived.{CFI_FIELD}"
-
-
-def inferred_in(record: Document, derivation: Derivation | None) -> dict[str, str]:
-    """For a record that DSB did not issue: those of its fields that only an inferred rule gives."""
-    if derivation is None:
-        return {}
-    return {
-        path: reason
-        for path, reason in derivation.inferred.items()
-        if at(record, *path.split(".")) == at(derivation.result, *path.split("."))
-    }
 
 
 def editions(record: Document, derivation: Derivation | None) -> dict[str, Any]:
