@@ -6,7 +6,9 @@ from .load import Loader, Sources, load_catalogue, load_templates, with_rules
 from .model import Catalogue, Product, Template
 from .nodes import Node, Scalar
 from .parts import without_wording
-from .problems import COPY_FIRST, Place, Problems
+from .problems import COPY_FIRST, Gap, Place, Problems
+from .rules.attributes import combinations
+from .rules.files import RuleFolder, RuleText
 from .rules.model import (
     Assignment,
     Case,
@@ -48,6 +50,7 @@ __all__ = [
     "Condition",
     "Derivation",
     "Entry",
+    "Gap",
     "Grade",
     "InputDigests",
     "IsinField",
@@ -59,6 +62,8 @@ __all__ = [
     "Product",
     "Reference",
     "Rule",
+    "RuleFolder",
+    "RuleText",
     "Scalar",
     "Selection",
     "Slot",
@@ -71,6 +76,7 @@ __all__ = [
     "array_sample",
     "code_set_names",
     "code_set_schema",
+    "combinations",
     "limits_within",
     "load_catalogue",
     "load_templates",

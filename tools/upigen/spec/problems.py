@@ -1,6 +1,7 @@
 """Faults in templates and rules, collected so that one run reports them all."""
 
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from .. import _resources
 from .._errors import CannotRunError
@@ -27,6 +28,18 @@ class Place:
         return f"{self.file}#{self.pointer}" if self.pointer else self.file
 
 
+class Gap(NamedTuple):
+    """A fault that goes away once something is declared unknown."""
+
+    kind: Literal["entries", "case", "field", "attribute", "version"]
+    name: str
+    """Of the table, field, helper, attribute or version."""
+    values: tuple[str, ...] = ()
+    """Those that a table lacks, or that no case names."""
+    tested: str = ""
+    """The request attribute that has those values."""
+
+
 class Problems:
     """A fault in a shared file is kept once, with the products that it touches."""
 
@@ -34,6 +47,8 @@ class Problems:
         self.found: dict[tuple[Place, str], dict[str, None]] = {}
         self.count = 0
         """Counts repeats too, so that a pass can tell whether it added any."""
+        self.gaps: list[tuple[str, Place, Gap]] = []
+        """Each with its product."""
 
     def add(self, place: Place, message: str, product: str | None = None) -> None:
         self.count += 1

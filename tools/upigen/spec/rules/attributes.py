@@ -8,11 +8,11 @@ from functools import reduce
 from operator import or_
 
 from ..._wording import show
-from ..problems import Place
+from ..problems import Gap, Place, Problems
 from .context import Context, LackingError
 from .domains import Domain, some
 from .files import RuleText, Stated
-from .model import Assignment, Case
+from .model import Assignment, Case, Rule
 from .outcomes import assignment, outcome, uncovered
 from .parsing import Names, parse_cases
 from .shapes import scopes
@@ -95,6 +95,7 @@ def _report_no_source(slot: Slot, text: RuleText, record: Record, context: Conte
         f"The record's {slot.name} has no source. Map it under [attributes]"
         f"{', name it in `unfilled` if no request gives it,' if is_optional else ''} or declare it "
         f'unknown: {show(slot.name)} = {{ unknown = "the reason" }}',
+        Gap("attribute", slot.name),
     )
 
 
@@ -105,6 +106,15 @@ def _mapped(name: str, cases: tuple[Case, ...], request: Slots, context: Context
     domain = reduce(or_, (each for _, each in outcomes), Domain())
     gap = next((uncovered(cases, scope) for scope, each in outcomes if each.may_be_absent), "")
     return Mapped(assignment(name, cases, domain, context), domain, cases, gap)
+
+
+def combinations(rule: Rule, *names: str) -> Iterator[list[Domain]]:
+    """What requests give these attributes of the record together, before normalisation."""
+    context = Context("", Problems(), {}, frozenset(), {}, dict(rule.tables))
+    cases = {each.name: each.cases for each in rule.attributes}
+    read = [slot for name in names for slot in _read(cases[name], rule.request)]
+    for scope in scopes(rule.request, read):
+        yield [outcome(cases[name], scope, context) for name in names]
 
 
 def _read(cases: Iterable[Case], request: Slots) -> Iterator[Slot]:
@@ -155,9 +165,13 @@ def _check_all_values_named(
                 named.pop(test.name, None)
     for name in named.keys() - {case.copy for case in cases}:
         if left := [each for each in request[name].values or () if each not in named[name]]:
+            giving = (
+                e for e in assignments for c in e.cases for t in c.condition if t.name == name
+            )
             context.fault(
                 place,
                 f"{name} may be {some(left)}, which no case names. Add a case for it to the "
                 f"attribute that it gives: {{ when.{show(name)} = {show(left[0])}, "
                 'unknown = "the reason" }',
+                Gap("attribute", next(giving).name, tuple(map(str, left)), name),
             )

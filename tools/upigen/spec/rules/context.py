@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..._wording import did_you_mean, first_few, show
 from ..nodes import Node
-from ..problems import Place, Problems
+from ..problems import Gap, Place, Problems
 from .domains import Domain
 from .model import Case, Table
 from .slots import Slot, Slots
@@ -35,8 +35,10 @@ class Context:
     def only_live(self, cases: Iterable[Case]) -> tuple[Case, ...]:
         return tuple(case for case in cases if case in self.live)
 
-    def fault(self, place: Place, message: str) -> None:
+    def fault(self, place: Place, message: str, gap: Gap | None = None) -> None:
         self.problems.add(place, message, self.product)
+        if gap:
+            self.problems.gaps.append((self.product, place, gap))
 
     def pass_over_if_lacking(self, name: str) -> None:
         if name in self.may_lack or name.rpartition(".")[2] in self.may_lack:

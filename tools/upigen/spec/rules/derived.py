@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
-from ..problems import Place
+from ..problems import Gap, Place
 from .cfi import parse_editions, prove_editions
 from .context import Context
 from .domains import Domain, Scope, forbidden
@@ -96,6 +96,7 @@ def _prove(
                 place,
                 f"No case gives {name}{uncovered(cases[name], scope)}. Add one, or end the cases "
                 'with { unknown = "the reason" }.',
+                Gap("case", name),
             )
             domain = replace(domain, may_be_absent=False)
         if field:

@@ -93,6 +93,16 @@ class RuleFolder:
     def labels(folder: Path) -> list[str]:
         return sorted(path.stem for path in storage.files_in(folder, ".toml"))
 
+    def files(self) -> dict[str, bytes]:
+        """Rules, their schema and notes on them, by their paths within the folder."""
+        suffixes = (".toml", ".json", ".md", ".txt")
+        paths = (path for each in suffixes for path in storage.files_in(self._folder, each, True))
+        return {
+            path.relative_to(self._folder).as_posix(): storage.read_bytes(path)
+            for path in paths
+            if storage.is_file(path)
+        }
+
     def read(self, label: str, problems: Problems) -> RuleText | None:
         """None if the product has no rule file, or a broken one."""
         path = self._folder / f"{label}.toml"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from ..nodes import Node
-from ..problems import Place
+from ..problems import Gap, Place
 from .attributes import Mapped
 from .context import Context
 from .domains import Domain, Scope, forbidden, permitted_part
@@ -70,6 +70,7 @@ def _prove(
             place,
             f"The record requires {name}, but it has no value{mapped.absent_when}. End its cases "
             'with one that has no condition, such as { unknown = "the reason" }.',
+            Gap("attribute", name),
         )
     nodes = [node for slot in slots if slot for node in slot.nodes]
     if not mapped.cases or not forbidden(domain, nodes):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import product
 
 from ..._wording import show
-from ..problems import Place
+from ..problems import Gap, Place
 from .context import Context
 from .domains import GIVEN, Domain, Scope, scope_key, some, where, where_not
 from .model import Assignment, Case, Grade, Reference, Table
@@ -149,6 +149,7 @@ def translated(
             table.place,
             f"{name} may be {some(unmapped)}, which the table {table.name} does not map. "
             f"Add it here{unknown if may_be_unknown else '.'}",
+            Gap("entries", table.name, tuple(map(str, unmapped))) if may_be_unknown else None,
         )
     possible = set(domain.values)
     keys = [key for key in table.entries if domain.open or key in possible]

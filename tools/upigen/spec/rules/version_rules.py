@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..._wording import did_you_mean, show
 from ...runtime import CFI_FIELD
-from ..problems import Place
+from ..problems import Gap, Place
 from .context import IF_LACKING, Context, LackingError
 from .files import RuleText, Stated
 from .model import Case, Evidence
@@ -130,6 +130,7 @@ def _for_missing_rules(
             text.place / "derived",
             f"The record's {name} has no rule. Add one under [derived], or declare it unknown: "
             f'{show(name)} = {{ unknown = "the reason" }}',
+            Gap("field", name),
         )
     return {}
 
@@ -155,4 +156,5 @@ def _check_nothing_became_an_input(
                 f"Version {version} of the record has {name} as an attribute, where version "
                 f"{earlier} derives it. Say what holds for that version; without evidence, at "
                 f'the top of this file: versions.{version}.unknown = "the reason"',
+                Gap("version", version),
             )
