@@ -16,7 +16,11 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 def main(arguments: Sequence[str] | None = None) -> int:
     with streams.prepared():
-        return _run(arguments)
+        status = _run(arguments)
+    if arguments is None:
+        # The process ends now, and a last search for garbage would add a tenth to a short run.
+        gc.freeze()
+    return status
 
 
 def _run(arguments: Sequence[str] | None) -> int:
