@@ -1,5 +1,6 @@
 """The `upigen` command: 0 if all is well, 1 for findings, 2 if it could not run."""
 
+import atexit
 import gc
 import sys
 from collections.abc import Sequence
@@ -15,6 +16,8 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # Or Python takes a tenth of a short run to free what the system is about to reclaim.
+    atexit.register(gc.freeze)
     with streams.prepared():
         status = _run(arguments)
     if arguments is None:
