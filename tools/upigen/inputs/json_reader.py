@@ -5,16 +5,20 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import orjson
+
 from ..runtime import Fault, RefusedError
-from .json_text import parse, structure
+from .json_text import may_nest_too_deep, parse, parse_exactly, structure
 from .rows import LONGEST_LINE, MANY_ROWS, TOO_LONG, Notes, Row
 from .text import blocks
 
 _DOCUMENTS_PER_BATCH = 500
 _ARRAY_START = re.compile(r"\[\s*(?:\{|$)")
+_MANY_LINES = re.compile(rf"(?:.*+\n){{{MANY_ROWS}}}")
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
 _RECORDS_KEY = re.compile(r'\s*"records"\s*:\s*\[')
 _REST_LOST = " The rest of the file was not read, because the next document cannot be found."
+_as_text = json.JSONEncoder(ensure_ascii=False).encode
 _raw_decode = json.JSONDecoder().raw_decode
 
 
@@ -25,19 +29,22 @@ class Lines:
 
     @property
     def is_large(self) -> bool:
-        return (self.text or "").count("\n") >= MANY_ROWS
+        return _MANY_LINES.match(self.text or "") is not None
 
     def rows(self, notes: Notes) -> Iterator[Row]:
         if self.text is None:
             yield Row(self.first, None, [Fault("", TOO_LONG)])
             return
+        loads = parse if may_nest_too_deep(self.text) else orjson.loads
         for line, text in enumerate(self.text.split("\n"), self.first):
-            if text and not text.isspace():
-                row = _row(line, text)
-                if '"record' in text:
-                    yield from _unwrapped(row)
-                else:
-                    yield row
+            try:
+                document = loads(text)
+                document["Header"]
+            except (ValueError, LookupError, TypeError):  # not what nearly every line is
+                if text and not text.isspace():
+                    yield from _unwrapped(_row(line, text))
+            else:
+                yield Row(line, document, (), text)
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class Documents:
 
 def _row(line: int, text: str) -> Row:
     try:
-        return Row(line, parse(text), (), text)
+        return Row(line, parse(text), (), text.lstrip("\ufeff"))
     except RefusedError as error:
         return Row(line, None, error.faults)
 
@@ -65,9 +72,12 @@ def _unwrapped(row: Row) -> list[Row]:
     """What a saved body of DSB's API or upigen's holds under `record` or `records`."""
     if type(row.document) is dict and "Header" not in row.document:
         if type(record := row.document.get("record")) is dict:
-            return [Row(row.line, record)]
+            return [Row(row.line, record, (), _as_text(parse_exactly(row.text or "")["record"]))]
         if type(records := row.document.get("records")) is list:
-            return [Row(row.line, each) for each in records]
+            texts = map(_as_text, parse_exactly(row.text or "")["records"])
+            return [
+                Row(row.line, each, (), text) for each, text in zip(records, texts, strict=True)
+            ]
     return [row]
 
 

@@ -12,6 +12,8 @@ from .rows import DEEPEST_NESTING
 
 # A string ends with its line even without a quote, so that one slip does not swallow the file.
 _STRUCTURE = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},]')
+_AS_BRACES = bytes.maketrans(b"[", b"{")
+_ALL_BUT_OPENING = bytes(set(range(256)) - set(b"[{\n"))
 _LONG_NUMBER = re.compile("[0-9]{19}")
 
 
@@ -28,6 +30,12 @@ def parse(text: str) -> Any:
         within = f"its line {error.lineno}, " if "\n" in text else ""
         message = f"This is not JSON: {error.msg} at {within}column {error.colno}."
         raise RefusedError([Fault("", message)]) from None
+
+
+def may_nest_too_deep(lines: str) -> bool:
+    """Whether any line opens more brackets than may nest. Far quicker than asking of each."""
+    opening = lines.encode(errors="replace").translate(_AS_BRACES, _ALL_BUT_OPENING)
+    return b"{" * (DEEPEST_NESTING + 1) in opening
 
 
 def parse_exactly(text: str) -> Any:

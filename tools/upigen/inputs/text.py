@@ -73,19 +73,21 @@ def decoded(data: Bytes, name: str, encoding: str | None, notes: Notes) -> Itera
     is_guess = chosen == "utf-8" and encoding is None
     decoder = codecs.getincrementaldecoder(chosen)("surrogateescape" if is_guess else "strict")
     newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
-    line = 1
+    line, is_first = 1, True
     for chunk in chain(iter(data.read, b""), [b""]):
         try:
             text = newlines.decode(chunk, final=not chunk)
         except UnicodeError as error:
             raise CannotRunError(f"{name}, at or after line {line}: {error}.") from None
         if not text.isascii():
-            text = text.removeprefix("\ufeff") if line == 1 else text
+            text = text.removeprefix("\ufeff") if is_first else text
             if _UNDECODED.search(text):
                 text = text.translate(_WINDOWS)
                 notes[f"{name} is not UTF-8, and was read as Windows-1252; see --encoding."] = 0
-        line += text.count("\n")
+        if not is_guess:  # which cannot fail
+            line += text.count("\n")
         if text:
+            is_first = False
             yield text
 
 

@@ -1,5 +1,8 @@
 """Spares a model most of a large file, whose rows are new only in how they combine values."""
 
+from operator import contains
+from typing import Any
+
 from ._documents import Document
 
 _MOST_REMEMBERED = 50_000
@@ -14,19 +17,30 @@ class AcceptedValues:
     """
 
     def __init__(self) -> None:
-        # With the values' types, since Python holds 1, 1.0 and True to be equal.
-        self._shapes: set[tuple[object, ...]] = set()
-        self._values: set[tuple[str, object]] = set()
+        self._values: dict[str, set[object]] = {}
+        self._shapes: dict[tuple[str, ...], tuple[list[set[object]], list[tuple[str, type]]]] = {}
+        """For each order of keys: their values, and the types of those that are not text."""
+        self._types: dict[str, type] = {}
+        """One for each key, since Python holds 1, 1.0 and True to be equal."""
+        self._room = _MOST_REMEMBERED
 
-    def cover(self, value: object) -> bool:
-        return (
-            type(value) is dict
-            and (*value, *map(type, value.values())) in self._shapes
-            and self._values.issuperset(value.items())
-        )
+    def cover(self, value: Any) -> bool:
+        try:
+            accepted, types = self._shapes[tuple(value)]
+            for key, kind in types:
+                if type(value[key]) is not kind:
+                    return False
+            return type(value) is dict and all(map(contains, accepted, value.values()))
+        except (KeyError, TypeError):
+            return False
 
     def add(self, accepted: Document) -> None:
-        types = tuple(map(type, accepted.values()))
-        if _SCALARS.issuperset(types) and len(self._values) + len(self._shapes) < _MOST_REMEMBERED:
-            self._shapes.add((*accepted, *types))
-            self._values.update(accepted.items())
+        types = [(key, type(each)) for key, each in accepted.items()]
+        if self._room and all(
+            kind in _SCALARS and self._types.setdefault(key, kind) is kind for key, kind in types
+        ):
+            self._room -= 1
+            values = [self._values.setdefault(key, set()) for key in accepted]
+            for each, value in zip(values, accepted.values(), strict=True):
+                each.add(value)
+            self._shapes[tuple(accepted)] = values, [e for e in types if e[1] is not str]
