@@ -45,8 +45,11 @@ class Finder(Resolver):
     def _find(self, store: Store, outcome: Outcome, derivation: Derivation, row: Row) -> Document:
         match = find(store, derivation)
         if match.upi is None and self.collects_missing:
-            named = derivation.result if is_identified(derivation) else derivation.request
-            outcome.missing.append((identity(named), orjson.dumps(derivation.request)))
+            if request := derivation.request:
+                named = derivation.result if is_identified(derivation) else request
+                outcome.missing.append((identity(named), orjson.dumps(request)))
+            else:
+                outcome.say(row, "Today's UPI request cannot state this product, so none is kept.")
         record = _noted(match, outcome, row)
         if not self.compares:
             return record

@@ -33,8 +33,8 @@ class Derivation:
     """The UPI that an OTC ISIN record names as its own."""
 
     @property
-    def request(self) -> Document:
-        """The UPI request; for an OTC ISIN, the one that asks for its parent."""
+    def request(self) -> Document | None:
+        """The UPI request; for an OTC ISIN, the one that asks for its parent, if any does."""
         return self.given_request or request_for(self.product, self.as_given)
 
     @property

@@ -12,16 +12,14 @@ _Setting = tuple[list[str | None], Any]
 """A path in the request with its value, or with the key to choose where the path ends in `ANY`."""
 
 
-def request_for(product: Product, attributes: Attributes) -> Document:
-    """If no request gives these attributes, as when a value has left the template: a near one."""
-    candidates = [
-        {"Header": product.header.copy(), "Attributes": _section(ways)}
-        for ways in combinations(*_ways(product, attributes))
-    ]
-    fitting = [each for each in candidates if not product.faults(each, None, suggests=False)]
-    forward = product.rules.record_attributes
-    exact = [each for each in fitting if forward(each["Attributes"]) == attributes]
-    return (exact or fitting or candidates)[0]
+def request_for(product: Product, attributes: Attributes) -> Document | None:
+    """None if no request gives just these attributes, as when a value has left the template."""
+    for ways in combinations(*_ways(product, attributes)):
+        request = {"Header": product.header.copy(), "Attributes": _section(ways)}
+        is_valid = not product.faults(request, None, suggests=False)
+        if is_valid and product.rules.record_attributes(request["Attributes"]) == attributes:
+            return request
+    return None
 
 
 def _ways(product: Product, attributes: Attributes) -> Iterator[list[list[_Setting]]]:
