@@ -9,7 +9,7 @@ from operator import or_
 
 from ..._wording import show
 from ..problems import Gap, Place, Problems
-from .context import Context, LackingError
+from .context import UNKNOWN, UNKNOWN_CASE, Context, LackingError, with_cases
 from .domains import Domain, some
 from .files import RuleText, Stated
 from .model import Assignment, Case, Rule
@@ -38,7 +38,7 @@ def map_attributes(
     unfilled = dict(
         stated_for(((e.value, e) for e in text.items("unfilled")), record.slots, context)
     )
-    mapped = {}
+    mapped, at_first = {}, context.problems.count
     for slot in record.slots:
         before = context.problems.count
         cases: tuple[Case, ...] = ()
@@ -51,7 +51,8 @@ def map_attributes(
         elif slot.name in unfilled:
             pass
         elif source := namesake(slot, record.slots, request):
-            if context.readable(source, text.place / "attributes"):
+            advice = with_cases(slot.name, f"{{ has = [{show(source.name)}], {UNKNOWN} }}")
+            if context.readable(source, text.place / "attributes", advice):
                 cases = (Case(text.place / "attributes", (), copy=source.name),)
         elif slot.name in record.newest:
             _report_no_source(slot, text, record, context)
@@ -59,7 +60,8 @@ def map_attributes(
         if context.problems.count > before:
             mapped[slot.name] = Mapped(mapped[slot.name].assignment, Domain.of(slot))
     assignments = [each.assignment for each in mapped.values()]
-    _check_all_used(text, request, assignments, context)
+    if context.problems.count == at_first:  # a fault above leaves its attribute unused too
+        _check_all_used(text, request, assignments, context)
     if text.format > 1:
         _check_all_values_named(request, assignments, text.place / "attributes", context)
     return mapped
@@ -94,7 +96,7 @@ def _report_no_source(slot: Slot, text: RuleText, record: Record, context: Conte
         text.place / "attributes",
         f"The record's {slot.name} has no source. Map it under [attributes]"
         f"{', name it in `unfilled` if no request gives it,' if is_optional else ''} or declare it "
-        f'unknown: {show(slot.name)} = {{ unknown = "the reason" }}',
+        f"unknown: {show(slot.name)} = {UNKNOWN_CASE}",
         Gap("attribute", slot.name),
     )
 
@@ -172,6 +174,6 @@ def _check_all_values_named(
                 place,
                 f"{name} may be {some(left)}, which no case names. Add a case for it to the "
                 f"attribute that it gives: {{ when.{show(name)} = {show(left[0])}, "
-                'unknown = "the reason" }',
+                f"{UNKNOWN} }}",
                 Gap("attribute", next(giving).name, tuple(map(str, left)), name),
             )

@@ -11,6 +11,13 @@ from .model import Case, Table
 from .slots import Slot, Slots
 
 IF_LACKING = "If only other releases have it, name it in `may_lack`."
+UNKNOWN = 'unknown = "the reason"'
+UNKNOWN_CASE = f"{{ {UNKNOWN} }}"
+
+
+def with_cases(name: str, *cases: str) -> str:
+    """Advice that can be pasted."""
+    return f"Give it cases under [attributes]: {show(name)} = [{', '.join(cases)}]"
 
 
 class LackingError(Exception):
@@ -57,12 +64,13 @@ class Context:
         self.fault(place, f"The {template} has no attribute {show(name)}.{advice}")
         return None
 
-    def readable(self, slot: Slot | None, place: Place) -> Slot | None:
+    def readable(self, slot: Slot | None, place: Place, advice: str = "") -> Slot | None:
         """The slot, if a rule can use its value."""
         for node in slot.nodes if slot else ():
             if slot and (node.is_opaque or node.is_object):
                 kind = "an object" if node.is_object else "a part without a typed model"
-                self.fault(place, f"A rule cannot read {slot.name}: {node.place} is {kind}.")
+                message = f"A rule cannot read {slot.name}: {node.place} is {kind}. {advice}"
+                self.fault(place, message.rstrip())
                 return None
         return slot
 

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from ..problems import Gap, Place
 from .cfi import parse_editions, prove_editions
-from .context import Context
+from .context import UNKNOWN_CASE, Context
 from .domains import Domain, Scope, forbidden
 from .files import RuleText, Stated
 from .model import Assignment, Case, Derivation, Entry, Evidence, Grade, Reference
@@ -95,7 +95,7 @@ def _prove(
             context.fault(
                 place,
                 f"No case gives {name}{uncovered(cases[name], scope)}. Add one, or end the cases "
-                'with { unknown = "the reason" }.',
+                f"with {UNKNOWN_CASE}",
                 Gap("case", name),
             )
             domain = replace(domain, may_be_absent=False)

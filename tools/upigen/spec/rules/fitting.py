@@ -1,18 +1,21 @@
 """Which versions of the record a request can derive to, and that each request fits one."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+from ..._wording import show
 from ..nodes import Node
 from ..problems import Gap, Place
 from .attributes import Mapped
-from .context import Context
+from .context import UNKNOWN, UNKNOWN_CASE, Context, with_cases
 from .domains import Domain, Scope, forbidden, permitted_part
 from .model import Check
 from .slots import Slot
 from .versions import Record
 
 _ABSENT = Domain(may_be_absent=True)
+_MOST_ADVISED = 20
 
 
 @dataclass(frozen=True)
@@ -65,22 +68,28 @@ def _prove(
     """`slots` are the attribute's in the reachable versions."""
     name, domain = mapped.assignment.name, mapped.domain
     place = mapped.cases[0].place if mapped.cases else place
+    source = (
+        mapped.cases[0].copy if len(mapped.cases) == 1 and not mapped.cases[0].condition else None
+    )
     if domain.may_be_absent and all(slot and slot.always for slot in slots):
-        context.fault(
-            place,
-            f"The record requires {name}, but it has no value{mapped.absent_when}. End its cases "
-            'with one that has no condition, such as { unknown = "the reason" }.',
-            Gap("attribute", name),
+        advice = (
+            with_cases(name, f"{{ has = [{show(source)}], from = {show(source)} }}", UNKNOWN_CASE)
+            if source
+            else f"End its cases with {UNKNOWN_CASE}"
         )
-    nodes = [node for slot in slots if slot for node in slot.nodes]
+        message = f"The record requires {name}, but it has no value{mapped.absent_when}."
+        context.fault(place, f"{message} {advice}", Gap("attribute", name))
+    nodes = tuple(node for slot in slots if slot for node in slot.nodes)
     if not mapped.cases or not forbidden(domain, nodes):
         return
     if values := forbidden(domain, nodes, ignore_pattern=True):
         where = f"{nodes[0].place} forbids in the record" if nodes else "no record can hold"
+        refused = [each for each in domain.values if forbidden(Domain((each,)), nodes)]
+        test = f"when.{show(source)} = {json.dumps(refused, ensure_ascii=False)}"
+        advice = with_cases(name, f"{{ {test}, {UNKNOWN} }}", f"{{ from = {show(source)} }}")
+        message = f"{name} may be {values}, which {where}."
         context.fault(
-            place,
-            f"{name} may be {values}, which {where}. Under [attributes], give {name} cases, the "
-            'first for such a request, as { when.Name = "value", unknown = "the reason" }.',
+            place, f"{message} {advice}" if source and 0 < len(refused) < _MOST_ADVISED else message
         )
     elif len(patterns := {node.limits.get("pattern") for node in nodes}) == 1:
         yield Check("pattern", (name,), arguments=(str(patterns.pop()),))

@@ -8,7 +8,7 @@ from itertools import product
 
 from ..._wording import show
 from ..problems import Gap, Place
-from .context import Context
+from .context import UNKNOWN_CASE, Context
 from .domains import GIVEN, Domain, Scope, scope_key, some, where, where_not
 from .model import Assignment, Case, Grade, Reference, Table
 
@@ -144,7 +144,7 @@ def translated(
 ) -> Domain:
     if unmapped := [value for value in domain.values if value not in table.entries]:
         key = json.dumps(str(unmapped[0]), ensure_ascii=False)
-        unknown = f', or declare it unknown: {key} = {{ unknown = "the reason" }}'
+        unknown = f", or declare it unknown: {key} = {UNKNOWN_CASE}"
         context.fault(
             table.place,
             f"{name} may be {some(unmapped)}, which the table {table.name} does not map. "

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from ..._wording import show
 from ...runtime import DAYS_PER_UNIT, LARGER_UNITS, ZERO_UNIT
 from ..problems import Place
 from ..scalars import permits
@@ -141,7 +142,7 @@ def _prove_term_types(
             place,
             f"{unit} may be {some(strange) if strange else 'any text'}; "
             f"a term's unit is {some(DAYS_PER_UNIT)}. To leave other terms as they are, give the "
-            f"step a `when` with those values of {unit}.",
+            f"step when.{show(unit)} = {show(list(DAYS_PER_UNIT))}",
         )
 
 

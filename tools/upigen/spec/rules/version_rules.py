@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ..._wording import did_you_mean, show
 from ...runtime import CFI_FIELD
 from ..problems import Gap, Place
-from .context import IF_LACKING, Context, LackingError
+from .context import IF_LACKING, UNKNOWN_CASE, Context, LackingError
 from .files import RuleText, Stated
 from .model import Case, Evidence
 from .slots import Path, Slot, Slots
@@ -129,7 +129,7 @@ def _for_missing_rules(
         context.fault(
             text.place / "derived",
             f"The record's {name} has no rule. Add one under [derived], or declare it unknown: "
-            f'{show(name)} = {{ unknown = "the reason" }}',
+            f"{show(name)} = {UNKNOWN_CASE}",
             Gap("field", name),
         )
     return {}
