@@ -5,14 +5,20 @@ from random import Random
 
 import pytest
 import upi_products
-from tests.support import LABELS, SCHEMAS, record, with_check_character
+from tests.support import SCHEMAS, record, with_check_character
 from tests.support.documents import inlined, judge, valid
 from tests.support.records import flattened, restated
+from tests.support.seeded import ISIN
 from upigen._packages import open_package
 from upigen.runtime import RefusedError
 
 INFLATION = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]
-REQUESTS = [path for label in LABELS for path in SCHEMAS.glob(f"UPI/*/Request.{label}.UPI.json")]
+# A request can be restated the other way round where DSB's normalisation is established.
+REQUESTS = [
+    path
+    for name in ("Rates", "Foreign_Exchange")
+    for path in sorted(SCHEMAS.glob(f"UPI/{name}/Request.*"))
+]
 ISIN_TEMPLATES = sorted(SCHEMAS.glob("ISIN/*/*.json"))
 IDENTIFIER = record()["Identifier"]
 
@@ -22,10 +28,11 @@ def seeded_products(path):
     for _ in range(150):
         request = valid(schema, random)
         attributes = request["Attributes"]
-        if attributes.get("UnderlierIDSource") == "UPI":
-            attributes["UnderlierID"] = with_check_character("QZ123456789")
-        elif attributes.get("UnderlierIDSource") in ("ISIN", "FIGI", "CUSIP", "SEDOL"):
-            attributes |= {"UnderlierID": "GB0000000001", "UnderlierIDSource": "ISIN"}
+        underlier = attributes.get("Underlying", attributes)
+        if underlier.get("UnderlierIDSource") == "UPI":
+            underlier["UnderlierID"] = with_check_character("QZ123456789")
+        elif underlier.get("UnderlierIDSource") in ("ISIN", "FIGI", "CUSIP", "SEDOL"):
+            underlier |= {"UnderlierID": ISIN, "UnderlierIDSource": "ISIN"}
         if "OtherLegUnderlierID" in attributes and random.random() < 0.5:
             attributes["OtherLegUnderlierID"] = attributes["UnderlierID"]
         try:

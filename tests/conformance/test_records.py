@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 import upi_products
-from tests.support import SCHEMAS, record, write_lines
+from tests.support import LABELS, SCHEMAS, record, write_lines
 from tests.support.records import is_expressible, restated
 
 INFLATION = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]
@@ -23,7 +23,6 @@ def test_every_record_conforms(upigen, request, record_files, records, package):
     expected = Counter()
     for each in records:
         attributes = each["Attributes"]
-        expected["Derived.CFI"] += "CFI" in each["Derived"]
         expected["Derived.UnderlierName"] += "UnderlyingInstrumentISIN" in attributes
         if (
             "UnderlyingInstrumentUPI" in attributes
@@ -70,12 +69,19 @@ def test_an_altered_derived_field_is_named(upigen, records):
     ]
 
 
-def test_no_real_product_is_taken_for_a_misspelt_one(upigen, dsb):
+def test_no_real_product_is_taken_for_a_misspelt_one(upigen, tmp_path):
+    assert (
+        upigen("generate", "--only", "Rates", "--only", "Foreign_Exchange", "--level", "UPI").status
+        == 0
+    )
     keys = ("AssetClass", "InstrumentType", "UseCase", "Level")
     others = [
-        record() | {"Header": dict(zip(keys, path.stem.split(".")[1:], strict=True))}
-        for path in dsb.glob("UPI/*/Request.*")
-        if not (SCHEMAS / path.relative_to(dsb)).exists()
+        record() | {"Header": dict(zip(keys, [*label.split("."), "UPI"], strict=True))}
+        for label in LABELS
+        if not label.startswith(("Rates", "Foreign_Exchange"))
     ]
-    report = json.loads(upigen("verify", write_lines("others.jsonl", others), "--json").out)
+    path = write_lines("others.jsonl", others)
+    report = json.loads(
+        upigen("verify", path, "--json", "--products", "generated/upi_products").out
+    )
     assert report["without_rules"] == len(others) > 0

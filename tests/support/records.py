@@ -1,6 +1,7 @@
 """DSB's flattened records, and the requests that must lead back to them."""
 
 import csv
+import re
 
 _SMALLER = {"WEEK": (7, "DAYS"), "YEAR": (12, "MNTH")}
 _DAYS = {"DAYS": 1, "WEEK": 7, "MNTH": 30, "YEAR": 365}
@@ -14,7 +15,7 @@ def read_records(path):
             record = {}
             for column, cell in row.items():
                 if cell:
-                    *parents, key = column.split("_")
+                    *parents, key = re.split(r"(?<!Foreign)_", column)
                     place = record
                     for parent in parents:
                         place = place.setdefault(parent, {})
@@ -23,7 +24,7 @@ def read_records(path):
 
 
 def _value(key, cell):
-    if key.endswith("TermValue"):
+    if key.endswith(("TermValue", "IndexSeries", "IndexVersion")):
         return int(float(cell))
     return cell.replace(" ", "T") if key == "LastUpdateDateTime" else cell
 
@@ -106,6 +107,42 @@ def _as_request(header, a):
         if kind := a.pop(f"{leg}UnderlierCharacteristic", None):
             keys = [leg + key for key in ("UnderlierID", "UnderlierIDSource", *_LEG[1:])]
             a[f"{leg}Underlying"] = (
-                {"Basket": {}} if kind == "Basket" else {k: a.pop(k) for k in keys}
+                {"Basket": {}} if kind == "Basket" else {k: a.pop(k) for k in keys if k in a}
             )
     return a
+
+
+def request_of(record):
+    """The record's request, as it stands; None if today's template cannot express it."""
+    header, attributes = record["Header"], record["Attributes"]
+    if "UnderlyingAssetClass" not in attributes:
+        flat = {key.rpartition("_")[2]: each for key, each in flattened(attributes).items()}
+        return {"Header": header, "Attributes": _as_request(header, flat)}
+    classes = attributes["UnderlyingAssetClass"]
+    if "UnderlyingInstrumentIndex" in classes.get("Equity", ()):
+        return None
+    classes = {name: _class_request(name, dict(each)) for name, each in classes.items()}
+    return {"Header": header, "Attributes": attributes | {"UnderlyingAssetClass": classes}}
+
+
+def _class_request(name, a):
+    if name in ("Rates", "Foreign_Exchange"):
+        return _as_request({"AssetClass": name, "UseCase": "Non_Standard"}, a)
+    request = {}
+    if name == "Commodities":
+        last = {key: a.pop(key) for key in ("AdditionalSubProduct",) if key in a}
+        below = {a.pop("SubProduct"): last} if "SubProduct" in a else {}
+        request = {"BaseProduct": {a.pop("BaseProduct"): below}}
+        request["NotionalCurrency"] = a.pop("NotionalCurrency")
+    if a.pop("UnderlierCharacteristic") == "Basket":
+        return request | {"Underlying": {"Basket": {}}}
+    sources = {
+        "ReferenceRate": "COMM",
+        "UnderlyingInstrumentIndex": "COIDX" if name == "Commodities" else "CRIDX",
+        "UnderlyingInstrumentIndexProp": "PROP",
+        "UnderlyingInstrumentISIN": "ISIN",
+        "UnderlyingInstrumentLEI": "LEI",
+    }
+    (key,) = sources.keys() & a.keys()
+    underlier = {"UnderlierID": a.pop(key), "UnderlierIDSource": sources[key]}
+    return request | {"Underlying": {"UnderlierType": underlier | a}}

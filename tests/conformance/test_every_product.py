@@ -1,0 +1,165 @@
+"""Seeded requests of every product, against DSB's own record templates."""
+
+from functools import cache
+from pathlib import Path
+from random import Random
+
+import pytest
+import upi_products
+from tests.support import LABELS, record, with_check_character, write_lines
+from tests.support.alternatives import unreached
+from tests.support.documents import inlined, judge, valid
+from tests.support.seeded import ISIN, made_real, names_no_underlier, seeded_requests
+from upigen._packages import open_package
+from upigen.library import Library
+from upigen.runtime import NoRulesError, RefusedError
+
+IDENTIFIER = record()["Identifier"]
+judge = cache(judge)
+
+
+def template(folder, label, version=None):
+    name = f"{label}.UPI.V{version}" if version else f"Request.{label}.UPI"
+    return folder / "UPI" / label.partition(".")[0] / f"{name}.json"
+
+
+def assert_accepted(folder, product):
+    """But for what it says that it has left out."""
+    result = product.model_dump()
+    label = ".".join(list(result["Header"].values())[:3])
+    validator = judge(template(folder, label, result["TemplateVersion"]))
+    for error in validator.iter_errors(result | {"Identifier": IDENTIFIER}):
+        assert error.validator == "required", (error.message, result)
+        lacking = ".".join([*error.path, error.message.split("'")[1]])
+        assert any(f"{path}.".startswith(f"{lacking}.") for path in product.not_derived), result
+
+
+def reaching_every_alternative(path):
+    schema = inlined(path)["properties"]["Attributes"]
+    for count in (40, 400, 4000):
+        requests = seeded_requests(path, count)
+        if not list(unreached(schema, [each["Attributes"] for each in requests])):
+            return requests[:40] + _with_new_keys(requests[40:])
+    pytest.fail(f"{path.name} has an alternative that no request reaches")
+
+
+def _with_new_keys(requests):
+    """Enough of them to keep every alternative, by its keys and its source."""
+
+    def marks(value, path=()):
+        for key, each in value.items():
+            yield (*path, key, each if key.endswith("Source") else isinstance(each, dict))
+            yield from marks(each, (*path, key)) if isinstance(each, dict) else ()
+
+    return list({mark: each for each in requests for mark in marks(each)}.values())
+
+
+@pytest.mark.parametrize("label", LABELS)
+def test_requests_give_records_that_dsb_accepts_and_a_library_finds(label, dsb, tmp_path):
+    requests = [
+        each
+        for each in reaching_every_alternative(template(dsb, label))
+        if not names_no_underlier(each)
+    ]
+    codes = {}
+    with Library.create(tmp_path / "upi.db") as library:
+        for request in requests:
+            product = upi_products.derive(request)
+            assert not [path for path in product.not_derived if path.startswith("Attributes")]
+            assert_accepted(dsb, product)
+            if library.find(request).upi is None:
+                code = with_check_character(f"QZ{len(codes):09}")
+                codes[code] = product.model_dump()
+                library.import_records([codes[code] | {"Identifier": IDENTIFIER | {"UPI": code}}])
+            assert library.find(request).upi in codes
+
+
+def test_at_least_a_hundred_products_give_a_cfi_code(dsb):
+    giving = [
+        label
+        for label in LABELS
+        if any(
+            upi_products.derive(each).derived.classification_type
+            for each in seeded_requests(template(dsb, label), 30)
+        )
+    ]
+    assert (len(LABELS), len(giving) >= 100) == (110, True)
+
+
+@pytest.mark.parametrize("release", ["launch", "releases/*", "next"])
+def test_one_rules_folder_serves_every_release(upigen, dsb, release, tmp_path):
+    folders = sorted(dsb.parent.glob(release))
+    assert folders
+    for folder in folders:
+        out = tmp_path / folder.name
+        assert upigen("generate", "--schemas", folder, "--out", out).status == 0
+        package = open_package(out / "upi_products")
+        for path in folder.glob("UPI/*/Request.*.json"):
+            for request in seeded_requests(path, 4):
+                product = package.derive(request)
+                if not any(each.startswith("Attributes") for each in product.not_derived):
+                    assert_accepted(folder, product)
+
+
+def test_an_otc_isin_gives_a_record_that_its_own_upi_request_gives_too(dsb, dsb_package):
+    package, mapped = open_package(dsb_package), set()
+    for path in sorted(dsb.glob("ISIN/*/*.json")):
+        random, schema = Random(path.name), inlined(path)
+        for _ in range(6):
+            isin = made_real(valid(schema, random, 0.5 if "Request" in path.name else 1))
+            if "TemplateVersion" in isin:
+                version = path.stem.rpartition(".V")[2]
+                isin["TemplateVersion"] = version if "M" in version else int(version)
+            try:
+                derivation = package.derivation(isin)
+            except NoRulesError as error:
+                assert "outside data" in str(error) or "is not known" in str(error)
+                break
+            except RefusedError:  # a seeded one may list nothing, or what no UPI can hold
+                continue
+            assert_accepted(dsb, derivation.typed())
+            if derivation.request:
+                judge(template(dsb, derivation.product.label)).validate(derivation.request)
+                assert package.derivation(derivation.request).result == derivation.result
+                mapped.add(derivation.product.label)
+    unmapped = {label for label in LABELS if label not in mapped}
+    assert unmapped == {
+        *(label for label in LABELS if "Swaption" in label or "FX_Swap" in label),
+        *(
+            label
+            for label in LABELS
+            if label.startswith(("Commodities", "Other")) and "Non_St" in label
+        ),
+        "Rates.Swap.Non_Standard",
+    }
+
+
+@pytest.mark.parametrize(
+    ("listed", "recorded"),
+    [
+        ([ISIN], {"UnderlierCharacteristic": "Single", "UnderlyingInstrumentISIN": ISIN}),
+        ([ISIN, "US0378331005"], {"UnderlierCharacteristic": "Basket"}),
+    ],
+)
+def test_an_otc_isin_s_list_is_one_underlier_or_a_basket(dsb, dsb_package, listed, recorded):
+    path = dsb / "ISIN/Equity/Request.Equity.Swap.Non_Standard.InstRefDataReporting.json"
+    (isin,) = seeded_requests(path, 1)
+    kind = "Single Stock" if len(listed) == 1 else "Basket"
+    isin["Attributes"] |= {
+        "Underlying": {"UnderlyingInstrumentISIN": listed},
+        "UnderlyingAssetType": kind,
+    }
+    attributes = open_package(dsb_package).derive(isin).attributes.model_dump()
+    assert (attributes["Underlying"], attributes["UnderlyingAssetType"]) == (recorded, kind)
+
+
+def test_no_request_for_another_product_is_kept_for_an_otc_isin(upigen, dsb, dsb_package):
+    path = dsb / "ISIN/Equity/Request.Equity.Swap.Non_Standard.InstRefDataReporting.json"
+    (isin,) = seeded_requests(path, 1)
+    one = {"Underlying": {"UnderlyingInstrumentISIN": [ISIN]}, "UnderlyingAssetType": "Basket"}
+    isin["Attributes"] |= one
+    Library.create("upi.db").close()
+    options = ("--library", "upi.db", "--missing", "ask.jsonl", "--products", dsb_package)
+    run = upigen("library", "find", write_lines("isin.jsonl", [isin]), *options)
+    assert "cannot state this product" in run.err
+    assert Path("ask.jsonl").read_text() == ""

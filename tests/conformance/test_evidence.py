@@ -1,0 +1,130 @@
+"""The rules against the further records, OTC ISINs and trade reports beside DSB's records."""
+
+import csv
+import json
+from collections import defaultdict
+from itertools import product
+
+import pytest
+import upi_products
+from tests.support import LABELS, SCHEMAS
+from tests.support.documents import inlined
+from tests.support.records import flattened, read_records, request_of
+from tests.support.seeded import seeded_requests
+from upigen._packages import open_package
+from upigen.library import Library
+
+# One name differs between the two services, as the full one would be too long for an OTC ISIN.
+DIFFERENT_IN_OTC_ISINS = {"NA/Swaps Tot Rtn"}
+# DSB gives the UPI no such name, or none has been seen.
+UNKNOWN_FOR_UPIS = {"NA/Fwd NRGY BSLD"}
+
+
+@pytest.fixture(scope="module")
+def evidence(record_files):
+    return record_files[0].parent.parent / "evidence"
+
+
+@pytest.fixture(scope="module")
+def files(evidence):
+    return sorted(evidence.glob("records/*.csv"))
+
+
+@pytest.fixture(scope="module")
+def further(files):
+    return [each for path in files for each in read_records(path)]
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_every_record_conforms(upigen, files, further):
+    run = upigen("verify", *files, "--json")
+    report = json.loads(run.out)
+    assert (run.status, report["failures"], report["doubts"]) == (0, [], [])
+    assert report["conforming"] == len(further) > 0
+
+
+def test_each_record_is_found_from_its_request(files, further, tmp_path):
+    by_name = [each for each in further if request_of(each) is None]
+    assert {each["TemplateVersion"] for each in by_name} == {"1"}  # an index by name, until 2026
+    with Library.create(tmp_path / "upi.db") as library:
+        library.import_files(*files)
+        for each in (each for each in further if each not in by_name):
+            assert library.find(request_of(each)).upi == each["Identifier"]["UPI"]
+
+
+def test_the_cfi_array_is_as_issued(further, records):
+    by_code = {each["Identifier"]["UPI"]: each for each in records}
+    compared = set()
+    for each in filter(request_of, further):
+        result = upi_products.derive(request_of(each), lookup=by_code.get, cfi=True)
+        if "Derived.CFI" not in result.not_derived and "CFI" in each["Derived"]:
+            assert result.derived.model_dump()["CFI"] == each["Derived"]["CFI"]
+            assert not [path for path in result.inferred if path.startswith("Derived")]
+            compared.add(each["Derived"]["ClassificationType"][:2])
+    assert compared == {"SR", "HR", "HC", "HM"}
+
+
+def every_combination(path):
+    """Of the short lists of values at the top, with each kind of underlier that seeding finds."""
+    properties = inlined(path)["properties"]["Attributes"]["properties"]
+    lists = {k: v["enum"] for k, v in properties.items() if 1 < len(v.get("enum", ())) < 10}
+    lists.pop("UnderlierIDSource", None)
+    kinds = {}
+    for each in seeded_requests(path, 300):
+        flat = flattened({k: v for k, v in each["Attributes"].items() if k not in lists}).items()
+        kinds[
+            frozenset((k, str(v) if k.endswith(("Type", "Seniority")) else 0) for k, v in flat)
+        ] = each
+    for request, values in product(kinds.values(), product(*lists.values())):
+        yield request | {
+            "Attributes": request["Attributes"] | dict(zip(lists, values, strict=True))
+        }
+
+
+@pytest.fixture(scope="module")
+def given():
+    """For each product, each CFI code that the rules give with each short name."""
+    pairs = defaultdict(set)
+    for label in (
+        each for each in LABELS if each.startswith(("Credit", "Equity", "Commodities.F"))
+    ):
+        (path,) = SCHEMAS.glob(f"UPI/*/Request.{label}.UPI.json")
+        for request in every_combination(path):
+            derived = upi_products.derive(request).derived
+            pairs[label].add((derived.classification_type, derived.short_name))
+    return pairs
+
+
+@pytest.fixture(scope="module")
+def total_return():
+    """Requests lost this trigger in March 2026, but records and OTC ISINs still have it."""
+    pairs = defaultdict(set)
+    for shape in ("Single_Name", "Single_Index", "Basket"):
+        label = f"Equity.Swap.Price_Return_Basic_Performance_{shape}"
+        rules = open_package(None).product(*label.split("."), "UPI").rules
+        for delivery in ("CASH", "PHYS"):
+            section = {"ReturnorPayoutTrigger": "Total Return", "DeliveryType": delivery}
+            derived = rules.derived("1", rules.recorded("1", section), None)
+            pairs[label].add((derived["ClassificationType"], derived["ShortName"]))
+    return pairs
+
+
+def test_the_rules_give_each_otc_isin_s_code_and_name(evidence, given, total_return):
+    exceptions = set()
+    for row in rows(evidence / "otc-isins.csv"):
+        label, name = row["Product"], row["ShortNameWithoutCurrencyAndDate"]
+        names = {n for code, n in given[label] | total_return[label] if code == row["CFI"]}
+        assert names, row
+        if name not in names:
+            exceptions.add(name)
+    assert exceptions == DIFFERENT_IN_OTC_ISINS | UNKNOWN_FOR_UPIS
+
+
+def test_the_rules_give_each_reported_short_name(evidence, given, total_return):
+    names = {name for pairs in (*given.values(), *total_return.values()) for _, name in pairs}
+    reported = {row["ShortName"] for row in rows(evidence / "reports.csv")}
+    assert reported and reported <= names
