@@ -173,11 +173,13 @@ def test_a_lookup_may_give_a_model():
     )
 
 
-def test_a_product_without_rules_says_so(dsb_package):
-    document = request("Foreign_Exchange.Forward.Forward")
-    document["Header"]["UseCase"] = "TARF"
+def test_a_product_without_rules_says_so(upigen, tmp_path):
+    (tmp_path / "none").mkdir()
+    assert upigen("generate", "--rules", "none", "--only", "TARF").status == 0
     with pytest.raises(NoRulesError, match=r"Foreign_Exchange\.Forward\.TARF has no rules"):
-        open_package(dsb_package).derive(document)
+        open_package(tmp_path / "generated/upi_products").derive(
+            request("Foreign_Exchange.Forward.TARF")
+        )
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,104 @@
+"""Where DSB's normalisation is not established, a lookup must not rest on a guess."""
+
+import pytest
+import upi_products
+from tests.support import record, request
+from upi_products import RefusedError
+from upigen.library import Library
+
+BASIS, OPTION = "Commodities.Swap.Basis_Swap", "Other.Option.Non_Standard"
+GOLD = {"METL": {"PRME": {"AdditionalSubProduct": "GOLD"}}}
+
+
+@pytest.fixture
+def find(tmp_path):
+    """The code that a request finds among records with these attributes, numbered from 1."""
+
+    def run(document, *stored):
+        label = ".".join(list(document["Header"].values())[:3])
+        records = [record(label, n) | {"Attributes": each} for n, each in enumerate(stored, 1)]
+        with Library.create(tmp_path / "upi.db") as library:
+            library.import_records(records)
+            code = library.find(document).upi
+        return code and int(code[2:-1])
+
+    return run
+
+
+def recorded(document, **changes):
+    return upi_products.derive(document).attributes.model_dump() | changes
+
+
+def basis(first, second):
+    prices = {"UnderlierID": first, "OtherUnderlierID": second}
+    return request(BASIS, BaseProduct=GOLD, OtherBaseProduct=GOLD, **prices)
+
+
+def pair(first, second, **changes):
+    currencies = {"UnderlierID": first, "OtherUnderlierID": second}
+    currencies |= {"UnderlierIDSource": "CCY", "OtherUnderlierIDSource": "CCY"}
+    return request(OPTION, UnderlyingAssetClass={"Foreign_Exchange": currencies}, **changes)
+
+
+def test_a_basis_swap_s_legs_are_ordered_whole():
+    coal = {"NRGY": {"COAL": {}}}
+    prices = {"UnderlierID": "GOLD-P.M. FIX", "OtherUnderlierID": "OTHER"}
+    product = upi_products.derive(request(BASIS, BaseProduct=coal, OtherBaseProduct=GOLD, **prices))
+    assert (
+        product.attributes.model_dump().items()
+        >= {
+            "BaseProduct": "METL",
+            "AdditionalSubProduct": "GOLD",
+            "ReferenceRate": "OTHER",
+            "OtherBaseProduct": "NRGY",
+            "OtherSubProduct": "COAL",
+            "OtherReferenceRate": "GOLD-P.M. FIX",
+        }.items()
+    )
+    assert "Attributes.BaseProduct" in product.inferred
+
+
+@pytest.mark.parametrize(
+    "given", [("GOLD-P.M. FIX", "SILVER-FIX"), ("SILVER-FIX", "GOLD-P.M. FIX")]
+)
+def test_legs_are_found_in_the_order_that_was_not_inferred(find, given):
+    stored = recorded(basis(*given), ReferenceRate="SILVER-FIX", OtherReferenceRate="GOLD-P.M. FIX")
+    assert find(basis(*given), stored) == 1
+
+
+def test_a_missing_level_is_found_absent_or_empty(find):
+    document = request("Commodities.Swap.Swap", BaseProduct={"INFL": {}})
+    assert "SubProduct" not in recorded(document)
+    assert find(document, recorded(document, SubProduct="", AdditionalSubProduct="")) == 1
+
+
+def test_the_request_s_own_form_comes_first(find):
+    document = request("Commodities.Swap.Swap", BaseProduct={"NRGY": {"COAL": {}}})
+    assert find(document, recorded(document, AdditionalSubProduct=""), recorded(document)) == 2
+
+
+def test_a_category_is_found_by_its_title(find):
+    group = {"UnderlyingAssetType": "Forward-Forward Swap", "DeliveryType": "Physical"}
+    document = request("Other.Other.Undefined", Category={"Swaps": {"Foreign_Exchange": group}})
+    assert recorded(document)["Group"] == "Foreign_Exchange"
+    assert find(document, recorded(document, Group="Foreign Exchange")) == 1
+
+
+def test_a_call_must_state_its_currencies_in_the_recorded_order():
+    call = {"OptionType": "CALL", "OptionExerciseStyle": "EURO"}
+    assert upi_products.derive(pair("EUR", "USD", **call)).attributes.option_type == "CALL"
+    with pytest.raises(RefusedError, match='records "EUR" before "USD"') as caught:
+        upi_products.derive(pair("USD", "EUR", **call))
+    (fault,) = caught.value.faults
+    assert fault.path == "Attributes.UnderlyingAssetClass.Foreign_Exchange.UnderlierID"
+
+
+def test_a_call_is_not_found_under_the_other_order(find):
+    document = pair("EUR", "USD", OptionType="CALL", OptionExerciseStyle="EURO")
+    other = {"Foreign_Exchange": {"NotionalCurrency": "USD", "OtherNotionalCurrency": "EUR"}}
+    assert find(document, recorded(document, UnderlyingAssetClass=other)) is None
+
+
+def test_a_chooser_has_no_direction_and_is_put_in_order():
+    chooser = {"OptionType": "OPTL", "OptionExerciseStyle": "EURO"}
+    assert recorded(pair("USD", "EUR", **chooser)) == recorded(pair("EUR", "USD", **chooser))

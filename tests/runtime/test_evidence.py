@@ -1,0 +1,130 @@
+"""What is inferred is given and said to be; what is unknown is left out."""
+
+import json
+
+import pytest
+import upi_products
+from tests.support import examples, record, request, write_lines
+
+INDEX, SWAPTION = "Credit.Swap.Index", "Credit.Option.Index_Swaption"
+
+
+def altered(label, **derived):
+    given = record(label)
+    return given | {"Derived": given["Derived"] | derived}
+
+
+def verified(upigen, *records):
+    run = upigen("verify", write_lines("records.jsonl", records), "--json")
+    return run.status, json.loads(run.out)
+
+
+def test_a_product_names_its_inferred_fields_with_their_source():
+    product = upi_products.derive(request(INDEX))
+    fields = {"ClassificationType", "UnderlyingAssetType", "ReturnorPayoutTrigger"}
+    assert {p for p in product.inferred if p.startswith("Derived")} == {
+        f"Derived.{f}" for f in fields
+    }
+    assert "OTC ISIN" in product.inferred["Derived.ClassificationType"]
+    assert type(product.derived.classification_type) is str
+    assert upi_products.derive(request()).inferred == {}
+
+
+@pytest.mark.parametrize(("valuation", "is_inferred"), [("Vanilla", False), ("Lookback", True)])
+def test_one_inferred_letter_makes_the_code_inferred(valuation, is_inferred):
+    changes = {"OptionType": "CALL", "OptionExerciseStyle": "EURO"}
+    product = upi_products.derive(request(SWAPTION, ValuationMethodorTrigger=valuation, **changes))
+    assert product.derived.classification_type[:5] == f"HCIA{valuation[0]}"
+    assert ("Derived.ClassificationType" in product.inferred) == is_inferred
+
+
+def test_a_term_that_an_inferred_step_changes_is_inferred():
+    given = request(INDEX)
+    path = "Attributes.Underlying.UnderlyingInstrumentIndexTermValue"
+    for value, unit, is_inferred in ((60, "MNTH", True), (5, "YEAR", False)):
+        given["Attributes"]["Underlying"] |= {
+            "UnderlyingInstrumentIndexTermValue": value,
+            "UnderlyingInstrumentIndexTermUnit": unit,
+        }
+        assert (path in upi_products.derive(given).inferred) == is_inferred
+
+
+def test_a_swaption_on_a_tranche_is_not_taken_for_one_on_an_index():
+    product = upi_products.derive(request(SWAPTION), lookup=lambda _: record(f"{INDEX}_Tranche"))
+    assert product.derived.classification_type[:3] == "HCV"
+    assert "Derived.ClassificationType" in product.inferred
+    assert "Derived.ShortName" in product.not_derived
+
+
+def test_the_command_says_once_what_is_inferred(upigen):
+    run = upigen("derive", write_lines("requests.jsonl", [request(INDEX)] * 3))
+    (line,) = [each for each in run.err.splitlines() if "Derived.ClassificationType" in each]
+    assert run.status == 0
+    assert "inferred" in line and "3 rows" in line
+
+
+def test_contradicting_an_inferred_rule_is_a_doubt_about_the_rule(upigen):
+    status, report = verified(upigen, altered(INDEX, ClassificationType="SCICCX"))
+    assert (status, report["conforming"], report["failing"], report["failures"]) == (1, 1, 0, [])
+    (doubt,) = report["doubts"]
+    assert (doubt["path"], doubt["found"]) == ("Derived.ClassificationType", "SCICCX")
+    assert doubt["expected"] == examples(INDEX)[0]["product"]["Derived"]["ClassificationType"]
+
+
+def test_contradicting_an_established_piece_beside_an_inferred_one_fails(upigen):
+    lookback = {"ValuationMethodorTrigger": "Lookback"}
+    for code, kind in (("HCI{}M{}", "doubts"), ("HCU{}L{}", "failures")):
+        given = record(SWAPTION)
+        letters = given["Derived"]["ClassificationType"]
+        given["Derived"]["ClassificationType"] = code.format(letters[3], letters[5])
+        given["Attributes"] |= lookback
+        _, report = verified(upigen, given)
+        assert [name for name in ("failures", "doubts") if report[name]] == [kind]
+
+
+def test_the_cfi_array_comes_only_on_request():
+    assert upi_products.derive(request()).derived.cfi is None
+    physical = request(DeliveryType="PHYS", NotionalSchedule="Constant")
+    product = upi_products.derive(physical, cfi=True)
+    assert [(each.version, each.value) for each in product.derived.cfi] == [
+        ("2021", "SRCCSD"),
+        ("2015", "SRCCSP"),
+    ]
+    assert product.inferred == {}
+
+
+def test_the_2021_code_of_a_swap_that_no_record_shows_is_inferred():
+    product = upi_products.derive(request("Rates.Swap.Fixed_Float_OIS"), cfi=True)
+    assert product.derived.cfi and list(product.inferred) == ["Derived.CFI"]
+
+
+@pytest.mark.parametrize(
+    ("label", "changes"),
+    [
+        ("Rates.Swap.Fixed_Fixed", {}),
+        ("Rates.Option.Inflation_CapFloor", {}),
+        ("Rates.Option.Debt_Option", {"ValuationMethodorTrigger": "Lookback"}),
+        ("Foreign_Exchange.Forward.Forward", {}),
+    ],
+)
+def test_the_cfi_array_is_given_whole_or_not_at_all(label, changes):
+    product = upi_products.derive(request(label, **changes), cfi=True)
+    assert product.derived.cfi is None
+    assert product.not_derived["Derived.CFI"]
+
+
+def test_verify_compares_what_is_known_of_the_cfi_array(upigen):
+    array = upi_products.derive(request(), cfi=True).derived.model_dump()["CFI"]
+    assert verified(upigen, altered("Rates.Swap.Fixed_Float", CFI=array[::-1]))[0] == 0
+    # The wording of this product's third letter is unknown, but the letter is not.
+    _, report = verified(upigen, altered("Rates.Swap.Fixed_Fixed", CFI=array))
+    paths = {each["path"] for each in report["failures"]}
+    assert "Derived.CFI.1.Attributes.0.Code" in paths
+    assert "Derived.CFI.1.Attributes.0.Value" not in paths
+
+
+def test_products_are_listed_with_their_grades(upigen):
+    rows = {line.split()[0]: line.split()[-3:] for line in upigen("products").out.splitlines()}
+    assert rows["Rates.Swap.Fixed_Float"] == ["established"] * 3
+    assert rows["Equity.Swap.Total_Return_Swap_Basket"] == ["established", "inferred", "unknown"]
+    assert rows["Credit.Swap.Corporate"] == ["established", "inferred", "established/unknown"]
