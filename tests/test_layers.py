@@ -70,7 +70,9 @@ def test_the_runtime_needs_pydantic_alone():
 
 
 def test_no_code_is_about_one_product():
-    use_cases = {path.stem.split(".")[2] for path in (SCHEMAS / "rules").glob("*.toml")}
+    labels = [path.stem.split(".") for path in (SCHEMAS / "rules").glob("*.toml")]
+    # A use case may be named like its kind of instrument, which ISO 10962 knows too.
+    use_cases = {each[2] for each in labels} - {each[1] for each in labels}
     for path in TOOLS.rglob("*.py"):
         nodes = ast.walk(ast.parse(path.read_bytes()))
         assert not use_cases & {node.value for node in nodes if isinstance(node, ast.Constant)}, (
