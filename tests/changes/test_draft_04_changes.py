@@ -24,6 +24,11 @@ def changes(upigen, *arguments):
         (OBJECT, OBJECT | {"additionalProperties": TEXT}, UNTYPED),
         ({"anyOf": [TEXT, OBJECT]}, {"anyOf": [OBJECT, TEXT]}, {}),
         (TEXT | {"pattern": "^[0-9]$"}, TEXT | {"pattern": r"^\d$"}, {}),
+        (
+            {"type": "object"},
+            {"type": "object", "properties": {"A": {"type": ["string", "null"]}}},
+            {"request-property-restricted": "breaking"},
+        ),
         ({"type": ["string", "null"]}, TEXT, {"request-value-removed": "breaking"}),
         (OBJECT, {"oneOf": [OBJECT, {"type": "null"}]}, {"request-value-added": "info"}),
         (

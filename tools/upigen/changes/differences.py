@@ -24,6 +24,7 @@ from .probes import common_values, neutral_sample, only_in
 
 UNTYPED = "untyped-part-changed"
 _LEAST_COUNTS = ("minProperties", "minItems")
+_OF_EACH_TYPE: tuple[Any, ...] = (None, "text", 0.5, True, [], {})
 _Embed = Callable[[Any], Any]
 
 
@@ -185,10 +186,11 @@ def _objects(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
 
 
 def _presence(old: Node, new: Node, key: str, spot: Spot) -> Iterator[Difference]:
-    def found(kind: str, side: Side, including: bool, **more: Any) -> Difference:
+    def found(kind: str, side: Side, including: bool, tried: Iterable[Any] = ()) -> Difference:
         node, other = (old, new) if side == "old" else (new, old)
-        value = neutral_sample(node, other, [key] * including, avoiding=key) | more
-        return Difference(kind, spot, side, [value], key=key, may_lack=kind == "now-optional")
+        value = neutral_sample(node, other, [key] * including, avoiding=key)
+        values = [value | {key: each} for each in tried] or [value]
+        return Difference(kind, spot, side, values, key=key, may_lack=kind == "now-optional")
 
     if key not in new.properties and new.closed:
         yield found("property-removed", "old", including=True)
@@ -200,9 +202,9 @@ def _presence(old: Node, new: Node, key: str, spot: Spot) -> Iterator[Difference
     elif key not in old.properties and old.closed:
         yield found("property-added", "new", including=True)
     elif key not in old.properties:
-        yield found("property-restricted", "old", False, **{key: None})
+        yield found("property-restricted", "old", False, _OF_EACH_TYPE)
     elif key not in new.properties:
-        yield found("property-unrestricted", "new", False, **{key: None})
+        yield found("property-unrestricted", "new", False, _OF_EACH_TYPE)
 
 
 def _alternatives(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:

@@ -73,9 +73,9 @@ def template_changes(old: Version, new: Version) -> Iterator[Change]:
     for difference in doubts:
         # Texts cannot prove that a pattern lost nothing; one that is seen to gain is let pass.
         if "pattern" not in difference.detail or (difference.path, difference.detail) not in shown:
-            change = _change(
-                difference, difference.detail or value_list(difference.values), is_record, name
-            )
+            is_list = difference.kind.startswith("value-")
+            detail = value_list(difference.values) if is_list else difference.detail
+            change = _change(difference, detail, is_record, name)
             change.id, change.severity = f"{change.id}-unconfirmed", "warning"
             change.message = (
                 f"Perhaps, though no document was found that shows it: {change.message}"
