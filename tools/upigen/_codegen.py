@@ -69,8 +69,8 @@ def _declared(fields: list[FieldKey]) -> Declarations:
     definitions = {
         name: {
             "type": "object",
-            "properties": {each.key: json.loads(each.schema) for each in group},
-            "required": [each.key for each in group if each.is_required],
+            "properties": {_normal(each.key): json.loads(each.schema) for each in group},
+            "required": [_normal(each.key) for each in group if each.is_required],
         }
         for name, group in groups.items()
     }
@@ -99,13 +99,16 @@ def _declared(fields: list[FieldKey]) -> Declarations:
     }
 
 
+def _normal(name: str) -> str:
+    """As Python reads a name, so that two fields cannot turn out to be one."""
+    return normalize("NFKC", name)
+
+
 def _corrected(field: FieldKey, declared: Declaration) -> Declaration:
-    # Python reads a name in this form, so two names that differ otherwise would be one field.
-    name = normalize("NFKC", declared.name)
-    if name != declared.name and declared.name == field.key:
-        alias = f"Field(alias={field.key!r})"
-        declared = declared._replace(field=", ".join(filter(None, [alias, declared.field])))
-    return declared._replace(name=name, type=json.loads(field.schema).get(OWN_TYPE, declared.type))
+    name, stated, call = declared
+    if _normal(field.key) != field.key:
+        call = ", ".join(filter(None, [call, f"Field(alias={field.key!r})"]))  # the last one counts
+    return Declaration(_normal(name), json.loads(field.schema).get(OWN_TYPE, stated), call)
 
 
 def _groups(fields: list[FieldKey]) -> list[list[FieldKey]]:
