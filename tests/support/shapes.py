@@ -18,6 +18,11 @@ TYPED = {
     "AllOfClosed": ({"allOf": [closed({"A": WHOLE}), TWO_KEYS]}, [{"A": 1}], [{"A": 1, "B": 1}]),
     "Nullable": ({"type": ["string", "null"], "minLength": 1}, [None, "a", ...], ["", 1]),
     "NullableObject": ({"anyOf": [closed({"A": WHOLE}), NULL]}, [None, {"A": 1}], [{}]),
+    "NullableInOpen": (
+        {"type": "object", "properties": {"A": {"type": ["integer", "null"]}}},
+        [{"A": None}, {"a": 1}, {"A": 1, "a": None}],
+        [{"A": "a"}],
+    ),
     "NullableEnum": ({"enum": ["a", None]}, [None, "a"], ["b"]),
     "NullTwice": ({"oneOf": [{"type": ["string", "null"]}, NULL]}, ["a"], [None]),
     "Cents": ({"type": "number", "multipleOf": 0.01}, [0.07, 19.99, 3, 1e308], [0.075, 1e-12]),
@@ -67,6 +72,7 @@ TYPED = {
         [{"\ufb01x": 1, "fix": 2, "\uff21": 3, "A": 4, "\xb5": 5, "\u03bc": 6, "": 7}],
         [{"fix": 2, "A": 4, "\u03bc": 6, "": 7}],
     ),
+    "Keyword": (closed({"\uff49\uff46": WHOLE}), [{"\uff49\uff46": 1}], [{"if": 1}]),
     "MovedBase": (
         {
             "id": "inner.json",
@@ -83,6 +89,7 @@ TYPED = {
         [[1]],
     ),
     "VastBound": (WHOLE | {"minimum": 10**30 + 1}, [10**30 + 1], [10**30]),
+    "VastEnum": (WHOLE | {"enum": [10**30]}, [10**30], [1]),
     "VastNumber": ({"type": "number", "maximum": 10**30}, [1e29, 10**30], [10**30 + 1]),
     **{f"Pattern{n}": (TEXT | {"pattern": p}, *texts) for n, (p, *texts) in enumerate(PATTERNS)},
 }

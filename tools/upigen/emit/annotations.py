@@ -43,7 +43,15 @@ def needs_annotation(node: Node) -> bool:
         return True
     sizes = (abs(each) for each in node.limits.values() if isinstance(each, int))
     is_large = "number" not in node.types and max(sizes, default=0) > _LARGEST_EXACT_FLOAT
-    return is_large or (node.types == ("number",) and node.enum is not None)
+    return is_large or _is_among(node)
+
+
+def _is_among(node: Node) -> bool:
+    """Whether it lists numbers that pydantic's `Literal` cannot hold."""
+    if node.enum is None or node.types not in (("integer",), ("number",)):
+        return False
+    is_large = any(isinstance(each, int) and abs(each) > _LARGEST_EXACT_FLOAT for each in node.enum)
+    return is_large or node.types == ("number",)
 
 
 def _python_compiles(pattern: str) -> bool:
@@ -78,7 +86,7 @@ def _type(node: Node, name_of: NameOf) -> str:
     if is_named(node):
         alternatives = list(map(name_of, node.alternatives))
         union = " | ".join(dict.fromkeys(alternatives))
-    elif node.enum is not None and node.types != ("number",):
+    elif node.enum is not None and not _is_among(node):
         return f"Literal[{', '.join(map(repr, node.enum))}]"
     else:
         alternatives = [annotation(each, name_of) for each in node.choices]
@@ -110,7 +118,7 @@ def markers(node: Node) -> Iterator[str]:
         yield "UNIQUE"
     if node.excluded:
         yield f"Excluding({', '.join(map(repr, node.excluded))})"
-    if node.enum is not None and node.types == ("number",):
+    if _is_among(node):
         yield f"Among({', '.join(map(repr, node.enum))})"
     is_other_literal = node.enum is not None and node.types != ("string",)
     if (is_other_literal or "number" in node.types or len(node.types) > 1) and not node.choices:

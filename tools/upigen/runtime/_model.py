@@ -61,7 +61,9 @@ class Model(BaseModel, frozen=True):
 def _without_unset(model: Model, dump: Any, info: core_schema.SerializationInfo[Any]) -> Any:
     dumped = dump(model)
     for name, field in type(model).model_fields.items():
-        if KEEP_NULL in field.metadata and name not in model.model_fields_set:
+        # An unlisted key counts as set too, and may be spelt like a field's name.
+        is_set = name in model.model_fields_set and name not in (model.model_extra or ())
+        if KEEP_NULL in field.metadata and not is_set and getattr(model, name) is None:
             dumped.pop(name if info.by_alias is False else field.alias or name, None)
     return dumped
 
