@@ -149,7 +149,7 @@ def _check_nothing_became_an_input(
         name for case in cases for key in ("has", "lacks", "when") for name in case.get(key, ())
     }
     for earlier in list(fields)[: list(fields).index(version)]:
-        derived = fields[earlier].keys() - record.versions[earlier].keys() - fields[version].keys()
+        derived = fields[earlier].keys() - record.versions[earlier].keys()
         for name in sorted(derived & record.versions[version].keys() - tested):
             context.fault(
                 text.place,
