@@ -140,3 +140,29 @@ def test_slips_in_conditions_and_steps(schemas, rule, old, new, message):
 def test_a_converted_term_must_fit_the_record(schemas):
     schemas.edit("rates.json", lambda t: t["definitions"]["TermValue"].update(minimum=2))
     assert "ReferenceRateTermValue may become 1" in refusal(schemas)
+
+
+def test_a_misspelt_field_of_a_version_that_only_the_next_release_has(schemas):
+    schemas.replace("Rates.Option.CapFloor.toml", "\nShortName =", "\nShortNmae =")
+    assert 'Did you mean "ShortName"?' in refusal(schemas, "CapFloor")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("credit-swap.toml", "{from_otc_isin}", "{from_otc}", 'There is no reason "from_otc"'),
+        ("isin-underlier.toml", '= "ISIN"', '= "ISNI"', 'Did you mean "ISIN"?'),
+        ("credit-index.toml", '= "CRIDX"', '= "PROP"', "UnderlyingInstrumentIndex may be"),
+        ("Credit.Swap.Non_Standard.toml", 'IndexTranche = "Index Tranche"', "", '"IndexTranche"'),
+        (
+            "Credit.Swap.Non_Standard.toml",
+            '"UnderlyingIssuerType.*"',
+            '{ value = "Local" }',
+            "not used",
+        ),
+        ("multi-asset-fx.toml", '"Foreign_Exchange.UnderlierID"', '"UnderlierID"', "more than one"),
+    ],
+)
+def test_slips_in_rules_for_nested_requests(schemas, file, old, new, message):
+    schemas.replace(file, old, new)
+    assert message in refusal(schemas, "Non_Standard")

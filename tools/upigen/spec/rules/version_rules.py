@@ -13,6 +13,9 @@ from .model import Case, Evidence
 from .slots import Path, Slot, Slots
 from .versions import Record
 
+_DEFAULT_KEYS = ("unknown", "inferred")
+_NEARLY = 0.85
+
 
 @dataclass(frozen=True)
 class Default:
@@ -61,6 +64,7 @@ def rules_by_version(
         for version, section in sections.items()
     }
     general = _stated(text, "", every, record, context)
+    _check_other_versions(text, every, record, context)
     found: dict[object, VersionRules] = {}
     for version, own_fields in fields.items():
         prefix = f"versions/{version}/"
@@ -91,9 +95,6 @@ def rules_by_version(
     return iter(found.values())
 
 
-_DEFAULT_KEYS = ("unknown", "inferred")
-
-
 def _stated(
     text: RuleText, prefix: str, fields: Slots, record: Record, context: Context
 ) -> dict[str, Stated]:
@@ -112,6 +113,18 @@ def _stated(
             context.fault(each.place, f"The record has no derived field {show(name)}.{advice}")
             stated[name] = each
     return stated
+
+
+def _check_other_versions(text: RuleText, fields: Slots, record: Record, context: Context) -> None:
+    """A version that these templates lack may have new fields, but not misspelt ones."""
+    for key, section in text.sections.items():
+        match key.split("/"):
+            case ["versions", version, "derived"] if version not in record.versions:
+                for name in section.keys() - context.may_lack:
+                    advice = did_you_mean(name, [each.name for each in fields], _NEARLY)
+                    if advice and not fields.get(name):
+                        message = f"The record has no derived field {show(name)}.{advice}"
+                        context.fault(section[name].place, f"{message} {IF_LACKING}")
 
 
 def _for_missing_rules(
