@@ -17,7 +17,7 @@ from ._product import HEADER_KEYS, UPI_LEVEL, Grades, Product
 Lookup: TypeAlias = Callable[[str], Mapping[str, Any] | BaseModel | None]
 """Gives the record of a UPI, or None. `dict.get` and `Library.get` are lookups."""
 
-_MOST_LISTED = 8
+_MOST_LISTED = 10
 
 
 class Entry(NamedTuple):

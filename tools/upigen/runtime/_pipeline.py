@@ -170,10 +170,14 @@ def _version_for(product: Product, attributes: Attributes) -> str:
         if not faults:
             return version
         names = {rules.record_path(version, name): name for name in attributes}
-        refusals.append(
-            [Fault(names.get(f.path, ""), f"{CANNOT_HOLD} {f.message}", f.found) for f in faults]
-        )
+        refusals.append([_cannot_hold(names.get(each.path, ""), each) for each in faults])
     raise _AttributesError(refusals[0])
+
+
+def _cannot_hold(name: str, fault: Fault) -> Fault:
+    is_missing = name and fault.found is None
+    message = f"The record needs its {name}." if is_missing else f"{CANNOT_HOLD} {fault.message}"
+    return Fault(name, message, fault.found)
 
 
 def underlying_record(
