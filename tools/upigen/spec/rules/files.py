@@ -93,7 +93,7 @@ class RuleFolder:
     def labels(folder: Path) -> list[str]:
         return sorted(path.stem for path in storage.files_in(folder, ".toml"))
 
-    def files(self) -> dict[str, bytes]:
+    def contents(self) -> dict[str, bytes]:
         """Rules, their schema and notes on them, by their paths within the folder."""
         suffixes = (".toml", ".json", ".md", ".txt")
         paths = (path for each in suffixes for path in storage.files_in(self._folder, each, True))
