@@ -119,7 +119,7 @@ def markers(node: Node) -> Iterator[str]:
     if node.excluded:
         yield f"Excluding({', '.join(map(repr, node.excluded))})"
     if _is_among(node):
-        yield f"Among({', '.join(map(repr, node.enum))})"
+        yield f"Among({', '.join(map(repr, node.enum or ()))})"
     is_other_literal = node.enum is not None and node.types != ("string",)
     if (is_other_literal or "number" in node.types or len(node.types) > 1) and not node.choices:
         yield f"JsonType({', '.join(map(repr, node.types))})"
