@@ -102,6 +102,7 @@ def standalone(session: nox.Session) -> None:
     session.run(python, "-m", "pip", "install", "-q", "./out", external=True)
     session.run(python, "-I", "consumer.py", external=True)
     session.run("mypy", "--strict", "--python-executable", python, "consumer.py")
+    session.run("mypy", "--strict", "--python-executable", python, "out/acme_upi")
     session.run(*generate, "--check")
 
 

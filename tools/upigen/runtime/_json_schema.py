@@ -1,5 +1,8 @@
 """Parts of a template that have no typed model. jsonschema is imported when one is first used."""
 
+# A standalone package may be type-checked where there is no jsonschema, or no stubs for it.
+# mypy: disable-error-code="import-untyped, import-not-found"
+
 from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
 from itertools import islice
