@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import threading
 import zipfile
 from importlib import import_module
 from pathlib import Path
@@ -246,7 +247,9 @@ def test_faults_and_notes_are_reported_as_in_a_first_run(generate, schemas):
     assert (warm, "2 faults" in warm) == (generate.last.err, True)
 
 
-def test_several_processes_read_one_zip(upigen, schemas):
+@pytest.mark.parametrize("threads", [1, 2], ids=["forked", "spawned"])
+def test_several_processes_read_one_zip(upigen, schemas, monkeypatch, threads):
+    monkeypatch.setattr(threading, "active_count", lambda: threads)
     with zipfile.ZipFile("schemas.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in tree(schemas.folder).items():
             archive.writestr(name, content)

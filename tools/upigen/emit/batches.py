@@ -70,13 +70,12 @@ class Batch:
 
     def _plan(self, label: str, planner: Planner, common: Catalogue) -> Summary:
         catalogue = self._loader.catalogue([label])
-        consulted = self._loader.files_consulted()
         if catalogue.untyped or catalogue.unfit:  # their messages must name the right places
             catalogue = self._exact_loader.catalogue([label])
         modules = {name: planner.product(each) for name, each in catalogue.products.items()}
         self._planned[label] = catalogue, modules
         return Summary(
-            consulted,
+            self._loader.files_of([label]),
             list(map(parts_of, modules.values())),
             {
                 name: index_entry(each, modules[name].name, catalogue.is_derivable(each))

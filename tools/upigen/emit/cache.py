@@ -14,6 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pydantic
+
 from .. import _resources
 from .versions import versions_here
 
@@ -104,10 +106,11 @@ def _folder() -> Path:
 def _maker() -> bytes:
     """upigen's own text stands for its version, which a checkout does not change with each edit."""
     files = sorted((path.name, hashlib.sha256(path.read_bytes()).digest()) for path in _own_files())
-    return hashlib.sha256(repr([sys.version, versions_here(), files]).encode()).digest()
+    tools = sys.version, pydantic.VERSION, versions_here()
+    return hashlib.sha256(repr((tools, files)).encode()).digest()
 
 
 def _own_files() -> Iterator[Path]:
     yield from Path(_resources.__file__).parent.rglob("*.py")
-    yield from _resources.TEMPLATES.rglob("*.jinja*")
+    yield from _resources.TEMPLATES.rglob("*.*")
     yield from _resources.SCHEMAS.glob("rules/*.json")

@@ -1,12 +1,12 @@
 """All that `upigen generate` writes: each product's files, those they share, and the overviews."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from .._codegen import Declarations, Declare
 from .._wording import counted
-from ..spec import InputDigests, Loader, Problems, Sources
+from ..spec import Catalogue, InputDigests, Loader, Problems, Sources
 from .batches import Batch, Batches, Plan, Summary
 from .cache import Cache
 from .formatting import formatted
@@ -85,8 +85,6 @@ class _Run:
             if summary and not summary.faults and self._reuse(label, summary.consulted):
                 self._summaries[label] = summary
         self._plan_products(self._missing())
-        self._common = self._loader.catalogue([])
-        self._common_files = self._loader.files_consulted()
         homes = shared_homes(parts for each in self._in_order() for parts in each.parts)
         if not self._reuse(_COMMON, self._common_files, list(homes.items())):
             # Classes have moved, and any product may have one of them.
@@ -124,6 +122,15 @@ class _Run:
             modules = self._target.modules(common_modules(common, definitions, homes, declared))
             texts = formatted(modules) | self._target.data(common_files(common, self._target))
             self._put(_COMMON, texts, self._common_files, list(homes.items()))
+
+    @cached_property
+    def _common(self) -> Catalogue:
+        """The code sets and the release. Ask only after planning, which reports their faults."""
+        return self._loader.catalogue([])
+
+    @cached_property
+    def _common_files(self) -> list[str]:
+        return self._loader.files_of([])
 
     def _missing(self) -> list[str]:
         return [label for label in self._loader.names if label not in self._pieces]

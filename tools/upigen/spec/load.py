@@ -1,9 +1,10 @@
 """Templates and rules, read and checked against each other."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from .. import _resources
@@ -84,8 +85,8 @@ class Loader:
         for name in selected(list(self._files), sources.selection, sources.schemas):
             self.names.setdefault(name.rpartition(".")[0], []).append(name)
         self._reader = SchemaReader(sources.schemas, self._problems, shares)
-        self._last_labels: list[str] = []
-        self._last_names: set[str] = set()
+        self._consulted: dict[str, set[str]] = defaultdict(set)
+        """By label: the names of the other products that its rule looked at."""
         self._read: dict[str, Product | None] = {}
 
     def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, bool]]:
@@ -96,7 +97,6 @@ class Loader:
         """Of all selected products, by default. Raises one error with every fault in them."""
         labels = list(self.names if labels is None else labels)
         wanted = sorted(name for label in labels for name in self.names[label])
-        self._last_labels, self._last_names = labels, set(wanted)
         products = {name: product for name in wanted if (product := self._product(name))}
         roots = (template.root for each in products.values() for template in each.templates)
         untyped = self._reader.untyped_parts(roots)
@@ -105,7 +105,9 @@ class Loader:
         )
         if has_rules:
             names = sorted(name for each in self.names.values() for name in each)
-            others = _OnDemand([n for n in names if self._read.get(n, True)], self._consult)
+            others = _OnDemand(
+                [n for n in names if self._read.get(n, True)], partial(self._consult, labels)
+            )
             problems = Problems() if self.sources.keeps_going else self._problems
             catalogue = _with_rules(catalogue, others, self._rules, problems)
             unfit = {
@@ -117,15 +119,13 @@ class Loader:
         self._problems.raise_any()
         return catalogue
 
-    def files_consulted(self) -> list[str]:
-        """All that the last catalogue was made from, and the files whose absence it rests on."""
+    def files_of(self, labels: Sequence[str]) -> list[str]:
+        """All that their catalogue was made from, and the files whose absence it rests on."""
         paths = [*self._code_set_files, self.sources.schemas / RELEASE_FILE]
-        for name in self._last_names:
-            paths += [
-                *self._files[name].values(),
-                self._examples / f"{name.rpartition('.')[0]}.json",
-            ]
-        paths += (path for label in self._last_labels for path in self._rules.files.get(label, ()))
+        names = {name for each in labels for name in (*self.names[each], *self._consulted[each])}
+        paths += (path for name in names for path in self._files[name].values())
+        paths += (self._examples / f"{name.rpartition('.')[0]}.json" for name in names)
+        paths += (path for label in labels for path in self._rules.files.get(label, ()))
         files, waiting = set(), list(map(os.path.normpath, paths))
         while waiting:
             if (file := waiting.pop()) not in files:
@@ -142,11 +142,12 @@ class Loader:
             self._read[name] = product
         return self._read[name]
 
-    def _consult(self, name: str) -> Product:
+    def _consult(self, labels: list[str], name: str) -> Product:
         if (product := self._product(name)) is None:
             self._problems.raise_any()
             raise KeyError(name)
-        self._last_names.add(name)
+        for label in labels:
+            self._consulted[label].add(name)
         return product
 
     @cached_property
