@@ -1,0 +1,29 @@
+"""Whether our normalisation would change a record, which DSB has already normalised."""
+
+from ..runtime import Attributes, normalise_term, order, order_legs
+from ..spec import Condition, Rule
+from .features import name_of
+
+
+def holds(condition: Condition, values: Attributes) -> bool:
+    for test in condition:
+        value = values.get(name_of(test))
+        if (value is not None) != test.present or not (test.values is None or value in test.values):
+            return False
+    return True
+
+
+def changes_to(values: Attributes, rule: Rule) -> str:
+    """Names the attributes that would change; empty if none would."""
+    normal = dict(values)
+    changes: list[str] = []
+    for step in rule.steps:
+        if step.unknown or (step.condition and not holds(step.condition, normal)):
+            continue
+        if step.kind == "term":
+            normalise_term(normal, changes, step.first[0], step.first[1])
+        elif step.kind == "order":
+            order(normal, changes, step.first, step.second, None, step.by, step.either_case)
+        elif step.kind == "order_legs":
+            order_legs(normal, changes, step.first, step.second)
+    return ", ".join(name for name in values if normal[name] != values[name]) if changes else ""
