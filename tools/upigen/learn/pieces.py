@@ -1,0 +1,159 @@
+"""Cuts texts into the simplest run of pieces, each of which a few attributes settle."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+from operator import le
+from typing import NamedTuple, TypeAlias
+
+from .cuts import Cut, cuts_of
+from .evidence import Sample
+from .features import PRESENT, Feature, Key, Kind
+
+_MOST_VIEWS_FOR_TRIPLES = 12
+
+
+class View(NamedTuple):
+    """What a piece may go by: a feature's key, or only whether it is there."""
+
+    feature: Feature
+    is_presence: bool = False
+
+    def key(self, sample: Sample) -> Key:
+        value = sample.row.values[self.feature.name]
+        return PRESENT if self.is_presence and value is not None else self.feature.key(value)
+
+    def covered(self, key: Key) -> frozenset[Key]:
+        """The feature's own keys that this one stands for."""
+        is_any = self.is_presence and key is not None
+        return frozenset(self.feature.keys) - {None} if is_any else frozenset([key])
+
+
+Views: TypeAlias = tuple[View, ...]
+_Numbers: TypeAlias = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Piece:
+    views: Views
+    texts: Sequence[str]
+    """For each sample, with marks for the values that it copies."""
+
+
+class Segmentation(NamedTuple):
+    cost: float
+    pieces: list[Piece]
+
+
+def views_of(features: Sequence[Feature], samples: Sequence[Sample]) -> list[View]:
+    """Those in which the samples differ."""
+    found = []
+    for feature in features:
+        keys = {View(feature).key(each) for each in samples}
+        if None in keys and len(keys) > 1 and (feature.kind is Kind.LISTED or feature.classes):
+            found.append(View(feature, is_presence=True))
+        if len(keys) > 1:
+            found.append(View(feature))
+    return found
+
+
+class Segmenter:
+    def __init__(self, samples: Sequence[Sample], texts: Sequence[str], views: list[View]) -> None:
+        self._views = views
+        self._records = sum(each.tally.records for each in samples)
+        numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
+        self._texts, self._numbers = list(numbers), [numbers[text] for text in texts]
+        keys = (tuple(view.key(each) for view in views) for each in samples)
+        self._cells = list(dict.fromkeys(zip(keys, self._numbers, strict=True)))
+        self._grouping = cache(self._pairs)
+
+    @property
+    def is_consistent(self) -> bool:
+        """Whether samples that no condition can tell apart have one text."""
+        return len({keys for keys, _ in self._cells}) == len(self._cells)
+
+    def simplest(self) -> Segmentation | None:
+        cuts = cuts_of(self._texts, [self._grouping((n,)) for n in range(len(self._views))])
+        best: dict[Cut, tuple[float, list[tuple[Cut, Cut, _Numbers]]]] = {cuts[0]: (0, [])}
+        for index, end in enumerate(cuts):
+            for start in cuts[:index]:
+                if start in best and all(map(le, start, end)):
+                    so_far, path = best[start]
+                    limit = best[end][0] - so_far if end in best else math.inf
+                    if found := self._cheapest(start, end, limit):
+                        best[end] = so_far + found[0], [*path, (start, end, found[1])]
+        if cuts[-1] not in best:
+            return None
+        cost, path = best[cuts[-1]]
+        return Segmentation(cost, [self._piece(*each) for each in path])
+
+    def _pairs(self, chosen: _Numbers) -> list[tuple[Key, int]]:
+        pairs = ((tuple([keys[n] for n in chosen]), number) for keys, number in self._cells)
+        return list(dict.fromkeys(pairs))
+
+    def _parts(self, start: Cut, end: Cut) -> list[str]:
+        return [text[a:b] for text, a, b in zip(self._texts, start, end, strict=True)]
+
+    def _table(self, chosen: _Numbers, parts: list[str]) -> dict[Key, str] | None:
+        table: dict[Key, str] = {}
+        for key, number in self._grouping(chosen):
+            if table.setdefault(key, parts[number]) != parts[number]:
+                return None
+        return table
+
+    def _choices(self, size: int) -> Iterator[_Numbers]:
+        if size < 3 or len(self._views) <= _MOST_VIEWS_FOR_TRIPLES:
+            for chosen in combinations(range(len(self._views)), size):
+                if len({self._views[n].feature.name for n in chosen}) == size:
+                    yield chosen
+
+    def _cheapest(self, start: Cut, end: Cut, limit: float) -> tuple[float, _Numbers] | None:
+        """A rule costs its entries, its attributes and, a little, its letters."""
+        parts = self._parts(start, end)
+        distinct = set(parts)
+        letters = sum(map(len, distinct)) / 20
+        if len(distinct) == 1:
+            return (letters + 0.01, ()) if letters + 0.01 < limit else None
+        for size in (1, 2, 3):
+            base = letters + 3 * size - 2
+            if base + len(distinct) >= limit:
+                break
+            tables = ((chosen, self._table(chosen, parts)) for chosen in self._choices(size))
+            costs = [
+                (base + len(table), chosen)
+                for chosen, table in tables
+                if table and self._is_borne_out(size, len(table))
+            ]
+            if costs:
+                return min(costs) if min(costs)[0] < limit else None
+        return None
+
+    def _is_borne_out(self, size: int, entries: int) -> bool:
+        """Enough attributes tell any records apart, so cases on several must repeat."""
+        return size == 1 or self._records >= entries * (size - 1) + 2
+
+    def _piece(self, start: Cut, end: Cut, chosen: _Numbers) -> Piece:
+        """Where two other attributes explain it about as simply, it goes by them too."""
+        parts = self._parts(start, end)
+        if chosen:
+            own = _surprise(self._table(chosen, parts) or {}) + len(chosen)
+            alone = {n for (n,) in self._choices(1) if self._table((n,), parts)}
+            rivals = (
+                pair
+                for pair in self._choices(2)
+                if not alone.intersection(pair) and (table := self._table(pair, parts))
+                if _surprise(table) + len(pair) <= own + 1
+            )
+            chosen = tuple(sorted({*chosen, *(n for pair in rivals for n in pair)}))
+        views = [self._views[n] for n in chosen]
+        whole = {view.feature.name for view in views if not view.is_presence}
+        kept = tuple(v for v in views if not (v.is_presence and v.feature.name in whole))
+        return Piece(kept, [parts[number] for number in self._numbers])
+
+
+def _surprise(table: dict[Key, str]) -> int:
+    """How many entries are not the usual one."""
+    return len(table) - max(Counter(table.values()).values())

@@ -1,0 +1,216 @@
+"""Finds the simplest rule that gives every sample's text, with the limits of what they show."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from .evidence import Sample
+from .features import UNDERLYING, Condition, Key, Kind
+from .limits import Ground, moved_together, not_apart, singled_out
+from .masking import marked_in, masked
+from .pieces import Piece, Segmenter, View, views_of
+
+_MOST_EXCEPTIONS = 12
+_MOST_CASES = 24
+_MOST_TWINS = 4
+_MOST_BRANCHES = 4
+_FEWEST_IN_A_BRANCH = 4
+_COST_OF_A_BRANCH = 3
+_DEEPEST = 2
+
+
+class NoRuleError(Exception):
+    """Says why, in words that end a sentence."""
+
+
+class DisagreementError(NoRuleError):
+    def __init__(self, samples: Sequence[Sample]) -> None:
+        super().__init__("records of one sort have different texts")
+        self.samples = samples
+
+
+class Entry(NamedTuple):
+    """What a piece is under one condition."""
+
+    condition: Condition
+    text: str
+    samples: Sequence[Sample]
+
+
+class Part(NamedTuple):
+    views: Sequence[View]
+    entries: Sequence[Entry]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A run of pieces that gives the text of some samples."""
+
+    samples: Sequence[Sample]
+    parts: Sequence[Part]
+    names: Sequence[str]
+    """The attributes that marks in the texts stand for."""
+    exceptions: Sequence[tuple[Condition, str]]
+    cost: float
+    scope: Condition
+    """What tells its samples from those of the rule's other formulas."""
+
+
+def formulas(samples: Sequence[Sample], ground: Ground, depth: int = 0) -> list[Formula]:
+    """One, or one for each of a few cases. Raises `NoRuleError`."""
+    views = views_of(ground.all, samples)
+    best: list[Formula] = []
+    try:
+        best = [_formula(samples, views, ground)]
+    except DisagreementError:
+        raise
+    except NoRuleError as error:
+        failure = error
+    if depth < _DEEPEST and (not best or any(map(_is_long_winded, best[0].parts))):
+        for branches in _splits(samples, views):
+            try:
+                found = [
+                    replace(each, scope={**scope, **each.scope})
+                    for scope, some in branches
+                    for each in formulas(some, ground, depth + 1)
+                ]
+            except NoRuleError:
+                continue
+            if not best or _cost(found) < _cost(best):
+                best = found
+            if depth:
+                break
+    if not best:
+        raise failure
+    return best
+
+
+def _cost(rule: Sequence[Formula]) -> float:
+    return sum(each.cost + _COST_OF_A_BRANCH for each in rule)
+
+
+def _is_long_winded(part: Part) -> bool:
+    """Several attributes settle it, and yet many of their combinations give the same."""
+    return len(part.views) > 1 and len(part.entries) > len({each.text for each in part.entries}) + 3
+
+
+def _splits(
+    samples: Sequence[Sample], views: Sequence[View]
+) -> Iterator[list[tuple[Condition, list[Sample]]]]:
+    for view in views:
+        groups: dict[Key, list[Sample]] = {}
+        for sample in samples:
+            groups.setdefault(view.key(sample), []).append(sample)
+        sizes = [sum(each.tally.records for each in group) for group in groups.values()]
+        if len(groups) <= _MOST_BRANCHES and min(sizes) >= _FEWEST_IN_A_BRANCH:
+            yield [({view.feature.name: view.covered(key)}, each) for key, each in groups.items()]
+
+
+def _formula(samples: Sequence[Sample], views: list[View], ground: Ground) -> Formula:
+    readings = [(names, masked(samples, names)) for names in _copied(samples, ground)]
+    segmenters = [(names, Segmenter(samples, texts, views)) for names, texts in readings]
+    if not any(each.is_consistent for _, each in segmenters):
+        raise DisagreementError(_disagreeing(samples, readings[0][1], views))
+    found = [(each.simplest(), names) for names, each in segmenters if each.is_consistent]
+    fitting = [(each, names) for each, names in found if each]
+    if not fitting:
+        raise NoRuleError("no simple rule gives every record's text")
+    (cost, pieces), names = min(fitting, key=lambda pair: pair[0].cost)
+    parts, exceptions = [], []
+    for piece in pieces:
+        part, more = _part(piece, names, samples, ground)
+        parts.append(part)
+        exceptions += more
+        if piece.views and not _is_own_value(piece, names):
+            exceptions += moved_together(piece, views, ground, samples)
+    unique = {frozenset(condition.items()): (condition, why) for condition, why in exceptions}
+    if len(unique) > _MOST_EXCEPTIONS:
+        raise NoRuleError(f"the records do not tell {exceptions[0][1].rpartition(' tell ')[2]}")
+    return Formula(samples, parts, names, list(unique.values()), cost, {})
+
+
+def _copied(samples: Sequence[Sample], ground: Ground) -> Iterator[list[str]]:
+    """The attributes that texts may hold as they are: without enumerated ones, and with them."""
+
+    def held(name: str) -> set[str]:
+        values = ((each.row.values.get(name), each.text) for each in samples)
+        return {value for value, text in values if isinstance(value, str) and value in text}
+
+    names = [each.name for each in ground.all if each.kind in (Kind.CODE, Kind.FREE)]
+    for name in samples[0].row.values:
+        is_whole_text = name.startswith(UNDERLYING) and name not in ground.keys
+        if is_whole_text and all(s.row.values.get(name, "\0") in s.text for s in samples):
+            names += [name] * (len(held(name)) > 1)
+    yield names
+    if listed := [e.name for e in ground.all if e.kind is Kind.LISTED and len(held(e.name)) > 1]:
+        yield names + listed
+
+
+def _disagreeing(samples: Sequence[Sample], texts: list[str], views: list[View]) -> list[Sample]:
+    sorts: dict[tuple[Key, ...], dict[str, list[Sample]]] = {}
+    for sample, text in zip(samples, texts, strict=True):
+        key = tuple(view.key(sample) for view in views)
+        sorts.setdefault(key, {}).setdefault(text, []).append(sample)
+    groups = [group for each in sorts.values() if len(each) > 1 for group in each.values()]
+    return [sample for group in groups for sample in group]
+
+
+def _is_own_value(piece: Piece, names: Sequence[str]) -> bool:
+    """Whether it is an attribute that is there only when it is present."""
+    marked = {name for text in set(piece.texts) for name in marked_in(text, names)}
+    (view, *others) = piece.views
+    return not others and marked == {view.feature.name} and len(set(piece.texts)) == 2
+
+
+def _part(
+    piece: Piece, names: Sequence[str], samples: Sequence[Sample], ground: Ground
+) -> tuple[Part, list[tuple[Condition, str]]]:
+    by_key: dict[tuple[tuple[Key, ...], str], list[Sample]] = {}
+    by_text: dict[str, list[Sample]] = {}
+    for sample, text in zip(samples, piece.texts, strict=True):
+        by_key.setdefault((tuple(view.key(sample) for view in piece.views), text), []).append(
+            sample
+        )
+        by_text.setdefault(text, []).append(sample)
+    ties = {text: _ties(marked_in(text, names), some, ground) for text, some in by_text.items()}
+    rivals = list(singled_out(piece, ground, samples))
+    entries = []
+    exceptions: list[tuple[Condition, str]] = []
+    for (key, text), some in by_key.items():
+        condition = {v.feature.name: v.covered(k) for v, k in zip(piece.views, key, strict=True)}
+        tied = ties[text] + [name for own, name, _ in rivals if own == text]
+        groups: dict[tuple[Key, ...], list[Sample]] = {}
+        for sample in some:
+            groups.setdefault(tuple(sample.row.values[name] for name in tied), []).append(sample)
+        for values, group in groups.items():
+            pinned = {name: frozenset([value]) for name, value in zip(tied, values, strict=True)}
+            entries.append(Entry(condition | pinned, text, group))
+        for own, name, value in rivals:
+            if own != text:
+                reason = not_apart(piece.views[0].feature.name, name)
+                exceptions.append(({**condition, name: frozenset([value])}, reason))
+    records = sum(each.tally.records for each in samples)
+    if len(piece.views) > 1 and (len(by_text) > _MOST_CASES or len(entries) >= records):
+        raise NoRuleError("only a list of the records would give their texts")
+    return Part(piece.views, entries), exceptions
+
+
+def _ties(copied: Sequence[str], samples: Sequence[Sample], ground: Ground) -> list[str]:
+    """The attributes that must keep to the samples' values, for a text that copies some.
+
+    A copy carries over to other values once it has varied, unless another always had its value.
+    """
+    tied = []
+    for name in copied:
+        values = [each.row.values[name] for each in samples]
+        twins = [
+            other
+            for other in samples[0].row.values
+            if other != name and all(s.row.values.get(other) == s.row.values[name] for s in samples)
+        ]
+        if len(set(values)) > 1 and not twins:
+            continue
+        if len(set(values)) > _MOST_TWINS or not ground.keys.keys() >= {name, *twins}:
+            raise NoRuleError(f"the records do not tell {name} from {[*twins, 'fixed text'][0]}")
+        tied += [name, *twins]
+    return list(dict.fromkeys(tied))
