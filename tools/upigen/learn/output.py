@@ -1,0 +1,68 @@
+"""Writes a rules folder whole or not at all, and over nothing but its own untouched work."""
+
+import hashlib
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from .._errors import CannotRunError
+
+_STAMP = ".upigen-learnt"
+
+
+def check_target(out: Path, rules: Path, original: Mapping[str, bytes]) -> None:
+    target, source = out.resolve(), rules.resolve()
+    is_same = target.exists() and source.exists() and target.samefile(source)
+    if is_same or target.is_relative_to(source) or source.is_relative_to(target):
+        raise CannotRunError(
+            f"--out {out} overlaps the rules in {rules}, which learn never writes to. "
+            "Name a new folder."
+        )
+    if target == Path.cwd():
+        raise CannotRunError(f"--out {out} is the current folder. Name a new one.")
+    if target.exists() and not (target.is_dir() and _may_be_replaced(target, original)):
+        raise CannotRunError(
+            f"--out {out} is not empty, and is not as learn left it. Name a new folder; "
+            f"to build on rules there, add --rules {out}."
+        )
+
+
+def _may_be_replaced(folder: Path, original: Mapping[str, bytes]) -> bool:
+    files = {}
+    for path in folder.rglob("*"):
+        name = path.relative_to(folder).as_posix()
+        if path.is_symlink() or not (path.is_dir() or name in original or name == _STAMP):
+            return False
+        if path.is_file():
+            files[name] = path.read_bytes()
+    stamp = files.pop(_STAMP, None)
+    return not files or files == original or stamp == _stamp(files)
+
+
+def _stamp(files: Mapping[str, bytes]) -> bytes:
+    digest = hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()
+    return f"upigen learn may replace this folder while its digest is {digest}\n".encode()
+
+
+def write_folder(
+    out: Path, rules: Path, original: Mapping[str, bytes], files: Mapping[str, bytes]
+) -> None:
+    check_target(out, rules, original)
+    if files != original or (rules / _STAMP).is_file():
+        files = {**files, _STAMP: _stamp(files)}
+    target = out.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".upigen-", dir=target.parent) as beside:
+        new, old = Path(beside, "new"), Path(beside, "old")
+        new.mkdir()
+        for name, content in files.items():
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            (new / name).write_bytes(content)
+        try:
+            if target.exists():
+                target.rename(old)
+            new.rename(target)
+        except BaseException:
+            if old.exists() and not target.exists():
+                old.rename(target)
+            raise
