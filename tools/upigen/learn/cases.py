@@ -1,0 +1,246 @@
+"""Fills, confirms and corrects the cases of one product's fields and helpers, in its own file."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from .._wording import first_few, show
+from ..spec import Case, Derivation
+from .draft import NOT_SHOWN, Draft, as_cases, own_file
+from .editing import Stated
+from .evidence import Sample, is_name
+from .features import PRESENT, UNDERLYING, Features, Key, Kind, name_of
+from .limits import Ground, is_not_apart, shown
+from .records import Records, Tally
+from .report import Finding, Outcome
+from .search import DisagreementError, NoRuleError, formulas
+from .survey import Sighted, Survey
+from .tracing import CaseSpot
+from .writing import CONDITION_KEYS, Writer, conditions, seen, tally_of
+
+_MOST_TEXTS_NAMED = 10
+_Lesson = tuple[Outcome, Finding]
+
+
+@dataclass
+class CaseLearner:
+    label: str
+    survey: Survey
+    features: Features
+    records: Records
+    draft: Draft
+
+    def lessons(self) -> Iterator[_Lesson]:
+        spots = {k: each for k, each in self.survey.spots.items() if isinstance(k, CaseSpot)}
+        done = set()
+        # From the last case up, so that an edit moves none that is still to come.
+        for spot in sorted(spots, key=lambda each: -each.number):
+            if spot[:2] in done:
+                continue
+            sighted = spots[spot]
+            try:
+                if sighted.verdicts == {True}:
+                    yield self._confirm(spot, sighted)
+                elif afresh := self._learn_afresh(spot, sighted):
+                    done.add(spot[:2])
+                    yield afresh
+                elif samples := self._usable(spot.name, sighted.samples):
+                    yield self._fill(spot, sighted, samples)
+            except DisagreementError as error:
+                yield from _disagreement(spot.name, error.samples)
+            except NoRuleError as error:
+                yield from _failure(spot.name, sighted, str(error))
+
+    def _stated(self, spot: CaseSpot) -> tuple[list[str], list[Stated]]:
+        """Where the product's file has or would have the cases, and what they are."""
+        text = self.draft.text(self.label)
+        prefix = ["versions", spot.version] if spot.version else []
+        for start in (prefix, []):
+            for section in ("helpers", "derived"):
+                if stated := text.section("/".join([*start, section])).get(spot.name):
+                    cases = as_cases(stated.value)
+                    if start != prefix:
+                        cases = _in_version(cases, text.settings["/".join(prefix)].value)
+                    return [*prefix, section, spot.name], cases
+        return [*prefix, "derived", spot.name], [{"unknown": NOT_SHOWN}]
+
+    def _ground(self, spot: CaseSpot, sighted: Sighted, case: Case | None) -> Ground:
+        """What reaches the case, as far as single attributes tell; without one, everything."""
+        keys = {name: list(each.keys) for name, each in self.features.by_name.items()}
+        pinned = set()
+        cases = sighted.derivations[0].values[spot.name].cases
+        earlier = cases[: cases.index(case)] if case in cases else ()
+        tests = [(test, True) for test in case.condition] if case else []
+        tests += [(each.condition[0], False) for each in earlier if len(each.condition) == 1]
+        for test, is_met in tests:
+            if (feature := self.features.by_name.get(name_of(test))) is None:
+                continue
+            if test.values is None:
+                passing = {key for key in feature.keys if (key is not None) == test.present}
+            elif feature.kind is Kind.LISTED or is_met or test.code_set:
+                passing = set(map(feature.key, test.values)) - ({PRESENT} if not is_met else set())
+                pinned |= {feature.name} if is_met and not test.code_set else set()
+            else:
+                continue
+            keys[feature.name] = [k for k in keys[feature.name] if (k in passing) == is_met]
+        if spot.version:  # which settles whether there is an attribute that only some versions have
+            for name in self.features.versioned(spot.version):
+                is_there = sighted.samples[0].row.values[name] is not None
+                keys[name] = [key for key in keys[name] if (key is not None) == is_there]
+        return Ground(self.features, keys, frozenset(pinned))
+
+    def _usable(self, name: str, samples: Sequence[Sample]) -> list[Sample]:
+        """Those that say all that their text may depend on, and do not hold a security's name."""
+        needed = [each for each in self.features.by_name if each.startswith(UNDERLYING)]
+        usable = [s for s in samples if all(s.row.values[each] is not None for each in needed)]
+        if is_name(name):
+            return [s for s in usable if s.row.secret is None or s.text in s.row.values.values()]
+        if all(s.row.secret and s.row.secret in s.text for s in usable):
+            return [s for s in usable if s.row.secret in s.row.values.values()]
+        return usable
+
+    def _confirm(self, spot: CaseSpot, sighted: Sighted) -> _Lesson:
+        """The inferred case stays for the values that the records do not show."""
+        keys, cases = self._stated(spot)
+        old, ground = cases[spot.number], self._ground(spot, sighted, sighted.case)
+        samples = self._usable("", sighted.samples) or sighted.samples
+        limits = shown(ground, samples, set())
+        for reference in sighted.case.references if sighted.case else ():
+            feature = self.features.by_name.get(name_of(reference))
+            values: set[Key] = {each.row.values.get(name_of(reference)) for each in samples}
+            if feature and feature.kind is Kind.CODE and len(values) == 1:
+                limits.bounds[feature.name] = frozenset(values)
+        content = {"value": old["value"], "inferred": old["inferred"]}
+        new = [
+            stated | content
+            for condition, _ in limits.exceptions
+            for stated in conditions(condition, ground, old)
+        ]
+        tally = tally_of(samples)
+        for stated in conditions(limits.bounds, ground, old):
+            new.append(stated | {"value": old["value"]} | seen(tally))
+        cases[spot.number : spot.number + 1] = new + [old] * bool(limits.bounds)
+        self.draft.put_cases(own_file(self.label), keys, cases)
+        extent = " for the values that the records show" * bool(limits.bounds or limits.exceptions)
+        return "confirmed", self._finding(spot, f"{show(old['value'])}{extent}", tally)
+
+    def _fill(self, spot: CaseSpot, sighted: Sighted, samples: Sequence[Sample]) -> _Lesson:
+        keys, cases = self._stated(spot)
+        ground = self._ground(spot, sighted, sighted.case)
+        old = cases[spot.number]
+        message = self._write(spot, keys, cases, samples, ground, sighted.derivations)
+        if False not in sighted.verdicts:
+            return "learnt", self._finding(spot, message, tally_of(samples))
+        message = f"{message}, not {show(old['value'])}"
+        return "contradicted", self._finding(spot, message, tally_of(samples))
+
+    def _learn_afresh(self, spot: CaseSpot, sighted: Sighted) -> _Lesson | None:
+        """A field that is all learnt is learnt anew, if its old records are here too."""
+        keys, cases = self._stated(spot)
+        samples = self._usable(spot.name, self.survey.samples.get(spot[:2], []))
+        cited = [each["seen"] for each in cases if "seen" in each]
+        is_afresh = (
+            cited
+            and all(map(_is_learnt, cases))
+            and self._usable(spot.name, sighted.samples)
+            and not any(each.field == spot.name for each in self.survey.conflicts)
+            and all(code in self.records for each in cited for code in each.get("codes", ()))
+            and tally_of(samples).records > sum(each["records"] for each in cited)
+        )
+        if not is_afresh:
+            return None
+        ground = self._ground(spot, sighted, None)
+        try:
+            formulas(samples, ground)
+        except NoRuleError:
+            return None
+        self._remove_parts_of(cases)
+        whole = spot._replace(number=0)
+        message = self._write(whole, keys, [{}], samples, ground, sighted.derivations)
+        return "learnt", self._finding(spot, message, tally_of(samples))
+
+    def _remove_parts_of(self, cases: Sequence[Stated]) -> None:
+        """The helpers and tables that were written for these cases, and that nothing else uses."""
+        file = own_file(self.label)
+        texts = "".join(each.get("value", "") for each in cases)
+        for section, pattern in (("helpers", "{{{}}}"), ("tables", "|{}}}")):
+            for key, stated in (self.draft.get(file, [section]) or {}).items():
+                use = pattern.format(key)
+                members = as_cases([*stated.values()] if section == "tables" else stated)
+                is_own = use in texts and all(map(_is_learnt, members))
+                if is_own and self.draft.files[file].decode().count(use) <= texts.count(use):
+                    texts += "".join(each.get("value", "") for each in members)
+                    self.draft.put(file, [section, key], None)
+
+    def _write(
+        self,
+        spot: CaseSpot,
+        keys: list[str],
+        cases: list[Stated],
+        samples: Sequence[Sample],
+        ground: Ground,
+        derivations: Sequence[Derivation],
+    ) -> str:
+        """Puts new cases before an old one, which is left for what they do not cover."""
+        old, file = cases[spot.number], own_file(self.label)
+        writer = Writer(spot.name, ground, self.draft.text(self.label), derivations)
+        new = [case for each in formulas(samples, ground) for case in writer.cases(each, old)]
+        condition = {key: old[key] for key in CONDITION_KEYS if key in old}
+        is_whole = {key: new[-1][key] for key in CONDITION_KEYS if key in new[-1]} == condition
+        # The proof adds a last case if one is needed, but not for a field that may be absent.
+        is_left_to_proof = not condition and "." not in spot.name and old is cases[-1]
+        reason = old["unknown"] if is_not_apart(old.get("unknown", "")) else NOT_SHOWN
+        rest = [] if is_whole or is_left_to_proof else [condition | {"unknown": reason}]
+        self.draft.put_cases(
+            file, keys, [*cases[: spot.number], *new, *rest, *cases[spot.number + 1 :]]
+        )
+        for name, helper in writer.helpers.items():
+            self.draft.put(file, ["helpers", name], helper)
+        for name, table in writer.tables.items():
+            self.draft.put(file, ["tables", name], table, is_section=True)
+        return first_few(dict.fromkeys(show(e["value"]) for e in new if "value" in e), 3, "or")
+
+    def _finding(self, spot: CaseSpot, message: str, tally: Tally) -> Finding:
+        version = f" in version {spot.version}" if spot.version else ""
+        return Finding(spot.name, message + version, tally, own_file(self.label))
+
+
+def _in_version(cases: list[Stated], section: Stated) -> list[Stated]:
+    """A version's section says what becomes of the cases that it does not restate."""
+    if "unknown" in section:
+        return [{"unknown": section["unknown"]}]
+    if "inferred" not in section:
+        return cases
+    return [
+        each
+        if each.keys() & {"unknown", "inferred"}
+        else {k: v for k, v in each.items() if k != "seen"} | {"inferred": section["inferred"]}
+        for each in cases
+    ]
+
+
+def _is_learnt(case: Stated) -> bool:
+    reason = case.get("unknown", "")
+    return "seen" in case or reason == NOT_SHOWN or is_not_apart(reason)
+
+
+def _disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_Lesson]:
+    """The rarest texts first, as they are the likeliest to be wrong."""
+    groups: dict[str, list[Sample]] = {}
+    for sample in samples:
+        groups.setdefault(sample.text, []).append(sample)
+    tallies = sorted(
+        ((tally_of(v), k) for k, v in groups.items()), key=lambda pair: pair[0].records
+    )
+    for tally, text in tallies[:_MOST_TEXTS_NAMED]:
+        yield "conflicts", Finding(name, f"{show(text)} disagrees with records of its sort", tally)
+    if rest := [tally for tally, _ in tallies[_MOST_TEXTS_NAMED:]]:
+        yield "conflicts", Finding(name, "other texts of those sorts", Tally.of(rest))
+
+
+def _failure(name: str, sighted: Sighted, reason: str) -> Iterator[_Lesson]:
+    against = [t for found in sighted.by_field.values() for s, t in found if s.agrees is False]
+    if against:
+        message = f"records contradict the inferred rule, which stays, as {reason}"
+        yield "conflicts", Finding(name, message, Tally.of(against))
+    else:
+        yield "unknown", Finding(name, f"not learnt, as {reason}", tally_of(sighted.samples))
