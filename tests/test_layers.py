@@ -16,6 +16,7 @@ MAY_IMPORT = {
     "spec": {"runtime"},
     "emit": {"runtime", "spec"},
     "changes": {"runtime", "spec", "emit"},
+    "learn": {"runtime", "spec"},
     "inputs": {"runtime"},
     "tables": {"runtime", "inputs"},
     "jobs": {"runtime", "inputs", "tables"},

@@ -91,8 +91,8 @@ def add_package(command: ArgumentParser) -> None:
     )
 
 
-def add_files(command: ArgumentParser, content: str) -> None:
-    command.add_argument("files", nargs="+", metavar="FILE", help=f"{content}: {_FORMATS}")
+def add_files(command: ArgumentParser, content: str, count: str = "+") -> None:
+    command.add_argument("files", nargs=count, metavar="FILE", help=f"{content}: {_FORMATS}")
     command.add_argument(
         "--product", metavar="NAME", help="the product of table rows that name none"
     )

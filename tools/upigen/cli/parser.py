@@ -35,6 +35,7 @@ def parser() -> ArgumentParser:
         _products,
         _derive,
         _verify,
+        _learn,
         _check,
         _diff,
         _publish,
@@ -123,6 +124,25 @@ def _verify(commands: Any) -> None:
     )
     add_files(command, "records")
     add_underlyings(command)
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _learn(commands: Any) -> None:
+    command = add_command(
+        commands,
+        "learn",
+        "learn:learn",
+        "complete the rules from issued records",
+        "Writes a whole rules folder in which only what was unknown, unmapped or inferred has "
+        "changed. Exits 1 if records disagree with each other, a rule or their template.",
+        "learn records/*.csv --out my-rules",
+    )
+    add_files(command, "records", count="*")
+    command.add_argument("--library", type=Path, metavar="DB", help="a library of records")
+    add_sources(command)
+    command.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the folder of rules to write"
+    )
     command.add_argument("--json", action="store_true", help="print one JSON object")
 
 
