@@ -12,6 +12,7 @@ from tests.support.documents import inlined
 from upigen._packages import open_package
 
 THREE = ("Fixed_Float", "Inflation_Basis", "Cross_Currency_Fixed_Float_NDS")
+RULES = {path.stem for path in SCHEMAS.glob("rules/*.toml")}
 ONLY = ("--only", "Fixed_Float", "--level", "UPI")
 
 
@@ -50,7 +51,7 @@ def test_dsb_s_own_files_for_three_products_give_a_working_package(upigen, dsb, 
     for path in (path for name in THREE for path in dsb.glob(f"UPI/Rates/*Swap.{name}.UPI*")):
         shutil.copyfile(path, Path("theirs/UPI/Rates", path.name))
     run = upigen("generate", "--schemas", "theirs", "--package", "three")
-    assert (run.status, "Passed over 39 rule files" in run.err) == (0, True)
+    assert (run.status, f"Passed over {len(RULES) - 3} rule files" in run.err) == (0, True)
     wanted = [each for name in THREE for each in examples(f"Rates.Swap.{name}")]
     write_lines("in.jsonl", [each["request"] for each in wanted])
     run = upigen("derive", "in.jsonl", "--products", tmp_path / "generated/three")
@@ -64,7 +65,7 @@ def test_each_earlier_release_generates(upigen, releases, release, tmp_path):
     catalogue = open_package(tmp_path / "generated/upi_products")
     for path in folder.glob("UPI/*/*.json"):
         catalogue.model(path.stem).model_rebuild()
-    assert sum(product.has_rules for product in catalogue.products) == 42
+    assert all(product.has_rules == (product.label in RULES) for product in catalogue.products)
 
 
 @pytest.mark.parametrize("tool", [("ruff", "check", "--isolated"), ("mypy", "--strict")])
@@ -109,8 +110,8 @@ def test_a_new_record_version_may_drop_a_field_and_limit_combinations(upigen, sc
     )
     label = "Foreign_Exchange.Forward.Non_Standard"
     write_lines("in.jsonl", [request(label, SettlementCurrency="USD"), request(label)])
-    good, bad = upigen(
+    fitting, unfitting = upigen(
         "derive", "in.jsonl", "--products", tmp_path / "generated/upi_products"
     ).lines
-    assert (good["TemplateVersion"], "CFIDeliveryType" in good["Derived"]) == ("2", False)
-    assert bad["Errors"][0]["path"] == "Attributes.SettlementCurrency"
+    assert (fitting["TemplateVersion"], "CFIDeliveryType" in fitting["Derived"]) == ("2", False)
+    assert (unfitting["TemplateVersion"], "CFIDeliveryType" in unfitting["Derived"]) == ("1", True)
