@@ -75,7 +75,7 @@ def _text(name: str, chunks: Iterator[str], fit: Fit, notes: Notes) -> Iterator[
     if not head.strip() and len(head) <= LONGEST_LINE:
         notes[f"{name} is empty."] = 0
         return iter(())
-    if "\0" in head[:100]:
+    if head.count("\0", 0, 100) > 1:
         raise NotDataError(f"{name} is not a text file or an xlsx workbook.")
     if starts_list_of_records(head):
         return document_batches(everything)

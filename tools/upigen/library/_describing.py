@@ -1,7 +1,7 @@
 """What the library knows of the code in a table's cell."""
 
 from ..jobs import Description
-from ..runtime import InvalidCodeError, at, check_code
+from ..runtime import PREFIX, InvalidCodeError, at, check_code
 from ..tables import flattened
 from ._store import Store, Stored
 
@@ -10,7 +10,8 @@ _NAME = "UnderlierName"
 
 def looked_up(store: Store, cell: str) -> tuple[Stored | None, str]:
     """The record, or else why there is none. Padding and letter case do not count."""
-    code = cell.strip().upper()
+    code = cell.strip()
+    code = code.upper() if code.isascii() and code[:2].upper() == PREFIX else code
     if not code:
         return None, "The row has no UPI."
     try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 from .._packages import are_namesakes
 from .._wording import did_you_mean, listing, nearest, show, squashed
@@ -113,8 +114,7 @@ def _stated(cells: Iterable[tuple[str, str]], catalogue: Catalogue) -> Header:
         key, pieces = str(header_key(column)), text.split(".")
         keys = _NAME_PARTS.get(len(pieces)) if key == "UseCase" else None
         for name, part in zip(keys, pieces, strict=False) if keys else [(key, text)]:
-            spellings = {squashed(each): each for each in _values(catalogue, name)}
-            value = spellings.get(squashed(part), part)
+            value = _spellings(catalogue, name).get(squashed(part), part)
             if header.setdefault(name, value) != value:
                 raise refusal(
                     name, f"Two columns disagree: {show(header[name])} and {show(value)}."
@@ -122,6 +122,12 @@ def _stated(cells: Iterable[tuple[str, str]], catalogue: Catalogue) -> Header:
     return header
 
 
+@cache
+def _spellings(catalogue: Catalogue, key: str) -> dict[str, str]:
+    return {squashed(each): each for each in _values(catalogue, key)}
+
+
+@cache
 def _values(catalogue: Catalogue, key: str) -> list[str]:
     return sorted({product.header[key] for product in catalogue.products})
 
