@@ -168,3 +168,29 @@ def test_a_row_whose_attributes_are_not_all_known_is_not_checked(upigen, library
 def test_a_column_to_compare_must_be_there(library, content, words):
     run = library("find", content, "--compare", "Sentt")
     assert (run.status, run.out, words in run.err) == (2, "", True)
+
+
+def test_a_code_agrees_in_whichever_order_dsb_holds_the_legs(upigen, library):
+    label = "Commodities.Swap.Basis_Swap"
+    issued = record(label, 9)
+    attributes = issued["Attributes"]
+    legs = [key for key in attributes if key.endswith(("Rate", "Product"))]
+    other = {k.removeprefix("Other") if "Other" in k else f"Other{k}": attributes[k] for k in legs}
+    turned = record(label, 10)
+    turned["Attributes"] = {k: v for k, v in attributes.items() if k not in legs} | other
+    assert turned["Attributes"] != attributes
+    upigen("library", "import", write_lines("in.jsonl", [issued, turned]), "--library", "db")
+    text = trades(*(each["Identifier"]["UPI"] for each in (issued, turned)), label=label)
+    results = library("find", text, "--compare", "Sent").lines
+    assert [each["Comparison"]["Result"] for each in results] == ["agrees"] * 2
+
+
+def test_a_product_of_several_asset_classes(upigen, record_files):
+    path = record_files[0].parents[1] / "evidence/records/Other.Option.Non_Standard.csv"
+    upigen("library", "import", path, "--library", "db")
+    for row in cells(upigen("library", "describe", path, "--library", "db")):
+        for column, cell in row.items():
+            if column.startswith("Attributes_") and cell:
+                assert row[column.removeprefix("Attributes_")] == cell.removesuffix(".0")
+            if column.startswith("Derived_") and column.endswith("UnderlierName"):
+                assert cell in row["UnderlierName"]

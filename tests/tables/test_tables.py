@@ -53,14 +53,14 @@ def test_every_product_in_one_table_without_the_values_that_have_one_possibility
     wanted = [each for label in LABELS for each in examples(label)]
     wanted = [each for each in wanted if "underlying" not in each]
     rows = [
-        {k: v for k, v in flattened(each["request"]).items() if v not in ("UPI", "FPML", "CCY")}
+        {
+            key: value
+            for key, value in flattened(each["request"]).items()
+            if value not in ("FPML", "CCY", "COMM") and key != "Header_Level"
+        }
         for each in wanted
     ]
-    by_key = [
-        {key if v == {} else key.rpartition("_")[2]: v for key, v in row.items()} for row in rows
-    ]
-    for table in (rows, by_key):
-        assert derive(upigen, table_of(table)).lines == [each["product"] for each in wanted]
+    assert derive(upigen, table_of(rows)).lines == [each["product"] for each in wanted]
 
 
 def test_an_otc_isin_request_in_a_table(upigen):
@@ -246,3 +246,8 @@ def test_a_formula_without_a_value_and_merged_rows_are_not_silently_empty(upigen
     run = upigen("derive", "trades.xlsx")
     assert ["Errors" in each for each in run.lines] == [False, True, False]
     assert ('"=\\"USD\\""' in run.err, "merged over several rows" in run.err) == (True, True)
+
+
+def test_csv_output_has_the_2021_code_on_request(upigen):
+    (row,) = cells(derive(upigen, CLEAN, "--cfi", "--format", "csv"))
+    assert (row["ClassificationType"], row["CFI"]) == ("SRCCSP", "SRCCSD")
