@@ -216,22 +216,24 @@ def test_an_attribute_may_move_between_versions(release):
         ({"type": "array", "items": {"type": "integer", "minimum": 1}}, [1, 2]),
         ({"type": ["string", "null"]}, "A"),
         ({"type": "number", "multipleOf": 0.5}, 1.5),
+        ({"not": TEXT}, {"A": [1]}),
+        ({"type": "object"}, {"A": 1}),
+        ({"allOf": [{"type": "object", "properties": {"A": TEXT}}]}, {"A": "B"}),
         ({"oneOf": [TEXT, {"type": "integer"}]}, 3),
     ],
 )
-def test_a_new_attribute_of_any_modelled_shape_carries_over(release, schema, value):
+def test_a_new_attribute_of_any_shape_carries_over(release, schema, value):
     for template in (f"Request.{FIXED}.UPI", f"{FIXED}.UPI.V1"):
         release.add(template, "Attributes", "Extra", schema)
     assert release.derive(request(FIXED, Extra=value)).lines[0]["Attributes"]["Extra"] == value
 
 
-def test_a_rule_cannot_read_a_part_without_a_model(release):
-    for template in (f"Request.{FIXED}.UPI", f"{FIXED}.UPI.V1"):
-        release.add(template, "Attributes", "Extra", {"not": TEXT})
-    assert release.advice(r"A rule cannot read (\w+): .*without a typed model") == "Extra"
-    release.prepend(RULE, "attributes." + release.advice(r"under \[attributes\]: (.*\])"))
-    assert release.derive(request(FIXED)).err == ""
-    assert "Attributes.Extra was left out" in release.derive(request(FIXED, Extra=1)).err
+@pytest.mark.parametrize("template", [f"Request.{FIXED}.UPI", f"{FIXED}.UPI.V1"])
+def test_a_rule_cannot_read_a_part_without_a_model(release, template):
+    release.add(template, "Attributes", "NotionalCurrency", {"not": {"type": "integer"}})
+    assert (
+        release.advice(r"A rule cannot read (\w+): .*without a typed model") == "NotionalCurrency"
+    )
 
 
 def test_keep_going_leaves_only_the_unfit_product_without_rules(release):

@@ -9,7 +9,7 @@ from operator import or_
 
 from ..._wording import show
 from ..problems import Gap, Place, Problems
-from .context import UNKNOWN, UNKNOWN_CASE, Context, LackingError, with_cases
+from .context import UNKNOWN, UNKNOWN_CASE, Context, LackingError
 from .domains import Domain, some
 from .files import RuleText, Stated
 from .model import Assignment, Case, Rule
@@ -51,9 +51,8 @@ def map_attributes(
         elif slot.name in unfilled:
             pass
         elif source := namesake(slot, record.slots, request):
-            advice = with_cases(slot.name, f"{{ has = [{show(source.name)}], {UNKNOWN} }}")
-            if context.readable(source, text.place / "attributes", advice):
-                cases = (Case(text.place / "attributes", (), copy=source.name),)
+            # It is carried over unread, so it may be anything.
+            cases = (Case(text.place / "attributes", (), copy=source.name),)
         elif slot.name in record.newest:
             _report_no_source(slot, text, record, context)
         mapped[slot.name] = _mapped(slot.name, cases, request, context)
@@ -87,7 +86,7 @@ def namesake(slot: Slot, among: Slots, others: Slots) -> Slot | None:
         if found or others.matches(".".join(above)):
             break
         above.pop()
-    return found if found and found.kind == "value" else None
+    return found if found and found.kind == slot.kind else None
 
 
 def _report_no_source(slot: Slot, text: RuleText, record: Record, context: Context) -> None:

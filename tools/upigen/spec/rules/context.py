@@ -20,6 +20,11 @@ def with_cases(name: str, *cases: str) -> str:
     return f"Give it cases under [attributes]: {show(name)} = [{', '.join(cases)}]"
 
 
+def unreadable(name: str, node: Node) -> str:
+    kind = "an object" if node.is_object else "a part without a typed model"
+    return f"A rule cannot read {name}: {node.place} is {kind}."
+
+
 class LackingError(Exception):
     """These templates lack a name that the rule says they may: what uses it is passed over."""
 
@@ -64,13 +69,11 @@ class Context:
         self.fault(place, f"The {template} has no attribute {show(name)}.{advice}")
         return None
 
-    def readable(self, slot: Slot | None, place: Place, advice: str = "") -> Slot | None:
+    def readable(self, slot: Slot | None, place: Place) -> Slot | None:
         """The slot, if a rule can use its value."""
         for node in slot.nodes if slot else ():
             if slot and (node.is_opaque or node.is_object):
-                kind = "an object" if node.is_object else "a part without a typed model"
-                message = f"A rule cannot read {slot.name}: {node.place} is {kind}. {advice}"
-                self.fault(place, message.rstrip())
+                self.fault(place, unreadable(slot.name, node))
                 return None
         return slot
 

@@ -159,6 +159,8 @@ def some(values: Iterable[Scalar]) -> str:
 
 def _contains(outer: Node, inner: Node | None, ignore_pattern: bool) -> bool:
     inner = inner or Node(outer.place, ("string",))
+    if outer.is_opaque or inner.is_opaque:  # left to the check of each result
+        return True
     if outer.choices:
         return inner.meaning == outer.meaning
     types = {*outer.types, *["integer"] * ("number" in outer.types)}

@@ -46,7 +46,10 @@ def fit_versions(
         for check in _prove(each, [record.versions[v].get(name) for v in scopes], place, context)
     )
     first = record.templates[next(iter(scopes))]
-    return Fit(scopes, checks, len(scopes) > 1 or _is_beyond_proof(first.attributes))
+    is_untyped = any(
+        node and node.is_opaque for each in mapped.values() for node in each.domain.open
+    )
+    return Fit(scopes, checks, len(scopes) > 1 or is_untyped or _is_beyond_proof(first.attributes))
 
 
 def _within(domain: Domain, slot: Slot | None) -> Domain:
@@ -104,6 +107,6 @@ def _is_beyond_proof(attributes: Node) -> bool:
         or node.nullable
         or node.schema
         or node.dependencies
-        or (node.is_object and (node.limits or (node is not attributes and node.required)))
+        or (node.is_object and (node.limits or (node is not attributes)))
         for node in attributes.walk()
     )

@@ -52,7 +52,7 @@ def map_isin(
     for template in templates:
         isin, sources = Slots(template.attributes), {}
         for slot in record.slots:
-            if source := _source(slot, mapped[slot.name], request, record.slots, isin, context):
+            if source := _source(slot, mapped[slot.name], request, record.slots, isin):
                 sources[slot.name] = source
             elif slot.always and template.version is None and slot.name != counted:
                 # An old record that lacks it is only refused when it comes.
@@ -72,15 +72,12 @@ def map_isin(
     )
 
 
-def _source(
-    slot: Slot, mapped: Mapped, request: Slots, record: Slots, isin: Slots, context: Context
-) -> Slot | None:
+def _source(slot: Slot, mapped: Mapped, request: Slots, record: Slots, isin: Slots) -> Slot | None:
     cases = mapped.assignment.cases
     path = request[cases[0].copy].general_path if len(cases) == 1 and cases[0].copy else ()
     if None in path and (source := isin.get(spelt(path))):
         return source
-    source = namesake(slot, record, isin)
-    return source and context.readable(source, source.nodes[0].place)
+    return namesake(slot, record, isin)
 
 
 def _field(name: str, source: Slot, place: Place, context: Context) -> IsinField:

@@ -8,7 +8,7 @@ from itertools import product
 
 from ..._wording import show
 from ..problems import Gap, Place
-from .context import UNKNOWN_CASE, Context
+from .context import UNKNOWN_CASE, Context, unreadable
 from .domains import GIVEN, Domain, Scope, scope_key, some, where, where_not
 from .model import Assignment, Case, Grade, Reference, Table
 
@@ -114,7 +114,9 @@ def _looked_up(
     reference: Reference, place: Place, scope: Scope, values: Scope, context: Context
 ) -> Domain:
     name, domain = reference.name, referred(reference, place, scope, values, context)
-    if not domain.is_text:
+    if opaque := [node for node in domain.open if node and node.is_opaque]:
+        context.fault(place, unreadable(name, opaque[0]))
+    elif not domain.is_text:
         context.fault(place, f"{name} is not text, so it cannot stand in a text.")
     if domain.may_be_absent:
         advice = (
