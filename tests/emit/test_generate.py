@@ -42,7 +42,7 @@ def test_a_fifth_schedule_stops_generation_until_one_table_is_edited(upigen, sch
         "derive", "in.jsonl", "--products", Path("generated/upi_products").resolve()
     ).lines
     assert result["Derived"]["ClassificationType"] == "SRCBSP"
-    assert "| `Bullet` | `B` |" in Path("generated/docs/rates/swap/fixed_float.md").read_text()
+    assert "Custom `Y`, Bullet `B`" in Path("generated/docs/rates/swap/fixed_float.md").read_text()
 
 
 def test_dsb_s_own_files_for_three_products_give_a_working_package(upigen, dsb, tmp_path):

@@ -4,16 +4,16 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 
 from .. import _resources
 from .._errors import CannotRunError
-from ..spec import Catalogue, Product
+from ..spec import Catalogue
 from .bundle import published_files
-from .pages import CODE_SETS, page_path, pages
+from .pages import CODE_SETS, RECORDS, Listing, listings, overview_pages, product_pages
 from .rendering import render
 
 _SCHEMAS = "schemas"
@@ -33,13 +33,20 @@ def site_files(
             "A site needs Zensical: install upigen with its extra, as upigen[site]."
         )
     progress("Writing pages")
-    texts = pages(catalogue, package, _SCHEMAS) | ({_CHANGES: changes} if changes else {})
+    products = listings(catalogue)
+    texts = overview_pages(products, catalogue, _SCHEMAS) | product_pages(
+        catalogue, package, _SCHEMAS
+    )
+    texts |= {_CHANGES: changes} if changes else {}
+    texts["products.js"] = _search_data(products)
     sources = {path: text.encode() for path, text in texts.items()}
-    sources["site.css"] = (_resources.TEMPLATES / "site" / "site.css").read_bytes()
+    for name in ("site.css", "find.js", "tables.js"):
+        sources[name] = (_resources.TEMPLATES / "site" / name).read_bytes()
     schemas = {
         f"{_SCHEMAS}/{path}": each for path, each in published_files(catalogue, base_url).items()
     }
-    config = render("site/zensical.yml.jinja", nav=json.dumps(list(_nav(catalogue, changes))))
+    nav = json.dumps(list(_nav(products, catalogue, changes)))
+    config = render("site/zensical.yml.jinja", nav=nav)
     progress("Building the site")
     with tempfile.TemporaryDirectory(prefix="upigen-") as scratch:
         Path(scratch, "mkdocs.yml").write_bytes(config.encode())
@@ -62,22 +69,38 @@ def site_files(
         }
 
 
-def _nav(catalogue: Catalogue, changes: str | None) -> Iterator[dict[str, object]]:
+def _search_data(products: Sequence[Listing]) -> str:
+    """A script, as a page in a plain folder may not fetch a file."""
+    found = {
+        each.page.removesuffix(".md") + ".html": {
+            "codes": each.results.code_pieces,
+            "names": each.results.name_pieces,
+        }
+        for each in products
+        if each.results
+    }
+    return f"const UPI_PRODUCTS = {json.dumps(found, separators=(',', ':'))};\n"
+
+
+def _nav(
+    products: Sequence[Listing], catalogue: Catalogue, changes: str | None
+) -> Iterator[dict[str, object]]:
     yield {"Products": "index.md"}
+    yield {"What all records share": RECORDS}
     if changes:
         yield {"Changes": _CHANGES}
-    yield from _sections([each for each in catalogue.products.values() if each.is_upi])
-    if isin := [each for each in catalogue.products.values() if not each.is_upi]:
+    yield from _sections([each for each in products if each.is_upi])
+    if isin := [each for each in products if not each.is_upi]:
         yield {"OTC ISIN": list(_sections(isin))}
     if catalogue.code_sets:
         yield {"Code sets": [{name: f"{CODE_SETS}/{name}.md"} for name in catalogue.code_sets]}
 
 
-def _sections(products: list[Product]) -> Iterator[dict[str, object]]:
+def _sections(products: list[Listing]) -> Iterator[dict[str, object]]:
     for asset_class, within in groupby(products, lambda each: each.asset_class):
         yield {
             asset_class.replace("_", " "): [
-                {kind: [{each.use_case.replace("_", " "): page_path(each)} for each in group]}
+                {kind: [{each.use_case.replace("_", " "): each.page} for each in group]}
                 for kind, group in groupby(within, lambda each: each.instrument_type)
             ]
         }

@@ -1,0 +1,116 @@
+"""What a template permits for one attribute, in plain words."""
+
+import json
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+from ..._wording import counted, listing, squashed
+from ...spec import Node, Scalar, without_wording
+from ..rendering import code, markdown
+from .markup import capitalised, codes, folded
+from .paths import CODE_SETS
+from .shapes import shape
+
+LONGEST_OPEN_LIST = 20
+
+_TYPE_NAMES = {"string": "text", "integer": "whole number", "boolean": "true or false"}
+_SIZES = {"Length": "character", "Items": "item", "Properties": "attribute"}
+_OTHER_LIMITS = {
+    "minimum": "at least {}",
+    "exclusiveMinimum": "above {}",
+    "maximum": "at most {}",
+    "exclusiveMaximum": "below {}",
+    "multipleOf": "a multiple of {}",
+    "uniqueItems": "no item twice",
+}
+
+
+def permitted(node: Node, top: str) -> str:
+    """`top` leads from the page to the index's folder."""
+    if node.types == ("string",) and not (
+        node.enum or node.limits or node.excluded or node.choices or node.nullable
+    ):
+        return "Text"  # most are
+    text = _unless_null(node, top)
+    return capitalised(f"{text}, or `null`" if node.nullable else text)
+
+
+def _unless_null(node: Node, top: str) -> str:
+    if node.code_set:
+        return f"a value of [{markdown(node.code_set)}]({top}{CODE_SETS}/{node.code_set}.md)"
+    if node.enum:
+        values = ", ".join(map(code, node.enum))
+        is_long = len(node.enum) > LONGEST_OPEN_LIST
+        return folded(f"One of {len(node.enum)} values", values) if is_long else values
+    if node.choices:
+        return f"exactly one of: {'; '.join(_inner(each, top) for each in node.choices)}"
+    if node.items:
+        items = node.items
+        each = (
+            "each item with the attributes below"
+            if items.properties
+            else f"each item {_inner(items, top)}"
+        )
+        rules = conditions(items) if items.properties else ()
+        return ", ".join(["a list", *conditions(node), each, *rules])
+    if node.is_opaque:
+        kind = "any JSON value"
+    elif node.one_of:
+        kind = f"exactly one of the {len(node.one_of)} forms below"
+    elif node.properties:
+        kind = "a group"
+    elif node.is_object:
+        kind = "the empty object `{}`" if node.closed else "an object"
+    else:
+        kind = listing(_TYPE_NAMES.get(each, each) for each in node.types)
+    return ", ".join([kind, *conditions(node)])
+
+
+def _inner(node: Node, top: str) -> str:
+    return _unless_null(node, top) + " or `null`" * node.nullable
+
+
+def conditions(node: Node) -> Iterator[str]:
+    if node.limits:
+        yield from _limits(node.limits)
+    if node.excluded:
+        yield f"not {codes(node.excluded, 'or')}"
+    for key, needs in node.dependencies.items():
+        if needs:
+            yield f"{code(key)} only together with {codes(needs)}"
+    if node.schema and (schema := without_wording(node.schema)):
+        yield f"fitting {code(json.dumps(schema, ensure_ascii=False))}"
+    elif node.is_object and not node.closed and not node.one_of:
+        yield "other attributes allowed"
+
+
+def _limits(limits: Mapping[str, Any]) -> Iterator[str]:
+    for size, noun in _SIZES.items():
+        least, most = limits.get(f"min{size}"), limits.get(f"max{size}")
+        if most is None:
+            if least:
+                yield f"at least {counted(least, noun)}"
+        elif least == most:
+            yield f"exactly {counted(most, noun)}"
+        else:
+            yield f"{f'{least:,} to' if least else 'at most'} {counted(most, noun)}"
+    is_range = "minimum" in limits and "maximum" in limits
+    if is_range:
+        yield f"{limits['minimum']} to {limits['maximum']}"
+    for name, words in _OTHER_LIMITS.items():
+        if name in limits and not (is_range and name in ("minimum", "maximum")):
+            yield words.format(limits[name])
+    if "pattern" in limits:
+        yield shape(limits["pattern"])
+
+
+def value_note(node: Node, value: Scalar) -> str:
+    """A value's display name and meaning, as far as they say more than the value."""
+    return _note(str(value), node.labels.get(value), node.meanings.get(value))
+
+
+@lru_cache(maxsize=4096)
+def _note(value: str, *texts: str | None) -> str:
+    own = squashed(value)
+    return markdown(": ".join(each for each in texts if each and squashed(each) != own))

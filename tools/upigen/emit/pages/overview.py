@@ -1,0 +1,95 @@
+"""The pages about many products: the index, what all records share, and the code sets."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from ...spec import Catalogue
+from ..rendering import render
+from . import markup
+from .layout import Layout
+from .limits import value_note
+from .listing import Listing, SharedPart
+from .paths import CODE_SETS, RECORDS
+from .record import shared_title
+
+_GRADED = ("Attributes", "CFI code", "Short name")
+_STANDINGS = ("Established", "Inferred, wholly or in part", "Unknown in part", "Unknown")
+
+
+class _Variant(NamedTuple):
+    templates: list[str]
+    table: str
+
+
+def overview_pages(
+    products: Sequence[Listing], common: Catalogue, schemas: str | None = None
+) -> dict[str, str]:
+    """`common` gives the code sets and the release; it may have no products.
+
+    `schemas` is the folder of the published schemas, relative to the index, to link to.
+    """
+    files = {
+        "index.md": _index(products, common),
+        RECORDS: render("docs/records.md.jinja", parts=list(_shared_parts(products))),
+    }
+    for name, node in common.code_sets.items():
+        has_notes = node.labels or node.meanings
+        users = [each for each in products if name in each.code_sets]
+        files[f"{CODE_SETS}/{name}.md"] = render(
+            "docs/code_set.md.jinja",
+            name=name,
+            node=node,
+            values=[(v, value_note(node, v) if has_notes else "") for v in node.enum or ()],
+            users=users,
+            schemas=schemas,
+        )
+    return files
+
+
+def _index(products: Sequence[Listing], common: Catalogue) -> str:
+    levels = {(each.label, each.is_upi): each for each in products}
+    rows = [
+        (levels.get((label, True), each), levels.get((label, False)))
+        for label, each in {each.label: each for each in products}.items()
+    ]
+    grades = [each.results.grades for each in products if each.results]
+    counts = [Counter(map(_standing, column)) for column in zip(*grades, strict=True)]
+    return render(
+        "docs/index.md.jinja",
+        catalogue=common,
+        groups=[(name, list(group)) for name, group in groupby(rows, lambda r: r[0].asset_class)],
+        count=len(rows),
+        with_rules=len(grades),
+        standings=_STANDINGS,
+        totals=[
+            (name, [c[s] for s in _STANDINGS]) for name, c in zip(_GRADED, counts, strict=False)
+        ],
+        markup=markup,
+    )
+
+
+def _standing(grades: str) -> str:
+    established, inferred, partly, unknown = _STANDINGS
+    if "unknown" in grades:
+        return unknown if grades == "unknown" else partly
+    return inferred if "inferred" in grades else established
+
+
+def _shared_parts(products: Sequence[Listing]) -> Iterator[tuple[str, list[_Variant]]]:
+    """Each part's forms, the commonest first. Wording makes no other form."""
+    found: dict[str, dict[object, list[SharedPart]]] = {}
+    for product in sorted(products, key=lambda each: not each.is_upi):
+        for part in product.shared:
+            form = frozenset((r.keys, r.forms, r.permitted, r.is_optional) for r in part.rows)
+            title = shared_title(part.key, product.is_upi)
+            found.setdefault(title, {}).setdefault(form, []).append(part)
+    for title, forms in found.items():
+        ordered = sorted(forms.values(), key=len, reverse=True)
+        yield title, [_Variant([p.template for p in each], _table(each[0])) for each in ordered]
+
+
+def _table(part: SharedPart) -> str:
+    layout = Layout("")
+    return markup.paragraphs(layout.table(part.rows), layout.trees())
