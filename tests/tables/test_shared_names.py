@@ -9,6 +9,7 @@ FORWARD, SWAPTION = "Foreign_Exchange.Forward.Forward", "Rates.Option.Swaption"
 NAMESAKES = {
     "Forward": FORWARD,
     "Swaption": SWAPTION,
+    "Single_Index": "Equity.Option.Single_Index",
     "Option.Swaption": SWAPTION,
     "Swap.Non_Standard": "Rates.Swap.Non_Standard",
     "Forward.Non_Standard": "Foreign_Exchange.Forward.Non_Standard",
@@ -116,3 +117,12 @@ def test_words_that_are_keys_somewhere_make_no_header(upigen):
     text = with_columns(SWAP, **dict(zip("ABCD", words.split(","), strict=True)))
     run = derive(upigen, f"{words}\n{text}", "--product", "Fixed_Fixed")
     assert (run.status, len(run.lines), run.err) == (0, 1, "")
+
+
+@pytest.mark.parametrize("column", ["Equity_UnderlyerID", "Equity NotionalCurrency", "Equity Desk"])
+def test_a_slip_after_an_asset_class_draws_a_warning(upigen, column):
+    text = "Credit_Underlying,ValuationMethodorTrigger,DeliveryType\nBasket,Vanilla,Cash\n"
+    run = derive(
+        upigen, with_columns(text, **{column: "EUR"}), "--product", "Other.Option.Non_Standard"
+    )
+    assert (run.status, column in run.err) == (0, "Desk" not in column)

@@ -15,6 +15,7 @@ from .runtime import UPI_LEVEL, Catalogue, Product
 OWN_RUNTIME = "_runtime"
 """Where a standalone package has its copy of the runtime."""
 
+_MOST_NAMESAKES = 8  # among more, a row with a slip too easily fits another
 _INSTALLED = "upi_products"
 _INDEX = "_index"
 
@@ -59,11 +60,9 @@ def _import_folder(folder: Path) -> str:
 
 
 def are_namesakes(headers: Iterable[Mapping[str, str]]) -> bool:
-    """Whether products differ in their asset class alone, which their attributes give away.
-
-    Those of a swap and a forward may differ in one optional cell.
-    """
-    return len({(each["InstrumentType"], each["UseCase"], each["Level"]) for each in headers}) == 1
+    """Whether products share a use case, and are few enough for a row's cells to tell apart."""
+    names = [(each["UseCase"], each["Level"]) for each in headers]
+    return len(set(names)) == 1 and len(names) <= _MOST_NAMESAKES
 
 
 def products_named(catalogue: Catalogue, name: str) -> list[Product]:

@@ -81,7 +81,7 @@ def _completed(stated: Header, catalogue: Catalogue, defaults: list[Header]) -> 
         return [{key: header[key] for key in HEADER_KEYS}]
     for key, value in header.items():
         if value not in (values := _values(catalogue, key)):
-            raise refusal(key, f"No product has {key} {show(value)}.{did_you_mean(value, values)}")
+            raise _refusal(key, f"No product has {key} {show(value)}.{did_you_mean(value, values)}")
     if "UseCase" not in header:
         names = [".".join(each.values()) for each in defaults]
         advice = (
@@ -89,18 +89,20 @@ def _completed(stated: Header, catalogue: Catalogue, defaults: list[Header]) -> 
             if names
             else "fill in a UseCase column, or give --product"
         )
-        raise refusal("UseCase", f"The row names no product; {advice}.")
+        raise _refusal("UseCase", f"The row names no product; {advice}.")
     found = _matching(header, _headers(catalogue))
     if not found:
         parts = listing((f"{key} {show(value)}" for key, value in header.items()), "and")
-        raise refusal("UseCase", f"No product has {parts}.")
+        raise _refusal("UseCase", f"No product has {parts}.")
     if not are_namesakes(found):
-        raise refusal("UseCase", f"{could_be(found)}; give AssetClass and InstrumentType.")
+        raise ambiguity(found)
     return found
 
 
-def could_be(headers: Sequence[Header]) -> str:
-    return f"{show(headers[0]['UseCase'])} could be {listing(map(label, headers))}"
+def ambiguity(headers: Sequence[Header], why: str = "") -> RefusedError:
+    keys = [key for key in HEADER_KEYS if len({each[key] for each in headers}) > 1]
+    name, labels = show(headers[0]["UseCase"]), listing(map(label, headers))
+    return _refusal("UseCase", f"{name} could be {labels}{why}; give {listing(keys, 'and')}.")
 
 
 def label(header: Header) -> str:
@@ -116,7 +118,7 @@ def _stated(cells: Iterable[tuple[str, str]], catalogue: Catalogue) -> Header:
         for name, part in zip(keys, pieces, strict=False) if keys else [(key, text)]:
             value = _spellings(catalogue, name).get(squashed(part), part)
             if header.setdefault(name, value) != value:
-                raise refusal(
+                raise _refusal(
                     name, f"Two columns disagree: {show(header[name])} and {show(value)}."
                 )
     return header
@@ -132,5 +134,5 @@ def _values(catalogue: Catalogue, key: str) -> list[str]:
     return sorted({product.header[key] for product in catalogue.products})
 
 
-def refusal(key: str, message: str) -> RefusedError:
+def _refusal(key: str, message: str) -> RefusedError:
     return RefusedError([Fault(f"Header.{key}", message)])

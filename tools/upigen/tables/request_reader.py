@@ -1,5 +1,6 @@
 """How the cells of a table's row make a request."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -46,16 +47,17 @@ class RequestReader(TemplateReader):
 
     def _watch(self, index: int, column: str) -> None:
         catalogue, name = open_package(self._table.reading.products), self._table.name
+        bare = _without_part(column, attributes_of(self._product))
         if path := _request_path(self._product, column):
             message = f"The column {show(column)} has the record's name for this; rename it."
             self._misnamed.append((index, Fault(path, message)))
         elif attribute := vocabulary(catalogue).attributes.get(
-            squashed(column).removeprefix("attributes")
+            squashed(bare).removeprefix("attributes")
         ):
             note = f"{self._product.label} has no attribute {show(column)}; its value was not used"
             is_kin = self._is_kin(attribute)
             self._unused.append((index, bool if is_kin else attribute.takes, f"{name}: {note}"))
-        elif attribute := attribute_meant(column, catalogue):
+        elif attribute := attribute_meant(bare, catalogue):
             test = _always if self._is_kin(attribute) else attribute.takes
             self._slips.append((index, test, f"{name}: {slip(column, attribute.key)}"))
 
@@ -104,6 +106,14 @@ class RequestReader(TemplateReader):
 
 def _always(_: str) -> bool:
     return True
+
+
+def _without_part(column: str, root: Place) -> str:
+    """A slip after the name of an asset class might otherwise drop that whole class unremarked."""
+    for part in (part for each in root.members if each.has_parts for part in each.members):
+        if match := re.search(re.escape(part.key).replace("_", ".?"), column, re.IGNORECASE):
+            return column[match.end() :]
+    return column
 
 
 def _request_path(product: Product, column: str) -> str | None:

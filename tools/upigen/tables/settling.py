@@ -10,7 +10,7 @@ from .._wording import listing, squashed
 from ..inputs import Notes
 from ..runtime import Document, Fault, RefusedError
 from .columns import header_key
-from .header_cells import Header, candidates, could_be, label, refusal
+from .header_cells import Header, ambiguity, candidates, label
 from .record_reader import RecordReader
 from .request_reader import RequestReader
 from .row_readers import RowReader, Table, TemplateReader
@@ -129,8 +129,7 @@ class _Settler(RowReader):
             equals = [each for each in group if not any(map(each.is_outdone_by, trials))]
             fitting = [each for each in equals if not each.faults]
             if len(fitting) > 1:
-                message = f"{could_be(_headers(fitting))}, and the cells fit each; give AssetClass."
-                raise refusal("UseCase", message)
+                raise ambiguity(_headers(fitting), ", and the cells fit each")
             if fitting:
                 self._note_gaps(fitting[0], equals, notes)
                 return fitting[0]
@@ -151,9 +150,9 @@ def _nearest(trials: list[_Trial]) -> _Trial:
     first, *others = nearest = [each for each in trials if each.distance() == least]
     if not others:
         return first
-    message = f"{could_be(_headers(nearest))}, and the cells fit none; give AssetClass."
+    error = ambiguity(_headers(nearest), ", and the cells fit none")
     shared = [f for f in first.faults if all(f.path in (g.path for g in o.faults) for o in others)]
-    raise RefusedError([*shared, *refusal("UseCase", message).faults])
+    raise RefusedError([*shared, *error.faults])
 
 
 def _headers(trials: list[_Trial]) -> list[Header]:
