@@ -28,19 +28,17 @@ def cell_text(value: object) -> str:
 
 def csv_lines(rows: Sequence[Sequence[str]], guard: Callable[[str], str] = inert) -> list[str]:
     """For rows of one width. Without line endings, so that more cells can follow."""
-    lines = list(map(",".join, rows))
-    text = ",".join(lines)
-    if not text or not (_needs_quotes(text, len(rows) * len(rows[0])) or _may_be_live(text)):
-        return lines
     columns: list[Sequence[str]] = list(zip(*rows, strict=True))
     for at, cells in enumerate(columns):
         text = ",".join(cells)
-        needs_quotes = _needs_quotes(text, len(cells))
-        if _may_be_live(text, needs_quotes):
+        has_commas = text.count(",") >= len(cells)
+        if _may_be_live(text, has_commas):
             columns[at] = cells = list(map(guard, cells))
-        if needs_quotes:
+        if '"' in text or "\r" in text or "\n" in text:
             columns[at] = list(map(_quoted, cells))
-    return list(map(",".join, zip(*columns, strict=True)))
+        elif has_commas:
+            columns[at] = [f'"{cell}"' if "," in cell else cell for cell in cells]
+    return list(map(",".join, zip(*columns, strict=True))) if columns else [""] * len(rows)
 
 
 def plain_lines(lines: list[str], delimiter: str) -> list[str] | None:
@@ -51,10 +49,6 @@ def plain_lines(lines: list[str], delimiter: str) -> list[str] | None:
             return None
         lines = text.replace(delimiter, ",").split("\n")
     return None if _may_be_live(",".join(lines)) else lines
-
-
-def _needs_quotes(joined: str, cells: int) -> bool:
-    return joined.count(",") >= cells or '"' in joined or "\r" in joined or "\n" in joined
 
 
 def _may_be_live(joined: str, has_commas: bool = False) -> bool:
