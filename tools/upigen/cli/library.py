@@ -12,6 +12,7 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import counted, show
+from ..inputs import check_inputs
 from ..jobs import describe_files, missing_requests, write_records
 from ..library import (
     AGREES,
@@ -30,7 +31,6 @@ from ..library import (
     require_sandbox,
 )
 from ..runtime import InvalidCodeError, check_code
-from ..tables import check_inputs
 from .console import codes_from, print_table, reading_from, say, say_notes
 from .derive import print_outcomes, print_results
 

@@ -1,6 +1,5 @@
 """Private. A table's columns as documents, by the templates."""
 
-from ..inputs import check_inputs
 from .cells import inert, inert_unless_numbers
 from .columns import named_targets, resolved_schema
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
@@ -16,7 +15,6 @@ __all__ = [
     "Sorting",
     "Table",
     "TableRows",
-    "check_inputs",
     "columns_and_inputs",
     "exact_cell",
     "flattened",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 from .._packages import open_package
 from .._wording import show
@@ -36,6 +36,7 @@ def heading_for(reading: Reading) -> Heading:
     products = [catalogue.product(*name.split(".")) for name in reading.defaults]
     roots = [attributes_of(each) for each in products if each and each.has_request]
 
+    @lru_cache(maxsize=4096)
     def is_name(cell: str) -> bool:
         return is_known(cell, catalogue) or any(
             place.alternatives for root in roots for place in places_named(cell, root)
