@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, TypeAlias
 
 import orjson
@@ -18,11 +19,8 @@ NOT_CHECKED = "not checked"
 
 _DESCRIBING = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")
 _FIELDS = {
-    "UPI": "Identifier",
-    "Status": "Identifier",
-    "StatusReason": "Identifier",
-    "ClassificationType": "Derived",
-    "ShortName": "Derived",
+    "Identifier": ("UPI", "Status", "StatusReason"),
+    "Derived": ("ClassificationType", "ShortName"),
 }
 
 _Column: TypeAlias = tuple[str, int]
@@ -71,7 +69,7 @@ class Output:
 
     def added_names(self) -> list[str]:
         compared = [COMPARISON, "ComparisonDetail"] * self.compares
-        return [*_FIELDS, *[CFI_FIELD] * self.cfi, *compared, "Error"]
+        return [*chain(*_FIELDS.values()), *[CFI_FIELD] * self.cfi, *compared, "Error"]
 
     def added_cells(self, result: Document) -> list[str]:
         cells = _field_cells(result)
@@ -161,7 +159,11 @@ class Layout:
 
 
 def _field_cells(result: Document) -> list[str]:
-    return [cell_text(at(result, section, key)) for key, section in _FIELDS.items()]
+    cells: list[str] = []
+    for section, keys in _FIELDS.items():
+        values = result.get(section)
+        cells += map(cell_text, map(values.get, keys)) if type(values) is dict else [""] * len(keys)
+    return cells
 
 
 def _errors(result: Document) -> str:

@@ -53,7 +53,7 @@ class ObjectFiller:
         self._own = columns.get(place, ())
         values = [each for each in place.members if each.is_value]
         self._values = [
-            (index, each.key, _converter(each), _listed(each.schema) if place.route else None)
+            (index, each.key, _converter(each), _listed(each))
             for each in values
             for index in columns.get(each, ())
         ]
@@ -65,22 +65,23 @@ class ObjectFiller:
         self._inner = [filler(each, columns) for each in place.members if not each.is_value]
 
     def fill(self, texts: Sequence[str]) -> Filled:
-        filled = Filled(taken=[index for index in self._own if texts[index]])
-        document = filled.value
+        filled = Filled({}, [index for index in self._own if texts[index]] if self._own else [], [])
+        document, is_in_choice = filled.value, bool(self.place.route)
         for index, key, convert, listed in self._values:
             if not (text := texts[index]):
                 continue
             filled.taken.append(index)
             try:
-                value = convert(text)
+                value = text if text in listed else convert(text)
                 if (earlier := document.setdefault(key, value)) != value:
                     raise disagreement(earlier, value)
             except UnclearCellError as error:
                 filled.refuse((*self.place.path, key), str(error), text)
                 continue
-            if listed is not None:
-                filled.hits += value in listed
-                filled.misses += value not in listed
+            if is_in_choice and listed:
+                is_listed = isinstance(value, str | int) and value in listed
+                filled.hits += is_listed
+                filled.misses += not is_listed
         for each in self._inner:
             place, inner = each.place, each.fill(texts)
             is_certain = place.is_lone or len(place.alternatives) < 2
@@ -97,9 +98,9 @@ def _converter(place: Place) -> Convert:
     return converter(Target(place.path, (place.schema,)), is_record=False)
 
 
-def _listed(schema: Document) -> frozenset[object] | None:
-    values = schema.get("enum", ())
-    return frozenset(each for each in values if isinstance(each, str | int)) or None
+@cache
+def _listed(place: Place) -> frozenset[object]:
+    return frozenset(each for each in place.schema.get("enum", ()) if isinstance(each, str | int))
 
 
 class PartsFiller:
