@@ -98,7 +98,7 @@ class Forms:
             self._slots[test.name].values if test.values and not test.of_underlying else None
         )
         values = tuple(each for each in test.values or () if each in (permitted or ()))
-        return replace(test, values=values) if values else test
+        return replace(test, values=values) if values and values != test.values else test
 
     def _piece(self, reference: Reference) -> Piece:
         if reference not in self._pieces:

@@ -1,4 +1,4 @@
-"""Rows as the tables of one page, which says nothing twice."""
+"""Rows as the tables of one page, which says nothing long twice."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -7,7 +7,7 @@ from itertools import takewhile
 from ...spec import Node
 from ..rendering import code, markdown
 from .limits import conditions
-from .markup import capitalised, lines, paragraphs, readable, table
+from .markup import lines, paragraphs, readable, table
 from .rows import Row, Rows
 
 Sources = Mapping[tuple[str, ...], str]
@@ -15,6 +15,7 @@ Sources = Mapping[tuple[str, ...], str]
 
 _MOST_IN_GROUPS = 10
 _FEWEST_LEFT_OUT = 3
+_LONGEST_REPEATED = 80
 
 
 class Layout:
@@ -25,8 +26,11 @@ class Layout:
         self._trees: dict[str, str] = {}
         self._pending: list[str] = []
 
-    def section(self, node: Node, sources: Sources | None = None) -> str:
-        """One table, and one more for each of several large groups that stand side by side."""
+    def section(self, node: Node, level: int, sources: Sources | None = None) -> str:
+        """One table, and one more for each of several large groups that stand side by side.
+
+        `level` is that of the groups' headings.
+        """
         rows = self.rows.within(node)
         groups = list(_large_groups(node))
         tables: dict[tuple[str, ...], list[Row]] = {(): []} | {keys: [] for keys, _ in groups}
@@ -37,7 +41,7 @@ class Layout:
                 tables[()].append(row)
         parts = [_rules(node), self.table(tables[()], sources)]
         for keys, title in groups:
-            heading = f"#### {markdown(title)}\n\nIn {code('.'.join(keys))}:"
+            heading = f"{'#' * level} {markdown(title)}\n\nIn {code('.'.join(keys))}:"
             parts += [heading, self.table(tables[keys], sources)]
         return paragraphs(*parts, self.trees())
 
@@ -81,7 +85,10 @@ class Layout:
         return paragraphs(*pending)
 
     def _meaning(self, row: Row, source: str) -> str:
-        return lines(source, self.once(row.meaning))
+        new = self.once(row.meaning)
+        if source or new:
+            return lines(source, new)
+        return row.meaning if len(row.meaning) <= _LONGEST_REPEATED else "*As above*"
 
     def once(self, text: str) -> str:
         """Nothing if the page has it already."""
@@ -107,9 +114,9 @@ def _large_groups(node: Node) -> Iterator[tuple[tuple[str, str], str]]:
 
 
 def _rules(node: Node) -> str:
-    forms = [f"exactly one of these {len(node.one_of)} forms"] if node.one_of else []
+    forms = ["exactly one of the forms below"] if node.one_of else []
     rules = [*forms, *conditions(node), *["may be `null`"] * node.nullable]
-    return f"{capitalised('; '.join(rules))}." if rules else ""
+    return f"Limits: {'; '.join(rules)}." if rules else ""
 
 
 def _name(row: Row) -> str:

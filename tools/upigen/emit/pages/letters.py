@@ -61,9 +61,7 @@ def letters_of(form: Form) -> list[Piece]:
         if piece.fixed:
             fixed = piece.fixed
             found += [piece._replace(fixed=fixed._replace(text=c)) for c in fixed.text or ""]
-        elif (options := options_of(piece)) and all(
-            len(o.text or "?") == 1 and o.text != "" for o in options
-        ):
+        elif {1 if each.text is None else len(each.text) for each in options_of(piece)} == {1}:
             found.append(piece)
         else:
             return []

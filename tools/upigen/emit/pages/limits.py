@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 from typing import Any
 
 from ..._wording import counted, listing, squashed
-from ...spec import Node, Scalar, without_wording
+from ...spec import Node, without_wording
 from ..rendering import code, markdown
 from .markup import capitalised, codes, folded
 from .paths import CODE_SETS
@@ -14,6 +13,7 @@ from .shapes import shape
 
 LONGEST_OPEN_LIST = 20
 
+_LONGEST_OPEN_SCHEMA = 80
 _TYPE_NAMES = {"string": "text", "integer": "whole number", "boolean": "true or false"}
 _SIZES = {"Length": "character", "Items": "item", "Properties": "attribute"}
 _OTHER_LIMITS = {
@@ -57,7 +57,7 @@ def _unless_null(node: Node, top: str) -> str:
     if node.is_opaque:
         kind = "any JSON value"
     elif node.one_of:
-        kind = f"exactly one of the {len(node.one_of)} forms below"
+        kind = "exactly one of the forms below"
     elif node.properties:
         kind = "a group"
     elif node.is_object:
@@ -80,7 +80,9 @@ def conditions(node: Node) -> Iterator[str]:
         if needs:
             yield f"{code(key)} only together with {codes(needs)}"
     if node.schema and (schema := without_wording(node.schema)):
-        yield f"fitting {code(json.dumps(schema, ensure_ascii=False))}"
+        text = code(json.dumps(schema, ensure_ascii=False))
+        is_long = len(text) > _LONGEST_OPEN_SCHEMA
+        yield f"fitting {folded('a JSON Schema', text) if is_long else text}"
     elif node.is_object and not node.closed and not node.one_of:
         yield "other attributes allowed"
 
@@ -105,12 +107,21 @@ def _limits(limits: Mapping[str, Any]) -> Iterator[str]:
         yield shape(limits["pattern"])
 
 
-def value_note(node: Node, value: Scalar) -> str:
-    """A value's display name and meaning, as far as they say more than the value."""
-    return _note(str(value), node.labels.get(value), node.meanings.get(value))
+def value_notes(node: Node) -> list[str]:
+    """Each value's display name and meaning; nothing if they only repeat the values, or agree."""
+    values, labels, meanings = node.enum or (), node.labels, node.meanings
+    if not (labels or meanings):
+        return []
+    notes = [_joined(labels.get(each), meanings.get(each)) for each in values]
+    says_more = any(
+        n and squashed(n) != squashed(str(v)) for v, n in zip(values, notes, strict=True)
+    )
+    return (
+        list(map(markdown, notes)) if says_more and (len(set(notes)) > 1 or not values[1:]) else []
+    )
 
 
-@lru_cache(maxsize=4096)
-def _note(value: str, *texts: str | None) -> str:
-    own = squashed(value)
-    return markdown(": ".join(each for each in texts if each and squashed(each) != own))
+def _joined(label: str | None, meaning: str | None) -> str:
+    return (
+        f"{label}: {meaning}" if label and meaning and label != meaning else label or meaning or ""
+    )

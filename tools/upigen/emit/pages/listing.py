@@ -8,7 +8,7 @@ from ...spec import Catalogue, Product, code_set_names
 from .forms import Form, Piece, options_of
 from .letters import LETTERS, letters_of, possible
 from .paths import page_path
-from .record import split
+from .record import shared_parts
 from .rows import Row, Rows
 from .rules import Fields, usual_derivation
 from .texts import Legend
@@ -33,6 +33,7 @@ class Results(NamedTuple):
 
 class SharedPart(NamedTuple):
     template: str
+    version: str
     key: str
     rows: tuple[Row, ...]
 
@@ -75,9 +76,9 @@ def _listing(product: Product, catalogue: Catalogue) -> Listing:
         if rule
         else None,
         tuple(
-            SharedPart(record.name, key, tuple(rows.of(key, *part)))
+            SharedPart(record.name, str(record.version), key, tuple(rows.of(key, *part)))
             for record in product.records
-            for key, part in split(record).shared.items()
+            for key, part in shared_parts(record).items()
         ),
     )
 

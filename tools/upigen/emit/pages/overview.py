@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from ...spec import Catalogue
-from ..rendering import render
+from ...spec import Catalogue, Node
+from ..rendering import code, render
 from . import markup
 from .layout import Layout
-from .limits import value_note
+from .limits import value_notes
 from .listing import Listing, SharedPart
 from .paths import CODE_SETS, RECORDS
 from .record import shared_title
@@ -19,6 +19,7 @@ _STANDINGS = ("Established", "Inferred, wholly or in part", "Unknown in part", "
 
 
 class _Variant(NamedTuple):
+    versions: list[str]
     templates: list[str]
     table: str
 
@@ -35,17 +36,22 @@ def overview_pages(
         RECORDS: render("docs/records.md.jinja", parts=list(_shared_parts(products))),
     }
     for name, node in common.code_sets.items():
-        has_notes = node.labels or node.meanings
-        users = [each for each in products if name in each.code_sets]
         files[f"{CODE_SETS}/{name}.md"] = render(
             "docs/code_set.md.jinja",
             name=name,
             node=node,
-            values=[(v, value_note(node, v) if has_notes else "") for v in node.enum or ()],
-            users=users,
+            values=_values(node),
+            users=[each for each in products if name in each.code_sets],
             schemas=schemas,
         )
     return files
+
+
+def _values(code_set: Node) -> str:
+    values = list(map(code, code_set.enum or ()))
+    if notes := value_notes(code_set):
+        return markup.table(("Value", "Meaning"), zip(values, notes, strict=True))
+    return markup.paragraphs('<div class="columns" markdown>', "- " + "\n- ".join(values), "</div>")
 
 
 def _index(products: Sequence[Listing], common: Catalogue) -> str:
@@ -82,14 +88,17 @@ def _shared_parts(products: Sequence[Listing]) -> Iterator[tuple[str, list[_Vari
     found: dict[str, dict[object, list[SharedPart]]] = {}
     for product in sorted(products, key=lambda each: not each.is_upi):
         for part in product.shared:
-            form = frozenset((r.keys, r.forms, r.permitted, r.is_optional) for r in part.rows)
+            form = frozenset([(r.keys, r.forms, r.permitted, r.is_optional) for r in part.rows])
             title = shared_title(part.key, product.is_upi)
             found.setdefault(title, {}).setdefault(form, []).append(part)
     for title, forms in found.items():
-        ordered = sorted(forms.values(), key=len, reverse=True)
-        yield title, [_Variant([p.template for p in each], _table(each[0])) for each in ordered]
+        yield title, [_variant(each) for each in sorted(forms.values(), key=len, reverse=True)]
 
 
-def _table(part: SharedPart) -> str:
+def _variant(parts: Sequence[SharedPart]) -> _Variant:
     layout = Layout("")
-    return markup.paragraphs(layout.table(part.rows), layout.trees())
+    return _Variant(
+        sorted({each.version for each in parts}),
+        [each.template for each in parts],
+        markup.paragraphs(layout.table(parts[0].rows), layout.trees()),
+    )

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._wording import listing
 from ...runtime import ISIN_LEVEL, UPI_LEVEL
-from ...spec import Catalogue, Grade, Node, Product, Rule, sample
+from ...spec import Catalogue, Derivation, Grade, Node, Product, Rule, sample
 from .. import names
 from ..rendering import code, markdown, render
 from . import isin, markup, record, sentences
@@ -14,7 +14,7 @@ from .layout import Layout, Sources
 from .limits import conditions
 from .listing import own_description, results
 from .paths import RECORDS, page_path
-from .rules import Fields, usual_derivation
+from .rules import CFI_CODE, SHORT_NAME, Fields, usual_derivation
 
 
 def product_pages(catalogue: Catalogue, package: str, schemas: str | None = None) -> dict[str, str]:
@@ -52,18 +52,18 @@ def _page(product: Product, catalogue: Catalogue, package: str, schemas: str | N
 
 def _parts(root: Node, layout: Layout, sources: Sources | None = None) -> Iterator[tuple[str, str]]:
     """The titles and texts of a document's sections."""
-    rest = {}
+    rest, level = {}, 4 if "Derived" in root.properties else 3
     for key, node in sorted(root.properties.items(), key=lambda each: each[0] != "Attributes"):
         if key == "Header" and _is_fixed(node):
             values = (f"{code(k)} {markdown(*n.enum or ())}" for k, n in node.properties.items())
             text = layout.once(f"The {code(key)} is always: {', '.join(values)}.")
             yield "", text or f"The {code(key)} is that of the request."
         elif key in ("Attributes", "Derived") and node.is_object:
-            yield key, layout.section(node, sources if key == "Attributes" else None)
+            yield key, layout.section(node, level, sources if key == "Attributes" else None)
         else:
             rest[key] = node
     if rest or any(conditions(root)):
-        yield "Top level", layout.section(replace(root, properties=rest))
+        yield "Top level", layout.section(replace(root, properties=rest), level)
 
 
 def _is_fixed(node: Node) -> bool:
@@ -74,7 +74,7 @@ def _is_fixed(node: Node) -> bool:
 
 def _record(product: Product, layout: Layout, top: str) -> dict[str, Any]:
     newest, rule = product.records[-1], product.rule
-    shared, own = record.split(newest)
+    shared, own = record.shared_parts(newest), record.own_parts(newest)
     sources = record.sources(rule, str(newest.version)) if rule else None
     return {
         "versions": [each.version for each in reversed(product.records)],
@@ -89,21 +89,33 @@ def _record(product: Product, layout: Layout, top: str) -> dict[str, Any]:
 def _rules(product: Product, rule: Rule) -> dict[str, Any]:
     usual = Fields(product, rule, usual_derivation(product, rule))
     others = (each for each in reversed(rule.derivations) if each is not usual.derivation)
-    grades = usual.derivation.grades
-    given = product.examples[0].product.get("Derived", {}) if product.examples else {}
     return {
         "results": results(usual, rule.grades),
         "usual": usual,
         "versions": [Fields(product, rule, each) for each in others],
-        "inferred": [
-            n for n in usual.derivation.paths if n in given and _is_inferred(grades.get(n))
-        ],
-        "left_out": [n for n, path in usual.derivation.paths.items() if path[0] not in given],
+        "example": _example_fields(product, usual.derivation),
         "checks": list(map(sentences.check, rule.checks)),
         "steps": list(sentences.steps(rule)),
         "isin": isin.mapping(rule) if rule.isin else "",
     }
 
 
-def _is_inferred(grades: frozenset[Grade] | None) -> bool:
-    return bool(grades) and Grade.ESTABLISHED not in (grades or ())
+def _example_fields(product: Product, derivation: Derivation) -> dict[str, Any]:
+    """What is worth saying of the first example's derived fields."""
+    stated = product.examples[0].product.get("Derived") if product.examples else None
+    given = stated if isinstance(stated, dict) else {}
+    grades = {
+        n: derivation.grades.get(n, ()) for n, path in derivation.paths.items() if not path[1:]
+    }
+    doubtful = {Grade.UNKNOWN, Grade.OUTSIDE}
+    return {
+        "results": [
+            f"the {noun} {code(given[key])}"
+            for key, noun in ((CFI_CODE, "CFI code"), (SHORT_NAME, "short name"))
+            if key in given
+        ],
+        "inferred": [
+            n for n, each in grades.items() if n in given and {*each} - doubtful == {Grade.INFERRED}
+        ],
+        "left_out": [n for n, each in grades.items() if n not in given and {*each} & doubtful],
+    }

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 from ..._wording import listing
 from ...runtime import CFI_FIELD
@@ -24,25 +23,26 @@ SHARED_PARTS = {
 }
 
 
-class Split(NamedTuple):
-    """A record's parts: those that have a page to themselves, and the rest."""
-
-    shared: dict[str, tuple[Node, bool]]
-    """Each with whether it is required."""
-    own: Node
-
-
-def split(record: Template) -> Split:
-    root, derived = record.root, record.root.properties["Derived"]
-    own = {
-        k: each for k, each in root.properties.items() if k not in SHARED_PARTS or k == CFI_FIELD
+def shared_parts(record: Template) -> dict[str, tuple[Node, bool]]:
+    """Those that have a page to themselves, each with whether it is required."""
+    root = record.root
+    holders = {
+        key: root.properties["Derived"] if key == CFI_FIELD else root for key in SHARED_PARTS
     }
-    shared = {k: (each, k in root.required) for k, each in root.properties.items() if k not in own}
-    fields = dict(derived.properties)
-    if array := fields.pop(CFI_FIELD, None):
-        shared[CFI_FIELD] = array, CFI_FIELD in derived.required
-        own["Derived"] = replace(derived, properties=fields)
-    return Split(shared, replace(root, properties=own))
+    return {
+        key: (holder.properties[key], key in holder.required)
+        for key, holder in holders.items()
+        if key in holder.properties
+    }
+
+
+def own_parts(record: Template) -> Node:
+    root, derived = record.root, record.root.properties["Derived"]
+    fields = {key: each for key, each in derived.properties.items() if key != CFI_FIELD}
+    own = {
+        k: each for k, each in root.properties.items() if k == CFI_FIELD or k not in SHARED_PARTS
+    }
+    return replace(root, properties=own | {"Derived": replace(derived, properties=fields)})
 
 
 def shared_title(key: str, is_upi: bool) -> str:
@@ -85,28 +85,31 @@ def differences(product: Product, layout: Layout, top: str) -> Iterator[tuple[li
     *older, newest = product.records
     if not older:
         return
-    new = split(newest)
-    new_rows = _by_place(layout.rows.within(new.own))
+    new_rows, new_shared = _by_place(layout.rows.within(own_parts(newest))), shared_parts(newest)
     found: dict[tuple[tuple[tuple[str, ...], ...], str], list[str]] = {}
     for record in reversed(older):
-        old = split(record)
-        rows = _changes(_by_place(layout.rows.within(old.own)), new_rows, layout)
+        rule, version = product.rule, str(record.version)
+        old_rows = _by_place(layout.rows.within(own_parts(record)))
+        has_more = rule and version in rule.reachable and old_rows.keys() - new_rows.keys()
+        rows = _changes(
+            old_rows, new_rows, layout, sources(rule, version) if rule and has_more else {}
+        )
+        old_shared = shared_parts(record)
         parts = [
             shared_link(key, product.is_upi, top)
-            for key in old.shared | new.shared
-            if _meaning(old, key) != _meaning(new, key)
+            for key in old_shared | new_shared
+            if not _are_alike(old_shared.get(key), new_shared.get(key))
         ]
         shared = f"There is a difference in the {listing(parts, 'and')}." if parts else ""
-        found.setdefault((tuple(rows), shared), []).append(str(record.version))
+        found.setdefault((tuple(rows), shared), []).append(version)
     for (changes, shared), versions in found.items():
         heads = ("Attribute", f"Version {', '.join(versions)}", f"Version {newest.version}")
         text = paragraphs(table(heads, changes) if changes else "", shared, layout.trees())
         yield versions, text or f"The template permits what version {newest.version} does."
 
 
-def _meaning(record: Split, key: str) -> object:
-    node, is_required = record.shared.get(key, (None, False))
-    return node and (node.meaning, is_required)
+def _are_alike(one: tuple[Node, bool] | None, other: tuple[Node, bool] | None) -> bool:
+    return bool(one and other and one[1] == other[1] and one[0].meaning == other[0].meaning)
 
 
 _Places = Mapping[tuple[tuple[str, ...], tuple[str, ...]], Row]
@@ -116,14 +119,22 @@ def _by_place(rows: list[Row]) -> _Places:
     return {(row.keys, row.forms): row for row in rows}
 
 
-def _changes(old: _Places, new: _Places, layout: Layout) -> Iterator[tuple[str, ...]]:
+def _changes(
+    old: _Places, new: _Places, layout: Layout, origins: Sources
+) -> Iterator[tuple[str, ...]]:
+    """`origins` is for the attributes that only the old version has."""
     for place in {**new, **old}:
         before, after = old.get(place), new.get(place)
         if _state(before) != _state(after):
             keys, forms = place
             name = lines(code(".".join(keys[1:] or keys)), ", ".join(forms))
             part = f" in {markdown(keys[0])}" if keys[1:] else ""
-            yield name + part, _cell(before, after, layout), _cell(after, before, layout)
+            origin = origins.get(keys[1:], "") if keys[0] == "Attributes" and not after else ""
+            yield (
+                name + part,
+                lines(_cell(before, after, layout), origin),
+                _cell(after, before, layout),
+            )
 
 
 def _state(row: Row | None) -> object:

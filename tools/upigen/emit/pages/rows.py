@@ -7,7 +7,7 @@ from ..._wording import squashed
 from ...spec import Node, Scalar
 from ..rendering import code, markdown
 from .classification import is_classification, tree
-from .limits import LONGEST_OPEN_LIST, conditions, permitted, value_note
+from .limits import LONGEST_OPEN_LIST, conditions, permitted, value_notes
 from .markup import capitalised, folded, lines
 
 _LONGEST_OPEN_MEANINGS = 300
@@ -50,8 +50,8 @@ class Rows:
         if node.one_of and is_classification(node):
             return [Row(keys, forms, depth, name, "", meaning, not is_required, (), tree(node))]
         values = () if node.code_set else node.enum or ()
-        if values and (node.labels or node.meanings):
-            meaning = _with_values(meaning, node)
+        if values and (notes := value_notes(node)):
+            meaning = _with_values(meaning, values, notes)
         allowed = permitted(node, self._top)
         rows = [Row(keys, forms, depth, name, allowed, meaning, not is_required, values)]
         while node.items:
@@ -94,12 +94,8 @@ def _wording(key: str, title: str, description: str) -> tuple[str, str]:
     return name, "" if is_repeated else markdown(description)
 
 
-def _with_values(description: str, node: Node) -> str:
-    values = node.enum or ()
-    found = [value_note(node, each) for each in values]
-    if not any(found) or (len(values) > 1 and len(set(found)) == 1):
-        return description
-    text = lines(*(f"{code(v)} {note}" for v, note in zip(values, found, strict=True) if note))
+def _with_values(description: str, values: tuple[Scalar, ...], notes: list[str]) -> str:
+    text = lines(*[f"{code(v)} {note}" for v, note in zip(values, notes, strict=True) if note])
     if len(text) > _LONGEST_OPEN_MEANINGS or len(values) > LONGEST_OPEN_LIST:
         return description + folded("What the values mean", text)
     return lines(description, text)

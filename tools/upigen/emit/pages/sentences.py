@@ -139,8 +139,10 @@ def _pairs(step: Step, start: int) -> str:
 
 def _order(step: Step, rule: Rule) -> Iterator[str]:
     verb = "must already be" if step.refuse else "are put"
-    case = "but stay as given if letter case decides" if step.either_case else "capitals first"
-    yield f"{codes((step.first[0], step.second[0]))} {verb} in alphabetical order, {case}."
+    values = rule.record[step.first[0]].values
+    case = "" if values and "".join(map(str, values)).isupper() else ", capitals first"
+    case = ", but stay as given if letter case decides" if step.either_case else case
+    yield f"{codes((step.first[0], step.second[0]))} {verb} in alphabetical order{case}."
     if step.by > 1:
         later = ", then ".join(map(code, step.first[1 : step.by]))
         yield f"If they are equal, the order is by {later}."

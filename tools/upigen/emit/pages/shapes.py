@@ -11,7 +11,7 @@ _KINDS = {
     r"\d": ("digit", "digits"),
     "[A-Z]": ("capital", "capitals"),
     "[A-Z0-9]": ("capital or digit", "capitals or digits"),
-    "[0-9BCDFGHJ-NPQ-TVWXZ]": ("digit or consonant but Y", "digits or consonants but Y"),
+    "[0-9BCDFGHJ-NPQ-TVWXZ]": ("digit or consonant (not Y)", "digits or consonants (not Y)"),
 }
 _DATE = "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
 _NEEDLESS_GROUP = re.compile(r"\((\[[0-9A-Z-]+\])\)")
