@@ -27,13 +27,21 @@ def test_the_bundled_site_searches_copies_and_keeps_text_as_text(page, upigen, s
         "description": f"Xylophone {MARKUP}",
         "elaboration": {"Custom": MARKUP},
     }
+    schemas.edit(
+        "Request.Rates.Swap.Inflation_Basis.UPI.json", lambda t: t.update(description=MARKUP)
+    )
+    example = "Rates.Swap.Inflation_Basis.json"
+    schemas.edit(example, lambda t: t["examples"][1].update(title=MARKUP))
     schemas.edit("rates.json", lambda t: t["definitions"]["NotionalSchedule"].update(hostile))
     assert upigen("site", "--out", "site", "--schemas", schemas.folder).status == 0
     with hosted(Path("site").resolve()) as server:
         page.goto(f"{server.url}/site/")
-        page.get_by_role("article").get_by_role("link", name="Inflation_Basis", exact=True).click()
+        assert page.locator("article img, article [onclick]").count() == 0
+        page.get_by_role("article").get_by_role(
+            "link", name="Swap : Inflation Basis", exact=True
+        ).click()
         page.wait_for_url("**/inflation_basis.html")
-        assert page.get_by_role("article").inner_text().count(MARKUP) == 6
+        assert page.get_by_role("article").inner_text().count(MARKUP) == 7
         assert page.locator("article img, article [onclick]").count() == 0
         page.get_by_title("Copy to clipboard").first.click()
         assert '"UseCase": "Inflation_Basis"' in page.evaluate("navigator.clipboard.readText()")
@@ -43,6 +51,34 @@ def test_the_bundled_site_searches_copies_and_keeps_text_as_text(page, upigen, s
         search(page, "Xylophone")
         page.locator("a[href*='rates/swap'][href*='Xylophone' i]").first.wait_for()
         assert page.locator("img[src=x]").count() == 0
+
+
+def test_the_index_finds_products_from_a_plain_folder(chromium, upigen):
+    names = ("Fixed_Float", "Fixed_Float_OIS", "Cross_Currency_Fixed_Float_NDS", "NDF")
+    only = [f"--only={name}" for name in (*names, "Index_Tranche", "Credit.Swap.Index")]
+    assert upigen("site", "--out", "site", "--level", "UPI", *only).status == 0
+    with chromium.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto(Path("site/index.html").resolve().as_uri())
+
+        def found(query):
+            page.get_by_label("Find a product").fill(query)
+            links = page.locator(".products td > a:visible").all_inner_texts()
+            return [each.partition(" : ")[2] for each in links]
+
+        assert found("SRC") == ["Cross Currency Fixed Float NDS", "Fixed Float"]
+        assert found("srhcsp") == ["Fixed Float OIS"]
+        assert found("JF") == ["NDF"]
+        assert found("NA/Swap Fxd Flt Cs EUR JPY") == ["Cross Currency Fixed Float NDS"]
+        assert found("NA/CDS Corp Idx") == ["Index", "Index Tranche"]
+        assert found("na/cds corp idx t") == ["Index Tranche"]
+        assert found("OIS") == ["Fixed Float OIS"]
+        assert found("foreign exch") == ["NDF"]
+        assert found("SRCZ") == []
+        assert "No product fits" in page.locator("#finder").inner_text()
+        page.get_by_label("Asset class").select_option("Credit")
+        assert found("") == ["Index", "Index Tranche"]
+        assert page.locator(".products h2:visible").count() == 1
 
 
 def test_dsb_s_whole_catalogue(page, dsb, releases, tmp_path):
@@ -70,7 +106,7 @@ def test_dsb_s_whole_catalogue(page, dsb, releases, tmp_path):
             for name in names:
                 assert page.goto(f"{server.url}/site/{name}.html").ok
                 assert fits(page), (name, width)
-        page.get_by_role("link", name="one of 14 alternatives").first.click()
-        assert page.get_by_text("Alternative 1: Agricultural[AGRI]").first.is_visible()
+        page.get_by_role("link", name="classification", exact=True).first.click()
+        assert page.get_by_text("AGRI Agricultural").first.is_visible()
         search(page, "Portfolio_Swap_Other")
         page.locator("a[href*='portfolio_swap_other.html?']").first.wait_for()

@@ -1,5 +1,7 @@
-"""The links of a built site."""
+"""The links of a built site, and of its pages in Markdown."""
 
+import posixpath
+import re
 from functools import cache
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
@@ -29,3 +31,17 @@ def broken_links(folder):
             )
             if not is_there or (parts.fragment and unquote(parts.fragment) not in page(target).ids):
                 yield path.name, link
+
+
+def broken_markdown_links(pages):
+    """Among pages by their paths: those that lead to no page, or to no heading."""
+    anchors = {
+        path: {"", *(each.lower().replace(" ", "-") for each in re.findall(r"(?m)^#+ (.*)", text))}
+        for path, text in pages.items()
+    }
+    for path, text in pages.items():
+        for link in re.findall(r"(?<!\\)\]\(([^)]*)\)", text):
+            file, _, anchor = link.partition("#")
+            target = posixpath.normpath(posixpath.join(path, "..", file)) if file else path
+            if anchor not in anchors.get(target, ()):
+                yield path, link
