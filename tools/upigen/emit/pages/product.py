@@ -9,7 +9,7 @@ from ...runtime import ISIN_LEVEL, UPI_LEVEL
 from ...spec import Catalogue, Derivation, Grade, Node, Product, Rule, sample
 from .. import names
 from ..rendering import code, markdown, render
-from . import isin, markup, record, sentences
+from . import isin, markup, record, sentences, versions
 from .layout import Layout, Sources
 from .limits import conditions
 from .listing import own_description, results
@@ -78,11 +78,11 @@ def _record(product: Product, layout: Layout, top: str) -> dict[str, Any]:
     sources = record.sources(rule, str(newest.version)) if rule else None
     return {
         "versions": [each.version for each in reversed(product.records)],
-        "given": record.version_given(rule) if rule else "",
+        "given": versions.version_given(rule) if rule else "",
         "shared": shared
         and listing((record.shared_link(k, product.is_upi, top) for k in shared), "and"),
         "parts": list(_parts(own, layout, sources)),
-        "older": list(record.differences(product, layout, top)),
+        "older": list(versions.differences(product, layout, top)),
     }
 
 
