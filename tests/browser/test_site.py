@@ -16,6 +16,11 @@ def hosted(folder):
     return serving([*command, "--directory", folder.parent])
 
 
+def visit(page, url):
+    """Leaving while the search index loads would break the server's pipe."""
+    return page.goto(url, wait_until="networkidle")
+
+
 def search(page, words):
     page.keyboard.press("Control+k")
     page.get_by_role("combobox").fill(words)
@@ -35,7 +40,7 @@ def test_the_bundled_site_searches_copies_and_keeps_text_as_text(page, upigen, s
     schemas.edit("rates.json", lambda t: t["definitions"]["NotionalSchedule"].update(hostile))
     assert upigen("site", "--out", "site", "--schemas", schemas.folder).status == 0
     with hosted(Path("site").resolve()) as server:
-        page.goto(f"{server.url}/site/")
+        visit(page, f"{server.url}/site/")
         assert page.locator("article img, article [onclick]").count() == 0
         page.get_by_role("article").get_by_role(
             "link", name="Swap : Inflation Basis", exact=True
@@ -104,7 +109,7 @@ def test_dsb_s_whole_catalogue(page, dsb, releases, tmp_path):
         for width in WIDTHS:
             page.set_viewport_size({"width": width, "height": 800})
             for name in names:
-                assert page.goto(f"{server.url}/site/{name}.html").ok
+                assert visit(page, f"{server.url}/site/{name}.html").ok
                 assert fits(page), (name, width)
         page.get_by_role("link", name="classification", exact=True).first.click()
         assert page.get_by_text("AGRI Agricultural").first.is_visible()
