@@ -1,8 +1,10 @@
 """The bodies of the functions that assign values by cases: record attributes and derived fields."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
 
 from ..spec import Assignment, Case, Derivation, Reference, Rule, Test
 from . import names
@@ -28,6 +30,17 @@ class Variable:
     """Stated where the first branch does not show it."""
 
 
+def _combined(branches: Iterable[tuple[str, Expression]]) -> list[tuple[str, Expression]]:
+    """Neighbours that give the same are one branch."""
+    combined = []
+    for value, alike in groupby(branches, itemgetter(1)):
+        tests = [test for test, _ in alike]
+        if len(tests) > 1:
+            tests = [f"({test})" if " and " in test else test for test in tests]
+        combined.append((" or ".join(tests) if all(tests) else "", value))
+    return combined
+
+
 @dataclass
 class Body:
     """Writes expressions, and the variables that they need first."""
@@ -47,7 +60,7 @@ class Body:
         return self.translated(reference, is_listed=False)
 
     def value(self, assignment: Assignment, is_used_again: bool = False) -> Expression:
-        branches = list(self._branches(assignment))
+        branches = _combined(self._branches(assignment))
         if not branches or (assignment.may_be_absent and branches[-1][0]):
             branches.append(("", Expression("None", False)))
         if len(branches) == 2 and branches[1][1].code == "None":
