@@ -20,7 +20,7 @@ def test_help_has_an_example(upigen, capfd, command):
 
 
 def test_products(upigen):
-    rows = {line.split()[0]: line.split()[1:] for line in upigen("products").out.splitlines()[1:]}
+    rows = {line.split()[0]: line.split()[1:-3] for line in upigen("products").out.splitlines()[1:]}
     assert len(rows) == 110
     assert rows["Foreign_Exchange.Swap.FX_Swap"] == ["1", "1M2", "yes", "-", "-"]
     assert [
