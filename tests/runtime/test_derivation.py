@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from tests.support import examples, record, request
 from upi_products.foreign_exchange.option import non_standard
 from upi_products.foreign_exchange.swap import fx_swap
-from upi_products.rates.swap import inflation_basis
+from upi_products.rates.swap import fixed_float, fixed_float_ois, inflation_basis
 from upigen._packages import open_package
 from upigen.runtime import NoRulesError, RefusedError, UnknownTemplateError
 
@@ -47,6 +47,15 @@ def test_none_in_a_constructor_is_absence():
     attributes = non_standard.RequestAttributes(**given, option_type=None)
     assert attributes.option_type is None
     assert json.loads(attributes.model_dump_json()) == given
+
+
+def test_a_part_built_for_one_product_serves_another_of_its_shape():
+    stored = fixed_float.Record.model_validate(record())
+    header = fixed_float_ois.Header(**stored.header.model_dump() | {"UseCase": "Fixed_Float_OIS"})
+    parts = dict(stored) | {"header": header}
+    assert fixed_float_ois.Record(**parts).attributes.model_dump() == record()["Attributes"]
+    with pytest.raises(ValidationError, match="UseCase"):
+        fixed_float_ois.Record(**dict(stored))
 
 
 def test_record_is_the_newest_version():

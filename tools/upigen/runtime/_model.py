@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, PrivateAttr
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, PrivateAttr, ValidationError
 from pydantic_core import CoreSchema, core_schema
 
 from ._patterns import restate_patterns
@@ -33,13 +33,18 @@ class Model(BaseModel, frozen=True):
     def __init__(self, /, **values: Any) -> None:
         fields = type(self).model_fields
         keys = {name: field.alias or name for name, field in fields.items()}
-        super().__init__(
-            **{
-                keys.get(name, name): value
-                for name, value in values.items()
-                if value is not None or name not in fields or KEEP_NULL in fields[name].metadata
-            }
-        )
+        given = {
+            keys.get(name, name): value
+            for name, value in values.items()
+            if value is not None or name not in fields or KEEP_NULL in fields[name].metadata
+        }
+        try:
+            super().__init__(**given)
+        except ValidationError as error:
+            if not any(isinstance(each["input"], Model) for each in error.errors()):
+                raise
+            # Another product's class of the same shape will do.
+            super().__init__(**{key: _dumped(each) for key, each in given.items()})
 
     # Without this pydantic would route documents through __init__, and accept field names in them.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
@@ -56,6 +61,12 @@ class Model(BaseModel, frozen=True):
                 _without_unset, info_arg=True
             )
         return schema
+
+
+def _dumped(value: object) -> object:
+    if isinstance(value, list):
+        return [_dumped(each) for each in value]
+    return value.model_dump() if isinstance(value, Model) else value
 
 
 def _without_unset(model: Model, dump: Any, info: core_schema.SerializationInfo[Any]) -> Any:

@@ -255,16 +255,18 @@ def derived_fields(a: Attributes) -> Derived:
     single_name: Text
     if a["UnderlyingInstrumentIndex"] is not None:
         single_name = a["UnderlyingInstrumentIndex"]
-    elif a["UnderlyingInstrumentIndexProp"] is not None:
-        single_name = Unknown(NO_EVIDENCE)
-    elif a["UnderlyingInstrumentLEI"] == "OTHER":
+    elif (
+        a["UnderlyingInstrumentIndexProp"] is not None
+        or a["UnderlyingInstrumentLEI"] == "OTHER"
+    ):
         single_name = Unknown(NO_EVIDENCE)
     else:
         single_name = Unknown(DEBTOR_NAME)
     underlier_name: Text
-    if a["UnderlierCharacteristic"] == "Basket":
-        underlier_name = Unknown(NO_EVIDENCE)
-    elif a["UnderlyingInstrumentUPI"] is not None:
+    if (
+        a["UnderlierCharacteristic"] == "Basket"
+        or a["UnderlyingInstrumentUPI"] is not None
+    ):
         underlier_name = Unknown(NO_EVIDENCE)
     else:
         underlier_name = single_name

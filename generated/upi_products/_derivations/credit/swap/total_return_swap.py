@@ -112,9 +112,10 @@ def derived_fields(a: Attributes) -> Derived:
     single_name: Text
     if a["UnderlyingInstrumentIndex"] is not None:
         single_name = a["UnderlyingInstrumentIndex"]
-    elif a["UnderlyingInstrumentIndexProp"] is not None:
-        single_name = Unknown(NO_EVIDENCE)
-    elif a["UnderlyingInstrumentLEI"] == "OTHER":
+    elif (
+        a["UnderlyingInstrumentIndexProp"] is not None
+        or a["UnderlyingInstrumentLEI"] == "OTHER"
+    ):
         single_name = Unknown(NO_EVIDENCE)
     else:
         single_name = Unknown(DEBTOR_NAME)

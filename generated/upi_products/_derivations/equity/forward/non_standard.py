@@ -113,9 +113,10 @@ def derived_fields(a: Attributes) -> Derived:
     single_name: Text
     if isinstance(a["UnderlyingInstrumentISIN"], Unknown):
         single_name = a["UnderlyingInstrumentISIN"]
-    elif a["UnderlyingInstrumentISIN"] is None:
-        single_name = Unknown(NO_EVIDENCE)
-    elif a["UnderlyingInstrumentISIN"] == "OTHER":
+    elif (
+        a["UnderlyingInstrumentISIN"] is None
+        or a["UnderlyingInstrumentISIN"] == "OTHER"
+    ):
         single_name = Unknown(NO_EVIDENCE)
     else:
         single_name = Unknown(SECURITY_NAME)

@@ -93,9 +93,10 @@ def derived_fields(a: Attributes) -> Derived:
     type_word = TYPE_WORD[a["OptionType"]]
     style_word = STYLE_WORD[a["OptionExerciseStyle"]]
     single_name: Text
-    if a["UnderlyingInstrumentISIN"] is None:
-        single_name = Unknown(NO_EVIDENCE)
-    elif a["UnderlyingInstrumentISIN"] == "OTHER":
+    if (
+        a["UnderlyingInstrumentISIN"] is None
+        or a["UnderlyingInstrumentISIN"] == "OTHER"
+    ):
         single_name = Unknown(NO_EVIDENCE)
     else:
         single_name = Unknown(SECURITY_NAME)

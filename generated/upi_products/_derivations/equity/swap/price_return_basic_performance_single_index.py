@@ -61,9 +61,10 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         short_name = Unknown(NO_EVIDENCE)
     single_name: Text
-    if a["UnderlyingInstrumentISIN"] is None:
-        single_name = Unknown(NO_EVIDENCE)
-    elif a["UnderlyingInstrumentISIN"] == "OTHER":
+    if (
+        a["UnderlyingInstrumentISIN"] is None
+        or a["UnderlyingInstrumentISIN"] == "OTHER"
+    ):
         single_name = Unknown(NO_EVIDENCE)
     else:
         single_name = Unknown(SECURITY_NAME)

@@ -47,9 +47,10 @@ def validate(a: Attributes) -> list[Fault]:
 def derived_fields(a: Attributes) -> Derived:
     delivery = DELIVERY[a["DeliveryType"]]
     single_name: Text
-    if a["UnderlyingInstrumentISIN"] is None:
-        single_name = Unknown(NO_EVIDENCE)
-    elif a["UnderlyingInstrumentISIN"] == "OTHER":
+    if (
+        a["UnderlyingInstrumentISIN"] is None
+        or a["UnderlyingInstrumentISIN"] == "OTHER"
+    ):
         single_name = Unknown(NO_EVIDENCE)
     else:
         single_name = Unknown(SECURITY_NAME)

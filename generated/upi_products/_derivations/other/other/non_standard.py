@@ -625,9 +625,10 @@ def derived_fields(a: Attributes) -> Derived:
         credit_name = "Basket"
     elif a["Credit.UnderlyingInstrumentIndexProp"] is not None:
         credit_name = a["Credit.UnderlyingInstrumentIndexProp"]
-    elif a["Credit.UnderlyingInstrumentIndex"] is not None:
-        credit_name = Unknown(NO_EVIDENCE)
-    elif a["UnderlyingInstrumentLEI"] == "OTHER":
+    elif (
+        a["Credit.UnderlyingInstrumentIndex"] is not None
+        or a["UnderlyingInstrumentLEI"] == "OTHER"
+    ):
         credit_name = Unknown(NO_EVIDENCE)
     else:
         credit_name = Unknown(DEBTOR_NAME)

@@ -172,9 +172,9 @@ def derived_fields(a: Attributes) -> Derived:
 
 def cfi(derived: Derived, a: Attributes) -> list[Document]:
     code2021: Text
-    if a["UnderlyingAssetType"] == "Interest Rate Index":
-        code2021 = Unknown(NO_EVIDENCE)
-    elif a["ValuationMethodorTrigger"] in ("Cap", "Floor"):
+    if a["UnderlyingAssetType"] == "Interest Rate Index" or a[
+        "ValuationMethodorTrigger"
+    ] in ("Cap", "Floor"):
         code2021 = Unknown(NO_EVIDENCE)
     else:
         code2021 = derived["ClassificationType"]
