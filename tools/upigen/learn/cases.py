@@ -12,10 +12,11 @@ from .features import PRESENT, UNDERLYING, Features, Key, Kind, name_of
 from .limits import Ground, is_not_apart, shown
 from .records import Records, Tally
 from .report import Finding, Outcome
-from .search import DisagreementError, NoRuleError, formulas
+from .search import DisagreementError, Entry, NoRuleError, formulas
+from .stating import CONDITION_KEYS, conditions, tally_of, valued
 from .survey import Sighted, Survey
 from .tracing import CaseSpot
-from .writing import CONDITION_KEYS, Writer, conditions, seen, tally_of
+from .writing import Writer
 
 _MOST_TEXTS_NAMED = 10
 _Lesson = tuple[Outcome, Finding]
@@ -112,12 +113,11 @@ class CaseLearner:
         content = {"value": old["value"], "inferred": old["inferred"]}
         new = [
             stated | content
-            for condition, _ in limits.exceptions
+            for condition in limits.exceptions
             for stated in conditions(condition, ground, old)
         ]
         tally = tally_of(samples)
-        for stated in conditions(limits.bounds, ground, old):
-            new.append(stated | {"value": old["value"]} | seen(tally))
+        new += valued(Entry(limits.bounds, old["value"], samples), ground, old)
         cases[spot.number : spot.number + 1] = new + [old] * bool(limits.bounds)
         self.draft.put_cases(own_file(self.label), keys, cases)
         extent = " for the values that the records show" * bool(limits.bounds or limits.exceptions)

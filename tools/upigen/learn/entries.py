@@ -8,9 +8,9 @@ from ..spec import Catalogue, Place
 from .draft import Draft, own_file
 from .records import Tally
 from .report import Finding, Outcome
+from .stating import seen
 from .survey import Sighted, Survey
 from .tracing import EntrySpot
-from .writing import seen
 
 Lesson = tuple[str, Outcome, Finding]
 """After the label of its product."""

@@ -1,12 +1,15 @@
 """Where a learnt rule stops: at values that records do not show, and where rules might differ."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+from typing import NamedTuple
 
 from .evidence import Sample
-from .features import Condition, Feature, Features, Key, Kind
+from .features import Condition, Feature, Features, Key, Kind, both
 from .pieces import Piece, View
 
+_MOST_DOUBLINGS = 2
 _NOT_APART = "the records that the rule was learnt from do not tell {} from {}"
 
 
@@ -24,37 +27,40 @@ class Ground:
     def all(self) -> list[Feature]:
         return [self.features.by_name[name] for name in self.keys]
 
+    def may_meet(self, condition: Condition) -> bool:
+        """Whether a valid request may, as far as pairs of attributes tell."""
+        return all(condition.values()) and all(
+            any(self.features.go_together(one, a, other, b) for a in keys for b in other_keys)
+            for (one, keys), (other, other_keys) in combinations(condition.items(), 2)
+        )
 
-@dataclass
-class Limits:
-    bounds: dict[str, frozenset[Key]] = field(default_factory=dict)
-    exceptions: list[tuple[Condition, str | None]] = field(default_factory=list)
-    """Each with its reason, if that is not just a lack of records."""
+
+class Limits(NamedTuple):
+    bounds: dict[str, frozenset[Key]]
+    exceptions: list[Condition]
 
 
 def shown(ground: Ground, samples: Sequence[Sample], handled: set[str]) -> Limits:
     """Keeps to the keys that the samples show. The rule itself sees to the handled features."""
-    limits = Limits()
     narrowed: dict[str, frozenset[Key]] = {}
+    unseen: dict[str, frozenset[Key]] = {}
     for feature in ground.all:
         name = feature.name
         seen = frozenset(View(feature).key(each) for each in samples)
-        unseen = [key for key in ground.keys[name] if key not in seen]
-        if not unseen:
-            continue
-        for other, keys in narrowed.items():
-            unseen = [
+        if others := [key for key in ground.keys[name] if key not in seen]:
+            unseen[name] = frozenset(
                 key
-                for key in unseen
-                if any(ground.features.go_together(other, each, name, key) for each in keys)
-            ]
-        narrowed[name] = seen
-        if unseen and name not in handled:
-            if None in seen and len(seen) > 1:  # no one condition says "absent, or one of these"
-                limits.exceptions.append(({name: frozenset(unseen)}, None))
-            else:
-                limits.bounds[name] = seen
-    return limits
+                for key in others
+                if all(ground.may_meet({k: v, name: frozenset([key])}) for k, v in narrowed.items())
+            )
+            narrowed[name] = seen
+    bounds = {name: keys for name, keys in narrowed.items() if unseen[name] and name not in handled}
+    # No one condition says "absent, or one of these", so each such bound doubles the cases.
+    mixed = [name for name, keys in bounds.items() if None in keys and len(keys) > 1]
+    if len(mixed) <= _MOST_DOUBLINGS:
+        return Limits(bounds, [])
+    plain = {name: keys for name, keys in bounds.items() if name not in mixed}
+    return Limits(plain, [{name: unseen[name]} for name in mixed])
 
 
 def moved_together(
@@ -73,24 +79,49 @@ def moved_together(
             continue
         linked = _linked(set(zip(keys, map(view.key, samples), strict=True)))
         every = frozenset().union(*linked.values())
-        barred: dict[tuple[tuple[Key, ...], frozenset[Key]], frozenset[Key]] = {}
         for key in dict.fromkeys(keys):
-            covered = [v.covered(k) for v, k in zip(piece.views, key, strict=True)]
-            values = frozenset(
-                value
-                for value in every - linked[key]
-                if all(
-                    any(ground.features.go_together(name, each, other, value) for each in own)
-                    for name, own in zip(names, covered, strict=True)
-                )
-            )
-            if values:
-                barred[key[:-1], values] = barred.get((key[:-1], values), frozenset()) | covered[-1]
-        for (first, values), last in barred.items():
-            condition = {
-                v.feature.name: v.covered(k) for v, k in zip(piece.views, first, strict=False)
-            }
-            yield condition | {names[-1]: last, other: values}, not_apart(names[-1], other)
+            own = {v.feature.name: v.covered(k) for v, k in zip(piece.views, key, strict=True)}
+            unlinked = (frozenset([value]) for value in every - linked[key])
+            if values := [each for each in unlinked if ground.may_meet(own | {other: each})]:
+                yield own | {other: frozenset().union(*values)}, not_apart(names[-1], other)
+
+
+def against_rivals(
+    piece: Piece, ground: Ground, samples: Sequence[Sample]
+) -> Iterator[tuple[Condition, str]]:
+    """The requests to which a rival pair of attributes gives another text, or none."""
+
+    def table(views: Sequence[View]) -> dict[tuple[Key, ...], str]:
+        keys = (tuple(view.key(each) for view in views) for each in samples)
+        return dict(zip(keys, piece.texts, strict=True))
+
+    def condition(views: Sequence[View], keys: Sequence[Key]) -> Condition:
+        return {v.feature.name: v.covered(k) for v, k in zip(views, keys, strict=True)}
+
+    own = table(piece.views)
+    for views in piece.rivals:
+        theirs, names = table(views), " and ".join(view.feature.name for view in views)
+        reason = not_apart(piece.views[0].feature.name, names)
+        for keys in product(*map(dict.fromkeys, zip(*theirs, strict=True))):
+            differing = [condition(piece.views, k) for k, v in own.items() if v != theirs.get(keys)]
+            for each in differing if keys in theirs else [{}]:
+                if ground.may_meet(barred := both(condition(views, keys), each)):
+                    yield barred, reason
+
+
+def joined(exceptions: Iterable[tuple[Condition, str]]) -> list[tuple[Condition, str]]:
+    """Those that differ in one attribute become one, with a list of values."""
+    kept: list[tuple[Condition, str]] = []
+    for condition, reason in exceptions:
+        for index, (earlier, why) in enumerate(kept):
+            differing = [name for name in condition if earlier.get(name) != condition[name]]
+            if earlier.keys() == condition.keys() and len(differing) < 2:
+                wider = {name: earlier[name] | condition[name] for name in differing}
+                kept[index] = {**earlier, **wider}, why
+                break
+        else:
+            kept.append((condition, reason))
+    return kept
 
 
 def _linked(pairs: set[tuple[tuple[Key, ...], Key]]) -> dict[tuple[Key, ...], set[Key]]:

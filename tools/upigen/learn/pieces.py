@@ -14,6 +14,7 @@ from .evidence import Sample
 from .features import PRESENT, Feature, Key, Kind
 
 _MOST_VIEWS_FOR_TRIPLES = 12
+_MOST_IN_A_SMALL_TABLE = 20
 
 
 class View(NamedTuple):
@@ -41,6 +42,8 @@ class Piece:
     views: Views
     texts: Sequence[str]
     """For each sample, with marks for the values that it copies."""
+    rivals: Sequence[Views]
+    """Other pairs of attributes that explain it about as simply."""
 
 
 class Segmentation(NamedTuple):
@@ -125,33 +128,30 @@ class Segmenter:
             costs = [
                 (base + len(table), chosen)
                 for chosen, table in tables
-                if table and self._is_borne_out(size, len(table))
+                if table and self._is_borne_out(chosen, len(table))
             ]
             if costs:
                 return min(costs) if min(costs)[0] < limit else None
         return None
 
-    def _is_borne_out(self, size: int, entries: int) -> bool:
+    def _is_borne_out(self, chosen: _Numbers, entries: int) -> bool:
         """Enough attributes tell any records apart, so cases on several must repeat."""
-        return size == 1 or self._records >= entries * (size - 1) + 2
+        possible = math.prod(len(self._views[n].feature.keys) for n in chosen)
+        is_small = len(chosen) == 2 and possible <= _MOST_IN_A_SMALL_TABLE
+        return len(chosen) == 1 or self._records >= (entries + 2 if is_small else entries * 3)
 
     def _piece(self, start: Cut, end: Cut, chosen: _Numbers) -> Piece:
-        """Where two other attributes explain it about as simply, it goes by them too."""
         parts = self._parts(start, end)
-        if chosen:
-            own = _surprise(self._table(chosen, parts) or {}) + len(chosen)
-            alone = {n for (n,) in self._choices(1) if self._table((n,), parts)}
-            rivals = (
-                pair
-                for pair in self._choices(2)
-                if not alone.intersection(pair) and (table := self._table(pair, parts))
-                if _surprise(table) + len(pair) <= own + 1
-            )
-            chosen = tuple(sorted({*chosen, *(n for pair in rivals for n in pair)}))
-        views = [self._views[n] for n in chosen]
-        whole = {view.feature.name for view in views if not view.is_presence}
-        kept = tuple(v for v in views if not (v.is_presence and v.feature.name in whole))
-        return Piece(kept, [parts[number] for number in self._numbers])
+        own = _surprise(self._table(chosen, parts) or {}) + len(chosen)
+        alone = {n for (n,) in self._choices(1) if self._table((n,), parts)}
+        rivals = [
+            (self._views[pair[0]], self._views[pair[1]])
+            for pair in self._choices(2)
+            if pair != chosen and not alone.intersection(pair)
+            if (table := self._table(pair, parts)) and _surprise(table) + len(pair) <= own + 1
+        ]
+        views = tuple(self._views[n] for n in chosen)
+        return Piece(views, [parts[number] for number in self._numbers], rivals)
 
 
 def _surprise(table: dict[Key, str]) -> int:

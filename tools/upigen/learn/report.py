@@ -78,7 +78,7 @@ class Report:
         if rest:
             yield f"Without records, and with fields still unknown: {first_few(sorted(rest), 3)}."
         for reason, tally in self.passed_over.items():
-            codes = f": {first_few(tally.codes)}" if reason == MISFIT and tally.codes else ""
+            codes = f": {_codes(tally, len(tally.codes))}" if reason == MISFIT else ""
             yield f"No evidence: {counted(tally.records, 'record')} {reason}{codes}."
         files = f": {first_few(self.changed)}" if self.changed else ""
         changed = counted(len(self.changed), "file")
@@ -97,9 +97,12 @@ def _as_json(finding: Finding) -> dict[str, Any]:
 def _cited(tally: Tally, outcome: Outcome) -> str:
     if not tally.records:
         return ""
-    codes = tally.codes if outcome in _HEADINGS else tally.codes[:1]
-    more = ", …" * (len(codes) < tally.records)
-    return f" ({counted(tally.records, 'record')}: {', '.join(codes)}{more})"
+    codes = _codes(tally, len(tally.codes) if outcome in _HEADINGS else 1)
+    return f" ({counted(tally.records, 'record')}: {codes})"
+
+
+def _codes(tally: Tally, most: int) -> str:
+    return ", ".join(tally.codes[:most] + ["…"] * (most < tally.records))
 
 
 def still_unknown(rule: Rule) -> Iterator[Finding]:

@@ -1,12 +1,13 @@
 """Finds the simplest rule that gives every sample's text, with the limits of what they show."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .evidence import Sample
 from .features import UNDERLYING, Condition, Key, Kind
-from .limits import Ground, moved_together, not_apart, singled_out
+from .limits import Ground, against_rivals, joined, moved_together, not_apart, singled_out
 from .masking import marked_in, masked
 from .pieces import Piece, Segmenter, View, views_of
 
@@ -14,13 +15,17 @@ _MOST_EXCEPTIONS = 12
 _MOST_CASES = 24
 _MOST_TWINS = 4
 _MOST_BRANCHES = 4
-_FEWEST_IN_A_BRANCH = 4
+_FEWEST_IN_A_BRANCH = 6
 _COST_OF_A_BRANCH = 3
-_DEEPEST = 2
 
 
 class NoRuleError(Exception):
     """Says why, in words that end a sentence."""
+
+
+class UnfitError(NoRuleError):
+    def __init__(self) -> None:
+        super().__init__("no simple rule gives every record's text")
 
 
 class DisagreementError(NoRuleError):
@@ -56,33 +61,18 @@ class Formula:
     """What tells its samples from those of the rule's other formulas."""
 
 
-def formulas(samples: Sequence[Sample], ground: Ground, depth: int = 0) -> list[Formula]:
-    """One, or one for each of a few cases. Raises `NoRuleError`."""
+def formulas(samples: Sequence[Sample], ground: Ground) -> list[Formula]:
+    """One, or one for each value of an attribute. Raises `NoRuleError`."""
     views = views_of(ground.all, samples)
-    best: list[Formula] = []
     try:
-        best = [_formula(samples, views, ground)]
-    except DisagreementError:
+        whole = [_formula(samples, ground)]
+    except UnfitError:
+        if rules := list(_by_cases(samples, views, ground)):
+            return min(rules, key=_cost)
         raise
-    except NoRuleError as error:
-        failure = error
-    if depth < _DEEPEST and (not best or any(map(_is_long_winded, best[0].parts))):
-        for branches in _splits(samples, views):
-            try:
-                found = [
-                    replace(each, scope={**scope, **each.scope})
-                    for scope, some in branches
-                    for each in formulas(some, ground, depth + 1)
-                ]
-            except NoRuleError:
-                continue
-            if not best or _cost(found) < _cost(best):
-                best = found
-            if depth:
-                break
-    if not best:
-        raise failure
-    return best
+    if any(map(_is_long_winded, whole[0].parts)):
+        return min([whole, *_by_cases(samples, views, ground)], key=_cost)
+    return whole
 
 
 def _cost(rule: Sequence[Formula]) -> float:
@@ -94,19 +84,24 @@ def _is_long_winded(part: Part) -> bool:
     return len(part.views) > 1 and len(part.entries) > len({each.text for each in part.entries}) + 3
 
 
-def _splits(
-    samples: Sequence[Sample], views: Sequence[View]
-) -> Iterator[list[tuple[Condition, list[Sample]]]]:
+def _by_cases(
+    samples: Sequence[Sample], views: Sequence[View], ground: Ground
+) -> Iterator[list[Formula]]:
     for view in views:
         groups: dict[Key, list[Sample]] = {}
         for sample in samples:
             groups.setdefault(view.key(sample), []).append(sample)
         sizes = [sum(each.tally.records for each in group) for group in groups.values()]
         if len(groups) <= _MOST_BRANCHES and min(sizes) >= _FEWEST_IN_A_BRANCH:
-            yield [({view.feature.name: view.covered(key)}, each) for key, each in groups.items()]
+            with suppress(NoRuleError):
+                yield [
+                    replace(_formula(group, ground), scope={view.feature.name: view.covered(key)})
+                    for key, group in groups.items()
+                ]
 
 
-def _formula(samples: Sequence[Sample], views: list[View], ground: Ground) -> Formula:
+def _formula(samples: Sequence[Sample], ground: Ground) -> Formula:
+    views = views_of(ground.all, samples)
     readings = [(names, masked(samples, names)) for names in _copied(samples, ground)]
     segmenters = [(names, Segmenter(samples, texts, views)) for names, texts in readings]
     if not any(each.is_consistent for _, each in segmenters):
@@ -114,7 +109,7 @@ def _formula(samples: Sequence[Sample], views: list[View], ground: Ground) -> Fo
     found = [(each.simplest(), names) for names, each in segmenters if each.is_consistent]
     fitting = [(each, names) for each, names in found if each]
     if not fitting:
-        raise NoRuleError("no simple rule gives every record's text")
+        raise UnfitError
     (cost, pieces), names = min(fitting, key=lambda pair: pair[0].cost)
     parts, exceptions = [], []
     for piece in pieces:
@@ -123,10 +118,10 @@ def _formula(samples: Sequence[Sample], views: list[View], ground: Ground) -> Fo
         exceptions += more
         if piece.views and not _is_own_value(piece, names):
             exceptions += moved_together(piece, views, ground, samples)
-    unique = {frozenset(condition.items()): (condition, why) for condition, why in exceptions}
-    if len(unique) > _MOST_EXCEPTIONS:
+            exceptions += against_rivals(piece, ground, samples)
+    if len(exceptions := joined(joined(exceptions))) > _MOST_EXCEPTIONS:
         raise NoRuleError(f"the records do not tell {exceptions[0][1].rpartition(' tell ')[2]}")
-    return Formula(samples, parts, names, list(unique.values()), cost, {})
+    return Formula(samples, parts, names, exceptions, cost + len(exceptions), {})
 
 
 def _copied(samples: Sequence[Sample], ground: Ground) -> Iterator[list[str]]:
@@ -189,9 +184,8 @@ def _part(
             if own != text:
                 reason = not_apart(piece.views[0].feature.name, name)
                 exceptions.append(({**condition, name: frozenset([value])}, reason))
-    records = sum(each.tally.records for each in samples)
-    if len(piece.views) > 1 and (len(by_text) > _MOST_CASES or len(entries) >= records):
-        raise NoRuleError("only a list of the records would give their texts")
+    if len(piece.views) > 1 and len(by_text) > _MOST_CASES:
+        raise UnfitError
     return Part(piece.views, entries), exceptions
 
 

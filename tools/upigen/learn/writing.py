@@ -1,7 +1,8 @@
 """Writes what was learnt as a person would: cases, with a table or a helper for each piece."""
 
+import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, product
 from typing import Any
 
@@ -10,59 +11,14 @@ from .cuts import SEPARATORS, shared_length
 from .draft import NOT_SHOWN
 from .editing import Stated
 from .evidence import Sample
-from .features import PRESENT, UNDERLYING, Among, Condition, Key, Kind, both, name_of
+from .features import UNDERLYING, Key, Kind, both, name_of
 from .limits import Ground, shown
 from .masking import as_rule_text, marked_in
-from .records import Tally
 from .search import Entry, Formula, NoRuleError, Part
+from .stating import conditions, narrowed, seen, tally_of, valued
 
-_CODES_SHOWN = 3
-_MOST_SPELT_OUT = 3
+_MOST_SPELT_OUT = 4
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-CONDITION_KEYS = ("when", "has", "lacks")
-
-
-def seen(tally: Tally) -> Stated:
-    return {"seen": {"records": tally.records, "codes": tally.codes[:_CODES_SHOWN]}}
-
-
-def tally_of(samples: Iterable[Sample]) -> Tally:
-    return Tally.of(each.tally for each in samples)
-
-
-def conditions(condition: Condition, ground: Ground, within: Stated) -> Iterator[Stated]:
-    """As a rule file says it, which may take several cases. `within` is a case that it narrows."""
-    options = [list(_tests(name, keys, ground)) for name, keys in condition.items()]
-    for tests in product(*options):
-        stated: Stated = {key: within[key].copy() for key in CONDITION_KEYS if key in within}
-        for kind, name, wanted in filter(None, tests):
-            if kind == "when":
-                stated.setdefault(kind, {})[name] = wanted
-            elif name not in stated.setdefault(kind, []):
-                stated[kind].append(name)
-        yield stated
-
-
-def _tests(
-    name: str, keys: frozenset[Key], ground: Ground
-) -> Iterator[tuple[str, str, Any] | None]:
-    feature = ground.features.by_name[name]
-    present = [key for key in feature.keys if key is not None]
-    if keys.issuperset(feature.keys):
-        yield None
-        return
-    if None in keys:
-        yield "lacks", name, None
-    if PRESENT in keys or (len(present) > 1 and keys.issuperset(present)):
-        yield "has", name, None
-        return
-    yield from (
-        ("when", name, {"in": k.code_set}) for k in present if k in keys and type(k) is Among
-    )
-    values = [key for key in keys if key is not None and not isinstance(key, Among)]
-    values.sort(key=lambda key: (present.index(key) if key in present else len(present), str(key)))
-    if values:
-        yield "when", name, values if len(values) > 1 else values[0]
 
 
 class Writer:
@@ -82,44 +38,36 @@ class Writer:
         """The exceptions, and then the values."""
         ground = self._ground
         parts = [self._entries(each, formula.names) for each in formula.parts]
-        varying = [each for each in parts if len(each) > 1]
-        handled: set[str] = set()
-        for index, (part, entries) in enumerate(zip(formula.parts, parts, strict=True)):
-            if len(entries) > 1:
-                handled |= {view.feature.name for view in part.views if not view.is_presence}
-                if len(varying) > 1 or len(entries) > _MOST_SPELT_OUT:
-                    parts[index] = [Entry({}, self._helper(part, entries), formula.samples)]
+        handled = {
+            view.feature.name
+            for part, entries in zip(formula.parts, parts, strict=True)
+            for view in part.views
+            if len(entries) > 1 and not view.is_presence
+        }
+        if not self._may_be_spelt_out(parts, formula):
+            parts = [
+                [Entry({}, self._helper(part, each), formula.samples)] if len(each) > 1 else each
+                for part, each in zip(formula.parts, parts, strict=True)
+            ]
         limits = shown(ground, formula.samples, handled)
         bounds = limits.bounds | _never_varied(ground, formula.samples)
+        exceptions = [*((each, NOT_SHOWN) for each in limits.exceptions), *formula.exceptions]
         cases = [
-            stated | {"unknown": reason or NOT_SHOWN}
-            for condition, reason in (*limits.exceptions, *formula.exceptions)
+            stated | {"unknown": reason}
+            for condition, reason in exceptions
             for stated in conditions(both(formula.scope, condition), ground, within)
         ]
-        for chosen in product(*parts):
-            condition = _narrowed([formula.scope, bounds, *(e.condition for e in chosen)], ground)
-            text = "".join(each.text for each in chosen)
-            samples = min((each.samples for each in chosen), key=len, default=formula.samples)
-            cases += self._valued(Entry(condition, text, samples), within)
+        for entry in _combined(parts, formula, ground):
+            condition = narrowed([formula.scope, bounds, entry.condition], ground)
+            cases += valued(entry._replace(condition=condition), ground, within)
         return cases
 
-    def _valued(self, entry: Entry, within: Stated) -> Iterator[Stated]:
-        """A case for each way of stating the condition that some of the samples meet."""
-        for stated in conditions(entry.condition, self._ground, within):
-            if samples := [each for each in entry.samples if self._meets(each, stated)]:
-                yield stated | {"value": entry.text} | seen(tally_of(samples))
-
-    def _meets(self, sample: Sample, stated: Stated) -> bool:
-        values, features = sample.row.values, self._ground.features.by_name
-        for name, wanted in stated.get("when", {}).items():
-            if name in features and values[name] is None:
-                return False
-            if isinstance(wanted, dict) and name in features and features[name].classes:
-                key = features[name].key(values[name])
-                if Among(wanted["in"]) in features[name].keys and key != Among(wanted["in"]):
-                    return False
-        has = all(values.get(name, True) is not None for name in stated.get("has", ()))
-        return has and all(values.get(name) is None for name in stated.get("lacks", ()))
+    def _may_be_spelt_out(self, parts: list[list[Entry]], formula: Formula) -> bool:
+        """As a few whole cases, which takes a record for each that a request may meet."""
+        return math.prod(map(len, parts)) <= _MOST_SPELT_OUT and all(
+            each.samples or not self._ground.may_meet(each.condition)
+            for each in _combined(parts, formula, self._ground)
+        )
 
     def _entries(self, part: Part, names: Sequence[str]) -> list[Entry]:
         """In the rule format's own text, and as few as tables and lists of values make them."""
@@ -135,7 +83,7 @@ class Writer:
             if last and (earlier := merged.get(key)):
                 condition = {**condition, last: earlier.condition[last] | condition[last]}
                 samples = [*earlier.samples, *samples]
-            condition = _narrowed([needed, condition], self._ground)
+            condition = narrowed([needed, condition], self._ground)
             merged[key] = Entry(condition, as_rule_text(text, names), samples)
         return list(merged.values())
 
@@ -199,7 +147,7 @@ class Writer:
     def _helper(self, part: Part, entries: Sequence[Entry]) -> str:
         about = [view.feature.name for view in part.views] or [*entries[0].condition][:1]
         name = self._unused("".join([*_WORD.findall("And".join(about)), "Part"]), "")
-        self.helpers[name] = [case for each in entries for case in self._valued(each, {})]
+        self.helpers[name] = [case for each in entries for case in valued(each, self._ground, {})]
         return f"{{{name}}}"
 
     def _unused(self, stem: str, joint: str) -> str:
@@ -209,28 +157,12 @@ class Writer:
         return name
 
 
-def _narrowed(all_of: Sequence[Condition], ground: Ground) -> Condition:
-    """One value of an open attribute is narrower than its code set, though not among its keys."""
-    result: dict[str, frozenset[Key]] = {}
-    for condition in all_of:
-        for name, keys in condition.items():
-            feature, earlier = ground.features.by_name[name], result.get(name, keys)
-            is_whole = [each.issuperset(set(feature.keys) - {None}) for each in (keys, earlier)]
-            result[name] = frozenset(
-                key
-                for one, other, takes_any in (
-                    (earlier, keys, is_whole[0]),
-                    (keys, earlier, is_whole[1]),
-                )
-                for key in one
-                if key in other
-                or (
-                    key is not None
-                    and not isinstance(key, Among)
-                    and (takes_any or feature.key(key) in other)
-                )
-            )
-    return result
+def _combined(parts: list[list[Entry]], formula: Formula, ground: Ground) -> Iterator[Entry]:
+    for chosen in product(*parts):
+        rows = [{sample.row for sample in each.samples} for each in chosen]
+        samples = [s for s in formula.samples if all(s.row in each for each in rows)]
+        condition = narrowed([each.condition for each in chosen], ground)
+        yield Entry(condition, "".join(each.text for each in chosen), samples)
 
 
 def _never_varied(ground: Ground, samples: Sequence[Sample]) -> dict[str, frozenset[Key]]:
