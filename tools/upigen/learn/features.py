@@ -37,7 +37,7 @@ class Kind(Enum):
     """Such as an ISIN, which names something that only outside data describes."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Feature:
     name: str
     kind: Kind

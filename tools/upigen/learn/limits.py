@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -107,6 +108,27 @@ def against_rivals(
             for each in differing if keys in theirs else [{}]:
                 if ground.may_meet(barred := both(condition(views, keys), each)):
                     yield barred, reason
+
+
+def cut_otherwise(
+    disputed: Iterable[Mapping[View, Key]], ground: Ground
+) -> Iterator[tuple[Condition, str]]:
+    for keys in disputed:
+        tests: list[Condition] = [{v.feature.name: v.covered(key)} for v, key in keys.items()]
+        if ground.may_meet(condition := reduce(both, tests)):
+            yield condition, not_apart(f"one order of {' and '.join(condition)}", "another")
+
+
+def within_reach(
+    exceptions: Iterable[tuple[Condition, str]], ground: Ground, samples: Sequence[Sample]
+) -> Iterator[tuple[Condition, str]]:
+    """Without those that a request meets only with a value that the samples do not show."""
+    listed = [each for each in ground.all if each.kind is Kind.LISTED]
+    seen = {e.name: {frozenset([s.row.values[e.name]]) for s in samples} for e in listed}
+    for condition, reason in exceptions:
+        others = (name for name in seen if name not in condition)
+        if all(any(ground.may_meet({**condition, n: key}) for key in seen[n]) for n in others):
+            yield condition, reason
 
 
 def joined(exceptions: Iterable[tuple[Condition, str]]) -> list[tuple[Condition, str]]:

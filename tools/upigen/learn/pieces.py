@@ -5,16 +5,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
+from itertools import chain, combinations, islice, product
 from operator import le
 from typing import NamedTuple, TypeAlias
 
 from .cuts import Cut, cuts_of
 from .evidence import Sample
 from .features import PRESENT, Feature, Key, Kind
+from .masking import marked_in, masked
 
 _MOST_VIEWS_FOR_TRIPLES = 12
 _MOST_IN_A_SMALL_TABLE = 20
+_MOST_COMPARED = 20_000
+_AS_SIMPLE = 1
 
 
 class View(NamedTuple):
@@ -49,6 +52,33 @@ class Piece:
 class Segmentation(NamedTuple):
     cost: float
     pieces: list[Piece]
+    disputed: list[dict[View, Key]]
+    """Where another way of cutting, about as simple, gives another text."""
+
+
+class _Step(NamedTuple):
+    start: Cut
+    end: Cut
+    cost: float
+    chosen: _Numbers
+    """The views that settle what lies between."""
+
+
+class _Path(NamedTuple):
+    cost: float
+    steps: tuple[_Step, ...]
+
+    @classmethod
+    def of(cls, step: _Step) -> "_Path":
+        return cls(step.cost, (step,))
+
+    def then(self, other: "_Path") -> "_Path":
+        return _Path(self.cost + other.cost, self.steps + other.steps)
+
+
+def _keep_cheaper(paths: dict[Cut, _Path], cut: Cut, path: _Path) -> None:
+    if cut not in paths or path.cost < paths[cut].cost:
+        paths[cut] = path
 
 
 def views_of(features: Sequence[Feature], samples: Sequence[Sample]) -> list[View]:
@@ -64,8 +94,10 @@ def views_of(features: Sequence[Feature], samples: Sequence[Sample]) -> list[Vie
 
 
 class Segmenter:
-    def __init__(self, samples: Sequence[Sample], texts: Sequence[str], views: list[View]) -> None:
-        self._views = views
+    def __init__(self, samples: Sequence[Sample], names: Sequence[str], views: list[View]) -> None:
+        """`names` are the attributes that the texts may hold as they are."""
+        self._views, self.names = views, names
+        self.masked = texts = masked(samples, names)
         self._records = sum(each.tally.records for each in samples)
         numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
         self._texts, self._numbers = list(numbers), [numbers[text] for text in texts]
@@ -80,18 +112,43 @@ class Segmenter:
 
     def simplest(self) -> Segmentation | None:
         cuts = cuts_of(self._texts, [self._grouping((n,)) for n in range(len(self._views))])
-        best: dict[Cut, tuple[float, list[tuple[Cut, Cut, _Numbers]]]] = {cuts[0]: (0, [])}
+        steps: list[_Step] = []
+        to: dict[Cut, _Path] = {cuts[0]: _Path(0, ())}
         for index, end in enumerate(cuts):
             for start in cuts[:index]:
-                if start in best and all(map(le, start, end)):
-                    so_far, path = best[start]
-                    limit = best[end][0] - so_far if end in best else math.inf
+                if start in to and all(map(le, start, end)):
+                    limit = to[end].cost - to[start].cost + _AS_SIMPLE if end in to else math.inf
                     if found := self._cheapest(start, end, limit):
-                        best[end] = so_far + found[0], [*path, (start, end, found[1])]
-        if cuts[-1] not in best:
+                        steps.append(_Step(start, end, *found))
+                        _keep_cheaper(to, end, to[start].then(_Path.of(steps[-1])))
+        if (best := to.get(cuts[-1])) is None:
             return None
-        cost, path = best[cuts[-1]]
-        return Segmentation(cost, [self._piece(*each) for each in path])
+        beyond: dict[Cut, _Path] = {cuts[-1]: _Path(0, ())}
+        others = set()
+        for step in reversed(steps):
+            if step.end in beyond:
+                rest = _Path.of(step).then(beyond[step.end])
+                _keep_cheaper(beyond, step.start, rest)
+                if (other := to[step.start].then(rest)).cost < best.cost + _AS_SIMPLE:
+                    others.add(other.steps)
+        disputed = [each for other in sorted(others) for each in self._disputed(best.steps, other)]
+        return Segmentation(best.cost, [*map(self._piece, best.steps)], disputed)
+
+    def _disputed(self, one: Sequence[_Step], other: Sequence[_Step]) -> Iterator[dict[View, Key]]:
+        """The keys for which two ways of cutting differ, as on the order of two optional words."""
+        ways = [[s for s in own if s not in rest] for own, rest in ((one, other), (other, one))]
+        chosen = sorted({n for way in ways for step in way for n in step.chosen})
+        keys = [dict.fromkeys(keys[n] for keys, _ in self._cells) for n in chosen]
+        tables = {
+            step: self._table(step.chosen, self._parts(step.start, step.end)) or {}
+            for way in ways
+            for step in way
+        }
+        for combination in islice(product(*keys), _MOST_COMPARED):
+            at = dict(zip(chosen, combination, strict=True))
+            texts = [[tables[s].get(tuple(at[n] for n in s.chosen)) for s in way] for way in ways]
+            if None not in chain(*texts) and len({"".join(map(str, each)) for each in texts}) > 1:
+                yield {self._views[n]: key for n, key in at.items()}
 
     def _pairs(self, chosen: _Numbers) -> list[tuple[Key, int]]:
         pairs = ((tuple([keys[n] for n in chosen]), number) for keys, number in self._cells)
@@ -120,6 +177,8 @@ class Segmenter:
         letters = sum(map(len, distinct)) / 20
         if len(distinct) == 1:
             return (letters + 0.01, ()) if letters + 0.01 < limit else None
+        if own := self._own_value(parts):
+            return (letters + 1, own) if letters + 1 < limit else None
         for size in (1, 2, 3):
             base = letters + 3 * size - 2
             if base + len(distinct) >= limit:
@@ -134,14 +193,24 @@ class Segmenter:
                 return min(costs) if min(costs)[0] < limit else None
         return None
 
+    def _own_value(self, parts: list[str]) -> _Numbers:
+        """The attribute's view, if the piece is an attribute where that is there at all."""
+        distinct = set(parts)
+        marked = marked_in("".join(distinct), self.names) if len(distinct) == 2 else []
+        for number, view in enumerate(self._views):
+            is_presence = view.is_presence or PRESENT in view.feature.keys
+            if is_presence and marked == [view.feature.name] and self._table((number,), parts):
+                return (number,)
+        return ()
+
     def _is_borne_out(self, chosen: _Numbers, entries: int) -> bool:
         """Enough attributes tell any records apart, so cases on several must repeat."""
         possible = math.prod(len(self._views[n].feature.keys) for n in chosen)
         is_small = len(chosen) == 2 and possible <= _MOST_IN_A_SMALL_TABLE
         return len(chosen) == 1 or self._records >= (entries + 2 if is_small else entries * 3)
 
-    def _piece(self, start: Cut, end: Cut, chosen: _Numbers) -> Piece:
-        parts = self._parts(start, end)
+    def _piece(self, step: _Step) -> Piece:
+        parts, chosen = self._parts(step.start, step.end), step.chosen
         own = _surprise(self._table(chosen, parts) or {}) + len(chosen)
         alone = {n for (n,) in self._choices(1) if self._table((n,), parts)}
         rivals = [

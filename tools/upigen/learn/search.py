@@ -7,8 +7,17 @@ from typing import NamedTuple
 
 from .evidence import Sample
 from .features import UNDERLYING, Condition, Key, Kind
-from .limits import Ground, against_rivals, joined, moved_together, not_apart, singled_out
-from .masking import marked_in, masked
+from .limits import (
+    Ground,
+    against_rivals,
+    cut_otherwise,
+    joined,
+    moved_together,
+    not_apart,
+    singled_out,
+    within_reach,
+)
+from .masking import marked_in
 from .pieces import Piece, Segmenter, View, views_of
 
 _MOST_EXCEPTIONS = 12
@@ -81,7 +90,7 @@ def _cost(rule: Sequence[Formula]) -> float:
 
 def _is_long_winded(part: Part) -> bool:
     """Several attributes settle it, and yet many of their combinations give the same."""
-    return len(part.views) > 1 and len(part.entries) > len({each.text for each in part.entries}) + 3
+    return len(part.views) > 1 and len(part.entries) > len({each.text for each in part.entries}) + 1
 
 
 def _by_cases(
@@ -102,24 +111,24 @@ def _by_cases(
 
 def _formula(samples: Sequence[Sample], ground: Ground) -> Formula:
     views = views_of(ground.all, samples)
-    readings = [(names, masked(samples, names)) for names in _copied(samples, ground)]
-    segmenters = [(names, Segmenter(samples, texts, views)) for names, texts in readings]
-    if not any(each.is_consistent for _, each in segmenters):
-        raise DisagreementError(_disagreeing(samples, readings[0][1], views))
-    found = [(each.simplest(), names) for names, each in segmenters if each.is_consistent]
+    segmenters = [Segmenter(samples, names, views) for names in _copied(samples, ground)]
+    if not any(each.is_consistent for each in segmenters):
+        raise DisagreementError(_disagreeing(samples, segmenters[-1].masked, views))
+    found = [(each.simplest(), each.names) for each in segmenters if each.is_consistent]
     fitting = [(each, names) for each, names in found if each]
     if not fitting:
         raise UnfitError
-    (cost, pieces), names = min(fitting, key=lambda pair: pair[0].cost)
-    parts, exceptions = [], []
+    (cost, pieces, disputed), names = min(fitting, key=lambda pair: pair[0].cost)
+    parts, exceptions = [], list(cut_otherwise(disputed, ground))
     for piece in pieces:
         part, more = _part(piece, names, samples, ground)
         parts.append(part)
         exceptions += more
-        if piece.views and not _is_own_value(piece, names):
+        if piece.views:
             exceptions += moved_together(piece, views, ground, samples)
             exceptions += against_rivals(piece, ground, samples)
-    if len(exceptions := joined(joined(exceptions))) > _MOST_EXCEPTIONS:
+    exceptions = joined(joined(within_reach(exceptions, ground, samples)))
+    if len(exceptions) > min(_MOST_EXCEPTIONS, sum(each.tally.records for each in samples)):
         raise NoRuleError(f"the records do not tell {exceptions[0][1].rpartition(' tell ')[2]}")
     return Formula(samples, parts, names, exceptions, cost + len(exceptions), {})
 
@@ -148,13 +157,6 @@ def _disagreeing(samples: Sequence[Sample], texts: list[str], views: list[View])
         sorts.setdefault(key, {}).setdefault(text, []).append(sample)
     groups = [group for each in sorts.values() if len(each) > 1 for group in each.values()]
     return [sample for group in groups for sample in group]
-
-
-def _is_own_value(piece: Piece, names: Sequence[str]) -> bool:
-    """Whether it is an attribute that is there only when it is present."""
-    marked = {name for text in set(piece.texts) for name in marked_in(text, names)}
-    (view, *others) = piece.views
-    return not others and marked == {view.feature.name} and len(set(piece.texts)) == 2
 
 
 def _part(

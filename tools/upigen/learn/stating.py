@@ -6,13 +6,14 @@ from typing import Any
 
 from .editing import Stated
 from .evidence import Sample
-from .features import PRESENT, Among, Condition, Feature, Key
+from .features import PRESENT, Among, Condition, Feature, Key, Kind
 from .limits import Ground
 from .records import Tally
 from .search import Entry
 
 CONDITION_KEYS = ("when", "has", "lacks")
 _CODES_SHOWN = 3
+_Test = tuple[Feature, frozenset[Key]]
 
 
 def seen(tally: Tally) -> Stated:
@@ -28,7 +29,8 @@ def valued(entry: Entry, ground: Ground, within: Stated) -> Iterator[Stated]:
     for way in _ways(entry.condition, ground):
         samples = [s for s in entry.samples if all(_meets(s, *each) for each in way)]
         if samples:
-            yield _stated(way, within) | {"value": entry.text} | seen(tally_of(samples))
+            tests = [(each, _possible(each, keys, way, samples, ground)) for each, keys in way]
+            yield _stated(tests, within) | {"value": entry.text} | seen(tally_of(samples))
 
 
 def conditions(condition: Condition, ground: Ground, within: Stated) -> Iterator[Stated]:
@@ -60,7 +62,26 @@ def _meets(sample: Sample, feature: Feature, keys: frozenset[Key]) -> bool:
     return value in keys or _is_in(value, feature, keys)
 
 
-_Test = tuple[Feature, frozenset[Key]]
+def _possible(
+    feature: Feature,
+    keys: frozenset[Key],
+    way: Sequence[_Test],
+    samples: Sequence[Sample],
+    ground: Ground,
+) -> frozenset[Key]:
+    """Without the listed values that no request has along with the other tests."""
+    if feature.kind is not Kind.LISTED or _is_any(feature, keys):
+        return keys
+    shown = {each.row.values[feature.name] for each in samples}
+    others = [
+        {each.name: own} for each, own in way if each is not feature and each.kind is Kind.LISTED
+    ]
+    return frozenset(
+        key
+        for key in keys
+        if key in shown
+        or all(ground.may_meet(e | {feature.name: frozenset([key])}) for e in others)
+    )
 
 
 def _ways(condition: Condition, ground: Ground) -> Iterator[tuple[_Test, ...]]:
@@ -95,7 +116,7 @@ def _stated(way: Iterable[_Test], within: Stated) -> Stated:
             names += [feature.name] * (feature.name not in names)
         else:
             stated.setdefault("when", {})[feature.name] = _wanted(feature, keys)
-    return stated
+    return {key: stated[key] for key in CONDITION_KEYS if key in stated}
 
 
 def _wanted(feature: Feature, keys: frozenset[Key]) -> Any:
