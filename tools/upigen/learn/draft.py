@@ -87,8 +87,7 @@ class Draft:
         self.edits += 1
 
     def put_cases(self, name: str, keys: Keys, cases: Sequence[Stated]) -> None:
-        is_plain = len(cases) == 1 and not isinstance(self.get(name, keys), list)
-        self.put(name, keys, cases[0] if is_plain else list(cases))
+        self.put(name, keys, cases[0] if len(cases) == 1 else list(cases))
 
     def _write(self, name: str, content: bytes) -> None:
         path = self._folder / name

@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from typing import Any, TypeAlias
@@ -17,6 +18,8 @@ Stated: TypeAlias = dict[str, Any]
 """A case or a table entry, as a rule file has it."""
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+_STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\])*"', r"'[^']*'")
+_COMMENT = re.compile("|".join([*_STRINGS, r"(#[^\n]*)"]), re.DOTALL)
 
 
 def with_value(text: str, keys: Keys, value: object, is_section: bool = False) -> str:
@@ -31,7 +34,7 @@ def with_value(text: str, keys: Keys, value: object, is_section: bool = False) -
         holder = holder[key]
     else:
         _put(holder, keys[-1], value, is_section and not isinstance(holder, InlineTable))
-    return _under_its_neighbour(text, tomlkit.dumps(document))
+    return _with_lost_comments(text, _under_its_neighbour(text, tomlkit.dumps(document)))
 
 
 def _put(holder: Any, key: str, value: object, is_section: bool) -> None:
@@ -104,6 +107,14 @@ def _pairs(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
 
 def _key(key: str) -> str:
     return key if _BARE_KEY.fullmatch(key) else _spelt(key)
+
+
+def _with_lost_comments(before: str, after: str) -> str:
+    """Those within a value that was replaced go above the first line that changed."""
+    old, new = (Counter(filter(None, _COMMENT.findall(text))) for text in (before, after))
+    lines = after.split("\n")
+    start = shared_length([before.split("\n"), lines])
+    return "\n".join([*lines[:start], *(old - new).elements(), *lines[start:]])
 
 
 def _under_its_neighbour(before: str, after: str) -> str:
