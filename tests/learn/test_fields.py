@@ -1,0 +1,227 @@
+"""A field that is wholly unknown gets a person's rule, as far as the records go."""
+
+import pytest
+from tests.support import request, tree
+from tests.support.learning import codes, declare_unknown, issued, product_of, products_of, stated
+
+SWAP, COMMODITY = "Rates.Swap.Fixed_Fixed", "Commodities.Swap.Swap"
+NDF = "Foreign_Exchange.Forward.NDF"
+CURRENCIES, DELIVERIES = ("EUR", "GBP", "USD"), ("CASH", "PHYS")
+SCHEDULES = ("Constant", "Accreting", "Amortizing", "Custom")
+GOLD = {"METL": {"PRME": {"AdditionalSubProduct": "GOLD"}}}
+SILVER = {"METL": {"PRME": {"AdditionalSubProduct": "SLVR"}}}
+COPPER = {"METL": {"NPRM": {"AdditionalSubProduct": "COPR"}}}
+COAL, MIXED = {"NRGY": {"COAL": {}}}, {"MCEX": {}}
+
+
+@pytest.fixture(autouse=True)
+def _unknown_short_names(shop):
+    for label in (SWAP, NDF):
+        declare_unknown(shop.rules, label, "ShortName")
+
+
+def swaps(name, currencies=CURRENCIES, deliveries=DELIVERIES, schedules=SCHEDULES):
+    made = products_of(
+        SWAP, NotionalCurrency=currencies, DeliveryType=deliveries, NotionalSchedule=schedules
+    )
+    return [issued(each, ShortName=name(each["Attributes"])) for each in made]
+
+
+def plain(a):
+    return f"NA/Swap {a['NotionalCurrency']}"
+
+
+def by_schedule(a):
+    return f"NA/{a['NotionalSchedule'][:3]} {a['NotionalCurrency']}"
+
+
+def commodities(*classes):
+    made = products_of(
+        COMMODITY,
+        BaseProduct=classes,
+        UnderlierID=("GOLD-COMEX", "SILVER-COMEX"),
+        DeliveryType=("CASH", "PHYS", "OPTL"),
+        ReturnorPayoutTrigger=("Total Return", "Contract for Difference (CFD)"),
+    )
+    for each in made:
+        a = each["Attributes"]
+        levels = map(a.get, ("BaseProduct", "SubProduct", "AdditionalSubProduct"))
+        word = "Tot Rtn" if a["ReturnorPayoutTrigger"] == "Total Return" else "CFD"
+        name = f"NA/Swap {' '.join(filter(None, levels))} {word}"
+        empty = {"SubProduct": a.get("SubProduct", "")}
+        yield issued(each, empty, ShortName=name, UnderlierName=a["ReferenceRate"])
+
+
+def test_a_commodity_s_short_name(shop):
+    records = list(commodities(GOLD, COPPER, COAL, MIXED))
+    report = shop.learn(records)[COMMODITY]
+    rule = stated(shop.out, COMMODITY)
+    tail = " {ReturnorPayoutTrigger|returnor_payout_trigger_word}"
+    assert [each.get("value") for each in rule["derived"]["ShortName"]] == [
+        "NA/Swap {BaseProduct} {SubProduct} {AdditionalSubProduct}" + tail,
+        "NA/Swap {BaseProduct} {SubProduct}" + tail,
+        "NA/Swap {BaseProduct}" + tail,
+        None,
+    ]
+    entry = rule["tables"]["returnor_payout_trigger_word"]["Total Return"]
+    having = [each for each in records if each["Derived"]["ShortName"].endswith("Rtn")]
+    assert entry == {"value": "Tot Rtn", "seen": {"records": 24, "codes": codes(having)[:3]}}
+    assert {each["field"] for each in report["learnt"]} == {"ShortName", "UnderlierName"}
+    asked = {"UnderlierID": "OIL-WTI-ICE", "ReturnorPayoutTrigger": "Total Return"}
+    requests = [request(COMMODITY, BaseProduct=each, **asked) for each in (GOLD, SILVER)]
+    assert shop.derived("ShortName", *requests) == ["NA/Swap METL PRME GOLD Tot Rtn", None]
+    assert shop.derived("UnderlierName", *requests) == ["OIL-WTI-ICE", None]
+
+
+def test_a_learnt_field_makes_another_derivable(shop):
+    asked = {"BaseProduct": {"OTHR": {}}, "ReturnorPayoutTrigger": "Total Return"}
+    made = product_of(COMMODITY, DeliveryType="CASH", **asked)
+    fields = {"ShortName": "x", "UnderlierName": "x", "ClassificationType": "STMTXC"}
+    shop.learn([issued(made, UnderlyingAssetType="Other", **fields)])
+    physical = request(COMMODITY, DeliveryType="PHYS", **asked)
+    assert shop.derived("ClassificationType", physical) == ["STMTXP"]
+    assert "inferred" in shop.messages
+
+
+def test_only_values_that_records_show(shop):
+    shop.learn(swaps(plain, deliveries=["CASH"]))
+    requests = [request(SWAP, NotionalCurrency="JPY", DeliveryType=each) for each in DELIVERIES]
+    assert shop.derived("ShortName", *requests) == ["NA/Swap JPY", None]
+
+
+def test_a_copy_that_never_varied_does_not_carry_over(shop):
+    shop.learn(swaps(plain, currencies=["EUR"]))
+    requests = [request(SWAP, NotionalCurrency=each) for each in ("EUR", "JPY")]
+    assert shop.derived("ShortName", *requests) == ["NA/Swap EUR", None]
+
+
+def test_fixed_text_that_is_one_record_s_currency(shop):
+    shop.learn(swaps(lambda a: f"NA/CALL {a['NotionalCurrency']}", ("ALL", "EUR", "GBP")))
+    assert stated(shop.out, SWAP)["derived"]["ShortName"]["value"] == "NA/CALL {NotionalCurrency}"
+
+
+def test_two_currencies_that_were_always_equal(shop):
+    made = [
+        product_of(NDF, UnderlierID=one, OtherUnderlierID=other, SettlementCurrency=other)
+        for one in ("BRL", "CLP")
+        for other in ("EUR", "USD")
+    ]
+    shop.learn([issued(each) for each in made])
+    requests = [
+        request(NDF, UnderlierID="COP", OtherUnderlierID="USD", SettlementCurrency=each)
+        for each in ("USD", "EUR")
+    ]
+    assert shop.derived("ShortName", *requests) == ["NA/Fwd NDF COP USD", None]
+
+
+def test_attributes_that_always_moved_together(shop):
+    pairs = [("CASH", "Constant"), ("PHYS", "Custom")]
+    shop.learn([r for d, s in pairs for r in swaps(by_schedule, CURRENCIES, [d], [s])])
+    asked = {"NotionalCurrency": "JPY", "NotionalSchedule": "Custom"}
+    requests = [request(SWAP, DeliveryType=each, **asked) for each in DELIVERIES]
+    assert shop.derived("ShortName", *requests) == [None, "NA/Cus JPY"]
+
+
+def test_two_words_that_never_stood_together_have_no_order(shop):
+    def name(a):
+        words = " Cs" * (a["DeliveryType"] == "CASH") + " Y" * (a["NotionalSchedule"] == "Custom")
+        return f"NA/Swap{words} {a['NotionalCurrency']}"
+
+    shop.learn([each for each in swaps(name) if "Cs Y" not in each["Derived"]["ShortName"]])
+    asked = {"NotionalCurrency": "JPY", "NotionalSchedule": "Custom"}
+    requests = [request(SWAP, DeliveryType=each, **asked) for each in DELIVERIES]
+    assert shop.derived("ShortName", *requests) == [None, "NA/Swap Y JPY"]
+
+
+def test_a_word_that_one_currency_would_explain(shop):
+    cash = swaps(lambda a: "NA/Cs", ["KRW"], ["CASH"])
+    shop.learn(cash + swaps(lambda a: "NA/Ph", CURRENCIES, ["PHYS"]))
+    asked = [("KRW", "CASH"), ("JPY", "PHYS"), ("KRW", "PHYS"), ("JPY", "CASH")]
+    requests = [request(SWAP, NotionalCurrency=c, DeliveryType=d) for c, d in asked]
+    assert shop.derived("ShortName", *requests) == ["NA/Cs", "NA/Ph", None, None]
+
+
+def test_cases_with_rules_of_their_own(shop):
+    label = "Foreign_Exchange.Option.NDO"
+    declare_unknown(shop.rules, label, "ShortName")
+
+    def name(a):
+        if a["OptionExerciseStyle"] == "EURO":
+            return f"NA/E {a['OptionType'].lower()}"
+        return f"NA/{a['ValuationMethodorTrigger'][:3]}"
+
+    made = products_of(
+        label,
+        OptionExerciseStyle=("EURO", "AMER"),
+        OptionType=("CALL", "PUTO", "OPTL"),
+        ValuationMethodorTrigger=("Vanilla", "Asian", "Other", "Lookback"),
+    )
+    records = [issued(each, ShortName=name(each["Attributes"])) for each in made]
+    shop.learn(records[1:-1])
+    assert len(stated(shop.out, label)["derived"]["ShortName"]) == 3
+    verdict = shop.verify(records)
+    assert (verdict["conforming"], verdict["not_compared"]) == (24, {})
+
+
+def test_records_that_disagree_change_nothing(shop):
+    records = swaps(plain, ("EUR", "GBP", "USD", "JPY"))
+    records[5]["Derived"]["ShortName"] = "NA/Odd"
+    conflict, *_ = shop.learn(records, status=1)[SWAP]["conflicts"]
+    assert conflict["codes"] == codes(records[5:6])
+    assert tree(shop.out) == tree(shop.rules)
+
+
+def test_a_number_in_the_text_gives_no_rule(shop):
+    label = "Rates.Swap.Fixed_Float"
+    declare_unknown(shop.rules, label, "ShortName")
+    records = [
+        issued(product_of(label, DeliveryType=d, ReferenceRateTermValue=n), ShortName=f"NA/{n}")
+        for d, n in (("CASH", 3), ("PHYS", 5))
+    ]
+    assert "cannot spell a number" in shop.learn(records)[label]["unknown"][0]["message"]
+    assert tree(shop.out) == tree(shop.rules)
+
+
+def test_text_stays_text(shop):
+    odd = {"CASH": "{X|y}\"'\\", "PHYS": "}}\n\x7f\u202e\U000e0001#"}
+    shop.learn(swaps(lambda a: f'{{a}}""" {odd[a["DeliveryType"]]} {a["NotionalCurrency"]}'))
+    requests = [request(SWAP, NotionalCurrency="JPY", DeliveryType=each) for each in odd]
+    assert shop.derived("ShortName", *requests) == [f'{{a}}""" {each} JPY' for each in odd.values()]
+
+
+@pytest.mark.parametrize("reason", ["the security's name needs outside data", "not known"])
+def test_a_security_s_name_is_never_learnt(shop, reason):
+    label = "Rates.Option.Debt_Option"
+    marked = '{ unknown = "{security_name}", outside_data = true }'
+    shop.schemas.replace("security.toml", marked, f'{{ unknown = "{reason}" }}')
+    declare_unknown(shop.rules, label, "ShortName")
+    made = products_of(label, OptionType=("CALL", "PUTO"), NotionalCurrency=CURRENCIES)
+    shop.learn([issued(each, UnderlierName="ACME 5%", ShortName="NA/O ACME 5%") for each in made])
+    assert tree(shop.out) == tree(shop.rules)
+
+
+def test_learning_again_changes_nothing(shop):
+    records = [*commodities(GOLD, COAL), *swaps(by_schedule, schedules=SCHEDULES[:3])]
+    shop.learn(records)
+    first = shop.out
+    shop.learn(records[::-1] + records[:3], rules=first)
+    assert shop.report["changed"] == []
+    assert tree(shop.out) == tree(first)
+
+
+def test_more_records_give_what_all_would_have_given(shop):
+    early = swaps(by_schedule, schedules=SCHEDULES[:3])
+    late = swaps(by_schedule, schedules=SCHEDULES[3:])
+    shop.learn(early + late)
+    at_once = stated(shop.out, SWAP)
+    shop.learn(early)
+    shop.learn(early + late, rules=shop.out)
+    assert stated(shop.out, SWAP) == at_once
+
+
+def test_new_records_alone_extend_what_was_learnt(shop):
+    shop.learn(swaps(plain, deliveries=["CASH"]))
+    shop.learn(swaps(by_schedule, deliveries=["PHYS"]), rules=shop.out)
+    asked = {"NotionalCurrency": "JPY", "NotionalSchedule": "Custom"}
+    requests = [request(SWAP, DeliveryType=each, **asked) for each in DELIVERIES]
+    assert shop.derived("ShortName", *requests) == ["NA/Swap JPY", "NA/Cus JPY"]
