@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("generation", "derivation", "trades", "library", "service")
+NAMES = ("generation", "derivation", "trades", "library", "learning", "service")
 
 
 def main(names):
