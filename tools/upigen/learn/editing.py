@@ -62,6 +62,8 @@ def _align(old: Array | AoT, new: list[Stated], is_section: bool) -> None:
             else:
                 del old[index]
         for item in reversed(items) if kind != "equal" else ():
+            if is_section:
+                item.add(tomlkit.nl())
             old.insert(start, item)
 
 
@@ -81,7 +83,7 @@ def _item(value: object, is_section: bool) -> Any:
         for key, each in value.items():
             table.add(key, _item(each, False))
         return table
-    if isinstance(value, list):
+    if isinstance(value, list) and isinstance(value[0], Mapping):
         return tomlkit.value("[\n" + "".join(f"  {_spelt(each)},\n" for each in value) + "]")
     return tomlkit.value(_spelt(value))
 

@@ -30,6 +30,10 @@ def _mend(draft: Draft, label: str, place: Place, gap: Gap) -> None:
             for value in gap.values:
                 if draft.get(name, [*keys, value]) is None:
                     draft.put(name, [*keys, value], _UNKNOWN)
+        case "exchange":
+            _refuse_exchange(draft, label, gap)
+            for value in gap.values:
+                draft.put(name, [*keys, value], value)
         case "case":
             cases = as_cases(draft.get(name, keys))
             if cases[-1] != _UNKNOWN:
@@ -45,3 +49,19 @@ def _mend(draft: Draft, label: str, place: Place, gap: Gap) -> None:
             draft.put_cases(
                 own_file(label), ["attributes", gap.name], [*cases, condition | _UNKNOWN]
             )
+
+
+def _refuse_exchange(draft: Draft, label: str, gap: Gap) -> None:
+    """Where a step would change a new value, a request must come in the recorded order."""
+    for step, place in reversed(draft.text(label).items("normalise")):
+        if step.get("exchange", {}).get(gap.tested) == gap.name:
+            name, (key, index) = draft.located(place)
+            steps = draft.get(name, [key])
+            refusal = {k: each for k, each in step.items() if k not in ("exchange", "inferred")}
+            refusal["when"] = step.get("when", {}) | {gap.tested: list(gap.values)}
+            refusal["refuse"] = f"whether this {gap.tested} changes with the order is not known"
+            if refusal not in steps:
+                steps.insert(int(index), refusal)
+                draft.put(name, [key], steps)
+                lacking = [*(draft.get(name, ["may_lack"]) or ()), *gap.values]
+                draft.put(name, ["may_lack"], list(dict.fromkeys(lacking)))

@@ -31,13 +31,13 @@ class Place:
 class Gap(NamedTuple):
     """A fault that goes away once something is declared unknown."""
 
-    kind: Literal["entries", "case", "field", "attribute", "version"]
+    kind: Literal["entries", "exchange", "case", "field", "attribute", "version"]
     name: str
     """Of the table, field, helper, attribute or version."""
     values: tuple[str, ...] = ()
     """Those that a table lacks, or that no case names."""
     tested: str = ""
-    """The request attribute that has those values."""
+    """The attribute that has those values."""
 
 
 class Problems:

@@ -151,7 +151,12 @@ def translated(
             table.place,
             f"{name} may be {some(unmapped)}, which the table {table.name} does not map. "
             f"Add it here{unknown if may_be_unknown else '.'}",
-            Gap("entries", table.name, tuple(map(str, unmapped))) if may_be_unknown else None,
+            Gap(
+                "entries" if may_be_unknown else "exchange",
+                table.name,
+                (*map(str, unmapped),),
+                name,
+            ),
         )
     possible = set(domain.values)
     keys = [key for key in table.entries if domain.open or key in possible]
