@@ -2,7 +2,7 @@
 
 import codecs
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
@@ -19,6 +19,17 @@ NOT_SHOWN = "no record that the rule was learnt from shows it"
 """The reason of what is left unknown."""
 
 
+class UnprovedError(CannotRunError):
+    """The rules do not fit the templates."""
+
+    def __init__(self, message: str, problems: Problems) -> None:
+        super().__init__(message)
+        self.faults = {
+            label: text for (_, text), labels in problems.found.items() for label in labels
+        }
+        """One for each product that they touch."""
+
+
 class Draft:
     def __init__(self, sources: Sources, templates: Catalogue, folder: Path) -> None:
         self.source = sources.rules
@@ -26,7 +37,6 @@ class Draft:
         self._templates, self._folder = templates, folder
         self.original = RuleFolder(sources.rules).contents()
         self.files: dict[str, bytes] = {}
-        self.edits = 0
         folder.mkdir()
         for name, content in self.original.items():
             self._write(name, content)
@@ -39,10 +49,18 @@ class Draft:
         problems = Problems()
         return with_rules(self._templates, self._sources, problems), problems
 
-    def refusal(self, problems: Problems) -> CannotRunError:
+    def refusal(self, problems: Problems) -> UnprovedError:
         """Names the user's files, not their copies."""
         lines = "\n".join(problems.lines())
-        return CannotRunError(lines.replace(str(self._folder), str(self.source)))
+        return UnprovedError(self.worded(lines), problems)
+
+    def worded(self, message: str) -> str:
+        return message.replace(str(self._folder), str(self.source))
+
+    def restore(self, files: Mapping[str, bytes]) -> None:
+        for name, content in files.items():
+            if content != self.files[name]:
+                self._write(name, content)
 
     @cached_property
     def _reader(self) -> RuleFolder:
@@ -84,7 +102,6 @@ class Draft:
             )
         mark = codecs.BOM_UTF8 * old.startswith(codecs.BOM_UTF8)
         self._write(name, mark + text.replace("\n", "\r\n" if b"\r\n" in old else "\n").encode())
-        self.edits += 1
 
     def put_cases(self, name: str, keys: Keys, cases: Sequence[Stated]) -> None:
         self.put(name, keys, cases[0] if len(cases) == 1 else list(cases))

@@ -3,8 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from .._wording import counted, listing, show
-from ..spec import Catalogue, Place
+from .._wording import listing, show
 from .draft import Draft, own_file
 from .records import Tally
 from .report import Finding, Outcome
@@ -16,33 +15,25 @@ Lesson = tuple[str, Outcome, Finding]
 """After the label of its product."""
 
 
-def learn_entries(
-    surveys: Mapping[str, Survey], catalogue: Catalogue, draft: Draft
-) -> Iterator[Lesson]:
+def learn_entries(surveys: Mapping[str, Survey], draft: Draft, may_share: bool) -> Iterator[Lesson]:
     """A shared table's gap is the same fact for all who use it, so it is filled there.
 
-    What the table infers may hold for one product and not for the next. The product that has the
-    evidence gets a copy of its own, unless all who use the table have the same.
+    What the table infers may hold for one product and not for the next, so the product that has
+    the evidence gets a copy of its own.
     """
-    users: dict[Place, set[str]] = defaultdict(set)
-    for product in catalogue.products.values():
-        for table in product.rule.tables.values() if product.rule else ():
-            users[table.place].add(product.label)
-    found: dict[tuple[Place, EntrySpot], dict[str, Sighted]] = defaultdict(dict)
+    gaps: dict[tuple[str, EntrySpot], dict[str, Sighted]] = defaultdict(dict)
+    apart = []
     for label, survey in surveys.items():
         tables = draft.text(label).section("tables")
         for spot, sighted in survey.spots.items():
-            if isinstance(spot, EntrySpot):
-                found[tables[spot.table].place, spot][label] = sighted
-    apart = []
-    for (place, spot), products in found.items():
-        is_gap = all(each.verdicts == {None} for each in products.values())
-        is_common = users[place] <= products.keys() and len(_texts(products)) == 1
-        if is_gap or is_common:
-            others = len(users[place] - products.keys())
-            yield from _settle(spot, products, draft.located(place)[0], draft, others)
-        else:
-            apart += [(spot, {label: each}, own_file(label)) for label, each in products.items()]
+            if not isinstance(spot, EntrySpot):
+                continue
+            if may_share and sighted.verdicts == {None}:
+                gaps[draft.located(tables[spot.table].place)[0], spot][label] = sighted
+            else:
+                apart.append((spot, {label: sighted}, own_file(label)))
+    for (file, spot), products in gaps.items():
+        yield from _settle(spot, products, file, draft)
     for each in apart:  # last, so that a copy has what the shared table has gained
         yield from _settle(*each, draft)
 
@@ -56,7 +47,7 @@ def _texts(products: Mapping[str, Sighted]) -> dict[str, Tally]:
 
 
 def _settle(
-    spot: EntrySpot, products: Mapping[str, Sighted], file: str, draft: Draft, others: int = 0
+    spot: EntrySpot, products: Mapping[str, Sighted], file: str, draft: Draft
 ) -> Iterator[Lesson]:
     texts, keys = _texts(products), ["tables", spot.table]
     subject = f"{show(spot.key)} in the table {spot.table}"
@@ -77,8 +68,8 @@ def _settle(
     message = f"{subject} is {show(text)}"
     if old.get("value", text) != text:
         outcome, message = "contradicted", f"{message}, not {show(old['value'])}"
-    if others:
-        message += f", also for {counted(others, 'other product')} with that table"
+    if file != own_file(next(iter(products))):
+        message += f", for every product that uses it from {file}"
     for label, sighted in products.items():
         yield (
             label,

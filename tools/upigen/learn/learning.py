@@ -1,15 +1,16 @@
 """From rules and records to completed rules, in order."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .._wording import counted
 from ..spec import Catalogue, Sources, load_templates
 from .cases import CaseLearner
-from .draft import Draft
+from .draft import Draft, UnprovedError
 from .entries import Lesson, learn_entries
 from .evidence import Evidence
 from .gaps import proved
@@ -19,7 +20,7 @@ from .report import Finding, Report, still_unknown
 from .survey import Survey
 
 _MOST_SORTS = 150_000
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 8
 _RECORDS_BETWEEN_REPORTS = 1000
 
 
@@ -35,9 +36,11 @@ def learn(
         catalogue = proved(draft)
         with closing(Records(catalogue, records)) as kept:
             evidence = _gather(kept, catalogue, progress)
-            catalogue = _complete(draft, catalogue, evidence, kept, report, progress)
+            course = _Course(draft, catalogue, evidence, kept, progress)
+            for label, outcome, finding in course.lessons():
+                report.products[label].add(outcome, finding)
         report.passed_over = dict(kept.passed_over)
-    _sum_up(catalogue, evidence, report)
+    _sum_up(course.catalogue, evidence, report)
     write_folder(out, sources.rules, draft.original, draft.files)
     report.changed = draft.changed
     return report
@@ -60,34 +63,61 @@ def _gather(
     return dict(sorted(evidence.items()))
 
 
-def _complete(
-    draft: Draft,
-    catalogue: Catalogue,
-    evidence: Mapping[str, Evidence],
-    records: Records,
-    report: Report,
-    progress: Callable[[str], None],
-) -> Catalogue:
-    """One lesson may open the way to the next, so this goes on until nothing changes."""
-    lessons: list[Lesson] = []
-    for _ in range(_MOST_ROUNDS):
-        lessons = [each for each in lessons if each[2].file]  # the others are found again
-        before, surveys = draft.edits, {}
-        for name, each in evidence.items():
-            label, rule = catalogue.products[name].label, catalogue.products[name].rule
+@dataclass
+class _Course:
+    """One lesson may open the way to the next, so rounds go on until nothing changes."""
+
+    draft: Draft
+    catalogue: Catalogue
+    evidence: Mapping[str, Evidence]
+    records: Records
+    progress: Callable[[str], None]
+    may_share: bool = True
+    barred: dict[str, str] = field(default_factory=dict)
+    """The products whose lessons the proof refused, each with its fault."""
+
+    def lessons(self) -> list[Lesson]:
+        made: list[Lesson] = []
+        for _ in range(_MOST_ROUNDS):
+            before = dict(self.draft.files)
+            found = list(self._round())
+            if self.draft.files == before:
+                break
+            try:
+                self.catalogue = proved(self.draft)
+            except UnprovedError as error:
+                self._take_back(before, error)
+            else:
+                made += [each for each in found if each[2].file]
+        for label, fault in self.barred.items():
+            message = f"nothing was learnt, as then {self.draft.worded(fault).rstrip('.')}"
+            made.append((label, "conflicts", Finding("Derived", message)))
+        return made + [each for each in found if not each[2].file]
+
+    def _round(self) -> Iterator[Lesson]:
+        surveys = {}
+        for name, evidence in self.evidence.items():
+            label, rule = self.catalogue.products[name].label, self.catalogue.products[name].rule
+            self.progress(f"Learning {label}")
             if rule:
-                progress(f"Learning {label}")
-                survey = surveys[label] = Survey(rule, draft.text(label), each)
-                lessons += [(label, "conflicts", finding) for finding in survey.conflicts]
-                learner = CaseLearner(label, survey, each.features, records, draft)
-                lessons += [(label, *lesson) for lesson in learner.lessons()]
-        lessons += learn_entries(surveys, catalogue, draft)
-        if draft.edits == before:
-            break
-        catalogue = proved(draft)
-    for label, outcome, finding in lessons:
-        report.products[label].add(outcome, finding)
-    return catalogue
+                survey = Survey(rule, self.draft.text(label), evidence)
+                yield from ((label, "conflicts", finding) for finding in survey.conflicts)
+                if label not in self.barred:
+                    surveys[label] = survey
+                    learner = CaseLearner(
+                        label, survey, evidence.features, self.records, self.draft
+                    )
+                    yield from ((label, *lesson) for lesson in learner.lessons())
+        yield from learn_entries(surveys, self.draft, self.may_share)
+
+    def _take_back(self, files: Mapping[str, bytes], error: UnprovedError) -> None:
+        """A value that some template forbids is first kept out of shared tables, then left out."""
+        self.draft.restore(files)
+        if not self.may_share:
+            if error.faults.keys() <= self.barred.keys():
+                raise error
+            self.barred |= error.faults
+        self.may_share = False
 
 
 def _sum_up(catalogue: Catalogue, evidence: Mapping[str, Evidence], report: Report) -> None:
