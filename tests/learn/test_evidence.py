@@ -71,6 +71,15 @@ def test_records_that_normalisation_would_change(shop):
     assert tree(shop.out) == tree(shop.rules)
 
 
+def test_a_file_keeps_its_line_ends_and_byte_order_mark(shop, swaps):
+    path = shop.rules / f"{SWAP}.toml"
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
+    shop.learn(swaps)
+    written = (shop.out / path.name).read_bytes()
+    assert written.startswith(path.read_bytes().partition(b"ShortName")[0])
+    assert written.count(b"\n") == written.count(b"\r\n") > path.read_bytes().count(b"\n")
+
+
 def test_the_report_as_text(shop, upigen, swaps):
     file = write_lines("swaps.jsonl", swaps)
     run = upigen("learn", file, "--rules", shop.rules, *ONLY, "--out", "out")

@@ -4,9 +4,9 @@ import csv
 from pathlib import Path
 
 import pytest
-from tests.support import request, tree
+from tests.support import request, tree, write_lines
 from tests.support.documents import inlined
-from tests.support.learning import codes, issued, product_of, products_of, stated
+from tests.support.learning import codes, declare_unknown, issued, product_of, products_of, stated
 from tests.support.records import flattened
 
 SWAP, OIS = "Rates.Swap.Fixed_Float", "Rates.Swap.Fixed_Float_OIS"
@@ -32,7 +32,7 @@ def test_a_new_value_s_letter_goes_into_the_shared_table(shop, bullet):
     record, before = bullet(), tree(shop.rules)
     (learnt,) = shop.learn([record])[SWAP]["learnt"]
     assert (learnt["file"], learnt["codes"]) == ("shared/tables.toml", codes([record]))
-    assert "1 other product" in learnt["message"]
+    assert "for every product" in learnt["message"]
     line = f'Bullet = {{ value = "B", seen = {{ records = 1, codes = ["{codes([record])[0]}"] }} }}'
     old = before["shared/tables.toml"].decode()
     new = old.replace('Custom = "Y"\n', f'Custom = "Y"\n{line}\n')
@@ -59,6 +59,52 @@ def test_products_that_disagree_on_a_letter(shop, bullet):
     report = shop.learn(records, status=1)
     assert [report[each]["conflicts"][0]["codes"][0] for each in (SWAP, OIS)] == codes(records)
     assert "unknown" in stated(shop.out, "shared/tables")["tables"]["schedule"]["Bullet"]
+
+
+def test_a_text_that_another_product_forbids_stays_with_its_own(shop, bullet):
+    def limit(template):
+        template.update(inlined(shop.schemas.path(f"{OIS}.UPI.V1.json")))
+        fields = template["properties"]["Derived"]["properties"]
+        fields["ClassificationType"] = {"type": "string", "pattern": "^SRH[^B]"}
+
+    shop.schemas.edit(f"{OIS}.UPI.V1.json", limit)
+    shop.learn([bullet()])
+    requests = [request(each, NotionalSchedule="Bullet", DeliveryType="PHYS") for each in shop.only]
+    assert shop.derived("ClassificationType", *requests) == ["SRCBSP", None]
+
+
+def test_a_rule_that_its_own_template_forbids_is_not_written(shop):
+    def limit(template):
+        template.update(inlined(shop.schemas.path(f"{SWAP}.UPI.V1.json")))
+        fields = template["properties"]["Derived"]["properties"]
+        fields["UnderlierName"] = {"type": "string", "maxLength": 12}
+
+    shop.schemas.edit(f"{SWAP}.UPI.V1.json", limit)
+    declare_unknown(shop.rules, SWAP, "UnderlierName")
+    records = [issued(each) for each in products_of(SWAP, UnderlierID=RATES)]
+    assert "forbids" in shop.learn(records, status=1)[SWAP]["conflicts"][0]["message"]
+    assert tree(shop.out) == tree(shop.rules)
+
+
+def test_a_new_value_that_normalisation_might_exchange(shop, upigen):
+    label = "Foreign_Exchange.Option.Vanilla_Option"
+    shop.schemas.replace("options.json", '["CALL", ', '["BOTH", "CALL", ')
+    styles = '"European-Both", "American-Both", "Bermudan-Both", "European-Call"'
+    shop.schemas.replace("options.json", '"European-Call"', styles)
+    shop.only = ["Foreign_Exchange"]
+    pair = {"UnderlierID": "EUR", "OtherUnderlierID": "USD"}
+    made = product_of(
+        label, OptionType="CALL", OptionExerciseStyle="EURO", DeliveryType="CASH", **pair
+    )
+    derived = {"ShortName": "NA/O Van B EUR USD", "CFIOptionStyleandType": "European-Both"}
+    shop.learn([issued(made, {"OptionType": "BOTH"}, ClassificationType="HFTJVC", **derived)])
+    asked = request(
+        label, OptionType="BOTH", OptionExerciseStyle="EURO", DeliveryType="PHYS", **pair
+    )
+    assert shop.derived("ClassificationType", asked) == ["HFTJVP"]
+    asked["Attributes"] |= {"UnderlierID": "USD", "OtherUnderlierID": "EUR"}
+    run = upigen("derive", write_lines("other.jsonl", [asked]), "--products", shop.package())
+    assert "is not known" in run.lines[0]["Errors"][0]["message"]
 
 
 def test_a_record_against_an_established_rule(shop):
@@ -150,6 +196,12 @@ def test_an_inferred_value_that_records_contradict_is_replaced(shop):
     ]
     names = ["NA/Swaps Stock", None, "NA/Swaps Sgle Stk Oth"]
     assert shop.derived("ShortName", *requests) == names
+
+
+def test_a_refuted_value_goes_even_if_no_rule_takes_its_place(shop):
+    (found,) = shop.learn(equities(ShortName="NA/Swaps ACME"))[EQUITY]["contradicted"]
+    assert "now unknown" in found["message"]
+    assert shop.derived("ShortName", request(EQUITY, ReturnorPayoutTrigger="Price")) == [None]
 
 
 def test_an_inferred_entry_changes_for_the_product_of_the_records_alone(shop):

@@ -44,12 +44,17 @@ class CaseLearner:
                 elif afresh := self._learn_afresh(spot, sighted):
                     done.add(spot[:2])
                     yield afresh
-                elif samples := self._usable(spot.name, sighted.samples):
+                elif samples := self._usable(sighted):
                     yield self._fill(spot, sighted, samples)
+                elif False in sighted.verdicts:
+                    raise NoRuleError("its text needs outside data or the underlying's record")
             except DisagreementError as error:
                 yield from _disagreement(spot.name, error.samples)
             except NoRuleError as error:
-                yield from _failure(spot.name, sighted, str(error))
+                if sighted.verdicts == {False}:
+                    yield self._withdraw(spot, sighted, str(error))
+                else:
+                    yield _failure(spot.name, sighted, str(error))
 
     def _stated(self, spot: CaseSpot) -> tuple[list[str], list[Stated]]:
         """Where the product's file has or would have the cases, and what they are."""
@@ -89,21 +94,36 @@ class CaseLearner:
                 keys[name] = [key for key in keys[name] if (key is not None) == is_there]
         return Ground(self.features, keys, frozenset(pinned))
 
-    def _usable(self, name: str, samples: Sequence[Sample]) -> list[Sample]:
-        """Those that say all that their text may depend on, and do not hold a security's name."""
+    def _complete(self, samples: Sequence[Sample]) -> list[Sample]:
+        """Those that tell what sort of product their underlying is, if they have one."""
         needed = [each for each in self.features.by_name if each.startswith(UNDERLYING)]
-        usable = [s for s in samples if all(s.row.values[each] is not None for each in needed)]
-        if is_name(name):
+        return [s for s in samples if all(s.row.values[each] is not None for each in needed)]
+
+    def _usable(self, sighted: Sighted, samples: Sequence[Sample] | None = None) -> list[Sample]:
+        """None with a security's name, unless that is a copy of one of the record's values."""
+        usable = self._complete(sighted.samples if samples is None else samples)
+        if any(map(is_name, sighted.by_field)):
             return [s for s in usable if s.row.secret is None or s.text in s.row.values.values()]
         if all(s.row.secret and s.row.secret in s.text for s in usable):
             return [s for s in usable if s.row.secret in s.row.values.values()]
         return usable
 
+    def _withdraw(self, spot: CaseSpot, sighted: Sighted, reason: str) -> _Lesson:
+        """An inferred case that no record bears out goes, though nothing takes its place."""
+        keys, cases = self._stated(spot)
+        old = cases[spot.number]
+        cases[spot.number] = {k: old[k] for k in CONDITION_KEYS if k in old} | {
+            "unknown": NOT_SHOWN
+        }
+        self.draft.put_cases(own_file(self.label), keys, cases)
+        message = f"not {show(old['value'])}, and now unknown, as {reason}"
+        return "contradicted", self._finding(spot, message, tally_of(sighted.samples))
+
     def _confirm(self, spot: CaseSpot, sighted: Sighted) -> _Lesson:
         """The inferred case stays for the values that the records do not show."""
         keys, cases = self._stated(spot)
         old, ground = cases[spot.number], self._ground(spot, sighted, sighted.case)
-        samples = self._usable("", sighted.samples) or sighted.samples
+        samples = self._complete(sighted.samples) or sighted.samples
         limits = shown(ground, samples, set())
         for reference in sighted.case.references if sighted.case else ():
             feature = self.features.by_name.get(name_of(reference))
@@ -136,12 +156,12 @@ class CaseLearner:
     def _learn_afresh(self, spot: CaseSpot, sighted: Sighted) -> _Lesson | None:
         """A field that is all learnt is learnt anew, if its old records are here too."""
         keys, cases = self._stated(spot)
-        samples = self._usable(spot.name, self.survey.samples.get(spot[:2], []))
+        samples = self._usable(sighted, self.survey.samples.get(spot[:2], []))
         cited = [each["seen"] for each in cases if "seen" in each]
         is_afresh = (
             cited
             and all(map(_is_learnt, cases))
-            and self._usable(spot.name, sighted.samples)
+            and self._usable(sighted)
             and not any(each.field == spot.name for each in self.survey.conflicts)
             and all(code in self.records for each in cited for code in each.get("codes", ()))
             and tally_of(samples).records > sum(each["records"] for each in cited)
@@ -237,10 +257,9 @@ def _disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_Lesson]:
         yield "conflicts", Finding(name, "other texts of those sorts", Tally.of(rest))
 
 
-def _failure(name: str, sighted: Sighted, reason: str) -> Iterator[_Lesson]:
+def _failure(name: str, sighted: Sighted, reason: str) -> _Lesson:
     against = [t for found in sighted.by_field.values() for s, t in found if s.agrees is False]
     if against:
         message = f"records contradict the inferred rule, which stays, as {reason}"
-        yield "conflicts", Finding(name, message, Tally.of(against))
-    else:
-        yield "unknown", Finding(name, f"not learnt, as {reason}", tally_of(sighted.samples))
+        return "conflicts", Finding(name, message, Tally.of(against))
+    return "unknown", Finding(name, f"not learnt, as {reason}", tally_of(sighted.samples))

@@ -12,6 +12,8 @@ from typing import NamedTuple, TypeAlias
 from ..spec import Catalogue, Node, Reference, Rule, Slot, Test, combinations
 
 UNDERLYING = "underlying."
+_MOST_LISTED = 100
+"""A longer enumeration is a code set that a template spells out."""
 
 
 class Among(NamedTuple):
@@ -104,7 +106,7 @@ class Features:
 
 def _attribute(slot: Slot, rule: Rule, code_sets: Mapping[str, Node]) -> Feature:
     absent = [] if slot.always else [None]
-    if slot.values and any(node.code_set for node in slot.nodes):
+    if slot.values and (len(slot.values) > _MOST_LISTED or any(n.code_set for n in slot.nodes)):
         classes = _classes(slot.values, code_sets)
         keys = dict.fromkeys(classes.values()) or [PRESENT]
         return Feature(slot.name, Kind.CODE, (*keys, *absent), classes)

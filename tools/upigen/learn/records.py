@@ -12,12 +12,12 @@ import orjson
 from jsonschema_rs import Draft4Validator
 
 from .._errors import CannotRunError
-from ..runtime import HEADER_KEYS, Document, at, check_code
+from ..runtime import HEADER_KEYS, ISIN_LEVEL, Document, at, check_code
 from ..spec import Catalogue, self_contained
 
 DELETED = "deleted"
 MISFIT = "not fitting their template"
-NO_RULES = "of products without rules"
+NO_RULES = "of products that are not selected, or have no rules"
 _MOST_CODES = 20
 _CACHE_KIB = 60_000
 _CREATE = "CREATE TABLE records (upi TEXT PRIMARY KEY, updated, product, passed_over, body, rival)"
@@ -100,7 +100,7 @@ class Records:
             header, identifier = record["Header"], record["Identifier"]
             product = ".".join([header[key] for key in HEADER_KEYS])
             known = self._catalogue.products.get(product)
-            if "UPI" not in identifier and "ISIN" in identifier:
+            if header["Level"] == ISIN_LEVEL:  # which may name its product's UPI too
                 self.passed_over[NO_RULES].count(None)
                 return None
             code, moment = identifier["UPI"], _moment(identifier["LastUpdateDateTime"])

@@ -10,6 +10,9 @@ from .evidence import Row
 from .features import name_of
 from .normal_form import holds
 
+_LONGEST_TEXT = 500
+"""A longer one is no name or code, and would take long to cut."""
+
 
 class EntrySpot(NamedTuple):
     table: str
@@ -139,6 +142,8 @@ def sightings(
     opens = [each for each in pieces if isinstance(each, Open)]
     if not opens:
         return [] if spelt(pieces) == text else None
+    if len(text) > _LONGEST_TEXT:
+        return []
     for doubted in _doubts(opens):
         splits = [found for each in doubted if (found := _split(pieces, text, each)) is not None]
         if splits:
