@@ -112,3 +112,27 @@ def test_a_product_page_s_python_example(tmp_path, monkeypatch, capsys):
     assert (
         json.loads(capsys.readouterr().out) == examples("Rates.Swap.Inflation_Basis")[0]["product"]
     )
+
+
+def test_the_readme_shows_generated_code():
+    shown = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
+    module = ROOT / "generated/upi_products/_derivations/rates/swap/fixed_float.py"
+    assert shown in module.read_text("utf-8")
+
+
+def test_the_readme_s_totals_are_those_of_the_rules(upigen):
+    rows = [line.split()[-3:] for line in upigen("products").out.splitlines()[1:]]
+    kinds = ("established$", "established/", "inferred$", "inferred/", "unknown")
+    for name, grades in zip(
+        ("Attributes", "CFI code", "Short name"), zip(*rows, strict=True), strict=True
+    ):
+        counts = (sum(bool(re.match(kind, each)) for each in grades) for kind in kinds)
+        assert f"| {name} | {' | '.join(map(str, counts))} |" in (ROOT / "README.md").read_text(
+            "utf-8"
+        )
+
+
+def test_the_architecture_names_every_folder():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    folders = {each.parent.name for each in ROOT.glob("tools/upigen/*/__init__.py")}
+    assert set(re.findall(r"^\| `tools/upigen/(\w+)/`", page, re.MULTILINE)) == folders
