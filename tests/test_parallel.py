@@ -22,3 +22,13 @@ def test_a_worker_that_dies_is_an_error_and_not_a_wait():
     with pytest.raises(CannotRunError, match="ended unexpectedly"):
         worker.receive()
     worker.close()
+
+
+def test_a_worker_that_dies_while_it_sends_is_an_error_too():
+    worker = Worker(bytes)
+    worker.send(50_000_000)
+    assert worker._results.poll(60)
+    worker._process.kill()
+    with pytest.raises(CannotRunError, match="ended unexpectedly"):
+        worker.receive()
+    worker.close()

@@ -1,7 +1,7 @@
 """Work spread over the machine's cores.
 
-A `ProcessPoolExecutor` passes each task through two threads of the caller and a small pipe. For
-batches of rows, the waiting that this causes takes most of what a second core gives.
+A `ProcessPoolExecutor` is only a little slower. But its workers share one pipe, so that it may wait
+for ever if one is killed while it sends a large result, as when memory runs out.
 """
 
 import os
