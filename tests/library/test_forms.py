@@ -1,8 +1,11 @@
 """Where DSB's normalisation is not established, a lookup must not rest on a guess."""
 
+from pathlib import Path
+
 import pytest
 import upi_products
-from tests.support import record, request
+from tests.support import record, request, write_lines
+from tests.support.records import flattened
 from upi_products import RefusedError
 from upigen.library import Library
 
@@ -102,3 +105,35 @@ def test_a_call_is_not_found_under_the_other_order(find):
 def test_a_chooser_has_no_direction_and_is_put_in_order():
     chooser = {"OptionType": "OPTL", "OptionExerciseStyle": "EURO"}
     assert recorded(pair("USD", "EUR", **chooser)) == recorded(pair("EUR", "USD", **chooser))
+
+
+def on_index(value, unit, label="Credit.Swap.Index"):
+    term = {"UnderlyingInstrumentIndexTermValue": value, "UnderlyingInstrumentIndexTermUnit": unit}
+    index = request("Credit.Swap.Index")["Attributes"]["Underlying"] | term
+    if label == "Credit.Swap.Index":
+        return request(label, Underlying=index)
+    own = index | {"UnderlierIDSource": "PROP", "UnderlierID": "1-A"}
+    return request(label, Underlying={"UnderlyingAssetType": {"Index": own}})
+
+
+def with_term(attributes, value, unit):
+    term = {"UnderlyingInstrumentIndexTermValue": value, "UnderlyingInstrumentIndexTermUnit": unit}
+    return attributes | {"Underlying": attributes["Underlying"] | term}
+
+
+def test_a_record_of_the_request_s_own_term_outweighs_an_inferred_step(find, upigen):
+    document = on_index(60, "MNTH")
+    assert find(document, recorded(document), with_term(recorded(document), 60, "MNTH")) == 2
+    other = record(number=1)["Identifier"]["UPI"]
+    cells = flattened(document) | {"Sent": other}
+    Path("sent.csv").write_text(f"{','.join(cells)}\n{','.join(map(str, cells.values()))}\n")
+    run = upigen("library", "find", "sent.csv", "--library", "upi.db", "--compare", "Sent")
+    assert (run.status, f"{other} is another product" in run.err) == (1, True)
+
+
+def test_a_match_through_an_inferred_step_says_so(find, upigen):
+    document = on_index(60, "MNTH")
+    assert find(document, recorded(document)) == 1
+    for given, is_said in ((document, True), (on_index(5, "YEAR"), False)):
+        run = upigen("library", "find", write_lines("one.jsonl", [given]), "--library", "upi.db")
+        assert ("Found through an inferred step" in run.err) == is_said

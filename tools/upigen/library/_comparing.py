@@ -5,7 +5,7 @@ from ..jobs import NOT_CHECKED
 from ..runtime import Derivation, Document
 from ._describing import looked_up
 from ._matching import Match, is_identified
-from ._store import Store
+from ._store import Store, Stored
 
 AGREES = "agrees"
 DIFFERS = "differs"
@@ -18,7 +18,7 @@ def comparison(store: Store, derivation: Derivation, match: Match, cell: str) ->
     differences: list[Document] = []
     if stored is None:
         result, detail = NOT_CHECKED, problem
-    elif stored.upi != match.upi and (differences := _differences(stored.record, derivation)):
+    elif stored.upi != match.upi and (differences := _differences(stored, derivation, match)):
         result, detail = DIFFERS, f"{stored.upi} is another product: {_in_words(differences)}."
     elif not is_identified(derivation):
         path, why = next(e for e in derivation.not_derived.items() if e[0].startswith("Attrib"))
@@ -32,9 +32,9 @@ def comparison(store: Store, derivation: Derivation, match: Match, cell: str) ->
     return {"Reported": cell, "Result": result, "Detail": detail, "Differences": differences}
 
 
-def _differences(record: Document, derivation: Derivation) -> list[Document]:
+def _differences(stored: Stored, derivation: Derivation, match: Match) -> list[Document]:
     """From the nearest of the forms in which DSB may hold the row's product."""
-    reported = _values(record)
+    reported = _values(stored.record)
     unknown = tuple(f"{path}." for path in derivation.not_derived)
 
     def differences(own: Document) -> list[Document]:
@@ -44,7 +44,9 @@ def _differences(record: Document, derivation: Derivation) -> list[Document]:
             if own.get(path) != reported.get(path) and not f"{path}.".startswith(unknown)
         ]
 
-    forms = [derivation.result, *derivation.equivalents]
+    # Where two forms each have a live code, they are two products.
+    is_twin = stored.is_live and match.is_live
+    forms = [match.record] if is_twin else [derivation.result, *derivation.equivalents]
     return min(map(differences, map(_values, forms)), key=len)
 
 

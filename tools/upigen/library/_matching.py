@@ -3,6 +3,7 @@
 import secrets
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from itertools import chain
 
 from .._wording import listing
 from ..runtime import (
@@ -41,7 +42,8 @@ class Match:
     warnings: tuple[str, ...] = ()
     """Such as that the underlying product is Deleted, or that an OTC ISIN names another UPI."""
     inferred: dict[str, str] = field(default_factory=dict)
-    """Of a derived or local record: the path of each field that is inferred, with its source."""
+    """The path of each inferred field with its source; for DSB's record, of each attribute that an
+    inferred step changed on the way to it."""
 
     @property
     def upi(self) -> str | None:
@@ -76,24 +78,28 @@ def _lookup(store: Store, derivation: Derivation) -> Match:
         raise AmbiguousProductError([Fault("Identifier.UPI", message)])
     best = (live or found)[0]
     record = best.record
-    inferred = inferred_in(record, derivation) if best.is_local else {}
+    inferred = inferred_in(record, derivation, best.is_local) if derivation.inferred else {}
     return Match(record, best.is_local, best.is_live, inferred=inferred)
 
 
-def inferred_in(record: Document, derivation: Derivation) -> dict[str, str]:
-    """For a record that DSB did not issue: those of its fields that only an inferred rule gives."""
+def inferred_in(record: Document, derivation: Derivation, is_ours: bool) -> dict[str, str]:
+    """Its fields that only an inferred rule gives. Of DSB's record: those that led to it."""
     return {
         path: reason
         for path, reason in derivation.inferred.items()
-        if at(record, *path.split(".")) == at(derivation.result, *path.split("."))
+        if (is_ours or path.startswith("Attributes."))
+        and at(record, *path.split(".")) == at(derivation.result, *path.split("."))
     }
 
 
 def _stored(store: Store, derivation: Derivation) -> list[Stored]:
     """The records of the first form of the attributes that has a live one, or else any."""
-    found = store.with_identity(identity(derivation.result))
+    # A live record with the request's own attributes shows that an inferred step is not DSB's.
+    found = store.with_identity(identity(derivation.unchanged or derivation.result))
     if not any(each.is_live for each in found):
-        for form in derivation.equivalents:
+        for form in chain(
+            [derivation.result] if derivation.unchanged else [], derivation.equivalents
+        ):
             others = store.with_identity(identity(form))
             if any(each.is_live for each in others):
                 return others

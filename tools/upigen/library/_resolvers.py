@@ -95,6 +95,9 @@ def _noted(match: Match, outcome: Outcome, row: Row) -> Document:
         if match.inferred:
             fields = listing(match.inferred, "and")
             outcome.notes[f"A local record holds inferred values, in {fields}"] += 1
+    elif code and match.inferred:
+        reasons = dict.fromkeys(match.inferred.values())
+        outcome.notes.update(f"Found through an inferred step: {each}" for each in reasons)
     if code and not match.is_live:
         status = match.record["Identifier"]["Status"]
         outcome.say(

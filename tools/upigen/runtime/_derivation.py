@@ -38,6 +38,14 @@ class Derivation:
         return self.given_request or request_for(self.product, self.as_given)
 
     @property
+    def unchanged(self) -> Document | None:
+        """The result with the request's own attributes, if only an inferred step changed them."""
+        if all(type(each) is str for each in self.changes):
+            return None
+        version = self.result["TemplateVersion"]
+        return self.result | {"Attributes": self.product.rules.laid_out(version, self.as_given)}
+
+    @property
     def equivalents(self) -> Iterator[Document]:
         """The result with each other form of its attributes under which DSB may hold it."""
         rules, version = self.product.rules, self.result["TemplateVersion"]

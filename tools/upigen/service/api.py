@@ -200,7 +200,7 @@ def _add_evidence(
     wants_editions: bool,
 ) -> None:
     """`is_ours` if the rules made the record, and not DSB."""
-    inferred = inferred_in(record, derivation) if derivation and is_ours else {}
+    inferred = inferred_in(record, derivation, is_ours) if derivation else {}
     if inferred and fields.get("local"):
         fields["message"] += f" Its record has inferred fields: {listing(inferred, 'and')}."
     if wants_editions:
