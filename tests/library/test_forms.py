@@ -137,3 +137,9 @@ def test_a_match_through_an_inferred_step_says_so(find, upigen):
     for given, is_said in ((document, True), (on_index(5, "YEAR"), False)):
         run = upigen("library", "find", write_lines("one.jsonl", [given]), "--library", "upi.db")
         assert ("Found through an inferred step" in run.err) == is_said
+
+
+def test_a_credit_term_of_zero_keeps_its_unit_and_is_found_in_days_too(find):
+    document = on_index(0, "YEAR", "Credit.Swap.Non_Standard")
+    assert recorded(document) == with_term(recorded(document), 0, "YEAR")
+    assert find(document, with_term(recorded(document), 0, "DAYS")) == 1

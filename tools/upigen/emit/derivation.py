@@ -84,6 +84,7 @@ def _step(step: Step, constants: Constants) -> str:
     options = {
         "exchange": step.exchange and _tables(step, constants),
         "by": step.by > 1 and step.by,
+        "keep_zero": step.keep_zero,
         "either_case": step.either_case,
         "inferred": step.inferred and constants.reason(step.inferred),
         "refuse": step.refuse and constants.reason(step.refuse),

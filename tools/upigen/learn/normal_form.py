@@ -21,7 +21,7 @@ def changes_to(values: Attributes, rule: Rule) -> str:
         if step.unknown or (step.condition and not holds(step.condition, normal)):
             continue
         if step.kind == "term":
-            normalise_term(normal, changes, step.first[0], step.first[1])
+            normalise_term(normal, changes, step.first[0], step.first[1], step.keep_zero)
         elif step.kind == "order":
             order(normal, changes, step.first, step.second, None, step.by, step.either_case)
         elif step.kind == "order_legs":

@@ -35,11 +35,16 @@ def _change(text: str, names: Iterable[str], inferred: str, refuse: str = "") ->
 
 
 def normalise_term(
-    attributes: Attributes, changes: list[str], value: str, unit: str, inferred: str = ""
+    attributes: Attributes,
+    changes: list[str],
+    value: str,
+    unit: str,
+    keep_zero: bool = False,
+    inferred: str = "",
 ) -> None:
     """Whole weeks in DAYS become WEEK, whole years in MNTH become YEAR, and 0 is 0 DAYS."""
     given, given_unit = attributes[value], attributes[unit]
-    if given == 0 and given_unit not in (None, ZERO_UNIT):
+    if given == 0 and given_unit not in (None, ZERO_UNIT) and not keep_zero:
         attributes[unit] = ZERO_UNIT
     elif given and given_unit in LARGER_UNITS and given % LARGER_UNITS[given_unit][0] == 0:
         factor, attributes[unit] = LARGER_UNITS[given_unit]

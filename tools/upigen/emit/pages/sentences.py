@@ -86,7 +86,7 @@ def steps(rule: Rule) -> Iterator[str]:
 
 
 def _term_key(step: Step) -> object:
-    return (step.condition, _doubt(step)) if step.kind == "term" else id(step)
+    return (step.condition, step.keep_zero, _doubt(step)) if step.kind == "term" else id(step)
 
 
 def _doubt(step: Step) -> str:
@@ -104,7 +104,7 @@ def _terms(terms: list[Step], rule: Rule) -> str:
     ]
     examples = (f"{2 * n} {unit} becomes 2 {larger}" for unit, (n, larger) in LARGER_UNITS.items())
     has_zero = any(permits(n, 0) for each in terms for n in rule.record[each.first[0]].nodes)
-    zero = f" A term of 0 is recorded in {code(ZERO_UNIT)}." * has_zero
+    zero = f" A term of 0 is recorded in {code(ZERO_UNIT)}." * (has_zero and not terms[0].keep_zero)
     return lines(
         f"{capitalised(listing(changes, 'and'))}: {listing(examples, 'and')}.{zero}",
         f"This holds for {codes(each.first[0] for each in terms)}, with the unit in "

@@ -139,6 +139,7 @@ class Step:
     """With this the request keeps its form, and a lookup tries each."""
     refuse: str | None = None
     """With this a request that the step would change is refused."""
+    keep_zero: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -105,6 +105,7 @@ def _parse_step(stated: dict[str, Any], place: Place, record: Slots, context: Co
         inferred,
         unknown,
         refuse,
+        stated.get("keep_zero", False),
     )
 
 
