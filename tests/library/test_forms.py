@@ -143,3 +143,47 @@ def test_a_credit_term_of_zero_keeps_its_unit_and_is_found_in_days_too(find):
     document = on_index(0, "YEAR", "Credit.Swap.Non_Standard")
     assert recorded(document) == with_term(recorded(document), 0, "YEAR")
     assert find(document, with_term(recorded(document), 0, "DAYS")) == 1
+
+
+def paired(label, rates, commodities, is_exchanged, **changes):
+    """Two rates legs and two commodity legs, each class in one currency or two."""
+    order = slice(None, None, -1 if is_exchanged else 1)
+    names = ("NotionalCurrency", "OtherNotionalCurrency")
+    rate, price = {"UnderlierIDSource": "FPML"}, {"UnderlierIDSource": "COMM"}
+    rate |= {"ReferenceRateTermValue": 3, "ReferenceRateTermUnit": "MNTH"}
+    first, second = [rate | {"UnderlierID": each} for each in ("EUR-EURIBOR", "USD-SOFR")][order]
+    one, other = [price | {"UnderlierID": each} for each in ("SILVER-FIX", "OTHER")][order]
+    classes = {
+        "Rates": dict(zip(names, rates[order], strict=False))
+        | {
+            "Underlying": first,
+            "OtherLegUnderlying": {f"OtherLeg{k}": v for k, v in second.items()},
+        },
+        "Commodities": dict(zip(names, commodities[order], strict=False))
+        | {"BaseProduct": GOLD, "OtherBaseProduct": GOLD, "ReturnorPayoutTrigger": "Total Return"}
+        | {"Underlying": {"UnderlierType": one}}
+        | {"OtherUnderlying": {f"Other{key}": each for key, each in other.items()}},
+    }
+    return request(label, UnderlyingAssetClass=classes, **changes)
+
+
+@pytest.mark.parametrize("rates", [["EUR"], ["EUR", "USD"]])
+@pytest.mark.parametrize("commodities", [["USD"], ["USD", "EUR"]])
+def test_legs_in_two_classes_are_found_exchanged_together(find, rates, commodities):
+    stored, given = (
+        paired("Other.Swap.Non_Standard", rates, commodities, e) for e in (False, True)
+    )
+    assert recorded(stored) != recorded(given)
+    assert find(given, recorded(stored)) == 1
+
+
+def test_a_call_with_crossed_currencies_can_be_stated_in_one_order():
+    call = {
+        "OptionType": "CALL",
+        "OptionExerciseStyle": "EURO",
+        "ValuationMethodorTrigger": "Asian",
+    }
+    arguments = ("Other.Other.Non_Standard", ["EUR", "USD"], ["USD", "EUR"])
+    assert upi_products.derive(paired(*arguments, False, **call)).attributes.option_type == "CALL"
+    with pytest.raises(RefusedError, match="State the product in that order"):
+        upi_products.derive(paired(*arguments, True, **call))
