@@ -163,3 +163,27 @@ def test_no_request_for_another_product_is_kept_for_an_otc_isin(upigen, dsb, dsb
     run = upigen("library", "find", write_lines("isin.jsonl", [isin]), *options)
     assert "cannot state this product" in run.err
     assert Path("ask.jsonl").read_text() == ""
+
+
+def isin_record(dsb, label, version, **attributes):
+    path = dsb / "ISIN" / label.partition(".")[0] / f"{label}.InstRefDataReporting.V{version}.json"
+    isin = made_real(valid(inlined(path), Random(1), 0))
+    isin["TemplateVersion"] = version if "M" in version else int(version)
+    return isin | {"Attributes": isin["Attributes"] | attributes}
+
+
+def test_an_empty_text_in_an_otc_isin_is_an_absent_attribute(dsb, dsb_package):
+    single = {"UnderlyingInstrumentISIN": ISIN}
+    isin = isin_record(
+        dsb, "Credit.Swap.Total_Return_Swap", "1M1", DebtSeniority="", Underlying=single
+    )
+    assert open_package(dsb_package).derive(isin).attributes.debt_seniority is None
+
+
+def test_an_otc_isin_that_spells_its_group_by_title_has_a_request(dsb, dsb_package):
+    letters = {"UnderlyingAssetType": "Forward-Forward Swap", "DeliveryType": "Physical"}
+    isin = isin_record(
+        dsb, "Other.Other.Undefined", "1", Category="Swaps", Group="Foreign Exchange", **letters
+    )
+    request = open_package(dsb_package).derivation(isin).request
+    assert request["Attributes"] == {"Category": {"Swaps": {"Foreign_Exchange": letters}}}

@@ -35,7 +35,11 @@ class Derivation:
     @property
     def request(self) -> Document | None:
         """The UPI request; for an OTC ISIN, the one that asks for its parent, if any does."""
-        return self.given_request or request_for(self.product, self.as_given)
+        if self.given_request:
+            return self.given_request
+        other_forms = self.product.rules.other_forms
+        forms = other_forms(self.as_given) if other_forms else [self.as_given]
+        return next(filter(None, (request_for(self.product, each) for each in forms)), None)
 
     @property
     def unchanged(self) -> Document | None:

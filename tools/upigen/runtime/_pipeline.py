@@ -78,7 +78,7 @@ def _from_isin(
         if route.gives_request:
             request = {"Header": upi.header.copy(), "Attributes": _without_absent(converted)}
             return _from_request(upi, request, lookup, cfi)
-        attributes = upi.rules.without_empty(converted)
+        attributes = {name: None if each == "" else each for name, each in converted.items()}
         _refuse(_unmapped(attributes))
         _version_for(upi, attributes)  # no request template has vouched for them
         return _from_attributes(upi, attributes, None, lookup, cfi)

@@ -75,9 +75,7 @@ class Rules:
     def recorded(self, version: str, section: Document) -> Attributes:
         """A record's attributes without their nesting."""
         paths = self.versions[version].attribute_paths
-        return self.without_empty({name: at(section, *path) for name, path in paths.items()})
-
-    def without_empty(self, attributes: Attributes) -> Attributes:
+        attributes = {name: at(section, *path) for name, path in paths.items()}
         for name in self.may_be_empty:
             attributes[name] = attributes[name] or None
         return attributes
