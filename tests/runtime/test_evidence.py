@@ -128,3 +128,12 @@ def test_products_are_listed_with_their_grades(upigen):
     assert rows["Rates.Swap.Fixed_Float"] == ["established"] * 3
     assert rows["Equity.Swap.Total_Return_Swap_Basket"] == ["established", "inferred", "unknown"]
     assert rows["Credit.Swap.Corporate"] == ["established", "inferred", "established/unknown"]
+
+
+@pytest.mark.parametrize(
+    ("swaption", "swap"),
+    [(SWAPTION, "Credit.Swap.Corporate"), ("Credit.Option.Single_Name_Swaption", INDEX)],
+)
+def test_a_swaption_on_another_kind_of_swap_is_not_guessed(swaption, swap):
+    product = upi_products.derive(request(swaption), lookup=lambda _: record(swap))
+    assert {"Derived.ClassificationType", "Derived.ShortName"} <= product.not_derived.keys()
