@@ -154,7 +154,7 @@ CATALOGUE = Catalogue(
             has_rules=True,
             grades=Grades(
                 attributes="established",
-                cfi_code="established/inferred",
+                cfi_code="established/inferred/unknown",
                 short_name="established/unknown",
             ),
         ),
@@ -174,8 +174,8 @@ CATALOGUE = Catalogue(
             has_rules=True,
             grades=Grades(
                 attributes="established",
-                cfi_code="established/inferred",
-                short_name="established",
+                cfi_code="established/inferred/unknown",
+                short_name="established/unknown",
             ),
         ),
         "Credit.Swap.ABS.UPI": Entry(

@@ -137,3 +137,34 @@ def test_products_are_listed_with_their_grades(upigen):
 def test_a_swaption_on_another_kind_of_swap_is_not_guessed(swaption, swap):
     product = upi_products.derive(request(swaption), lookup=lambda _: record(swap))
     assert {"Derived.ClassificationType", "Derived.ShortName"} <= product.not_derived.keys()
+
+
+def test_a_record_of_a_swaption_on_a_tranche_conforms_without_its_swap(upigen):
+    code = record(SWAPTION)["Derived"]["ClassificationType"]
+    tranche = {
+        "ClassificationType": f"HCV{code[3:]}",
+        "UnderlyingAssetType": "CDS on Index Tranche",
+    }
+    assert verified(upigen, altered(SWAPTION, ShortName="NA/Unseen", **tranche))[0] == 0
+    assert verified(upigen, altered(SWAPTION, ShortName="NA/Unseen"))[1]["failing"] == 1
+    assert (
+        verified(upigen, altered(SWAPTION, ClassificationType=f"HCV{code[3:]}"))[1]["failing"] == 1
+    )
+
+
+def test_each_class_that_is_present_has_a_name_and_no_other(upigen):
+    given = record("Other.Option.Non_Standard")
+    pair = {"NotionalCurrency": "EUR", "OtherNotionalCurrency": "USD"}
+    given["Attributes"]["UnderlyingAssetClass"] = {"Foreign_Exchange": pair}
+    given["Derived"]["UnderlyingAssetClass"] = {"Rates": {"UnderlierName": "EUR USD"}}
+    failures = verified(upigen, given)[1]["failures"]
+    assert {(each["path"].split(".")[2], each["expected"], each["found"]) for each in failures} == {
+        ("Foreign_Exchange", "EUR USD", None),
+        ("Rates", None, "EUR USD"),
+    }
+
+
+def test_the_2015_entry_has_the_record_s_code_in_any_product(upigen):
+    array = upi_products.derive(request(), cfi=True).derived.model_dump()["CFI"]
+    _, report = verified(upigen, altered("Foreign_Exchange.Forward.Forward", CFI=array))
+    assert [each["path"] for each in report["failures"]] == ["Derived.CFI.1.Value"]

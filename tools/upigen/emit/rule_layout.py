@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..runtime import HEADER_KEYS
 from ..spec import Assignment, Case, Derivation, Product, Reference, Rule, Slot
 from .derivation import function_name, isin_function_name
 
@@ -27,6 +28,7 @@ def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
         "reachable": rule.reachable,
         "request_paths": dict(_request_paths(rule)),
         "underlying": rule.underlying and rule.underlying.code,
+        "telling_underlyings": list(_telling_underlyings(rule)),
         "letter_sources": dict(_letter_sources(rule.derivations[0], rule)),
         "from_isin": {
             version or "": {
@@ -66,6 +68,20 @@ def _request_paths(rule: Rule) -> Iterator[tuple[str, tuple[str | None, ...]]]:
     for each in rule.attributes:
         if source := next((case.copy for case in each.cases if case.copy), None):
             yield each.name, rule.request[source].general_path
+
+
+def _telling_underlyings(rule: Rule) -> Iterator[dict[str, Any]]:
+    """For each case that gives a value only on some underlying product: as much of its record."""
+    cases = (
+        case for each in rule.derivations for value in each.values.values() for case in value.cases
+    )
+    tests = {
+        test: None for case in cases if case.parts for test in case.condition if test.of_underlying
+    }
+    kind = rule.underlying.kind.split(".") if rule.underlying else ()
+    header = dict(zip(HEADER_KEYS, kind, strict=False))
+    for test in tests:
+        yield from ({"Header": header, "Derived": {test.name: each}} for each in test.values or ())
 
 
 def _letter_sources(derivation: Derivation, rule: Rule) -> Iterator[tuple[str, list[str | None]]]:

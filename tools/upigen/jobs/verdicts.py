@@ -31,6 +31,8 @@ from ..runtime import (
 )
 
 _ALIKE = 0.7
+_CODE_EDITION = "2015"
+"""The edition of ISO 10962 that every record's ClassificationType follows."""
 _NO_RULE = "no rule derives it"
 
 
@@ -124,15 +126,37 @@ def _apply_rules(
     _compare_normal_form(rules, version, recorded, verdict)
 
     underlying = underlying_record(rules, recorded, lookup)
+    found = _derived_verdict(rules, version, record["Derived"], recorded, underlying)
+    # Without the underlying record, one that bears out what was found may be the true one.
+    for supposed in rules.telling_underlyings if found.failures and underlying is None else ():
+        other = _derived_verdict(rules, version, record["Derived"], recorded, supposed)
+        is_borne_out = any(each.path not in other.not_compared for each in found.failures)
+        if is_borne_out and not other.failures and not other.doubts:
+            found = other
+    verdict.failures += found.failures
+    verdict.doubts += found.doubts
+    verdict.not_compared |= found.not_compared
+
+
+def _derived_verdict(
+    rules: Rules, version: str, found: Document, recorded: Attributes, underlying: Document | None
+) -> Verdict:
     derived = rules.derived(version, recorded, underlying)
     expected = nested(derived, rules.versions[version].derived_paths)
-    if isinstance(found := record["Derived"].get(CFI_FIELD), list):
-        editions = {
-            e["Version"]: e for e in rules.cfi(version, derived, recorded, underlying) or ()
-        }
-        if editions:
-            expected[CFI_FIELD] = [editions.get(str(at(each, "Version"))) for each in found]
-    _compare(record["Derived"], expected, ("Derived",), verdict)
+    if isinstance(found.get(CFI_FIELD), list):
+        given = rules.cfi(version, derived, recorded, underlying) or ()
+        editions = {_CODE_EDITION: {"Value": found.get("ClassificationType")}}
+        editions |= {each["Version"]: each for each in given}
+        expected[CFI_FIELD] = [editions.get(str(at(e, "Version"))) for e in found[CFI_FIELD]]
+    verdict = Verdict()
+    _compare(found, expected, ("Derived",), verdict)
+    for name, path in rules.versions[version].derived_paths.items():
+        # A field of an optional object is there just when the rules give it.
+        if len(path) > 1 and not isinstance(value := derived[name], Unknown):
+            own, source = at(found, *path), value.reason if isinstance(value, Inferred) else None
+            if (value is None) != (own is None):
+                verdict.add(".".join(("Derived", *path)), value and str(value), own, source)
+    return verdict
 
 
 def _compare_normal_form(

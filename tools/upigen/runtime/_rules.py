@@ -61,6 +61,8 @@ class Rules:
     ways_back: Mapping[str, Any] = field(default_factory=dict)
     isin_gap: str | None = None
     """Why the product's OTC ISINs are not mapped."""
+    telling_underlyings: Sequence[Document] = ()
+    """Underlying records for which the rules give other values than for none."""
 
     def derived(self, version: str, attributes: Attributes, underlying: Document | None) -> Derived:
         function = self.versions[version].derived_fields

@@ -180,7 +180,9 @@ ProductAttributes = V1Attributes
 class ProductDerived(Model, frozen=True):
     """What follows from the attributes."""
 
-    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    classification_type: Annotated[
+        str | None, Field(alias="ClassificationType"), NOT_NULL, OMIT_NONE
+    ] = None
     """The six-letter CFI code, by the 2015 edition of ISO 10962."""
     short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
         None
@@ -197,9 +199,12 @@ class ProductDerived(Model, frozen=True):
             "CDS on Index",
             "Swaps",
             "Other",
-        ],
+        ]
+        | None,
         Field(alias="UnderlyingAssetType"),
-    ]
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
     """What kind of thing the contract is written on."""
     underlying_issuer_type: Annotated[
         Literal["Corporate", "Sovereign", "Local"] | None,

@@ -180,9 +180,13 @@ ProductAttributes = V1Attributes
 class ProductDerived(Model, frozen=True):
     """What follows from the attributes."""
 
-    classification_type: Annotated[str, Field(alias="ClassificationType")]
+    classification_type: Annotated[
+        str | None, Field(alias="ClassificationType"), NOT_NULL, OMIT_NONE
+    ] = None
     """The six-letter CFI code, by the 2015 edition of ISO 10962."""
-    short_name: Annotated[str, Field(alias="ShortName")]
+    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
+        None
+    )
     """The abbreviated name (FISN, ISO 18774)."""
     underlier_name: Annotated[
         str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
@@ -195,9 +199,12 @@ class ProductDerived(Model, frozen=True):
             "CDS on Index",
             "Swaps",
             "Other",
-        ],
+        ]
+        | None,
         Field(alias="UnderlyingAssetType"),
-    ]
+        NOT_NULL,
+        OMIT_NONE,
+    ] = None
     """What kind of thing the contract is written on."""
     underlying_issuer_type: Annotated[
         Literal["Corporate", "Sovereign", "Local"] | None,

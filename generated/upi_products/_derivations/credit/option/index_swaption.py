@@ -17,6 +17,7 @@ from upigen.runtime import (
     underlying_field,
 )
 
+OTHER_SWAP = "no issued record shows this swaption on that kind of swap"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 
@@ -94,7 +95,13 @@ def validate(a: Attributes) -> list[Fault]:
 
 def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
     underlying_asset_type: Text
-    if (
+    if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
+        "Single Name",
+        "Basket",
+        "Other",
+    ):
+        underlying_asset_type = Unknown(OTHER_SWAP)
+    elif (
         underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType")
         == "Index Tranche"
     ):
@@ -109,7 +116,13 @@ def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     short_name: Text
-    if (
+    if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
+        "Single Name",
+        "Basket",
+        "Other",
+    ):
+        short_name = Unknown(OTHER_SWAP)
+    elif (
         underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType")
         == "Index Tranche"
     ):

@@ -19,6 +19,7 @@ from upigen.runtime import (
     pattern_faults,
     pick,
     prefix_faults,
+    respelt,
 )
 
 TO_ISIN = "turning this kind of code into an ISIN needs outside data"
@@ -36,6 +37,7 @@ ASSET_TYPE = {
     "Swaps": "Swaps",
     "Other": "Other",
 }
+ZERO_UNIT_ = {"WEEK": "DAYS", "MNTH": "DAYS", "YEAR": "DAYS"}
 OPTION_ASSET = {
     "CDS on Single Name": "U",
     "CDS on Index": "I",
@@ -217,6 +219,7 @@ def normalise(a: Attributes, changes: list[str]) -> None:
         changes,
         "UnderlyingInstrumentIndexTermValue",
         "UnderlyingInstrumentIndexTermUnit",
+        keep_zero=True,
         inferred=OTC_ISIN_STEP,
     )
 
@@ -315,3 +318,11 @@ def cfi(derived: Derived, a: Attributes) -> list[Document]:
             },
         ),
     ]
+
+
+def other_forms(a: Attributes) -> list[Attributes]:
+    """DSB's normal form is not established, so a lookup tries each of these."""
+    forms = [a]
+    if a["UnderlyingInstrumentIndexTermValue"] == 0:
+        forms += respelt(forms, {"UnderlyingInstrumentIndexTermUnit": ZERO_UNIT_})
+    return forms

@@ -16,9 +16,11 @@ from upigen.runtime import (
     underlying_field,
 )
 
+OTHER_SWAP = "no issued record shows this swaption on that kind of swap"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 
+OPTION_ASSET = {"CDS on Single Name": "U"}
 STYLE_NAME = {"EURO": "European", "AMER": "American", "BERM": "Bermudan"}
 TYPE_NAME = {"CALL": "Call", "PUTO": "Put", "OPTL": "Chooser"}
 STYLE_AND_TYPE: dict[str, Text] = {
@@ -91,17 +93,40 @@ def validate(a: Attributes) -> list[Fault]:
 
 
 def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
+    underlying_asset_type: Text
+    if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
+        "Index",
+        "Index Tranche",
+        "Basket",
+        "Other",
+    ):
+        underlying_asset_type = Unknown(OTHER_SWAP)
+    else:
+        underlying_asset_type = "CDS on Single Name"
+    option_asset = translate(OPTION_ASSET, underlying_asset_type)
     style_name = STYLE_NAME[a["OptionExerciseStyle"]]
     type_name = TYPE_NAME[a["OptionType"]]
     cfi_option_styleand_type = f"{style_name}-{type_name}"
     style_and_type = STYLE_AND_TYPE[cfi_option_styleand_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    short_name: Text
+    if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
+        "Index",
+        "Index Tranche",
+        "Basket",
+        "Other",
+    ):
+        short_name = Unknown(OTHER_SWAP)
+    else:
+        short_name = "NA/CDS SN Swt"
     return {
-        "ClassificationType": join("HCU", style_and_type, valuation, delivery),
-        "ShortName": "NA/CDS SN Swt",
+        "ClassificationType": join(
+            "HC", option_asset, style_and_type, valuation, delivery
+        ),
+        "ShortName": short_name,
         "UnderlierName": underlying_field(underlying, "Credit.Swap", "ShortName"),
-        "UnderlyingAssetType": "CDS on Single Name",
+        "UnderlyingAssetType": underlying_asset_type,
         "UnderlyingIssuerType": translate(
             SWAPTION_ISSUER,
             underlying_field(underlying, "Credit.Swap", "UnderlyingIssuerType"),

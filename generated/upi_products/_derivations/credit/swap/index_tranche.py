@@ -59,6 +59,7 @@ def normalise(a: Attributes, changes: list[str]) -> None:
         changes,
         "UnderlyingInstrumentIndexTermValue",
         "UnderlyingInstrumentIndexTermUnit",
+        keep_zero=True,
         inferred=OTC_ISIN_STEP,
     )
 

@@ -17,6 +17,7 @@ from upigen.runtime import (
     pattern_faults,
     pick,
     prefix_faults,
+    respelt,
     translate,
 )
 
@@ -37,6 +38,7 @@ ASSET_TYPE = {
     "IndexTranche": "Index Tranche",
     "Other": "Other",
 }
+ZERO_UNIT_ = {"WEEK": "DAYS", "MNTH": "DAYS", "YEAR": "DAYS"}
 SWAP_ASSET = {
     "Single Name": "U",
     "Index": "I",
@@ -169,6 +171,7 @@ def normalise(a: Attributes, changes: list[str]) -> None:
         changes,
         "UnderlyingInstrumentIndexTermValue",
         "UnderlyingInstrumentIndexTermUnit",
+        keep_zero=True,
         inferred=OTC_ISIN_STEP,
     )
 
@@ -240,3 +243,11 @@ def derived_fields(a: Attributes) -> Derived:
         "UnderlierName": underlier_name,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }
+
+
+def other_forms(a: Attributes) -> list[Attributes]:
+    """DSB's normal form is not established, so a lookup tries each of these."""
+    forms = [a]
+    if a["UnderlyingInstrumentIndexTermValue"] == 0:
+        forms += respelt(forms, {"UnderlyingInstrumentIndexTermUnit": ZERO_UNIT_})
+    return forms

@@ -460,7 +460,22 @@ def normalise(a: Attributes, changes: list[str]) -> None:
             ("Rates.OtherNotionalCurrency",),
             refuse=CALL_OR_PUT,
         )
-    if a["OptionType"] in ("CALL", "PUTO"):
+    if a["OtherLegUnderlierCharacteristic"] is None and a["OptionType"] in (
+        "CALL",
+        "PUTO",
+    ):
+        order(
+            a,
+            changes,
+            ("Commodities.NotionalCurrency",),
+            ("Commodities.OtherNotionalCurrency",),
+            refuse=CALL_OR_PUT,
+        )
+    if (
+        a["OtherLegUnderlierCharacteristic"] is not None
+        and a["Rates.OtherNotionalCurrency"] is None
+        and a["OptionType"] in ("CALL", "PUTO")
+    ):
         order(
             a,
             changes,
@@ -757,7 +772,15 @@ def other_forms(a: Attributes) -> list[Attributes]:
         and a["Commodities.UnderlyingInstrumentIndex"] is None
         and a["Commodities.UnderlyingInstrumentIndexProp"] is None
         and a["Commodities.UnderlierCharacteristic"] in ("Single", "Basket")
-        and (a["OptionType"] not in ("CALL", "PUTO"))
+        and (
+            a["OtherLegUnderlierCharacteristic"] is not None
+            or a["OptionType"] not in ("CALL", "PUTO")
+        )
+        and (
+            a["OtherLegUnderlierCharacteristic"] is None
+            or a["Rates.OtherNotionalCurrency"] is not None
+            or a["OptionType"] not in ("CALL", "PUTO")
+        )
     ):
         forms += exchanged(
             forms,
@@ -865,6 +888,88 @@ def other_forms(a: Attributes) -> list[Attributes]:
                 "Commodities.UnderlierCharacteristic",
             ),
             (
+                "OtherLegReferenceRate",
+                "OtherLegReferenceRateTermValue",
+                "OtherLegReferenceRateTermUnit",
+                "OtherLegUnderlierCharacteristic",
+                "OtherBaseProduct",
+                "OtherSubProduct",
+                "OtherAdditionalSubProduct",
+                "OtherReferenceRate",
+                "OtherUnderlierCharacteristic",
+            ),
+        )
+    if (
+        a["OtherBaseProduct"] is not None
+        and a["OtherLegUnderlierCharacteristic"] is not None
+        and a["Rates.OtherNotionalCurrency"] is not None
+        and a["Commodities.OtherNotionalCurrency"] is None
+        and a["Commodities.UnderlyingInstrumentIndex"] is None
+        and a["Commodities.UnderlyingInstrumentIndexProp"] is None
+        and a["Commodities.UnderlierCharacteristic"] in ("Single", "Basket")
+        and (a["OptionType"] not in ("CALL", "PUTO"))
+    ):
+        forms += exchanged(
+            forms,
+            (
+                "Rates.NotionalCurrency",
+                "Rates.ReferenceRate",
+                "ReferenceRateTermValue",
+                "ReferenceRateTermUnit",
+                "Rates.UnderlierCharacteristic",
+                "BaseProduct",
+                "SubProduct",
+                "AdditionalSubProduct",
+                "Commodities.ReferenceRate",
+                "Commodities.UnderlierCharacteristic",
+            ),
+            (
+                "Rates.OtherNotionalCurrency",
+                "OtherLegReferenceRate",
+                "OtherLegReferenceRateTermValue",
+                "OtherLegReferenceRateTermUnit",
+                "OtherLegUnderlierCharacteristic",
+                "OtherBaseProduct",
+                "OtherSubProduct",
+                "OtherAdditionalSubProduct",
+                "OtherReferenceRate",
+                "OtherUnderlierCharacteristic",
+            ),
+        )
+    if (
+        a["OtherBaseProduct"] is not None
+        and a["OtherLegUnderlierCharacteristic"] is not None
+        and a["Commodities.OtherNotionalCurrency"] is not None
+        and a["Rates.OtherNotionalCurrency"] is None
+        and a["Commodities.UnderlyingInstrumentIndex"] is None
+        and a["Commodities.UnderlyingInstrumentIndexProp"] is None
+        and a["Commodities.UnderlierCharacteristic"] in ("Single", "Basket")
+        and (
+            a["OtherLegUnderlierCharacteristic"] is not None
+            or a["OptionType"] not in ("CALL", "PUTO")
+        )
+        and (
+            a["OtherLegUnderlierCharacteristic"] is None
+            or a["Rates.OtherNotionalCurrency"] is not None
+            or a["OptionType"] not in ("CALL", "PUTO")
+        )
+    ):
+        forms += exchanged(
+            forms,
+            (
+                "Commodities.NotionalCurrency",
+                "Rates.ReferenceRate",
+                "ReferenceRateTermValue",
+                "ReferenceRateTermUnit",
+                "Rates.UnderlierCharacteristic",
+                "BaseProduct",
+                "SubProduct",
+                "AdditionalSubProduct",
+                "Commodities.ReferenceRate",
+                "Commodities.UnderlierCharacteristic",
+            ),
+            (
+                "Commodities.OtherNotionalCurrency",
                 "OtherLegReferenceRate",
                 "OtherLegReferenceRateTermValue",
                 "OtherLegReferenceRateTermUnit",

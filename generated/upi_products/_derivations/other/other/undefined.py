@@ -284,5 +284,6 @@ def derived_fields(a: Attributes) -> Derived:
 def other_forms(a: Attributes) -> list[Attributes]:
     """DSB's normal form is not established, so a lookup tries each of these."""
     forms = [a]
-    forms += respelt(forms, {"Category": OTHER_SPELLING, "Group": OTHER_SPELLING})
+    forms += respelt(forms, {"Category": OTHER_SPELLING})
+    forms += respelt(forms, {"Group": OTHER_SPELLING})
     return forms

@@ -846,6 +846,78 @@ def other_forms(a: Attributes) -> list[Attributes]:
                 "OtherUnderlierCharacteristic",
             ),
         )
+    if (
+        a["OtherBaseProduct"] is not None
+        and a["OtherLegUnderlierCharacteristic"] is not None
+        and a["Rates.OtherNotionalCurrency"] is not None
+        and a["Commodities.OtherNotionalCurrency"] is None
+        and a["Commodities.UnderlyingInstrumentIndex"] is None
+        and a["Commodities.UnderlyingInstrumentIndexProp"] is None
+        and a["Commodities.UnderlierCharacteristic"] in ("Single", "Basket")
+    ):
+        forms += exchanged(
+            forms,
+            (
+                "Rates.NotionalCurrency",
+                "Rates.ReferenceRate",
+                "ReferenceRateTermValue",
+                "ReferenceRateTermUnit",
+                "Rates.UnderlierCharacteristic",
+                "BaseProduct",
+                "SubProduct",
+                "AdditionalSubProduct",
+                "Commodities.ReferenceRate",
+                "Commodities.UnderlierCharacteristic",
+            ),
+            (
+                "Rates.OtherNotionalCurrency",
+                "OtherLegReferenceRate",
+                "OtherLegReferenceRateTermValue",
+                "OtherLegReferenceRateTermUnit",
+                "OtherLegUnderlierCharacteristic",
+                "OtherBaseProduct",
+                "OtherSubProduct",
+                "OtherAdditionalSubProduct",
+                "OtherReferenceRate",
+                "OtherUnderlierCharacteristic",
+            ),
+        )
+    if (
+        a["OtherBaseProduct"] is not None
+        and a["OtherLegUnderlierCharacteristic"] is not None
+        and a["Commodities.OtherNotionalCurrency"] is not None
+        and a["Rates.OtherNotionalCurrency"] is None
+        and a["Commodities.UnderlyingInstrumentIndex"] is None
+        and a["Commodities.UnderlyingInstrumentIndexProp"] is None
+        and a["Commodities.UnderlierCharacteristic"] in ("Single", "Basket")
+    ):
+        forms += exchanged(
+            forms,
+            (
+                "Commodities.NotionalCurrency",
+                "Rates.ReferenceRate",
+                "ReferenceRateTermValue",
+                "ReferenceRateTermUnit",
+                "Rates.UnderlierCharacteristic",
+                "BaseProduct",
+                "SubProduct",
+                "AdditionalSubProduct",
+                "Commodities.ReferenceRate",
+                "Commodities.UnderlierCharacteristic",
+            ),
+            (
+                "Commodities.OtherNotionalCurrency",
+                "OtherLegReferenceRate",
+                "OtherLegReferenceRateTermValue",
+                "OtherLegReferenceRateTermUnit",
+                "OtherLegUnderlierCharacteristic",
+                "OtherBaseProduct",
+                "OtherSubProduct",
+                "OtherAdditionalSubProduct",
+                "OtherReferenceRate",
+                "OtherUnderlierCharacteristic",
+            ),
+        )
     if a["BaseProduct"] is not None:
         forms += with_empty_texts(forms, ("SubProduct", "AdditionalSubProduct"))
     if a["OtherBaseProduct"] is not None:
