@@ -67,7 +67,7 @@ def test_records_that_normalisation_would_change(shop):
     record = issued(product_of(label), order, ShortName="NA/Swap Fxd Fxd USD EUR")
     (found,) = shop.learn([record], status=1)[label]["not_normalised"]
     assert found["codes"] == codes([record])
-    assert "NotionalCurrency, OtherNotionalCurrency" in found["message"]
+    assert "order of NotionalCurrency and OtherNotionalCurrency" in found["message"]
     assert tree(shop.out) == tree(shop.rules)
 
 

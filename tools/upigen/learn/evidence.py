@@ -17,6 +17,8 @@ from .records import Records, Tally
 
 _VALUES_KEPT = 3
 _MOST_TEXTS = 20
+_MOST_SPARE_ROWS = 30_000
+"""Once a product has this many samples, one record stands for each further sort."""
 _NAME_FIELD = "UnderlierName"
 
 
@@ -61,11 +63,11 @@ class Evidence:
 
     def __init__(self, rule: Rule, catalogue: Catalogue, records: Records) -> None:
         self.features = Features(rule, catalogue)
-        self.records = self.sorts = 0
+        self.records = self.size = 0
         self.is_whole = True
         """False if the records were too varied to keep."""
         self.not_normal: dict[str, Tally] = defaultdict(Tally)
-        """By the attributes that normalisation would change."""
+        """By what normalisation would change."""
         self.wordings: dict[tuple[str, str, str], Tally] = defaultdict(Tally)
         """By table, letter and wording."""
         self._rule, self._records = rule, records
@@ -99,19 +101,19 @@ class Evidence:
                     self._named.get(name_of(reference), {}).update((k, k) for k in table.entries)
 
     def add(self, code: str, record: Document) -> int:
-        """Gives the number of new sorts."""
+        """Gives the number of new samples."""
         self.records += 1
-        version, before = record["Version"], self.sorts
+        version, before = record["Version"], self.size
         row = self._row(code, version, record)
         if changed := changes_to(row.values, self._rule):
             self.not_normal[changed].count(code)
         if self.is_whole:
             self._sort(row, version)
-        return self.sorts - before
+        return self.size - before
 
     def forget(self) -> int:
-        """Gives up on the product, and gives the number of sorts that this frees."""
-        freed, self.sorts, self.is_whole, self._cells = self.sorts, 0, False, {}
+        """Gives up on the product, and gives the number of samples that this frees."""
+        freed, self.size, self.is_whole, self._cells = self.size, 0, False, {}
         return freed
 
     def samples(self) -> Iterator[tuple[str, str, Sample]]:
@@ -199,13 +201,15 @@ class Evidence:
             sort = sorts.get((masked, held))
             if sort is None:
                 key = (masked, held) if len(sorts) < _MOST_TEXTS else None
-                self.sorts += key not in sorts
                 sort = sorts.setdefault(key, _Sort())
             sort.tally.count(row.code)
-            if sort.wanted is None or (sort.wanted and _shows_more(sort.wanted, opens)):
-                sort.rows.append(row)
-                if sort.wanted is None:
-                    sort.wanted = {name: [value] for name, value in opens.items()}
+            is_roomy = self.size < _MOST_SPARE_ROWS
+            if not sort.rows:
+                sort.wanted = {name: [value] for name, value in opens.items()} if is_roomy else None
+            elif not (is_roomy and sort.wanted and _shows_more(sort.wanted, opens)):
+                continue
+            sort.rows.append(row)
+            self.size += 1
 
 
 def _shows_more(wanted: dict[str, list[object]], opens: dict[str, object]) -> bool:

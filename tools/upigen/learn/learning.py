@@ -19,7 +19,7 @@ from .records import Records
 from .report import Finding, Report, still_unknown
 from .survey import Survey
 
-_MOST_SORTS = 150_000
+_MOST_SAMPLES = 150_000
 _MOST_ROUNDS = 8
 _RECORDS_BETWEEN_REPORTS = 1000
 
@@ -51,13 +51,13 @@ def _gather(
 ) -> dict[str, Evidence]:
     """By the products' names. Memory is bounded by giving up the product that takes most."""
     evidence: dict[str, Evidence] = {}
-    sorts = 0
+    samples = 0
     for number, (name, code, record) in enumerate(records):
         if name not in evidence and (rule := catalogue.products[name].rule):
             evidence[name] = Evidence(rule, catalogue, records)
-        sorts += evidence[name].add(code, record)
-        if sorts > _MOST_SORTS:
-            sorts -= max(evidence.values(), key=lambda each: each.sorts).forget()
+        samples += evidence[name].add(code, record)
+        if samples > _MOST_SAMPLES:
+            samples -= max(evidence.values(), key=lambda each: each.size).forget()
         if not number % _RECORDS_BETWEEN_REPORTS:
             progress(f"Sorting: {counted(number, 'record')}")
     return dict(sorted(evidence.items()))
@@ -129,8 +129,8 @@ def _sum_up(catalogue: Catalogue, evidence: Mapping[str, Evidence], report: Repo
             own.add("unknown", finding)
         if found := evidence.get(name):
             own.records = found.records
-            for names, tally in found.not_normal.items():
-                own.add("not_normalised", Finding("Attributes", f"we would change {names}", tally))
+            for what, tally in found.not_normal.items():
+                own.add("not_normalised", Finding("Attributes", f"we would change {what}", tally))
             if not found.is_whole:
                 message = "not learnt, as the records are too varied to hold; give fewer at a time"
                 own.add("unknown", Finding("Derived", message))

@@ -13,8 +13,8 @@ def holds(condition: Condition, values: Attributes) -> bool:
     return True
 
 
-def changes_to(values: Attributes, rule: Rule) -> str:
-    """Names the attributes that would change; empty if none would."""
+def changes_to(values: Attributes, rule: Rule) -> str | None:
+    """What the first step with something to do would change, in words."""
     normal = dict(values)
     changes: list[str] = []
     for step in rule.steps:
@@ -26,4 +26,8 @@ def changes_to(values: Attributes, rule: Rule) -> str:
             order(normal, changes, step.first, step.second, None, step.by, step.either_case)
         elif step.kind == "order_legs":
             order_legs(normal, changes, step.first, step.second)
-    return ", ".join(name for name in values if normal[name] != values[name]) if changes else ""
+        if changes and step.second:
+            return f"the order of {step.first[0]} and {step.second[0]}"
+        if changes:
+            return " and ".join(step.first)
+    return None

@@ -19,7 +19,7 @@ DELETED = "deleted"
 MISFIT = "not fitting their template"
 NO_RULES = "of products that are not selected, or have no rules"
 _MOST_CODES = 20
-_CACHE_KIB = 60_000
+_CACHE_KIB = 30_000
 _CREATE = "CREATE TABLE records (upi TEXT PRIMARY KEY, updated, product, passed_over, body, rival)"
 # Two records of one code and one moment that differ are both kept, and so seen to disagree.
 _PUT = """
