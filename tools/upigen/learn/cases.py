@@ -46,8 +46,10 @@ class CaseLearner:
                     yield afresh
                 elif samples := self._usable(sighted):
                     yield self._fill(spot, sighted, samples)
+                elif not self._complete(sighted.samples):
+                    raise NoRuleError("the records of the underlying products are lacking")
                 elif False in sighted.verdicts:
-                    raise NoRuleError("its text needs outside data or the underlying's record")
+                    raise NoRuleError("its text needs outside data")
             except DisagreementError as error:
                 yield from _disagreement(spot.name, error.samples)
             except NoRuleError as error:
@@ -209,6 +211,8 @@ class CaseLearner:
         # The proof adds a last case if one is needed, but not for a field that may be absent.
         is_left_to_proof = not condition and "." not in spot.name and old is cases[-1]
         reason = old["unknown"] if is_not_apart(old.get("unknown", "")) else NOT_SHOWN
+        if any(name.startswith(UNDERLYING) for each in new for name in each.get("when", ())):
+            reason, is_left_to_proof = f"{NOT_SHOWN}, or the underlying was not found", False
         rest = [] if is_whole or is_left_to_proof else [condition | {"unknown": reason}]
         self.draft.put_cases(
             file, keys, [*cases[: spot.number], *new, *rest, *cases[spot.number + 1 :]]
@@ -240,7 +244,7 @@ def _in_version(cases: list[Stated], section: Stated) -> list[Stated]:
 
 def _is_learnt(case: Stated) -> bool:
     reason = case.get("unknown", "")
-    return "seen" in case or reason == NOT_SHOWN or is_not_apart(reason)
+    return "seen" in case or reason.startswith(NOT_SHOWN) or is_not_apart(reason)
 
 
 def _disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_Lesson]:

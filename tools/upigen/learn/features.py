@@ -157,7 +157,8 @@ def _of_underlying(rule: Rule, catalogue: Catalogue) -> Iterator[Feature]:
         if each.rule and each.label.startswith(f"{rule.underlying.kind}.")
         for name in each.rule.derivations[-1].paths
     }
-    for name in sorted(sorts & derived & rule.derivations[-1].paths.keys()):
+    unsettled = {value.name for value in values if value.may_be_unknown}
+    for name in sorted(sorts & derived & unsettled):
         keys.setdefault(name, [PRESENT])  # a key that no record has, as the list is open
     for name, each in keys.items():
         yield Feature(UNDERLYING + name, Kind.LISTED, tuple(each))

@@ -57,11 +57,12 @@ def shown(ground: Ground, samples: Sequence[Sample], handled: set[str]) -> Limit
             narrowed[name] = seen
     bounds = {name: keys for name, keys in narrowed.items() if unseen[name] and name not in handled}
     # No one condition says "absent, or one of these", so each such bound doubles the cases.
+    # Where it leaves out fewer values than it has, an exception for those is shorter.
     mixed = [name for name, keys in bounds.items() if None in keys and len(keys) > 1]
-    if len(mixed) <= _MOST_DOUBLINGS:
-        return Limits(bounds, [])
-    plain = {name: keys for name, keys in bounds.items() if name not in mixed}
-    return Limits(plain, [{name: unseen[name]} for name in mixed])
+    apart = [name for name in mixed if len(unseen[name]) < len(bounds[name]) - 1]
+    apart = apart if len(mixed) - len(apart) <= _MOST_DOUBLINGS else mixed
+    kept = {name: keys for name, keys in bounds.items() if name not in apart}
+    return Limits(kept, [{name: unseen[name]} for name in apart])
 
 
 def moved_together(

@@ -146,7 +146,8 @@ def _copied(samples: Sequence[Sample], ground: Ground) -> Iterator[list[str]]:
         if is_whole_text and all(s.row.values.get(name, "\0") in s.text for s in samples):
             names += [name] * (len(held(name)) > 1)
     yield names
-    if listed := [e.name for e in ground.all if e.kind is Kind.LISTED and len(held(e.name)) > 1]:
+    own = (e for e in ground.all if e.kind is Kind.LISTED and not e.name.startswith(UNDERLYING))
+    if listed := [each.name for each in own if len(held(each.name)) > 1]:
         yield names + listed
 
 
@@ -173,7 +174,7 @@ def _part(
     rivals = list(singled_out(piece, ground, samples))
     entries = []
     exceptions: list[tuple[Condition, str]] = []
-    for (key, text), some in by_key.items():
+    for (key, text), some in sorted(by_key.items(), key=lambda each: _rank(piece, each[0][0])):
         condition = {v.feature.name: v.covered(k) for v, k in zip(piece.views, key, strict=True)}
         tied = ties[text] + [name for own, name, _ in rivals if own == text]
         groups: dict[tuple[Key, ...], list[Sample]] = {}
@@ -189,6 +190,12 @@ def _part(
     if len(piece.views) > 1 and len(by_text) > _MOST_CASES:
         raise UnfitError
     return Part(piece.views, entries), exceptions
+
+
+def _rank(piece: Piece, keys: Sequence[Key]) -> list[int]:
+    """In the template's order of values, with absence last."""
+    known = (view.feature.keys for view in piece.views)
+    return [each.index(key) if key in each else -1 for each, key in zip(known, keys, strict=True)]
 
 
 def _ties(copied: Sequence[str], samples: Sequence[Sample], ground: Ground) -> list[str]:

@@ -135,7 +135,9 @@ class Writer:
         table = next((k for k, e in self._known.items() if _gives(e, words, is_narrowed)), None)
         if table is None:
             noun = "letter" if all(len(each) == 1 for each in words.values()) else "word"
-            table = self._unused("_".join([*_WORD.findall(name), noun]).lower(), "_")
+            table = self._unused(
+                "_".join([*_WORD.findall(name.removeprefix(UNDERLYING)), noun]).lower(), "_"
+            )
             feature = self._ground.features.by_name.get(name)
             order = [key for key in feature.keys if key in words] if feature else []
             self.tables[table] = {
