@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from tests.support import request, write_lines
+from tests.support import record, request, write_lines
 from tests.support.documents import inlined
 
 FIXED = "Rates.Swap.Fixed_Fixed"
@@ -18,8 +18,8 @@ TEXT = {"type": "string"}
 class Release:
     def __init__(self, upigen, schemas):
         self.upigen, self.schemas = upigen, schemas
-        record = schemas.path(f"{FIXED}.UPI.V1.json")
-        record.write_text(json.dumps(inlined(record)))  # so that it can change alone
+        template = schemas.path(f"{FIXED}.UPI.V1.json")
+        template.write_text(json.dumps(inlined(template)))  # so that it can change alone
 
     def generate(self, only=FIXED, *options):
         folder = ("--schemas", self.schemas.folder, "--level", "UPI")
@@ -32,11 +32,14 @@ class Release:
         return re.search(pattern, run.err)[1]
 
     def derive(self, document, only=FIXED):
+        return self.run(document, "derive", only=only)
+
+    def run(self, document, *command, only=FIXED):
         out = Path(tempfile.mkdtemp(dir=self.schemas.folder.parent))  # a package is imported once
         run = self.generate(only, "--out", out)
         assert run.status == 0, run.err
         path = write_lines("request.jsonl", [document])
-        return self.upigen("derive", path, "--products", out / "upi_products")
+        return self.upigen(*command, path, "--products", out / "upi_products")
 
     def add(self, template, section, key, schema, is_required=False):
         def change(content):
@@ -197,7 +200,8 @@ def test_the_proof_covers_a_version_that_only_some_requests_reach(release, secon
     assert release.advice(r'CFIDeliveryType may be "(\w+)"') == "Kash"
 
 
-def test_an_attribute_may_move_between_versions(release):
+@pytest.fixture
+def moved(release):
     first = release.schemas.path(f"{FIXED}.UPI.V1.json")
     content = json.loads(first.read_bytes())
     section = content["properties"]["Attributes"]
@@ -205,9 +209,19 @@ def test_an_attribute_may_move_between_versions(release):
     section["properties"]["Terms"] = {"type": "object", "properties": terms, "required": [*terms]}
     section["required"] = list(section["properties"])
     first.with_name(f"{FIXED}.UPI.V2.json").write_text(json.dumps(content))
+
+
+def test_an_attribute_may_move_between_versions(release, moved):
     (result,) = release.derive(request(FIXED, NotionalSchedule="Custom")).lines
     assert result["Attributes"]["Terms"] == {"NotionalSchedule": "Custom"}
     assert result["Derived"]["ClassificationType"][:4] == "SRDY"
+
+
+def test_a_record_from_before_an_attribute_moved_is_still_found(release, moved, upigen):
+    stored = record(FIXED)
+    upigen("library", "import", write_lines("old.jsonl", [stored]), "--library", "upi.db")
+    run = release.run(request(FIXED), "library", "find", "--library", "upi.db")
+    assert run.lines == [stored]
 
 
 @pytest.mark.parametrize(

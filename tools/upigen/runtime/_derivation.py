@@ -51,7 +51,7 @@ class Derivation:
 
     @property
     def equivalents(self) -> Iterator[Document]:
-        """The result with each other form of its attributes under which DSB may hold it."""
+        """The result with each other form and layout of its attributes in which DSB may hold it."""
         rules, version = self.product.rules, self.result["TemplateVersion"]
         seen = [self.attributes]
         is_doubted = any(type(each) is not str for each in self.changes)
@@ -60,6 +60,8 @@ class Derivation:
                 if form not in seen:
                     seen.append(form)
                     yield self.result | {"Attributes": rules.laid_out(version, form)}
+        for other in rules.laid_out_otherwise(version):
+            yield from (self.result | {"Attributes": rules.laid_out(other, e)} for e in seen)
 
     def typed(self) -> DerivedProduct:
         try:

@@ -86,6 +86,11 @@ class Rules:
         present = {name: each for name, each in attributes.items() if each is not None}
         return nested(present, self.versions[version].attribute_paths)
 
+    def laid_out_otherwise(self, version: str) -> list[str]:
+        """The versions that have an attribute in another place."""
+        paths = self.versions[version].attribute_paths
+        return [name for name, each in self.versions.items() if each.attribute_paths != paths]
+
     def record_path(self, version: str, name: str) -> str:
         return ".".join(("Attributes", *self.versions[version].attribute_paths[name]))
 
