@@ -78,6 +78,26 @@ def test_a_new_request_attribute(release):
     assert release.derive(request(FIXED, Desk="A")).status == 0
 
 
+ONLY_YES = {"type": "string", "enum": ["Y"]}
+
+
+def closed(**properties):
+    keywords = {"required": [*properties], "additionalProperties": False}
+    return {"type": "object", "properties": properties, **keywords}
+
+
+@pytest.mark.parametrize(
+    ("schema", "is_required", "unused"),
+    [
+        (ONLY_YES, False, "Side"),
+        ({"type": "object", "oneOf": [closed(Pay=ONLY_YES), closed(Get=ONLY_YES)]}, True, "Pay"),
+    ],
+)
+def test_an_attribute_of_one_value_may_tell_by_being_there(release, schema, is_required, unused):
+    release.add(f"Request.{FIXED}.UPI", "Attributes", "Side", schema, is_required)
+    assert release.advice(r"The request's (\w+), which may be .*Y.* is not used") == unused
+
+
 def test_a_new_optional_record_attribute(release):
     release.add(f"{FIXED}.UPI.V1", "Attributes", "Desk", TEXT)
     name = release.advice(r"record's (\w+) has no source.*`unfilled`")

@@ -136,12 +136,25 @@ def _check_all_used(
     covered = {(leaf.path, leaf.kind == "value") for slot in used for leaf in slot.leaves}
     for slot in (*request, *_choices_above(used, request)):
         is_used = all((leaf.path, leaf.kind == "value") in covered for leaf in slot.leaves)
-        if not is_used and len(slot.values or ()) != 1:
+        if not is_used and not _says_nothing(slot, used, text.format):
             values = f", which may be {show(slot.values)}," if slot.values else ""
             context.fault(
                 text.place / "attributes",
                 f"The request's {slot.name}{values} is not used. Map it, or name it in `drop`.",
             )
+
+
+def _says_nothing(slot: Slot, used: list[Slot], rule_format: int) -> bool:
+    """It has one value, and it is always there or stands beside an attribute that is used."""
+    if len(slot.values or ()) != 1:
+        return False
+    if rule_format == 1 or slot.always:
+        return True
+    holders = {leaf.parent for each in used for leaf in each.leaves}
+    return all(
+        leaf.path[-1] in leaf.parent.required and not holders.isdisjoint(leaf.parent.walk())
+        for leaf in slot.leaves
+    )
 
 
 def _choices_above(used: list[Slot], request: Slots) -> Iterator[Slot]:
