@@ -257,9 +257,21 @@ def test_a_record_from_before_an_attribute_moved_is_still_found(release, moved, 
     ],
 )
 def test_a_new_attribute_of_any_shape_carries_over(release, schema, value):
-    for template in (f"Request.{FIXED}.UPI", f"{FIXED}.UPI.V1"):
-        release.add(template, "Attributes", "Extra", schema)
+    add_to_both(release, "Extra", schema)
     assert release.derive(request(FIXED, Extra=value)).lines[0]["Attributes"]["Extra"] == value
+
+
+def add_to_both(release, key, schema, is_required=False):
+    for template in (f"Request.{FIXED}.UPI", f"{FIXED}.UPI.V1"):
+        release.add(template, "Attributes", key, schema, is_required)
+
+
+def test_a_key_that_an_open_object_does_not_name_is_not_lost(release):
+    add_to_both(release, "Terms", {"type": "object", "properties": {"A": TEXT}})
+    assert release.derive(request(FIXED, Terms={"A": "a"})).status == 0
+    run = release.derive(request(FIXED, Terms={"A": "a", "B": "b"}))
+    assert run.status == 1
+    assert "Attributes.Terms.B" in run.err
 
 
 @pytest.mark.parametrize("template", [f"Request.{FIXED}.UPI", f"{FIXED}.UPI.V1"])

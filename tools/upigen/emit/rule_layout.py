@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..runtime import HEADER_KEYS
-from ..spec import Assignment, Case, Derivation, Product, Reference, Rule, Slot
+from ..spec import Assignment, Case, Derivation, Node, Product, Reference, Rule, Slot
 from .derivation import function_name, isin_function_name
+
+Path = tuple[str, ...]
 
 
 def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
@@ -49,7 +51,26 @@ def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
             for each in (rule.attributes if rule.isin else ())
         },
         "isin_gap": rule.isin_gap,
-    }
+    } | ({"open_objects": objects} if (objects := _open_objects(rule)) else {})
+
+
+def _objects(node: Node, path: Path = ()) -> Iterator[tuple[Path, Node]]:
+    """Each alternative of each object that has named keys."""
+    for branch in filter(lambda each: each.properties, node.alternatives):
+        yield path, branch
+        for key, child in branch.properties.items():
+            yield from _objects(child, (*path, key))
+
+
+def _open_objects(rule: Rule) -> list[tuple[Path, list[str]]]:
+    """The request's objects that permit keys beside their own, if a record could keep one."""
+    if all(node.closed for each in rule.record.sections for _, node in _objects(each)):
+        return []
+    objects = list(_objects(rule.request.sections[0]))
+    return [
+        (path, [key for other, node in objects if other == path for key in node.properties])
+        for path in dict.fromkeys(path for path, node in objects if not node.closed)
+    ]
 
 
 def _is_plain(rule: Rule) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from .._wording import show
+from .._wording import printable, show
 from ._cfi import CFI_FIELD
 from ._derivation import CANNOT_HOLD, Derivation
 from ._documents import Attributes, Document, at, keys_along
@@ -59,10 +59,21 @@ def _from_request(
         if is_bare and not rules.has_alternatives:
             product.accepted_values.add(request["Attributes"])
     section = request["Attributes"]
+    if rules.open_objects:
+        _refuse(list(_unnamed_keys(rules, section)))
     try:
         return _from_attributes(product, rules.record_attributes(section), request, lookup, cfi)
     except _AttributesError as error:
         raise RefusedError(_in_request(rules, section, error.faults)) from None
+
+
+def _unnamed_keys(rules: Rules, section: Document) -> Iterable[Fault]:
+    message = "The template permits this key without naming it, so no rule takes it to the record."
+    for path, named in rules.open_objects:
+        found = at(section, *path)
+        for key, value in found.items() if isinstance(found, dict) else ():
+            if key not in named:
+                yield Fault(printable(".".join(("Attributes", *path, key))), message, value)
 
 
 def _from_isin(

@@ -63,6 +63,8 @@ class Rules:
     """Why the product's OTC ISINs are not mapped."""
     telling_underlyings: Sequence[Document] = ()
     """Underlying records for which the rules give other values than for none."""
+    open_objects: Sequence[tuple[Sequence[str], Sequence[str]]] = ()
+    """The path and named keys of each object whose other keys may tell products apart."""
 
     def derived(self, version: str, attributes: Attributes, underlying: Document | None) -> Derived:
         function = self.versions[version].derived_fields
