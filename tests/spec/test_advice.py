@@ -266,6 +266,17 @@ def add_to_both(release, key, schema, is_required=False):
         release.add(template, "Attributes", key, schema, is_required)
 
 
+@pytest.mark.parametrize(
+    ("schema", "value"),
+    [({"type": ["number", "null"]}, None), ({"type": "object", "properties": {"A": TEXT}}, {})],
+)
+def test_a_required_key_without_a_value_is_kept(release, schema, value):
+    add_to_both(release, "Extra", schema, is_required=True)
+    given = request(FIXED)
+    given["Attributes"]["Extra"] = value
+    assert release.derive(given).lines[0]["Attributes"]["Extra"] == value
+
+
 def test_a_key_that_an_open_object_does_not_name_is_not_lost(release):
     add_to_both(release, "Terms", {"type": "object", "properties": {"A": TEXT}})
     assert release.derive(request(FIXED, Terms={"A": "a"})).status == 0

@@ -24,6 +24,7 @@ def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
                 "derived_fields": function_name("derived_fields", each, rule),
                 "cfi": function_name("cfi", each, rule),
             }
+            | ({"blanks": blanks} if (blanks := list(_blanks(product, version))) else {})
             for each in rule.derivations
             for version in each.versions
         },
@@ -71,6 +72,20 @@ def _open_objects(rule: Rule) -> list[tuple[Path, list[str]]]:
         (path, [key for other, node in objects if other == path for key in node.properties])
         for path in dict.fromkeys(path for path, node in objects if not node.closed)
     ]
+
+
+def _blanks(product: Product, version: str) -> Iterator[tuple[Path, dict[str, Any] | None]]:
+    """What a record has where it requires a key, but no value: null, or an empty object."""
+    template = next(each for each in product.records if each.version == version)
+    objects = list(_objects(template.attributes))
+    for path, node in objects:
+        alternatives = [each for other, each in objects if other == path]
+        for key, child in node.properties.items() if node is alternatives[0] else ():
+            if all(key in each.required for each in alternatives):
+                if child.nullable:
+                    yield (*path, key), None
+                elif child.properties and not child.required:
+                    yield (*path, key), {}
 
 
 def _is_plain(rule: Rule) -> bool:

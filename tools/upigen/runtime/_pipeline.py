@@ -153,9 +153,9 @@ def _from_attributes(
         layout = rules.versions[version]
         _note_changes(derivation, as_given)
         result["Derived"] = known_part(derived, "Derived", layout.derived_paths, derivation)
-        result["Attributes"] = known_part(
-            attributes, "Attributes", layout.attribute_paths, derivation
-        )
+        section = known_part(attributes, "Attributes", layout.attribute_paths, derivation)
+        is_whole = layout.blanks and Unknown not in map(type, attributes.values())
+        result["Attributes"] = rules.with_blanks(version, section) if is_whole else section
     if cfi:
         entries = rules.cfi(version, derived, attributes, underlying) or _NO_CFI
         add_whole(CFI_FIELD, entries, derivation)

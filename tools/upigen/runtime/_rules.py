@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from pathlib import Path as File
 from types import ModuleType
@@ -23,6 +24,8 @@ class Version(NamedTuple):
     """Takes the attributes and, in a product that has one, the underlying record."""
     cfi: Callable[..., list[Document]] | None = None
     """Takes the derived fields first."""
+    blanks: Sequence[tuple[Sequence[str], Document | None]] = ()
+    """The paths that the record requires even without a value, and what stands there then."""
 
 
 class IsinRoute(NamedTuple):
@@ -86,7 +89,13 @@ class Rules:
 
     def laid_out(self, version: str, attributes: Attributes) -> Document:
         present = {name: each for name, each in attributes.items() if each is not None}
-        return nested(present, self.versions[version].attribute_paths)
+        return self.with_blanks(version, nested(present, self.versions[version].attribute_paths))
+
+    def with_blanks(self, version: str, section: Document) -> Document:
+        for (*parents, key), blank in self.versions[version].blanks:
+            if isinstance(holder := at(section, *parents), dict):
+                holder.setdefault(key, copy(blank))
+        return section
 
     def laid_out_otherwise(self, version: str) -> list[str]:
         """The versions that have an attribute in another place."""
@@ -113,6 +122,7 @@ def load_rules(module: ModuleType, layout_file: File, versions: Sequence[str]) -
             each["derived_paths"],
             functions[each["derived_fields"]],
             functions.get(each["cfi"]),
+            each.get("blanks", ()),
         )
         for version, each in layout["versions"].items()
     }
