@@ -41,6 +41,8 @@ def keys_along(document: Any, path: Path) -> list[str]:
             if not isinstance(document, dict) or not document:
                 break
             key = next(iter(document))
+            if not isinstance(document[key], dict):  # a shallower branch has its values here
+                break
         keys.append(key)
         document = at(document, key)
     return keys
