@@ -60,7 +60,7 @@ def compile_rule(
     templates = isin.templates if isin else ()
     mappings = map_isin(templates, request, record, mapped, underliers, place, context)
     gap = context.reason(wants_isin["unknown"], place) if isinstance(wants_isin, dict) else None
-    elements = tuple(_elements(text, product.request, product.records[-1], context))
+    elements = tuple(_elements(text, product.request, product.records, context))
     if problems.count > before:
         return None
     reachable = tuple(fit.scopes)
@@ -170,11 +170,11 @@ def _attribute_grades(mapped: Mapping[str, Mapped], steps: Sequence[Step]) -> fr
 
 
 def _elements(
-    text: RuleText, request: Template, record: Template, context: Context
+    text: RuleText, request: Template, records: Sequence[Template], context: Context
 ) -> Iterator[Element]:
     for name, (stated, place) in text.section("iso4914").items():
         keys = stated["attributes"]
-        in_request, in_record = _keys(request), _keys(record)
+        in_request, in_record = _keys(request), frozenset[str]().union(*map(_keys, records))
         for key in keys:
             if key not in in_request | in_record | context.may_lack:
                 context.fault(place, f"Neither the request nor the record has {show(key)}.")
@@ -186,6 +186,6 @@ def _elements(
         )
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def _keys(template: Template) -> frozenset[str]:
     return frozenset(key for node in template.root.walk() for key in node.properties)
