@@ -220,6 +220,18 @@ def test_the_proof_covers_a_version_that_only_some_requests_reach(release, secon
     assert release.advice(r'CFIDeliveryType may be "(\w+)"') == "Kash"
 
 
+@pytest.mark.parametrize(
+    ("line", "refusal"),
+    [
+        ('versions.01.unknown = "why"', "A version reads 2 or 1M2"),
+        ('versions.1.helpers.Nmae = "X"', 'Nothing uses the helper "Nmae"'),
+    ],
+)
+def test_a_slip_in_a_version_s_section_is_refused(release, line, refusal):
+    release.prepend(RULE, line)
+    assert release.advice(f"({refusal})")
+
+
 @pytest.fixture
 def moved(release):
     first = release.schemas.path(f"{FIXED}.UPI.V1.json")

@@ -69,6 +69,7 @@ def rules_by_version(
     for version, own_fields in fields.items():
         prefix = f"versions/{version}/"
         own = _stated(text, prefix, every, record, context)
+        _check_helpers_are_used(text, prefix, general | own, context)
         said, place = text.settings.get(f"versions/{version}", (None, text.place))
         default = Default(*(context.reason((said or {}).get(k), place) for k in _DEFAULT_KEYS))
         stated = general | own
@@ -113,6 +114,18 @@ def _stated(
             context.fault(each.place, f"The record has no derived field {show(name)}.{advice}")
             stated[name] = each
     return stated
+
+
+def _check_helpers_are_used(
+    text: RuleText, prefix: str, stated: Mapping[str, Stated], context: Context
+) -> None:
+    """A version's helper with a misspelt name would leave the general one in force."""
+    general = text.section("helpers")
+    for name, each in text.section(f"{prefix}helpers").items():
+        users = (*stated.values(), *text.section("cfi").values())
+        if name not in general and not any(name in str(user.value) for user in users):
+            advice = did_you_mean(name, list(general))
+            context.fault(each.place, f"Nothing uses the helper {show(name)}.{advice}")
 
 
 def _check_other_versions(text: RuleText, fields: Slots, record: Record, context: Context) -> None:
