@@ -8,7 +8,13 @@ from ._catalogue import Catalogue, Entry, Lookup
 from ._checks import code_faults, distinct_faults, pattern_faults
 from ._codes import check_character, check_code
 from ._documents import Attributes, Document, at
-from ._errors import Fault, InvalidCodeError, NoRulesError, RefusedError, UnknownTemplateError
+from ._errors import (
+    Fault,
+    InvalidCodeError,
+    NoRulesError,
+    RefusedError,
+    UnknownTemplateError,
+)
 from ._json_schema import JsonSchema
 from ._keywords import (
     NOT_NULL,
