@@ -126,3 +126,19 @@ def test_a_slip_after_an_asset_class_draws_a_warning(upigen, column):
         upigen, with_columns(text, **{column: "EUR"}), "--product", "Other.Option.Non_Standard"
     )
     assert (run.status, column in run.err) == (0, "Desk" not in column)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "UnderlyingCreditIndexSeries",
+        "Underlying Credit Index Series",
+        "Attributes_UnderlyingCreditIndexVersion",
+        "Equity_UnderlyingCreditIndexSeries",
+    ],
+)
+def test_an_asset_class_within_a_name_is_no_prefix(upigen, column):
+    text = "Equity_Underlying,Equity_ReturnorPayoutTrigger,DeliveryType\nBasket,Spreadbets,Cash\n"
+    text = with_columns(text, **{column: ""})
+    run = derive(upigen, text, "--product", "Other.Forward.Non_Standard")
+    assert (run.status, "column" in run.err) == (0, False)

@@ -1,7 +1,7 @@
 """How the cells of a table's row make a request."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any
 
 from .._packages import open_package
@@ -47,13 +47,12 @@ class RequestReader(TemplateReader):
 
     def _watch(self, index: int, column: str) -> None:
         catalogue, name = open_package(self._table.reading.products), self._table.name
-        bare = _without_part(column, attributes_of(self._product))
+        attributes = vocabulary(catalogue).attributes
+        bare = _without_part(column, attributes_of(self._product), attributes)
         if path := _request_path(self._product, column):
             message = f"The column {show(column)} has the record's name for this; rename it."
             self._misnamed.append((index, Fault(path, message)))
-        elif attribute := vocabulary(catalogue).attributes.get(
-            squashed(bare).removeprefix("attributes")
-        ):
+        elif attribute := attributes.get(squashed(bare).removeprefix("attributes")):
             note = f"{self._product.label} has no attribute {show(column)}; its value was not used"
             is_kin = self._is_kin(attribute)
             self._unused.append((index, bool if is_kin else attribute.takes, f"{name}: {note}"))
@@ -108,12 +107,13 @@ def _always(_: str) -> bool:
     return True
 
 
-def _without_part(column: str, root: Place) -> str:
+def _without_part(column: str, root: Place, names: Container[str]) -> str:
     """A slip after the name of an asset class might otherwise drop that whole class unremarked."""
-    for part in (part for each in root.members if each.has_parts for part in each.members):
-        if match := re.search(re.escape(part.key).replace("_", ".?"), column, re.IGNORECASE):
-            return column[match.end() :]
-    return column
+    keys = [part.key for each in root.members if each.has_parts for part in each.members]
+    if not keys or squashed(column).removeprefix("attributes") in names:
+        return column  # a name may have an asset class within it
+    pattern = "|".join(re.escape(key).replace("_", ".?") for key in keys)
+    return re.split(pattern, column, maxsplit=1, flags=re.IGNORECASE)[-1]
 
 
 def _request_path(product: Product, column: str) -> str | None:
