@@ -189,3 +189,38 @@ def test_a_row_that_leaves_a_doubt_is_refused(read, product, text, words):
 def test_a_name_in_no_list_is_not_taken_for_a_proprietary_index(read):
     (row,) = read("UnderlierID,DeliveryType\nCDX.NA.GI,CASH\n", "Credit.Swap.Index")
     assert row.document["Attributes"]["Underlying"] == {"UnderlierID": "CDX.NA.GI"}
+
+
+@pytest.mark.parametrize(
+    ("product", "cells", "message"),
+    [
+        *(
+            (
+                "Credit.Swap.Non_Standard",
+                cells,
+                '"SNDB" in the column "DebtSeniority" has no place where Underlying is "Basket".',
+            )
+            for cells in ("Basket,Basket,SNDB", "Basket,Other,SNDB", ",Basket,SNDB")
+        ),
+        (
+            "Credit.Swap.Non_Standard",
+            ",Index,SNDB",
+            'has no place where UnderlyingAssetType is "Index".',
+        ),
+        (
+            "Credit.Swap.Non_Standard",
+            "Basket,Index,",
+            '"Index" is not permitted where Underlying is "Basket"; expected "Other" or "Basket".',
+        ),
+        (
+            "Equity.Option.Non_Standard",
+            "Basket,,",
+            'UnderlyingAssetType is required where Underlying is "Basket"; expected "Basket", ',
+        ),
+    ],
+)
+def test_a_fault_is_told_of_the_alternative_that_the_row_names(read, product, cells, message):
+    rest = "Corporate,CDX.NA.IG" if "Index,S" in cells else "Corporate,"
+    header = "Underlying,UnderlyingAssetType,DebtSeniority,UnderlyingIssuerType,UnderlierID"
+    (row,) = read(f"{header}\n{cells},{rest}\n", product)
+    assert [message in fault.message for fault in row.faults] == [True]

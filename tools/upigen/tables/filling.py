@@ -25,6 +25,10 @@ class Filled:
     """Cells with one of the values that their place lists; `misses` have another."""
     misses: int = 0
     implied: Sequence[str] = ()
+    chosen: tuple[tuple[Place, Place], ...] = ()
+    """Each choice with its alternative, the inner ones first."""
+    strangers: tuple[int, ...] = ()
+    """Columns whose cells should have named an alternative, and did not."""
 
     def add(self, key: str, inner: "Filled") -> None:
         self.value[key] = inner.value
@@ -32,6 +36,8 @@ class Filled:
         self.faults += inner.faults
         self.hits += inner.hits
         self.misses += inner.misses
+        self.chosen += inner.chosen
+        self.strangers += inner.strangers
 
     def refuse(self, path: Sequence[str], message: str, text: str | None = None) -> "Filled":
         self.faults.append(Fault(".".join(path), message, text))
@@ -168,22 +174,33 @@ class ChoiceFiller:
                 error = disagreement(texts[own[0]], texts[index]) if named else None
                 message = f"{show(texts[index])} is not an alternative; expected {self._titles()}."
                 given = [*own, *(each for each in self._within if texts[each])]
-                return Filled(taken=given, misses=1).refuse(
+                return Filled(taken=given, misses=1, strangers=(index,)).refuse(
                     self.place.path, str(error or message), texts[index]
                 )
         if len(possible) == 1:
-            filled = self._alternatives[possible[0]].fill(texts)
+            filled = self._trial(possible[0], texts)
+            if own and not filled.faults:
+                _check_lone_value(filled, self.place, self.place.alternatives[possible[0]])
         elif own or any(texts[index] for index in self._within):
-            filled = self._best({at: self._alternatives[at].fill(texts) for at in possible})
+            filled = self._best({at: self._trial(at, texts) for at in possible})
         else:
             return Filled().refuse(
-                self.place.path, f"{self._column()} is required; expected {self._titles()}."
+                self.place.path, f"{_column(self.place)} is required; expected {self._titles()}."
             )
         filled.taken += own
         filled.hits += len(own)
         return filled
 
+    def _trial(self, at: int, texts: Sequence[str]) -> Filled:
+        filled = self._alternatives[at].fill(texts)
+        filled.chosen += ((self.place, self.place.alternatives[at]),)
+        return filled
+
     def _best(self, trials: dict[int, Filled]) -> Filled:
+        if any(each.strangers for each in trials.values()):
+            # A word that only one alternative knows tells more than the number of cells.
+            known = {n for e in trials.values() if not (e.faults or e.misses) for n in e.taken}
+            trials = {at: each for at, each in trials.items() if known.isdisjoint(each.strangers)}
         most = max(len(each.taken) for each in trials.values())
         trials = {at: each for at, each in trials.items() if len(each.taken) == most}
         least = min(map(_distance, trials.values()))
@@ -200,15 +217,34 @@ class ChoiceFiller:
             return first
         message = f"The cells fit {self._titles([*trials], 'and')}; name one in a column"
         undecided = Filled(taken=first.taken, hits=first.hits)
-        return undecided.refuse(self.place.path, f"{message} {self._column()}.")
-
-    def _column(self) -> str:
-        return (self.place.is_lone and self.place.title.replace(" ", "")) or self.place.key
+        return undecided.refuse(self.place.path, f"{message} {_column(self.place)}.")
 
     def _titles(self, which: Sequence[int] = (), word: str = "or") -> str:
         alternatives = [self.place.alternatives[at] for at in which] or self.place.alternatives
         titles = dict.fromkeys(show(_full_names(each)[0]) for each in alternatives)
         return first_few(titles, _MOST_LISTED, word)
+
+
+def _column(choice: Place) -> str:
+    return (choice.is_lone and choice.title.replace(" ", "")) or choice.key
+
+
+def where_chosen(choice: Place, alternative: Place) -> str:
+    return f"where {_column(choice)} is {show(_full_names(alternative)[0])}"
+
+
+def _check_lone_value(filled: Filled, choice: Place, alternative: Place) -> None:
+    """The template would not know which alternative was meant, and speak of another."""
+    for member in alternative.members:
+        value, listed = filled.value.get(member.key), member.schema.get("enum", ())
+        is_due = value is not None or member.key in alternative.schema["required"]
+        if member.is_lone and listed and is_due and value not in listed:
+            fault = (
+                f"{member.key} is required" if value is None else f"{show(value)} is not permitted"
+            )
+            expected = first_few(map(show, listed), _MOST_LISTED, "or")
+            message = f"{fault} {where_chosen(choice, alternative)}; expected {expected}."
+            filled.refuse(member.path, message, value)
 
 
 def _distance(filled: Filled) -> tuple[int, int]:

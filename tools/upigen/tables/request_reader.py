@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Container, Sequence
-from typing import Any
 
 from .._packages import open_package
 from .._wording import show, squashed
@@ -11,7 +10,7 @@ from ..runtime import Document, Fault, Product
 from .cells import says_no
 from .column_names import attribute_meant, slip
 from .columns import header_key
-from .filling import filler
+from .filling import Filled, filler, where_chosen
 from .places import Place, attributes_of, places_named
 from .row_readers import Table, TemplateReader
 from .vocabulary import Attribute, vocabulary
@@ -35,7 +34,7 @@ class RequestReader(TemplateReader):
                 self._places.setdefault(index, place)
             if index not in self._places:
                 self._watch(index, column)
-        self._fill = filler(root, columns).fill
+        self._columns, self._fill = columns, filler(root, columns).fill
         self._flags = [
             index
             for index, place in self._places.items()
@@ -71,7 +70,7 @@ class RequestReader(TemplateReader):
         faults = filled.faults
         if not self._is_flat and not faults:
             faults += [
-                self._left_over(index, texts[index], filled.value)
+                self._left_over(index, texts[index], filled)
                 for index in self._places
                 if texts[index] and index not in filled.taken
             ]
@@ -80,16 +79,13 @@ class RequestReader(TemplateReader):
                 faults.append(fault)
         return {"Header": self.header.copy(), "Attributes": filled.value}, faults
 
-    def _left_over(self, index: int, text: str, attributes: Any) -> Fault:
-        path = ["Attributes"]
-        for key in self._places[index].path[1:-1]:
-            if isinstance(attributes, dict) and key in attributes:
-                path, attributes = [*path, key], attributes[key]
-        message = (
-            f"{show(text)} in the column {show(self._table.columns[index])} has no place in "
-            f"{show(attributes)}, which the other cells give."
-        )
-        return Fault(".".join(path), message, text)
+    def _left_over(self, index: int, text: str, filled: Filled) -> Fault:
+        words = f"{show(text)} in the column {show(self._table.columns[index])} has no place"
+        for choice, alternative in filled.chosen:
+            if any(index in self._columns.get(each, ()) for each in choice.inside()):
+                message = f"{words} {where_chosen(choice, alternative)}."
+                return Fault(".".join(choice.path), message, text)
+        return Fault("Attributes", f"{words} beside the other cells.", text)
 
     def warn(self, texts: Sequence[str], notes: Notes, is_refused: bool) -> None:
         for index, test, note in self._slips:
