@@ -194,3 +194,18 @@ def test_a_product_of_several_asset_classes(upigen, record_files):
                 assert row[column.removeprefix("Attributes_")] == cell.removesuffix(".0")
             if column.startswith("Derived_") and column.endswith("UnderlierName"):
                 assert cell in row["UnderlierName"]
+
+
+@pytest.mark.parametrize("odd", ["2,UPI,upi", "2,UPI"])
+def test_the_word_upi_in_a_row_does_not_make_it_a_header(library, odd):
+    run = library("describe", f"Deal,Source,UPI\n{odd}\n3,ISIN,{LIVE}\n")
+    rows = [(row["Deal"], row["Source"], row["Status"]) for row in cells(run)]
+    assert (run.status, rows) == (1, [("2", "UPI", ""), ("3", "ISIN", "New")])
+
+
+@pytest.mark.parametrize(
+    "text", [f"UPI\n{LIVE}\nUPI\n{FX}\n", f"Deal,UPI\n1,{LIVE}\nUPI,Book,Deal\n{FX},B,2\n"]
+)
+def test_reports_joined_end_to_end(library, text):
+    run = library("describe", text)
+    assert (run.status, [row["UPI"] for row in cells(run)]) == (0, [LIVE, FX])

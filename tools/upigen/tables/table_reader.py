@@ -7,7 +7,7 @@ from .._errors import CannotRunError
 from .._packages import open_package
 from .._wording import listing, show
 from ..inputs import Block, Grid, NotDataError, Notes, Reading
-from ..runtime import Fault
+from ..runtime import PREFIX, Fault
 from .column_names import code_column_in, warning_about
 from .headings import Heading, heading_for
 from .kinds import Kinds
@@ -81,6 +81,10 @@ def _header(blocks: list[Block], heading: Heading) -> tuple[int, int, int]:
     return best
 
 
+def _plain(cell: str) -> str:
+    return cell.strip().lower()
+
+
 class _Body:
     """In files that were joined end to end, each further header rules the rows below it."""
 
@@ -99,6 +103,7 @@ class _Body:
         # A few cells that hold values in any other row spare most rows a closer look.
         self._telling = list(dict.fromkeys(known[:2] + known[-2:]))
         self._enough = min(len(known), self._heading.surely)
+        self._other_names = {_plain(e) for at, e in enumerate(columns) if e and at not in known}
         self._kinds = Kinds(self._table, self._telling, self._is_doubtful)
 
     def batches(self, blocks: Iterable[Block]) -> Iterator[TableRows]:
@@ -114,7 +119,12 @@ class _Body:
 
     def _is_doubtful(self, cells: list[str]) -> bool:
         telling = [cells[at] for at in self._telling]
-        return any(map(self._heading.is_name, telling)) or not "".join(telling).strip()
+        return any(map(self._may_head, telling)) or not "".join(telling).strip()
+
+    def _may_head(self, cell: str) -> bool:
+        if self._reading.holds_codes:  # in a further header, the column may be elsewhere
+            return not cell.lstrip().upper().startswith(PREFIX)
+        return self._heading.is_name(cell)
 
     def _row_by_row(self, block: Block) -> Iterator[TableRows]:
         lines: list[int] = []
@@ -140,9 +150,14 @@ class _Body:
         yield self._batch(Block(lines, rows, faults))
 
     def _is_header(self, cells: list[str]) -> bool:
-        is_name = self._heading.is_name
-        is_suspect = any(at >= len(cells) or is_name(cells[at]) for at in self._telling)
-        return is_suspect and self._heading.count(cells) >= self._enough
+        if not any(at >= len(cells) or self._may_head(cells[at]) for at in self._telling):
+            return False
+        if not self._reading.holds_codes:
+            return self._heading.count(cells) >= self._enough
+        # One name is too little to go by: UPI is also a level, a source and a placeholder.
+        others = self._other_names
+        shares_one = not others or not others.isdisjoint(map(_plain, cells))
+        return shares_one and self._heading.count(cells) > 0
 
     def _fit_to_width(self, cells: list[str]) -> Fault | None:
         """In a text, a cell too many means that others may have shifted. In a sheet it does not."""
