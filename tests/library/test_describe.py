@@ -209,3 +209,8 @@ def test_the_word_upi_in_a_row_does_not_make_it_a_header(library, odd):
 def test_reports_joined_end_to_end(library, text):
     run = library("describe", text)
     assert (run.status, [row["UPI"] for row in cells(run)]) == (0, [LIVE, FX])
+
+
+def test_cells_pass_through_under_a_further_header_that_is_spelt_otherwise(library):
+    text = f"Deal ID,Note,Note,UPI\n1,a,b,{LIVE}\nupi,Note,Note,DEAL_ID\n{FX},c,d,2\n"
+    assert library("describe", text).out.splitlines()[2].startswith(f"2,c,d,{FX},New,")

@@ -1,8 +1,11 @@
 """Rows of cells as documents."""
 
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
+from .._wording import squashed
 from ..inputs import MANY_ROWS, Block, Notes, Row
 from ..runtime import Document, RefusedError
 from .exact_values import exact_column_in, restored
@@ -31,8 +34,22 @@ class TableRows:
     def in_output_order(self, cells: list[str]) -> list[str]:
         if not (cells and self.is_rearranged):
             return cells
-        by_name = dict(zip(self.table.columns, cells, strict=True))
-        return [by_name.get(name, "") for name in self.output_columns]
+        return ["" if at is None else cells[at] for at in self._output_places]
+
+    @cached_property
+    def _output_places(self) -> list[int | None]:
+        """By name, however it is spelt; columns of one name in their order."""
+        free = dict(enumerate(self.table.columns))
+        places: list[int | None] = [None] * len(self.output_columns)
+        for form in (str, squashed):
+            waiting: defaultdict[str, deque[int]] = defaultdict(deque)
+            for at, name in free.items():
+                waiting[form(name)].append(at)
+            for at, name in enumerate(self.output_columns):
+                if places[at] is None and (same := waiting[form(name)]):
+                    places[at] = same[0]
+                    del free[same.popleft()]
+        return places
 
     def new_rows(self, sorting: Sorting) -> "TableRows":
         return TableRows(self.table, self.output_columns, sorting.new_rows)
