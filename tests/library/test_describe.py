@@ -214,3 +214,8 @@ def test_reports_joined_end_to_end(library, text):
 def test_cells_pass_through_under_a_further_header_that_is_spelt_otherwise(library):
     text = f"Deal ID,Note,Note,UPI\n1,a,b,{LIVE}\nupi,Note,Note,DEAL_ID\n{FX},c,d,2\n"
     assert library("describe", text).out.splitlines()[2].startswith(f"2,c,d,{FX},New,")
+
+
+def test_an_empty_file_has_nothing_to_compare(library):
+    run = library("find", "", "--compare", "Sent")
+    assert (run.status, run.out, "is empty" in run.err, "JSON" in run.err) == (0, "", True, False)

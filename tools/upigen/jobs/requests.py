@@ -39,7 +39,7 @@ def derive_files(
 
     def job_for(each: Input) -> Job:
         is_table, layout = each.columns is not None, output.layout(each.columns)
-        if reading.code_column and not is_table:
+        if reading.code_column is not None and not is_table and next(each.batches, None):
             raise CannotRunError(f"{each.name} is JSON, which has no column to compare.")
         return Job(each.name, is_table, each.is_one_of_many, layout, reading.products, resolver)
 
