@@ -71,11 +71,13 @@ def test_a_code_that_will_not_do_is_marked_in_its_row(library, format):
     ("content", "options"),
     [
         (f"upi\n{LIVE}\n", ()),
+        (f"2.1 UTI,2.8 Unique product identifier (UPI)\nA,{LIVE}\n", ()),
+        (f"UPI (Unique Product Identifier)\n{LIVE}\n", ()),
         (f"Level;Identifier_UPI;Source\nUPI;{LIVE};UPI\n", ()),
         (f"UPI\tOur Code\n{FX}\t{LIVE}\n", ("--column", "our_code")),
         (workbook(Reports=[["Deal", "UPI code"], [1, LIVE]]), ()),
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_the_column_is_found(library, content, options):
     (row,) = library("describe", content, "--format", "jsonl", *options).lines

@@ -16,7 +16,9 @@ _LONGEST_NAME = 300
 _SECTION_PREFIX = re.compile(rf"\s*(?:{'|'.join(SECTIONS)})[_./]", re.IGNORECASE)
 # As regulators, ISO 20022 and flattened records have it, squashed.
 _CODE_COLUMN = re.compile(
-    r"(identifier|isinparents)?upi(code|id|upigen)?|uniqueproduct(id|identifier)(upi)?|unqpdctidr"
+    r"\d{0,3}"  # a field's number, as in "2.8 Unique product identifier (UPI)"
+    r"((identifier|isinparents)?upi(code|id|upigen)?|(upi)?uniqueproduct(id|identifier)(upi)?"
+    r"|unqpdctidr)"
 )
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
