@@ -1,7 +1,7 @@
 """A field that is wholly unknown gets a person's rule, as far as the records go."""
 
 import pytest
-from tests.support import request, tree
+from tests.support import request, tree, write_lines
 from tests.support.learning import codes, declare_unknown, issued, product_of, products_of, stated
 
 SWAP, COMMODITY = "Rates.Swap.Fixed_Fixed", "Commodities.Swap.Swap"
@@ -141,6 +141,21 @@ def test_a_word_that_one_currency_would_explain(shop):
     assert shop.derived("ShortName", *requests) == ["NA/Cs", "NA/Ph", None, None]
 
 
+def test_a_title_for_each_price_is_no_table_of_sub_products(shop):
+    levels = ("AMMO", "DAPH", "PTSH", "SLPH", "UREA")
+    prices = ("GOLD-COMEX", "SILVER-COMEX", "OIL-WTI-ICE", "OTHER", "COPPER-COMEX")
+    records = [
+        issued(
+            product_of(COMMODITY, BaseProduct={"FRTL": {level: {}}}, UnderlierID=price),
+            ShortName="NA/Swap",
+            UnderlierName=f"The price of {price.lower()}",
+        )
+        for level, price in zip(levels, prices, strict=True)
+    ]
+    assert "ReferenceRate" in shop.learn(records)[COMMODITY]["unknown"][0]["message"]
+    assert "UnderlierName" not in stated(shop.out, COMMODITY)["derived"]
+
+
 def test_cases_with_rules_of_their_own(shop):
     label = "Foreign_Exchange.Option.NDO"
     declare_unknown(shop.rules, label, "ShortName")
@@ -209,9 +224,15 @@ def test_learning_again_changes_nothing(shop):
     assert tree(shop.out) == tree(first)
 
 
-def test_more_records_give_what_all_would_have_given(shop):
-    early = swaps(by_schedule, schedules=SCHEDULES[:3])
-    late = swaps(by_schedule, schedules=SCHEDULES[3:])
+def by_both(a):
+    return f"NA/{a['NotionalSchedule'][1]}{a['DeliveryType'][1]} {a['NotionalCurrency']}"
+
+
+@pytest.mark.parametrize(("name", "latest"), [(by_schedule, "NA/Cus"), (by_both, "NA/uA")])
+def test_more_records_give_what_all_would_have_given(shop, name, latest):
+    records = swaps(name)
+    late = [each for each in records if each["Derived"]["ShortName"].startswith(latest)]
+    early = [each for each in records if each not in late]
     shop.learn(early + late)
     at_once = stated(shop.out, SWAP)
     shop.learn(early)
@@ -225,3 +246,36 @@ def test_new_records_alone_extend_what_was_learnt(shop):
     asked = {"NotionalCurrency": "JPY", "NotionalSchedule": "Custom"}
     requests = [request(SWAP, DeliveryType=each, **asked) for each in DELIVERIES]
     assert shop.derived("ShortName", *requests) == ["NA/Swap JPY", "NA/Cus JPY"]
+
+
+def test_nothing_is_learnt_that_an_unread_underlying_may_settle(shop):
+    label = "Commodities.Option.Swaption"
+    shop.schemas.replace(f"{label}.toml", "underlying = ", "# underlying = ")
+    fields = {"ShortName": "NA/O", "UnderlierName": "x", "UnderlyingAssetType": "Energy"}
+    made = products_of(label, UnderlierID=codes(swaps(plain)[:3]), OptionType=["CALL"])
+    shop.learn([issued(each, ClassificationType="HTJAVP", **fields) for each in made])
+    assert "unknown" in stated(shop.out, label)["derived"]["UnderlyingAssetType"]
+
+
+def test_a_swaption_goes_by_its_underlying(shop, upigen):
+    label = "Commodities.Option.Swaption"
+    underlyings = [next(commodities(each)) for each in (GOLD, COPPER, COAL, MIXED)]
+    records, words = [], {"Metals": "Mtl", "Energy": "Nrg"}
+    for swap in underlyings[:3]:
+        kind = swap["Derived"]["UnderlyingAssetType"]
+        for each in products_of(label, UnderlierID=codes([swap]), OptionType=("CALL", "PUTO")):
+            letters = swap["Derived"]["ClassificationType"][2] + each["Attributes"]["OptionType"][0]
+            fields = {
+                "ClassificationType": f"HT{letters.replace('C', 'A').replace('P', 'D')}VP",
+                "UnderlierName": swap["Derived"]["ShortName"],
+            }
+            name = f"NA/O {words[kind]} {each['Attributes']['OptionType']}"
+            records.append(issued(each, UnderlyingAssetType=kind, ShortName=name, **fields))
+    shop.learn(records + underlyings)
+    silver, mixed = next(commodities(SILVER)), underlyings[3]
+    upigen("library", "import", write_lines("swaps.jsonl", [silver, mixed]), "--library", "upi.db")
+    asked = [request(label, UnderlierID=each, OptionType="PUTO") for each in codes([silver, mixed])]
+    file = write_lines("asked.jsonl", asked)
+    run = upigen("derive", file, "--library", "upi.db", "--products", shop.package())
+    assert [each["Derived"].get("ShortName") for each in run.lines] == [None, "NA/O Mtl PUTO"]
+    assert run.lines[1]["Derived"]["UnderlierName"] == silver["Derived"]["ShortName"]

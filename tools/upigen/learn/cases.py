@@ -13,12 +13,14 @@ from .limits import Ground, is_not_apart, shown
 from .records import Records, Tally
 from .report import Finding, Outcome
 from .search import DisagreementError, Entry, NoRuleError, formulas
-from .stating import CONDITION_KEYS, conditions, tally_of, valued
+from .stating import condition_of, conditions, tally_of, valued
 from .survey import Sighted, Survey
 from .tracing import CaseSpot
 from .writing import Writer
 
 _MOST_TEXTS_NAMED = 10
+_UNREAD = "it may depend on the underlying product, and the rule has no `underlying`"
+_NO_UNDERLYINGS = "the records of the underlying products are lacking"
 _Lesson = tuple[Outcome, Finding]
 
 
@@ -32,22 +34,20 @@ class CaseLearner:
 
     def lessons(self) -> Iterator[_Lesson]:
         spots = {k: each for k, each in self.survey.spots.items() if isinstance(k, CaseSpot)}
-        done = set()
+        if afresh := next(filter(None, map(self._learn_afresh, self.survey.samples)), None):
+            self.survey.spots.clear()  # some are gone; the next round finds the others again
+            yield afresh
+            return
         # From the last case up, so that an edit moves none that is still to come.
         for spot in sorted(spots, key=lambda each: -each.number):
-            if spot[:2] in done:
-                continue
             sighted = spots[spot]
             try:
                 if sighted.verdicts == {True}:
                     yield self._confirm(spot, sighted)
-                elif afresh := self._learn_afresh(spot, sighted):
-                    done.add(spot[:2])
-                    yield afresh
                 elif samples := self._usable(sighted):
                     yield self._fill(spot, sighted, samples)
                 elif not self._complete(sighted.samples):
-                    raise NoRuleError("the records of the underlying products are lacking")
+                    raise NoRuleError(_UNREAD if self.features.unread else _NO_UNDERLYINGS)
                 elif False in sighted.verdicts:
                     raise NoRuleError("its text needs outside data")
             except DisagreementError as error:
@@ -99,24 +99,26 @@ class CaseLearner:
     def _complete(self, samples: Sequence[Sample]) -> list[Sample]:
         """Those that tell what sort of product their underlying is, if they have one."""
         needed = [each for each in self.features.by_name if each.startswith(UNDERLYING)]
-        return [s for s in samples if all(s.row.values[each] is not None for each in needed)]
+        return [
+            sample
+            for sample in samples
+            if all(sample.row.values[name] is not None for name in needed)
+            and all(sample.row.values[name] is None for name in self.features.unread)
+        ]
 
-    def _usable(self, sighted: Sighted, samples: Sequence[Sample] | None = None) -> list[Sample]:
+    def _usable(self, sighted: Sighted) -> list[Sample]:
         """None with a security's name, unless that is a copy of one of the record's values."""
-        usable = self._complete(sighted.samples if samples is None else samples)
+        usable = self._complete(sighted.samples)
         if any(map(is_name, sighted.by_field)):
             return [s for s in usable if s.row.secret is None or s.text in s.row.values.values()]
-        if all(s.row.secret and s.row.secret in s.text for s in usable):
-            return [s for s in usable if s.row.secret in s.row.values.values()]
-        return usable
+        naming = (s.row for s in usable if s.row.secret and s.row.secret in s.text)
+        return usable if all(row.secret in row.values.values() for row in naming) else []
 
     def _withdraw(self, spot: CaseSpot, sighted: Sighted, reason: str) -> _Lesson:
         """An inferred case that no record bears out goes, though nothing takes its place."""
         keys, cases = self._stated(spot)
         old = cases[spot.number]
-        cases[spot.number] = {k: old[k] for k in CONDITION_KEYS if k in old} | {
-            "unknown": NOT_SHOWN
-        }
+        cases[spot.number] = condition_of(old) | {"unknown": NOT_SHOWN}
         self.draft.put_cases(own_file(self.label), keys, cases)
         message = f"not {show(old['value'])}, and now unknown, as {reason}"
         return "contradicted", self._finding(spot, message, tally_of(sighted.samples))
@@ -155,15 +157,19 @@ class CaseLearner:
         message = f"{message}, not {show(old['value'])}"
         return "contradicted", self._finding(spot, message, tally_of(samples))
 
-    def _learn_afresh(self, spot: CaseSpot, sighted: Sighted) -> _Lesson | None:
-        """A field that is all learnt is learnt anew, if its old records are here too."""
-        keys, cases = self._stated(spot)
-        samples = self._usable(sighted, self.survey.samples.get(spot[:2], []))
+    def _learn_afresh(self, field: tuple[str, str | None]) -> _Lesson | None:
+        """A field that is all learnt is learnt anew, if its old records are among the new."""
+        spot, all_samples = CaseSpot(*field, 0), self.survey.samples[field]
+        gaps = (each for each in self.survey.spots.values() if spot.name in each.by_field)
+        if not any(map(self._usable, gaps)):
+            return None
+        derivations = [e for e in self.survey.derivations[spot.version] if spot.name in e.paths]
+        sighted = Sighted({spot.name: []}, all_samples, derivations)
+        (keys, cases), samples = self._stated(spot), self._usable(sighted)
         cited = [each["seen"] for each in cases if "seen" in each]
         is_afresh = (
             cited
             and all(map(_is_learnt, cases))
-            and self._usable(sighted)
             and not any(each.field == spot.name for each in self.survey.conflicts)
             and all(code in self.records for each in cited for code in each.get("codes", ()))
             and tally_of(samples).records > sum(each["records"] for each in cited)
@@ -176,8 +182,7 @@ class CaseLearner:
         except NoRuleError:
             return None
         self._remove_parts_of(cases)
-        whole = spot._replace(number=0)
-        message = self._write(whole, keys, [{}], samples, ground, sighted.derivations)
+        message = self._write(spot, keys, [{}], samples, ground, sighted.derivations)
         return "learnt", self._finding(spot, message, tally_of(samples))
 
     def _remove_parts_of(self, cases: Sequence[Stated]) -> None:
@@ -206,8 +211,8 @@ class CaseLearner:
         old, file = cases[spot.number], own_file(self.label)
         writer = Writer(spot.name, ground, self.draft.text(self.label), derivations)
         new = [case for each in formulas(samples, ground) for case in writer.cases(each, old)]
-        condition = {key: old[key] for key in CONDITION_KEYS if key in old}
-        is_whole = {key: new[-1][key] for key in CONDITION_KEYS if key in new[-1]} == condition
+        condition = condition_of(old)
+        is_whole = condition_of(new[-1]) == condition
         # The proof adds a last case if one is needed, but not for a field that may be absent.
         is_left_to_proof = not condition and "." not in spot.name and old is cases[-1]
         reason = old["unknown"] if is_not_apart(old.get("unknown", "")) else NOT_SHOWN

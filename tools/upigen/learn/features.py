@@ -74,6 +74,9 @@ class Features:
             if slot.kind == "value" and not any(n.is_opaque or n.items for n in slot.nodes)
         }
         self.by_name |= {each.name: each for each in _of_underlying(rule, catalogue)}
+        codes = {name for check in rule.checks if check.kind == "upi" for name in check.names}
+        self.unread = sorted(codes - {rule.underlying.code} if rule.underlying else codes)
+        """The attributes that name a product whose record the rule does not read."""
         self._pairs = cache(self._requested_pairs)
 
     def versioned(self, version: str) -> list[str]:
@@ -148,17 +151,13 @@ def _of_underlying(rule: Rule, catalogue: Catalogue) -> Iterator[Feature]:
         for test in case.condition:
             if test.of_underlying:
                 keys.setdefault(test.name, [PRESENT])
-    # What is an enumerated attribute in any product is a sort where it is derived, too.
-    rules = [each.rule for each in catalogue.products.values() if each.rule]
-    sorts = {slot.name for each in rules for slot in each.record if slot.values}
-    derived = {
-        name
-        for each in catalogue.products.values()
-        if each.rule and each.label.startswith(f"{rule.underlying.kind}.")
-        for name in each.rule.derivations[-1].paths
-    }
-    unsettled = {value.name for value in values if value.may_be_unknown}
-    for name in sorted(sorts & derived & unsettled):
+    # An enumerated field that is not yet known may well follow its namesake in the underlying.
+    own = rule.result.properties["Derived"].properties
+    sorts = {e.name for e in values if e.may_be_unknown and e.name in own and own[e.name].enum}
+    kind = f"{rule.underlying.kind}."
+    others = [e.rule for e in catalogue.products.values() if e.rule and e.label.startswith(kind)]
+    derived = {name for each in others for name in each.derivations[-1].paths}
+    for name in sorted(sorts & derived if others else sorts):
         keys.setdefault(name, [PRESENT])  # a key that no record has, as the list is open
     for name, each in keys.items():
         yield Feature(UNDERLYING + name, Kind.LISTED, tuple(each))

@@ -20,7 +20,7 @@ from .report import Finding, Report, still_unknown
 from .survey import Survey
 
 _MOST_SAMPLES = 150_000
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 20
 _RECORDS_BETWEEN_REPORTS = 1000
 
 

@@ -175,6 +175,18 @@ def singled_out(
                     yield text, feature.name, value
 
 
+def one_for_one(piece: Piece, ground: Ground, samples: Sequence[Sample]) -> list[Feature]:
+    """The open attributes with a text of their own for each value, as a list of names has."""
+    found = []
+    for feature in ground.all if piece.views else ():
+        values = [each.row.values[feature.name] for each in samples]
+        pairs = set(zip(values, piece.texts, strict=True))
+        is_open = feature.kind in (Kind.CODE, Kind.FREE) and None not in values
+        if is_open and len(pairs) == len(set(values)) == len(set(piece.texts)):
+            found.append(feature)
+    return found
+
+
 def not_apart(one: str, other: str) -> str:
     return _NOT_APART.format(one, other)
 

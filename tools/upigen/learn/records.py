@@ -12,6 +12,7 @@ import orjson
 from jsonschema_rs import Draft4Validator
 
 from .._errors import CannotRunError
+from .._wording import printable
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Document, at, check_code
 from ..spec import Catalogue, self_contained
 
@@ -124,7 +125,11 @@ class Records:
             if name not in self._templates:
                 return False
             schema = self_contained(self._templates[name].root, self._catalogue.code_sets)
-            self._validators[name] = Draft4Validator(schema, validate_formats=False)
+            try:
+                self._validators[name] = Draft4Validator(schema, validate_formats=False)
+            except ValueError as error:
+                reason = printable(str(error).partition("\n")[0])
+                raise CannotRunError(f"{name}: cannot hold records against it: {reason}.") from None
         return self._validators[name].is_valid(record)
 
 

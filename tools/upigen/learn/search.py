@@ -14,6 +14,7 @@ from .limits import (
     joined,
     moved_together,
     not_apart,
+    one_for_one,
     singled_out,
     within_reach,
 )
@@ -171,6 +172,11 @@ def _part(
         )
         by_text.setdefault(text, []).append(sample)
     ties = {text: _ties(marked_in(text, names), some, ground) for text, some in by_text.items()}
+    for feature in one_for_one(piece, ground, samples):
+        if feature.kind is Kind.FREE or len(by_text) > _MOST_TWINS:
+            own = piece.views[0].feature.name
+            raise NoRuleError(f"the records do not tell {own} from {feature.name}")
+        ties = {text: [*tied, feature.name] for text, tied in ties.items()}
     rivals = list(singled_out(piece, ground, samples))
     entries = []
     exceptions: list[tuple[Condition, str]] = []

@@ -11,13 +11,16 @@ from .limits import Ground
 from .records import Tally
 from .search import Entry
 
-CONDITION_KEYS = ("when", "has", "lacks")
 _CODES_SHOWN = 3
 _Test = tuple[Feature, frozenset[Key]]
 
 
 def seen(tally: Tally) -> Stated:
     return {"seen": {"records": tally.records, "codes": tally.codes[:_CODES_SHOWN]}}
+
+
+def condition_of(case: Stated) -> Stated:
+    return {key: case[key].copy() for key in ("when", "has", "lacks") if key in case}
 
 
 def tally_of(samples: Iterable[Sample]) -> Tally:
@@ -109,14 +112,14 @@ def _is_any(feature: Feature, keys: frozenset[Key]) -> bool:
 
 
 def _stated(way: Iterable[_Test], within: Stated) -> Stated:
-    stated: Stated = {key: within[key].copy() for key in CONDITION_KEYS if key in within}
+    stated = condition_of(within)
     for feature, keys in way:
         if None in keys or _is_any(feature, keys):
             names = stated.setdefault("lacks" if None in keys else "has", [])
             names += [feature.name] * (feature.name not in names)
         else:
             stated.setdefault("when", {})[feature.name] = _wanted(feature, keys)
-    return {key: stated[key] for key in CONDITION_KEYS if key in stated}
+    return condition_of(stated)
 
 
 def _wanted(feature: Feature, keys: frozenset[Key]) -> Any:

@@ -50,6 +50,9 @@ class Survey:
         """All that there are of a field, by the version whose section has it."""
         self._mismatches: dict[str, dict[tuple[str, str], list[Tally]]] = defaultdict(dict)
         tracers = {v: (d, Tracer(d, text)) for d in rule.derivations for v in d.versions}
+        self.derivations: dict[str | None, list[Derivation]] = defaultdict(list)
+        for derivation in rule.derivations:
+            self.derivations[tracers[derivation.versions[0]][1].version].append(derivation)
         found = []
         for version, name, sample in evidence.samples():
             derivation, tracer = tracers[version]

@@ -56,7 +56,7 @@ def validate(a: Attributes) -> list[Fault]:
     return code_faults(a, "UnderlyingInstrumentUPI")
 
 
-def derived_fields(a: Attributes) -> Derived:
+def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
     commodity_asset = Unknown(
         "DSB takes it from the underlying swap's record, and no source shows how"
     )
