@@ -172,7 +172,7 @@ def test_a_column_to_compare_must_be_there(library, content, words):
     assert (run.status, run.out, words in run.err) == (2, "", True)
 
 
-def test_a_code_agrees_in_whichever_order_dsb_holds_the_legs(upigen, library):
+def test_a_code_agrees_in_whichever_order_dsb_holds_the_legs(upigen):
     label = "Commodities.Swap.Basis_Swap"
     issued = record(label, 9)
     attributes = issued["Attributes"]
@@ -181,10 +181,16 @@ def test_a_code_agrees_in_whichever_order_dsb_holds_the_legs(upigen, library):
     turned = record(label, 10)
     turned["Attributes"] = {k: v for k, v in attributes.items() if k not in legs} | other
     assert turned["Attributes"] != attributes
-    upigen("library", "import", write_lines("in.jsonl", [issued, turned]), "--library", "db")
-    text = trades(*(each["Identifier"]["UPI"] for each in (issued, turned)), label=label)
-    results = library("find", text, "--compare", "Sent").lines
-    assert [each["Comparison"]["Result"] for each in results] == ["agrees"] * 2
+    sent = written(trades(*(each["Identifier"]["UPI"] for each in (issued, turned)), label=label))
+    cases = {
+        "one": ([issued], ["agrees", "not checked"]),
+        "other": ([turned], ["not checked", "agrees"]),
+        "both": ([issued, turned], ["differs", "agrees"]),  # two products; the row is as turned
+    }
+    for name, (records, wanted) in cases.items():
+        upigen("library", "import", write_lines("in.jsonl", records), "--library", name)
+        results = upigen("library", "find", sent, "--compare", "Sent", "--library", name).lines
+        assert [each["Comparison"]["Result"] for each in results] == wanted
 
 
 def test_a_product_of_several_asset_classes(upigen, record_files):
