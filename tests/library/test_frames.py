@@ -102,3 +102,27 @@ def test_warnings_and_errors(library):
         library.find_frame(polars.DataFrame([SWAP]), product="Fixed_Flot")
     with pytest.raises(ValueError, match="no column of UPIs"):
         library.describe_frame(polars.DataFrame([SWAP]))
+
+
+def test_each_cell_of_a_column_of_objects_counts_for_itself(library):
+    term = SWAP["ReferenceRateTermValue"]
+    terms = pandas.Series([True, 1, [term], None, float(term), str(term)], dtype=object)
+    frame = pandas.DataFrame([SWAP] * 6).assign(ReferenceRateTermValue=terms)
+    found = library.find_frame(frame, product="Fixed_Float")
+    assert found["Error"].notna().tolist() == [True, False, True, True, False, False]
+    assert found["UPI"].tolist()[-2:] == [FIRST, FIRST]
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (polars.LazyFrame({"UPI": [FIRST]}), "collect"),
+        (pandas.Series([FIRST], name="UPI"), "found a Series"),
+        ("trades.csv", "found a str"),
+    ],
+    ids=range(3),
+)
+def test_what_is_no_data_frame(library, given, words):
+    for method in (library.find_frame, library.describe_frame):
+        with pytest.raises(TypeError, match=words):
+            method(given)

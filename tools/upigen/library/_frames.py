@@ -23,7 +23,7 @@ _ROWS_AT_ONCE = 1000
 
 def with_results(native: Any, reading: Reading, resolver: Resolver) -> Any:
     notes: Notes = Counter()
-    frame = nw.from_native(native, eager_only=True)
+    frame = _frame(native)
     table = table_headed(_NAME, [*map(str, frame.columns)], reading, notes)
     headers, _ = _distinct_rows(frame, watched_columns(table, []))
     rows, kinds = _distinct_rows(frame, watched_columns(table, headers))
@@ -39,7 +39,7 @@ def with_results(native: Any, reading: Reading, resolver: Resolver) -> Any:
 
 
 def with_descriptions(native: Any, reading: Reading, store: Store) -> Any:
-    frame = nw.from_native(native, eager_only=True)
+    frame = _frame(native)
     table = table_headed(_NAME, [*map(str, frame.columns)], reading, Counter())
     (column,) = watched_columns(table, [])
     rows, kinds = _distinct_rows(frame, [column])
@@ -49,6 +49,14 @@ def with_descriptions(native: Any, reading: Reading, store: Store) -> Any:
     attribute_names = list(dict.fromkeys(name for each in found for name in each.attributes))
     added = [list(map(cell_text, each.values(attribute_names))) for each in found]
     return _with_columns(frame, described_names(attribute_names, table.columns), added, kinds)
+
+
+def _frame(native: Any) -> nw.DataFrame[Any]:
+    frame = nw.from_native(native, pass_through=True)
+    if not isinstance(frame, nw.DataFrame):
+        advice = "; call its collect() first" if isinstance(frame, nw.LazyFrame) else ""
+        raise TypeError(f"Expected a DataFrame, and found a {type(native).__name__}{advice}.")
+    return frame
 
 
 def _batch(table: Table, rows: list[list[str]]) -> TableRows:
@@ -67,15 +75,25 @@ def _distinct_rows(frame: nw.DataFrame[Any], columns: Iterable[int]) -> tuple[li
         return [[""] * len(frame.columns)], None
     part = frame[:, list(keys.values())]
     part = nw.maybe_reset_index(part.rename(dict(zip(part.columns, keys, strict=True))))
+    # Python objects may be unhashable, or equal though their texts are not, as True and 1 are.
+    part = part.with_columns(
+        nw.new_series(key, _texts(part[key]), nw.String, backend=part.implementation)
+        for key, dtype in part.schema.items()
+        if dtype in (nw.Object, nw.Unknown)
+    )
     part = part.with_row_index(_ROW).with_columns(nw.col(_ROW).min().over(*keys).alias(_FIRST))
     is_first = part[_ROW] == part[_FIRST]
     distinct = part.filter(is_first)
     rows = [[""] * len(frame.columns) for _ in range(len(distinct))]
     for key, at in keys.items():
-        values, nulls = distinct[key].to_list(), distinct[key].is_null().to_list()
-        for cells, value, is_null in zip(rows, values, nulls, strict=True):
-            cells[at] = "" if is_null else _text(value)
+        for cells, text in zip(rows, _texts(distinct[key]), strict=True):
+            cells[at] = text
     return rows, (is_first.cast(nw.Int64).cum_sum() - 1)[part[_FIRST]]
+
+
+def _texts(column: nw.Series[Any]) -> list[str]:
+    values = zip(column.to_list(), column.is_null().to_list(), strict=True)
+    return ["" if is_null else _text(value) for value, is_null in values]
 
 
 def _text(value: object) -> str:
