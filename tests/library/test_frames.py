@@ -126,3 +126,13 @@ def test_what_is_no_data_frame(library, given, words):
     for method in (library.find_frame, library.describe_frame):
         with pytest.raises(TypeError, match=words):
             method(given)
+
+
+@KINDS
+def test_a_deleted_underlier_draws_a_warning(library, kind):
+    swap = record("Rates.Swap.Fixed_Float_OIS", 3, Status="Deleted")
+    library.import_records([swap])
+    code = swap["Identifier"]["UPI"]
+    swaption = request("Rates.Option.Swaption", UnderlierID=code)["Attributes"]
+    with pytest.warns(UserWarning, match=f"{code}, is Deleted"):
+        library.find_frame(kind([swaption]), product="Swaption")

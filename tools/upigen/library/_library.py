@@ -101,7 +101,7 @@ class Library:
             named = products_named(self._catalogue, product) if product else []
             names = tuple(each.name for each in named)
             reading = Reading(self._products, defaults=names, code_column=compare)
-            finder = Finder(self._path, compares=compare is not None)
+            finder = Finder(self._path, compares=compare is not None, notes_warnings=True)
             return cast(_Frame, with_results(trades, reading, finder))
 
     def describe_frame(self, reports: _Frame, *, column: str | None = None) -> _Frame:

@@ -36,6 +36,8 @@ class Finder(Resolver):
     path: Path
     collects_missing: bool = False
     compares: bool = False
+    notes_warnings: bool = False
+    """For a frame, whose rows have no place for a warning."""
 
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
@@ -50,6 +52,8 @@ class Finder(Resolver):
                 outcome.missing.append((identity(named), orjson.dumps(request)))
             else:
                 outcome.say(row, "Today's UPI request cannot state this product, so none is kept.")
+        if self.notes_warnings:
+            outcome.notes.update(match.warnings)
         record = _noted(match, outcome, row)
         if not self.compares:
             return record
