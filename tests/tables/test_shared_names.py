@@ -62,6 +62,21 @@ def test_an_empty_cell_does_not_change_the_product_unremarked(upigen):
     )
 
 
+@pytest.mark.parametrize("command", [["derive"], ["library", "find"]])
+def test_the_underlier_s_record_tells_a_forgotten_cell_from_another_product(upigen, command):
+    swaps = [record("Rates.Swap.Fixed_Float", 1), record("Commodities.Swap.Swap", 2)]
+    upigen("library", "import", write_lines("in.jsonl", swaps), "--library", "db")
+    codes = [each["Identifier"]["UPI"] for each in swaps]
+    text = table_of([row(SWAPTION, NotionalCurrency="", UnderlierID=code) for code in codes])
+    run = upigen(*command, written(text), "--product", "Swaption", "--library", "db")
+    refused, derived = run.lines
+    assert (run.status, "taken for" in run.err) == (1, False)
+    assert refused["Errors"] == [
+        {"path": "Attributes.NotionalCurrency", "message": "This key is required."}
+    ]
+    assert derived["Header"]["AssetClass"] == "Commodities"
+
+
 def test_a_row_that_fits_several_is_refused(upigen):
     text = "Underlying,UnderlyingAssetType,ValuationMethodorTrigger,DeliveryType\nBasket,Other,Vanilla,CASH\n"  # noqa: E501
     run = derive(upigen, text, "--product", "Option.Non_Standard")

@@ -10,6 +10,7 @@ from .._packages import open_package
 from .._wording import printable
 from ..inputs import Batch, Notes, Row, where
 from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
+from ..tables import TableRows
 from .results import Layout, refusal
 
 
@@ -70,7 +71,9 @@ class Job:
         count = 0
         with ExitStack() as stack:
             lookup, resolve = self.resolver.open(stack, outcome)
-            for row in batch.rows(outcome.notes):
+            notes = outcome.notes
+            rows = batch.rows(notes, lookup) if isinstance(batch, TableRows) else batch.rows(notes)
+            for row in rows:
                 count += 1
                 try:
                     if row.faults:
@@ -78,7 +81,7 @@ class Job:
                     derivation = derivation_of(row.document, lookup, cfi)
                     result = resolve(derivation, row) if resolve else derivation.result
                     if derivation.not_derived or derivation.inferred:
-                        _note_gaps(derivation, result, outcome.notes)
+                        _note_gaps(derivation, result, notes)
                 except RefusedError as error:
                     outcome.counts["refused"] += 1
                     outcome.remarks += [(row.line, each) for each in error.faults]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..inputs import Notes, Reading
-from ..runtime import Document, Fault, RefusedError
+from ..runtime import Document, Fault, FindRecord, RefusedError
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,10 @@ class RowReader(ABC):
     @abstractmethod
     def document(self, texts: Sequence[str], notes: Notes) -> Document:
         """Raises `RefusedError`."""
+
+    def with_library(self, lookup: FindRecord) -> "RowReader":
+        """One that may go by the records of the codes in a row."""
+        return self
 
 
 class TemplateReader(RowReader):

@@ -1,6 +1,7 @@
 """Finds the reader of a row. Where its product's name is shared, the other cells settle it."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import groupby
@@ -8,7 +9,7 @@ from itertools import groupby
 from .._packages import open_package
 from .._wording import listing, squashed
 from ..inputs import Notes
-from ..runtime import Document, Fault, RefusedError
+from ..runtime import PREFIX, Document, Fault, FindRecord, RefusedError, at
 from .columns import header_key
 from .header_cells import Header, ambiguity, candidates, label
 from .record_reader import RecordReader
@@ -103,11 +104,17 @@ class _Settler(RowReader):
         warning: str | None,
     ) -> None:
         self._name, self._warning = name, warning
+        self._lookup: FindRecord | None = None
         used = {index for each in readers + fallbacks for index in each.used}
         self._readers = [
             (each, each in fallbacks, used - each.used) for each in readers + fallbacks
         ]
         self.watched = {index for each in readers + fallbacks for index in each.watched}
+
+    def with_library(self, lookup: FindRecord) -> RowReader:
+        informed = copy(self)
+        informed._lookup = lookup
+        return informed
 
     def document(self, texts: Sequence[str], notes: Notes) -> Document:
         if self._warning:
@@ -131,17 +138,30 @@ class _Settler(RowReader):
             if len(fitting) > 1:
                 raise ambiguity(_headers(fitting), ", and the cells fit each")
             if fitting:
-                self._note_gaps(fitting[0], equals, notes)
-                return fitting[0]
+                return self._beside_gaps(fitting[0], equals, notes)
         return None
 
-    def _note_gaps(self, chosen: _Trial, equals: list[_Trial], notes: Notes) -> None:
+    def _beside_gaps(self, chosen: _Trial, equals: list[_Trial], notes: Notes) -> _Trial:
         """A cell that was left empty by mistake must not change the product unremarked."""
-        for other in equals:
-            if other.faults and all(fault.found is None for fault in other.faults):
-                keys = listing((fault.path.rpartition(".")[2] for fault in other.faults), "and")
-                taken, rival = map(label, _headers([chosen, other]))
-                notes[f"{self._name}: taken for {taken}, since {rival} would need {keys}"] += 1
+        rivals = [e for e in equals if e.faults and all(f.found is None for f in e.faults)]
+        underlying = self._underlying_classes(chosen) if rivals else set()
+        if chosen.reader.header["AssetClass"] in underlying:
+            return chosen
+        for other in rivals:
+            if other.reader.header["AssetClass"] in underlying:
+                return other
+        for other in rivals:
+            keys = listing((fault.path.rpartition(".")[2] for fault in other.faults), "and")
+            taken, rival = map(label, _headers([chosen, other]))
+            notes[f"{self._name}: taken for {taken}, since {rival} would need {keys}"] += 1
+        return chosen
+
+    def _underlying_classes(self, trial: _Trial) -> set[object]:
+        """The asset classes that the library has for the UPIs among the attributes."""
+        cells = (trial.texts[index].upper() for index in trial.reader.used)
+        codes = [each for each in cells if each.startswith(PREFIX)]
+        records = map(self._lookup, codes) if self._lookup else ()
+        return {at(each, "Header", "AssetClass") for each in records if each}
 
 
 def _nearest(trials: list[_Trial]) -> _Trial:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from .._wording import squashed
 from ..inputs import MANY_ROWS, Block, Notes, Row
-from ..runtime import Document, RefusedError
+from ..runtime import Document, FindRecord, RefusedError
 from .exact_values import exact_column_in, restored
 from .kinds import Sorting
 from .row_readers import RowReader, Table
@@ -54,7 +54,7 @@ class TableRows:
     def new_rows(self, sorting: Sorting) -> "TableRows":
         return TableRows(self.table, self.output_columns, sorting.new_rows)
 
-    def rows(self, notes: Notes) -> Iterator[Row]:
+    def rows(self, notes: Notes, lookup: FindRecord | None = None) -> Iterator[Row]:
         table, faults = self.table, self.block.faults
         key_columns = key_columns_of(table)
         exact = exact_column_in(table.columns)
@@ -63,7 +63,8 @@ class TableRows:
         def read(texts: list[str]) -> Document:
             key = tuple([texts[index] for index in key_columns])
             if key not in readers:
-                readers[key] = reader_for(table, key)
+                reader = reader_for(table, key)
+                readers[key] = reader.with_library(lookup) if lookup else reader
             return readers[key].document(texts, notes)
 
         code, is_rearranged = table.code_index, self.is_rearranged
