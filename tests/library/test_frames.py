@@ -70,6 +70,7 @@ def test_numbers_and_empty_cells(library, kind, number, nothing):
         lambda f: f.convert_dtypes(),
         lambda f: f.astype("category"),
         lambda f: f.astype(object),
+        lambda f: f.astype({"ReferenceRateTermValue": "float16"}),
     ],
 )
 def test_a_pandas_index_stays_and_the_input_is_left_alone(library, convert):

@@ -79,7 +79,7 @@ def _distinct_rows(frame: nw.DataFrame[Any], columns: Iterable[int]) -> tuple[li
     part = part.with_columns(
         nw.new_series(key, _texts(part[key]), nw.String, backend=part.implementation)
         for key, dtype in part.schema.items()
-        if dtype in (nw.Object, nw.Unknown)
+        if dtype in (nw.Object, nw.Unknown) or str(dtype) == "Float16"  # pandas cannot group those
     )
     part = part.with_row_index(_ROW).with_columns(nw.col(_ROW).min().over(*keys).alias(_FIRST))
     is_first = part[_ROW] == part[_FIRST]
@@ -93,7 +93,7 @@ def _distinct_rows(frame: nw.DataFrame[Any], columns: Iterable[int]) -> tuple[li
 
 def _texts(column: nw.Series[Any]) -> list[str]:
     values = zip(column.to_list(), column.is_null().to_list(), strict=True)
-    return ["" if is_null else _text(value) for value, is_null in values]
+    return ["" if is_null else v if type(v) is str else _text(v) for v, is_null in values]
 
 
 def _text(value: object) -> str:
