@@ -131,20 +131,20 @@ def test_a_code_of_another_product(library):
         if value != reported[key]
     ]
     assert run.err.startswith(f"trades.csv, row 3: Differs: {OTHER} is another product: its ")
-    assert f"The row's UPI is {LIVE}." in comparison["Detail"]
+    assert f"The right UPI is {LIVE}." in comparison["Detail"]
 
 
 @pytest.mark.parametrize(
     ("code", "changes", "result", "words"),
     [
-        (UNKNOWN, {}, "not checked", f"not in the library. The row's UPI is {LIVE}"),
+        (UNKNOWN, {}, "not checked", f"not in the library. The right UPI is {LIVE}"),
         (UNKNOWN, {"NotionalCurrency": "ISK"}, "not checked", "not in the library"),
         ("", {}, "not checked", "no UPI"),
         ("QZ1", {}, "not checked", "3 characters"),
         (LIVE, {"DeliveryType": "POST"}, "not checked", ""),
         (LIVE, {"NotionalCurrency": "ISK"}, "differs", 'the row\'s "ISK"'),
         (FX, {}, "differs", 'its UseCase is "Forward"'),
-        (DELETED, {}, "not live", f"is Deleted. The row's UPI is {LIVE}"),
+        (DELETED, {}, "not live", f"is Deleted. The right UPI is {LIVE}"),
     ],
 )
 def test_nothing_else_counts_as_agreeing(library, code, changes, result, words):

@@ -28,7 +28,7 @@ def comparison(store: Store, derivation: Derivation, match: Match, cell: str) ->
     else:
         result, detail = AGREES, ""
     if result != AGREES and match.is_live:
-        detail += f" The row's UPI is {match.upi}."
+        detail += f" The right UPI is {match.upi}."
     return {"Reported": cell, "Result": result, "Detail": detail, "Differences": differences}
 
 
