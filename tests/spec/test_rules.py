@@ -54,7 +54,7 @@ def test_the_bundled_rules_fit_the_rule_schema():
         (RULE, "evidence =", "evidense =", 'Unknown key "evidense". Did you mean "evidence"?'),
         (RULE, "evidence =", "format = 3\nevidence =", "#/format: 3 does not fit. This release"),
         (RULE, '"one-rate"', '"one-rat"', "#/include/1: There is no"),
-        (RULE, "[derived]", "[derived", "Not TOML in UTF-8"),
+        (RULE, "[derived]", "[derived", "Not TOML"),
         (
             "one-rate.toml",
             '= "UnderlierID"',
@@ -166,3 +166,9 @@ def test_a_misspelt_field_of_a_version_that_only_the_next_release_has(schemas):
 def test_slips_in_rules_for_nested_requests(schemas, file, old, new, message):
     schemas.replace(file, old, new)
     assert message in refusal(schemas, "Non_Standard")
+
+
+@pytest.mark.parametrize(("encoding", "place"), [("utf-16", "Line 1 "), ("cp1252", "Line 2 ")])
+def test_a_rule_file_in_another_encoding_is_named_with_its_line(schemas, encoding, place):
+    schemas.path(RULE).write_text("# A note\n# in €\n", encoding)
+    assert f"{RULE}: {place}has the byte" in refusal(schemas)

@@ -1,6 +1,5 @@
 """Which of DSB's releases a folder of templates says that it is. DSB's own folders do not say."""
 
-import tomllib
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -19,9 +18,9 @@ def read_release(folder: Path, problems: Problems) -> str | None:
     if not storage.is_file(path):
         return None
     try:
-        stated = tomllib.loads(storage.read_text(path)).get(_KEY)
-    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
-        problems.add(Place(str(path)), f"Not TOML in UTF-8: {error}.")
+        stated = storage.read_toml(path).get(_KEY)
+    except ValueError as error:
+        problems.add(Place(str(path)), str(error))
         return None
     with suppress(ValueError):
         return date.fromisoformat(str(stated)).isoformat()

@@ -1,7 +1,6 @@
 """Reads rule files, checks their form, and merges the ones that they include."""
 
 import json
-import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -137,11 +136,9 @@ def _parsed(path: Path) -> tuple[dict[str, Any], list[_Fault]]:
     """The file's content, or none and its faults."""
     place = Place(str(path))
     try:
-        content = tomllib.loads(storage.read_text(path))
-    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
-        return {}, [(place, f"Not TOML in UTF-8: {error}.")]
-    except OSError as error:
-        return {}, [(place, f"Cannot be read: {error.strerror}.")]
+        content = storage.read_toml(path)
+    except ValueError as error:
+        return {}, [(place, str(error))]
     faults = [
         (reduce(truediv, each.absolute_path, place), _message(each))
         for each in _form_errors(content)
