@@ -215,6 +215,27 @@ def test_a_security_s_name_is_never_learnt(shop, reason):
     assert tree(shop.out) == tree(shop.rules)
 
 
+@pytest.mark.parametrize(
+    ("names", "short_name", "is_learnt"),
+    [
+        (["ACME HOLDING", "ACME HOLDING"], "NA/O Acme", False),
+        (["ACME HOLDING", "ACME HOLDING"], "NA/O HOLD", False),
+        (["ACME CORP", "ZENITH LTD"], "NA/O Corp", True),
+    ],
+)
+def test_nor_is_a_part_of_that_name(shop, names, short_name, is_learnt):
+    label = "Rates.Option.Debt_Option"
+    declare_unknown(shop.rules, label, "ShortName")
+    made = products_of(label, NotionalCurrency=("EUR", "USD"))
+    shop.learn(
+        [
+            issued(each, UnderlierName=name, ShortName=short_name)
+            for each, name in zip(made, names, strict=True)
+        ]
+    )
+    assert (short_name in str(stated(shop.out, label)["derived"])) == is_learnt
+
+
 def test_learning_again_changes_nothing(shop):
     records = [*commodities(GOLD, COAL), *swaps(by_schedule, schedules=SCHEDULES[:3])]
     shop.learn(records)

@@ -13,6 +13,7 @@ from .limits import Ground, is_not_apart, shown
 from .records import Records, Tally
 from .report import Finding, Outcome
 from .search import DisagreementError, Entry, NoRuleError, formulas
+from .securities import names_a_security
 from .stating import condition_of, conditions, tally_of, valued
 from .survey import Sighted, Survey
 from .tracing import CaseSpot
@@ -111,8 +112,7 @@ class CaseLearner:
         usable = self._complete(sighted.samples)
         if any(map(is_name, sighted.by_field)):
             return [s for s in usable if s.row.secret is None or s.text in s.row.values.values()]
-        naming = (s.row for s in usable if s.row.secret and s.row.secret in s.text)
-        return usable if all(row.secret in row.values.values() for row in naming) else []
+        return [] if names_a_security(usable) else usable
 
     def _withdraw(self, spot: CaseSpot, sighted: Sighted, reason: str) -> _Lesson:
         """An inferred case that no record bears out goes, though nothing takes its place."""
