@@ -156,6 +156,30 @@ def test_a_title_for_each_price_is_no_table_of_sub_products(shop):
     assert "UnderlierName" not in stated(shop.out, COMMODITY)["derived"]
 
 
+def test_nor_is_a_word_of_each_price(shop):
+    def metal(level, price):
+        base = {"METL": {"PRME": {"AdditionalSubProduct": level}}}
+        return {"BaseProduct": base, "UnderlierID": price}
+
+    prices = {
+        "SLVR": ("SILVER-COMEX", "SILVER-FIX"),
+        "PTNM": ("PLATINUM-A.M. FIX", "PLATINUM-P.M. FIX"),
+    }
+    shop.learn(
+        [
+            issued(
+                product_of(COMMODITY, **metal(level, price)),
+                ShortName=f"NA/Swap {price.partition('-')[0]}",
+                UnderlierName=price,
+            )
+            for level, some in prices.items()
+            for price in some
+        ]
+    )
+    asked = [request(COMMODITY, **metal("SLVR", e)) for e in ("SILVER-COMEX", "OIL-WTI-ICE")]
+    assert shop.derived("ShortName", *asked) == ["NA/Swap SILVER", None]
+
+
 def test_cases_with_rules_of_their_own(shop):
     label = "Foreign_Exchange.Option.NDO"
     declare_unknown(shop.rules, label, "ShortName")

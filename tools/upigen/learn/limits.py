@@ -11,6 +11,7 @@ from .features import Condition, Feature, Features, Key, Kind, both
 from .pieces import Piece, View
 
 _MOST_DOUBLINGS = 2
+_SHORTEST_WORD = 3
 _NOT_APART = "the records that the rule was learnt from do not tell {} from {}"
 
 
@@ -176,15 +177,21 @@ def singled_out(
 
 
 def one_for_one(piece: Piece, ground: Ground, samples: Sequence[Sample]) -> list[Feature]:
-    """The open attributes with a text of their own for each value, as a list of names has."""
+    """The open attributes that the texts may be taken from: each value has its own, or holds it."""
     found = []
     for feature in ground.all if piece.views else ():
         values = [each.row.values[feature.name] for each in samples]
         pairs = set(zip(values, piece.texts, strict=True))
         is_open = feature.kind in (Kind.CODE, Kind.FREE) and None not in values
-        if is_open and len(pairs) == len(set(values)) == len(set(piece.texts)):
+        is_list = len(pairs) == len(set(values)) == len(set(piece.texts))
+        if is_open and (is_list or all(_holds(value, text) for value, text in pairs)):
             found.append(feature)
     return found
+
+
+def _holds(value: object, text: str) -> bool:
+    part = text.strip().casefold()
+    return len(part) >= _SHORTEST_WORD and part in str(value).casefold()
 
 
 def not_apart(one: str, other: str) -> str:
