@@ -1,8 +1,11 @@
 import os
+import struct
+from multiprocessing.connection import Connection
 
 import pytest
 from upigen._errors import CannotRunError
-from upigen._parallel import Worker, ordered_map
+from upigen._parallel import cores, ordered_map
+from upigen._worker import Worker
 
 
 def test_order_holds_across_large_and_small_tasks_that_overfill_the_pipes():
@@ -16,6 +19,27 @@ def test_a_worker_s_error_reaches_the_caller():
         list(ordered_map(int, [*"123456789", "x"], bool))
 
 
+def die_at_once(task):
+    return os._exit(1) if task == 9 else task
+
+
+def die_while_sending(task):
+    def send_half(connection, data):
+        os.write(connection.fileno(), struct.pack("!i", len(data)) + data[: len(data) // 2])
+        os._exit(1)
+
+    if task == 9:
+        Connection._send_bytes = send_half
+    return task
+
+
+@pytest.mark.skipif(cores() < 2, reason="with one core, the work stays in this process")
+@pytest.mark.parametrize("work", [die_at_once, die_while_sending])
+def test_a_process_of_the_pool_that_dies_is_an_error_and_not_a_wait(work):
+    with pytest.raises(CannotRunError, match="ended unexpectedly"):
+        list(ordered_map(work, range(1, 10), bool))
+
+
 def test_a_worker_that_dies_is_an_error_and_not_a_wait():
     worker = Worker(os._exit)
     worker.send(1)
@@ -27,7 +51,7 @@ def test_a_worker_that_dies_is_an_error_and_not_a_wait():
 def test_a_worker_that_dies_while_it_sends_is_an_error_too():
     worker = Worker(bytes)
     worker.send(50_000_000)
-    assert worker._results.poll(60)
+    assert worker._pipe.poll(60)
     worker._process.kill()
     with pytest.raises(CannotRunError, match="ended unexpectedly"):
         worker.receive()

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from pathlib import Path
 
 from tests.support import SCHEMAS
 from tests.support.documents import inlined
@@ -34,8 +33,7 @@ def measure(scratch):
         [sys.executable, "-c", LOOP.format(module=module, compile=making), schema, requests]
         for module, (making, _) in PEERS.items()
     ]
-    futures = [sys.executable, Path(__file__).with_name("with_futures.py"), "derive", requests]
-    ours, pooled, *peers = medians([UPIGEN, "derive", requests], futures, *loops, runs=9)
+    ours, *peers = medians([UPIGEN, "derive", requests], *loops, runs=9)
     for (module, (_, target)), peer in zip(PEERS.items(), peers, strict=True):
         yield Figure(
             f"derive {COUNT:,} requests, times as fast as validating with {module}",
@@ -43,9 +41,3 @@ def measure(scratch):
             f"{ours:.2f} s against {peer:.2f} s",
             at_least=target,
         )
-    yield Figure(
-        "derive with upigen's own workers, times as fast as with concurrent.futures",
-        pooled / ours,
-        f"{ours:.2f} s against {pooled:.2f} s",
-        at_least=1.15,
-    )

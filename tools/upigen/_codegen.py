@@ -14,8 +14,9 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from . import _resources
-from ._parallel import Worker, cores
+from ._parallel import cores
 from ._wording import squashed
+from ._worker import Worker
 
 OWN_TYPE = "x-type"
 """In a field's schema: its Python type, where the generator is only to name the field."""

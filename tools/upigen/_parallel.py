@@ -1,21 +1,18 @@
-"""Work spread over the machine's cores.
-
-A `ProcessPoolExecutor` is only a little slower. But its workers share one pipe, so that it may wait
-for ever if one is killed while it sends a large result, as when memory runs out.
-"""
+"""Work spread over the machine's cores."""
 
 import os
 import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
-from itertools import cycle
-from queue import SimpleQueue
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ._errors import CannotRunError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -23,7 +20,7 @@ _TASKS_BEFORE_PARALLEL = 4  # a small file is done before other processes would 
 _MOST_WORKERS = 4  # each costs memory, and one reader cannot feed more
 _TASKS_AHEAD = 3
 _PIPE_BYTES = 1 << 20
-_WORKER_LOST = "A worker process ended unexpectedly; memory may have run out."
+PROCESS_LOST = "A worker process ended unexpectedly; memory may have run out."
 
 
 def cores() -> int:
@@ -31,87 +28,24 @@ def cores() -> int:
     return min(usable or 1, _MOST_WORKERS)
 
 
-class Worker(Generic[_Task, _Result]):
-    """Another process, which gives a result for each task, in order."""
+def process_context() -> Any:
+    """A forked process starts at once, with all that is imported; only Linux does that safely."""
+    import multiprocessing
 
-    def __init__(self, work: Callable[[_Task], _Result], core: int | None = None) -> None:
-        import multiprocessing
-
-        # A forked worker starts at once, with all that is imported; only Linux does that safely.
-        can_fork = sys.platform == "linux" and threading.active_count() == 1
-        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
-        (tasks, self._tasks), (self._results, results) = context.Pipe(False), context.Pipe(False)
-        self._process = context.Process(target=_serve, args=(work, tasks, results), daemon=True)
-        self._process.start()
-        if core is not None and sys.platform == "linux":
-            with suppress(OSError):
-                os.sched_setaffinity(self._process.pid, {core})
-        for end in (tasks, results):
-            _widen(end.fileno())
-            end.close()
-
-    def send(self, task: _Task) -> None:
-        try:
-            self._tasks.send(task)
-        except OSError:
-            raise CannotRunError(_WORKER_LOST) from None
-
-    def receive(self) -> _Result:
-        result: _Result
-        try:
-            result, error = self._results.recv()
-        except (EOFError, OSError):
-            raise CannotRunError(_WORKER_LOST) from None
-        if error:
-            raise error
-        return result
-
-    def close(self) -> None:
-        self._process.kill()
-        self._process.join()
-        self._tasks.close()
-        self._results.close()
+    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    return multiprocessing.get_context("fork" if can_fork else "spawn")
 
 
-def _places(workers: int) -> Sequence[int | None]:
-    """A core each, if there is a worker for every core; Linux tends to crowd a pipe's two ends."""
-    usable = sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else []
-    return usable if len(usable) == workers else [None] * workers
-
-
-def _widen(pipe: int) -> None:
-    if sys.platform == "linux":
-        import fcntl
-
-        with suppress(OSError):
-            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-
-
-def _serve(work: Callable[[Any], object], tasks: Any, results: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports an interruption
-    waiting: SimpleQueue[object] = SimpleQueue()
-    threading.Thread(target=_take_tasks, args=(tasks, waiting), daemon=True).start()
-    with suppress(BrokenPipeError):
-        while True:
-            try:
-                outcome = work(waiting.get()), None
-            except Exception as error:  # noqa: BLE001 (the parent raises it)
-                results.send((None, error))
-            else:
-                results.send(outcome)
-
-
-def _take_tasks(tasks: Any, waiting: SimpleQueue[object]) -> None:
-    """Always reading, so that parent and worker never both wait to write. Ends with the parent."""
+def follow_parent() -> None:
+    """Has this process leave an interruption to its parent, and end when that does."""
     from multiprocessing import parent_process
-    from multiprocessing.connection import wait
 
-    parent: Any = parent_process()
-    try:
-        while parent.sentinel not in wait([tasks, parent.sentinel]):
-            waiting.put(tasks.recv())
-    finally:
+    def end_with(parent: Any) -> None:
+        parent.join()
         os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with, args=(parent_process(),), daemon=True).start()
 
 
 def ordered_map(
@@ -126,20 +60,76 @@ def ordered_map(
     """
     usable = cores()
     count, large = usable - own_cores, 0
-    pending: deque[Worker[_Task, _Result]] = deque()
-    with ExitStack() as stack:
-        # None starts before its first task.
-        workers = cycle(stack.enter_context(closing(Worker(work, core))) for core in _places(count))
+    pending: deque[Future[_Result]] = deque()
+    with closing(_Pool(count)) as pool:
         for task in tasks:
             is_worth_it = usable > 1 and is_large(task)
             large += is_worth_it
             is_sent = is_worth_it and large > _TASKS_BEFORE_PARALLEL
             if is_sent:
-                pending.append(next(workers))
-                pending[-1].send(task)
+                pending.append(pool.submit(work, task))
             while len(pending) > (_TASKS_AHEAD * count if is_sent else 0):
-                yield pending.popleft().receive()
+                yield pool.result(pending.popleft())
             if not is_sent:
                 yield work(task)
         while pending:
-            yield pending.popleft().receive()
+            yield pool.result(pending.popleft())
+
+
+class _Pool:
+    """An executor that starts with its first task, and waits for no dead process."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._executor: Any = None
+
+    def submit(self, work: Callable[[_Task], _Result], task: _Task) -> "Future[_Result]":
+        from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+        if self._executor is None:
+            self._executor = ProcessPoolExecutor(self._count, process_context(), follow_parent)
+            _widen_pipes(self._executor)
+        try:
+            future: Future[_Result] = self._executor.submit(work, task)
+        except BrokenExecutor:
+            raise CannotRunError(PROCESS_LOST) from None
+        return future
+
+    def result(self, future: "Future[_Result]") -> _Result:
+        from concurrent.futures import BrokenExecutor, wait
+
+        while not wait([future], timeout=0.5).done:
+            if self._has_lost_a_process:
+                raise CannotRunError(PROCESS_LOST)
+        if isinstance(future.exception(), BrokenExecutor):
+            raise CannotRunError(PROCESS_LOST)
+        return future.result()
+
+    def close(self) -> None:
+        if self._executor is None:
+            return
+        if self._has_lost_a_process:
+            # After half a message the executor waits for the rest, until all other ends are closed.
+            # It has no public way to close them.
+            for process in self._executor._processes.values():
+                process.kill()
+            self._executor._result_queue._writer.close()
+            if sys.version_info < (3, 11, 5):
+                self._executor._call_queue._reader.close()
+        self._executor.shutdown(cancel_futures=True)
+
+    @property
+    def _has_lost_a_process(self) -> bool:
+        from multiprocessing.connection import wait
+
+        return bool(wait([each.sentinel for each in self._executor._processes.values()], 0))
+
+
+def _widen_pipes(executor: Any) -> None:
+    """So that a batch passes in one piece, which saves a tenth of the time."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError, AttributeError):
+            for queue in (executor._call_queue, executor._result_queue):
+                fcntl.fcntl(queue._reader.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)

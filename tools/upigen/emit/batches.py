@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._codegen import Declarations, FieldKey
 from .._errors import CannotRunError
-from .._parallel import Worker, cores
+from .._parallel import cores
+from .._worker import Worker
 from ..spec import Catalogue, Loader, Place
 from .classes import Definition, Planner, ProductModule
 from .formatting import formatted
