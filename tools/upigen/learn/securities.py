@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from .evidence import Sample
+from .features import UNDERLYING
 
 _WORD = re.compile(r"\w{3,}")
 
@@ -16,6 +17,8 @@ def names_a_security(samples: Sequence[Sample]) -> bool:
         if row.secret and row.secret not in row.values.values():
             if row.secret in text:
                 return True
+            if any(name.startswith(UNDERLYING) for name in row.values):
+                continue  # the name is another product's, whose words a text may well repeat
             for word in _WORD.findall(text.casefold()):
                 (suspected if word in row.secret.casefold() else cleared).add(word)
     return not suspected <= cleared
