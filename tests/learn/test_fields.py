@@ -245,6 +245,7 @@ def test_a_security_s_name_is_never_learnt(shop, reason):
         (["ACME HOLDING", "ACME HOLDING"], "NA/O Acme", False),
         (["ACME HOLDING", "ACME HOLDING"], "NA/O HOLD", False),
         (["ACME CORP", "ZENITH LTD"], "NA/O Corp", True),
+        (["ACME EUR 5%", "ZENITH USD 2%"], "NA/O {NotionalCurrency}", True),
     ],
 )
 def test_nor_is_a_part_of_that_name(shop, names, short_name, is_learnt):
@@ -253,7 +254,7 @@ def test_nor_is_a_part_of_that_name(shop, names, short_name, is_learnt):
     made = products_of(label, NotionalCurrency=("EUR", "USD"))
     shop.learn(
         [
-            issued(each, UnderlierName=name, ShortName=short_name)
+            issued(each, UnderlierName=name, ShortName=short_name.format(**each["Attributes"]))
             for each, name in zip(made, names, strict=True)
         ]
     )

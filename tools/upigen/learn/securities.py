@@ -10,7 +10,7 @@ _WORD = re.compile(r"\w{3,}")
 
 
 def names_a_security(samples: Sequence[Sample]) -> bool:
-    """A word of the name is innocent, as "Corp" is, only if a text has it and its name not."""
+    """Innocent are the record's own values, and words that some text has and its name lacks."""
     suspected: set[str] = set()
     cleared: set[str] = set()
     for row, text, _ in samples:
@@ -19,6 +19,7 @@ def names_a_security(samples: Sequence[Sample]) -> bool:
                 return True
             if any(name.startswith(UNDERLYING) for name in row.values):
                 continue  # the name is another product's, whose words a text may well repeat
-            for word in _WORD.findall(text.casefold()):
+            own = _WORD.findall(" ".join(map(str, row.values.values())).casefold())
+            for word in set(_WORD.findall(text.casefold())).difference(own):
                 (suspected if word in row.secret.casefold() else cleared).add(word)
     return not suspected <= cleared
