@@ -19,11 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Or Python takes a tenth of a short run to free what the system is about to reclaim.
     atexit.register(gc.freeze)
     with streams.prepared():
-        status = _run(arguments)
-    if arguments is None:
-        # The process ends now, and a last search for garbage would add a tenth to a short run.
-        gc.freeze()
-    return status
+        return _run(arguments)
 
 
 def _run(arguments: Sequence[str] | None) -> int:
