@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
-from jsonschema_rs import Draft4Validator, ValidationError, ValidationErrorKind
+from jsonschema_rs import ValidationError, ValidationErrorKind
 
-from .._errors import CannotRunError
 from .._wording import printable, show
 from ..runtime import HEADER_KEYS, Document
-from ..spec import Catalogue, Selection, self_contained
+from ..spec import Catalogue, Selection, Validators
 from .model import Refusal, StoredRecords
 
 _Fault: TypeAlias = tuple[str, str]
@@ -44,34 +43,21 @@ def judge_records(
 
 
 class _Templates:
-    """jsonschema-rs gives the verdicts, because jsonschema takes a millisecond for a record."""
-
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
-        self._templates = {each.name: each for each in catalogue.templates}
-        self._validators: dict[str, Draft4Validator] = {}
+        self._validators = Validators(
+            catalogue, lambda each: f"{each.root.place}: cannot judge records by this"
+        )
 
     def faults(self, product: str, record: Document) -> list[_Fault]:
         """Against the version that the record names."""
         version = record.get("TemplateVersion")
-        name = f"{product}.V{version}"
-        if name in self._templates:
-            validator = self._validators.get(name) or self._compile(name)
+        if validator := self._validators.get(f"{product}.V{version}"):
             is_valid = validator.is_valid(record)
             return [] if is_valid else list(_faults(validator.iter_errors(record)))
         if product not in self._catalogue.products:
             return [("Header", f"{product} has no templates.")]
         return [("TemplateVersion", f"{product} has no version {show(version)}.")]
-
-    def _compile(self, name: str) -> Draft4Validator:
-        root = self._templates[name].root
-        schema = self_contained(root, self._catalogue.code_sets)
-        try:
-            self._validators[name] = Draft4Validator(schema, validate_formats=False)
-        except ValueError as error:
-            reason = printable(str(error).partition("\n")[0])
-            raise CannotRunError(f"{root.place}: cannot judge records by this: {reason}.") from None
-        return self._validators[name]
 
 
 def _faults(errors: Iterable[ValidationError]) -> Iterator[_Fault]:

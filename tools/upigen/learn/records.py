@@ -9,12 +9,10 @@ from functools import lru_cache
 from typing import Any
 
 import orjson
-from jsonschema_rs import Draft4Validator
 
 from .._errors import CannotRunError
-from .._wording import printable
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Document, at, check_code
-from ..spec import Catalogue, self_contained
+from ..spec import Catalogue, Validators
 
 DELETED = "deleted"
 MISFIT = "not fitting their template"
@@ -56,8 +54,9 @@ class Tally:
 class Records:
     def __init__(self, catalogue: Catalogue, given: Iterable[Any]) -> None:
         self._catalogue = catalogue
-        self._templates = {each.name: each for each in catalogue.templates}
-        self._validators: dict[str, Draft4Validator] = {}
+        self._validators = Validators(
+            catalogue, lambda each: f"{each.name}: cannot hold records against it"
+        )
         self.passed_over: dict[str, Tally] = defaultdict(Tally)
         """By the reason why they are no evidence."""
         self.underlying = lru_cache(maxsize=4096)(self._underlying)
@@ -121,16 +120,8 @@ class Records:
             return None
 
     def _fits(self, name: str, record: Document) -> bool:
-        if name not in self._validators:
-            if name not in self._templates:
-                return False
-            schema = self_contained(self._templates[name].root, self._catalogue.code_sets)
-            try:
-                self._validators[name] = Draft4Validator(schema, validate_formats=False)
-            except ValueError as error:
-                reason = printable(str(error).partition("\n")[0])
-                raise CannotRunError(f"{name}: cannot hold records against it: {reason}.") from None
-        return self._validators[name].is_valid(record)
+        validator = self._validators.get(name)
+        return validator is not None and validator.is_valid(record)
 
 
 def _moment(text: str) -> str:

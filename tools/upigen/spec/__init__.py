@@ -41,6 +41,7 @@ from .samples import (
 from .scalars import limits_within, permits
 from .templates import Selection, selected
 from .trees import require_environment
+from .validators import Validators
 
 __all__ = [
     "COPY_FIRST",
@@ -77,6 +78,7 @@ __all__ = [
     "Table",
     "Template",
     "Test",
+    "Validators",
     "array_sample",
     "code_set_names",
     "code_set_schema",
