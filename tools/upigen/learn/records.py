@@ -4,13 +4,13 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
 import orjson
 
 from .._errors import CannotRunError
+from .._moments import sortable_moment
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Document, at, check_code
 from ..spec import Catalogue, Validators
 
@@ -103,7 +103,7 @@ class Records:
             if header["Level"] == ISIN_LEVEL:  # which may name its product's UPI too
                 self.passed_over[NO_RULES].count(None)
                 return None
-            code, moment = identifier["UPI"], _moment(identifier["LastUpdateDateTime"])
+            code, moment = identifier["UPI"], sortable_moment(identifier["LastUpdateDateTime"])
             check_code(code)
             version = str(record["TemplateVersion"])
             body = {key: record[key] for key in ("Attributes", "Derived")}
@@ -122,8 +122,3 @@ class Records:
     def _fits(self, name: str, record: Document) -> bool:
         validator = self._validators.get(name)
         return validator is not None and validator.is_valid(record)
-
-
-def _moment(text: str) -> str:
-    moment = datetime.fromisoformat(text)
-    return (moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment).isoformat()

@@ -1,12 +1,12 @@
 """A record as the library stores it."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
 from hashlib import blake2b
 from typing import Any, TypeAlias
 
 import orjson
 
+from .._moments import sortable_moment
 from .._wording import show
 from ..runtime import HEADER_KEYS, Document, Fault, RefusedError, at, check_code, faults_of_code
 from ._words import NAMES
@@ -47,9 +47,7 @@ def entry(record: Any, text: str | None = None) -> Entry:
         code, status = identifier["UPI"], identifier["Status"]
         words = " ".join((code, status, product, header["Level"], _values(attributes)))
         check_code(code)
-        moment = datetime.fromisoformat(identifier["LastUpdateDateTime"])
-        if moment.tzinfo:
-            moment = moment.astimezone(UTC).replace(tzinfo=None)
+        moment = sortable_moment(identifier["LastUpdateDateTime"])
     except (KeyError, TypeError, AttributeError, ValueError, OverflowError):
         raise RefusedError(_faults(record)) from None
     derived = record.get("Derived")
@@ -61,7 +59,7 @@ def entry(record: Any, text: str | None = None) -> Entry:
         identity(record),
         product,
         status,
-        moment.isoformat(),
+        moment,
         identifier.get("StatusReason") == LOCAL_REASON,
         _one_line(text) if text else orjson.dumps(record).decode(),
         words.lower(),
