@@ -1,9 +1,9 @@
 """Finds the record of a derived product and, in a sandbox, issues one."""
 
 import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from itertools import chain
 
 from .._wording import listing
 from ..runtime import (
@@ -94,17 +94,21 @@ def inferred_in(record: Document, derivation: Derivation, is_ours: bool) -> dict
 
 def _stored(store: Store, derivation: Derivation) -> list[Stored]:
     """The records of the first form of the attributes that has a live one, or else any."""
-    # A live record with the request's own attributes shows that an inferred step is not DSB's.
-    found = store.with_identity(identity(derivation.unchanged or derivation.result))
-    if not any(each.is_live for each in found):
-        for form in chain(
-            [derivation.result] if derivation.unchanged else [], derivation.equivalents
-        ):
-            others = store.with_identity(identity(form))
-            if any(each.is_live for each in others):
-                return others
-            found = found or others
+    found: list[Stored] = []
+    for form in _forms(derivation):
+        records = store.with_identity(identity(form))
+        if any(each.is_live for each in records):
+            return records
+        found = found or records
     return found
+
+
+def _forms(derivation: Derivation) -> Iterator[Document]:
+    # A live record with the request's own attributes shows that an inferred step is not DSB's.
+    if unchanged := derivation.unchanged:
+        yield unchanged
+    yield derivation.result
+    yield from derivation.equivalents
 
 
 def unmatched(derivation: Derivation) -> Match:

@@ -42,9 +42,13 @@ class Derivation:
         return next(filter(None, (request_for(self.product, each) for each in forms)), None)
 
     @property
+    def _is_doubted(self) -> bool:
+        return any(type(each) is not str for each in self.changes)
+
+    @property
     def unchanged(self) -> Document | None:
         """The result with the request's own attributes, if only an inferred step changed them."""
-        if all(type(each) is str for each in self.changes):
+        if not self._is_doubted:
             return None
         version = self.result["TemplateVersion"]
         return self.result | {"Attributes": self.product.rules.laid_out(version, self.as_given)}
@@ -54,8 +58,7 @@ class Derivation:
         """The result with each other form and layout of its attributes in which DSB may hold it."""
         rules, version = self.product.rules, self.result["TemplateVersion"]
         seen = [self.attributes]
-        is_doubted = any(type(each) is not str for each in self.changes)
-        for start in [self.attributes, *[self.as_given] * is_doubted]:
+        for start in [self.attributes, *[self.as_given] * self._is_doubted]:
             for form in rules.other_forms(start) if rules.other_forms else [start]:
                 if form not in seen:
                     seen.append(form)
