@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache, reduce
+from functools import reduce
 from operator import or_
 
 from ..._wording import show
@@ -172,9 +172,11 @@ def _attribute_grades(mapped: Mapping[str, Mapped], steps: Sequence[Step]) -> fr
 def _elements(
     text: RuleText, request: Template, records: Sequence[Template], context: Context
 ) -> Iterator[Element]:
-    for name, (stated, place) in text.section("iso4914").items():
+    if not (elements := text.section("iso4914")):
+        return
+    in_request, in_record = _keys(request), _keys(*records)
+    for name, (stated, place) in elements.items():
         keys = stated["attributes"]
-        in_request, in_record = _keys(request), frozenset[str]().union(*map(_keys, records))
         for key in keys:
             if key not in in_request | in_record | context.may_lack:
                 context.fault(place, f"Neither the request nor the record has {show(key)}.")
@@ -186,6 +188,5 @@ def _elements(
         )
 
 
-@lru_cache(maxsize=8)
-def _keys(template: Template) -> frozenset[str]:
-    return frozenset(key for node in template.root.walk() for key in node.properties)
+def _keys(*templates: Template) -> set[str]:
+    return {key for each in templates for node in each.root.walk() for key in node.properties}
