@@ -63,24 +63,29 @@ def _objects(node: Node, path: Path = ()) -> Iterator[tuple[Path, Node]]:
             yield from _objects(child, (*path, key))
 
 
+def _alternatives_by_path(node: Node) -> dict[Path, list[Node]]:
+    found: dict[Path, list[Node]] = {}
+    for path, branch in _objects(node):
+        found.setdefault(path, []).append(branch)
+    return found
+
+
 def _open_objects(rule: Rule) -> list[tuple[Path, list[str]]]:
     """The request's objects that permit keys beside their own, if a record could keep one."""
     if all(node.closed for each in rule.record.sections for _, node in _objects(each)):
         return []
-    objects = list(_objects(rule.request.sections[0]))
     return [
-        (path, [key for other, node in objects if other == path for key in node.properties])
-        for path in dict.fromkeys(path for path, node in objects if not node.closed)
+        (path, [key for each in alternatives for key in each.properties])
+        for path, alternatives in _alternatives_by_path(rule.request.sections[0]).items()
+        if not all(each.closed for each in alternatives)
     ]
 
 
 def _blanks(product: Product, version: str) -> Iterator[tuple[Path, dict[str, Any] | None]]:
     """What a record has where it requires a key, but no value: null, or an empty object."""
     template = next(each for each in product.records if each.version == version)
-    objects = list(_objects(template.attributes))
-    for path, node in objects:
-        alternatives = [each for other, each in objects if other == path]
-        for key, child in node.properties.items() if node is alternatives[0] else ():
+    for path, alternatives in _alternatives_by_path(template.attributes).items():
+        for key, child in alternatives[0].properties.items():
             if all(key in each.required for each in alternatives):
                 if child.nullable:
                     yield (*path, key), None
