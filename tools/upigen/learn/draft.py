@@ -75,8 +75,7 @@ class Draft:
 
     def located(self, place: Place) -> tuple[str, list[str]]:
         """The file's name within the folder, and the keys within the file."""
-        keys = [key.replace("~1", "/").replace("~0", "~") for key in place.pointer.split("/")[1:]]
-        return Path(place.file).relative_to(self._folder).as_posix(), keys
+        return Path(place.file).relative_to(self._folder).as_posix(), place.keys
 
     def get(self, name: str, keys: Keys) -> Any:
         value: Any = tomllib.loads(self.files[name].decode("utf-8-sig"))

@@ -141,7 +141,7 @@ class PartReader:
         if fragment and not fragment.startswith("/"):  # the `id` of a schema in another file
             named, rest = self._addresses_in(start.file).resolve(f"#{fragment}", "") or found
             place = Place(start.file, fragment) if rest else named
-        if (schema := _follow(content, place.pointer)) is None:
+        if (schema := _follow(content, place)) is None:
             self._refuse(part, "$ref", f"The reference to {place} leads nowhere.")
             return None
         return self._part(schema, place)
@@ -165,11 +165,10 @@ def _as_bytes(schema: Any) -> bytes:
         return b""
 
 
-def _follow(content: Any, pointer: str) -> Any:
-    if pointer and not pointer.startswith("/"):
+def _follow(content: Any, place: Place) -> Any:
+    if place.pointer and not place.pointer.startswith("/"):
         return None
-    for token in pointer.split("/")[1:]:
-        key = token.replace("~1", "/").replace("~0", "~")
+    for key in place.keys:
         if isinstance(content, list):
             content = {str(index): each for index, each in enumerate(content)}
         content = content.get(key) if isinstance(content, dict) else None

@@ -16,6 +16,10 @@ class Place:
     file: str
     pointer: str = ""
 
+    @property
+    def keys(self) -> list[str]:
+        return [key.replace("~1", "/").replace("~0", "~") for key in self.pointer.split("/")[1:]]
+
     def __truediv__(self, key: str | int) -> "Place":
         token = str(key).replace("~", "~0").replace("/", "~1")
         return Place(self.file, f"{self.pointer}/{token}")
