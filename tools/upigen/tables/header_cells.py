@@ -7,6 +7,7 @@ from functools import cache
 from .._packages import are_namesakes
 from .._wording import did_you_mean, listing, nearest, show, squashed
 from ..runtime import HEADER_KEYS, UPI_LEVEL, Catalogue, Fault, RefusedError
+from .cells import disagreement
 from .columns import header_key
 
 Header = dict[str, str]
@@ -118,9 +119,7 @@ def _stated(cells: Iterable[tuple[str, str]], catalogue: Catalogue) -> Header:
         for name, part in zip(keys, pieces, strict=False) if keys else [(key, text)]:
             value = _spellings(catalogue, name).get(squashed(part), part)
             if header.setdefault(name, value) != value:
-                raise _refusal(
-                    name, f"Two columns disagree: {show(header[name])} and {show(value)}."
-                )
+                raise _refusal(name, str(disagreement(header[name], value)))
     return header
 
 
