@@ -119,7 +119,7 @@ def _verify(commands: Any) -> None:
         "verify:verify",
         "hold issued records against their templates, check character and rules",
         "Names each field that differs, and exits 1 if any does. An underlying product is looked "
-        "for in all the files, and then in the library.",
+        "for in all the files and in the library, and its newest version counts.",
         "verify records/*.csv --json",
     )
     add_files(command, "records")

@@ -10,6 +10,7 @@ from typing import Any
 
 import orjson
 
+from .._moments import moment_of
 from .._packages import open_package
 from ..inputs import Notes, Reading
 from ..runtime import HEADER_KEYS, Catalogue, Document, FindRecord, RefusedError, at
@@ -54,9 +55,9 @@ class Tally:
 
 
 def verify_files(
-    paths: Sequence[str], reading: Reading, fallback: FindRecord | None, notes: Notes
+    paths: Sequence[str], reading: Reading, from_library: FindRecord | None, notes: Notes
 ) -> Iterator[Verified]:
-    """Records that need an underlying come last. `fallback` finds one that the files lack."""
+    """Records that need an underlying come last. Its newest version counts, wherever it is."""
     catalogue = open_package(reading.products)
     # A database without a name is on disk, and is gone once closed.
     with closing(sqlite3.connect("")) as scratch:
@@ -76,8 +77,10 @@ def verify_files(
                     yield Verified(*place, row.line, row.document, verify(catalogue, row.document))
 
         def lookup(code: str) -> Document | None:
-            found = scratch.execute("SELECT record FROM seen WHERE upi = ?", (code,)).fetchone()
-            return orjson.loads(found[0]) if found else fallback(code) if fallback else None
+            stored = from_library(code) if from_library else None
+            query = "SELECT record FROM seen WHERE upi = ? AND updated >= ?"
+            found = scratch.execute(query, (code, moment_of(stored))).fetchone()
+            return orjson.loads(found[0]) if found else stored
 
         for (entry,) in scratch.execute("SELECT entry FROM waiting"):
             name, is_table, line, record = pickle.loads(entry)
@@ -92,7 +95,7 @@ def _remember(scratch: sqlite3.Connection, record: Any) -> None:
             "INSERT INTO seen VALUES (?, ?, ?) ON CONFLICT (upi) DO UPDATE "
             "SET updated = excluded.updated, record = excluded.record "
             "WHERE excluded.updated > updated",
-            (code, str(at(record, "Identifier", "LastUpdateDateTime")), needed),
+            (code, moment_of(record), needed),
         )
 
 
