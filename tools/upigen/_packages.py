@@ -9,7 +9,8 @@ from pathlib import Path
 
 from . import runtime
 from ._errors import CannotRunError
-from ._wording import did_you_mean, listing, show, squashed
+from ._suggestions import suggest_value
+from ._wording import listing, show, squashed
 from .runtime import UPI_LEVEL, Catalogue, Product
 
 OWN_RUNTIME = "_runtime"
@@ -79,4 +80,4 @@ def products_named(catalogue: Catalogue, name: str) -> list[Product]:
     if matches:
         raise CannotRunError(f"{show(name)} could be {listing(each.label for each in matches)}.")
     labels = [each.label if "." in name else each.kind[-1] for each in catalogue.products]
-    raise CannotRunError(f"No product is named {show(name)}.{did_you_mean(name, labels)}")
+    raise CannotRunError(f"No product is named {show(name)}.{suggest_value(name, labels)}")

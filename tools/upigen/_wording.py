@@ -70,6 +70,9 @@ def nearest(text: str, choices: Iterable[str], cutoff: float = _CLOSE_ENOUGH) ->
 
 
 def did_you_mean(value: object, choices: Sequence[str], cutoff: float = _CLOSE_ENOUGH) -> str:
-    """A sentence to append to a message, or nothing."""
+    """A sentence that suggests the key or name most like `value`, or nothing.
+
+    For a value that decides the product, use the more careful `suggest_value`.
+    """
     near = nearest(value, choices, cutoff) if isinstance(value, str) else []
     return f" Did you mean {listing(map(show, near))}?" if near else ""

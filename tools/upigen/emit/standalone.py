@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from .. import _wording, runtime
+from .. import _suggestions, _wording, runtime
 from .._packages import OWN_RUNTIME
 from .rendering import banner, render
 
@@ -23,6 +23,7 @@ def runtime_files() -> dict[str, str]:
     folder = Path(runtime.__file__).parent
     sources = {f"{OWN_RUNTIME}/{path.name}": path for path in folder.glob("*.py")}
     sources["_wording.py"] = Path(_wording.__file__)
+    sources["_suggestions.py"] = Path(_suggestions.__file__)
     return {name: f"# {banner()}\n{path.read_text('utf-8')}" for name, path in sources.items()}
 
 

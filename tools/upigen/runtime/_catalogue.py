@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from pydantic import BaseModel
 
+from .._suggestions import suggest_value
 from .._wording import did_you_mean, listing, show
 from ._derivation import Derivation
 from ._documents import Document
@@ -135,7 +136,7 @@ def _header_fault(header: Document, key: str, known: tuple[str, ...], choices: l
         if key in header
         else "This key is required."
     )
-    advice = did_you_mean(found, choices)
+    advice = suggest_value(found, choices)
     if not advice and 0 < len(choices) <= _MOST_LISTED:
         advice = f" Expected {listing(map(show, choices))}."
     return Fault(f"Header.{key}", message + advice, found)

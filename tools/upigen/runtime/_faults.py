@@ -3,6 +3,7 @@
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from .._suggestions import suggest_value
 from .._wording import did_you_mean, printable, show
 from ._errors import Fault
 
@@ -62,7 +63,7 @@ def _message(error: ErrorDetails) -> str:
 
 def _suggestion(error: ErrorDetails, missing: list[tuple[int | str, ...]]) -> str:
     if error["type"] == "code_set":
-        return did_you_mean(error["input"], error["ctx"]["choices"].values, cutoff=0.3)
+        return suggest_value(error["input"], error["ctx"]["choices"].values)
     if error["type"] == "extra_forbidden":
         *parent, key = error["loc"]
         return did_you_mean(key, [str(each[-1]) for each in missing if list(each[:-1]) == parent])

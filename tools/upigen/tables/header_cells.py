@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from .._packages import are_namesakes
-from .._wording import did_you_mean, listing, nearest, show, squashed
+from .._suggestions import suggest_value
+from .._wording import listing, nearest, show, squashed
 from ..runtime import HEADER_KEYS, UPI_LEVEL, Catalogue, Fault, RefusedError
 from .cells import disagreement
 from .columns import header_key
@@ -82,7 +83,9 @@ def _completed(stated: Header, catalogue: Catalogue, defaults: list[Header]) -> 
         return [{key: header[key] for key in HEADER_KEYS}]
     for key, value in header.items():
         if value not in (values := _values(catalogue, key)):
-            raise _refusal(key, f"No product has {key} {show(value)}.{did_you_mean(value, values)}")
+            raise _refusal(
+                key, f"No product has {key} {show(value)}.{suggest_value(value, values)}"
+            )
     if "UseCase" not in header:
         names = [".".join(each.values()) for each in defaults]
         advice = (
