@@ -1,7 +1,6 @@
 """Folders, patterns and zip archives."""
 
 import gzip
-import io
 import json
 import subprocess
 import zipfile
@@ -9,21 +8,13 @@ from pathlib import Path
 
 import pytest
 from tests.support import UPIGEN, record
-from tests.support.tables import cells, workbook, written
+from tests.support.tables import cells, folder, workbook, written, zipped
 
 HEADER = "Deal,UseCase,NotionalCurrency,NotionalSchedule,DeliveryType"
 
 
 def table(deal, currency="EUR"):
     return f"{HEADER}\n{deal},Fixed_Fixed,{currency},Constant,CASH\n"
-
-
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", method) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return data.getvalue()
 
 
 def nested(content, depth):
@@ -40,13 +31,6 @@ DAYS = {
     ".DS_Store": b"\0\0",
     "__MACOSX/._1.csv": b"\0\0",
 }
-
-
-def folder(members):
-    for name, content in members.items():
-        Path("days", name).parent.mkdir(parents=True, exist_ok=True)
-        written(content, Path("days", name))
-    return "days"
 
 
 @pytest.mark.parametrize(

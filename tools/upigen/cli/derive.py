@@ -9,7 +9,7 @@ from functools import partial
 
 from .._progress import Progress
 from .._wording import counted
-from ..inputs import Notes
+from ..inputs import Notes, skipped_files
 from ..jobs import Outcome, Output, Resolver, Writer, derive_files
 from . import streams
 from .console import reading_from, say, say_notes
@@ -25,7 +25,7 @@ def derive(options: Namespace) -> int:
     counts = print_results(options, resolver)
     if counts["refused"]:
         say(f"{counts['refused']:,} of {counted(counts['rows'], 'request')} refused.")
-    return 1 if counts["refused"] else 0
+    return 1 if counts["refused"] or counts["skipped files"] else 0
 
 
 def print_results(
@@ -70,4 +70,5 @@ def print_outcomes(
             progress(counted(counts["rows"], noun))
         progress.clear()
         writer.finish()
+    counts["skipped files"] = len(skipped_files(notes))
     return counts

@@ -9,7 +9,7 @@ from typing import Any
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import counted, printable
-from ..inputs import Notes, where
+from ..inputs import Notes, skipped_files, where
 from ..learn import learn as learn_rules
 from ..library import LOCAL_REASON, Store
 from ..runtime import at
@@ -65,4 +65,5 @@ def learn(options: Namespace) -> int:
         print(json.dumps(report.as_json()))
     else:
         print(*map(printable, report.lines()), sep="\n")
-    return 1 if report.has_findings or not records.is_all_read else 0
+    is_all_read = records.is_all_read and not skipped_files(records.notes)
+    return 0 if is_all_read and not report.has_findings else 1

@@ -59,6 +59,8 @@ def import_(options: Namespace) -> int:
             has_library = import_into(options.library, tasks, report, after_batch)
         except CannotRunError as error:
             raise CannotRunError(f"{error} Nothing was imported.") from error
+    for message in report.errors:
+        say(message)
     say_notes(report.warnings)
     if not has_library:
         say(f"{options.library} was not made, since every record was refused.")
@@ -145,7 +147,7 @@ def describe(options: Namespace) -> int:
     say_notes(+Counter({LOCAL_NOTE: counts["local"]}))
     described, marked = counts["rows"] - counts["marked"], counts["marked"]
     say(f"{counted(counts['rows'], 'row')}: {described:,} described, {marked:,} marked.")
-    return 1 if marked else 0
+    return 1 if marked or counts["skipped files"] else 0
 
 
 def _missing_file(options: Namespace) -> Path:
@@ -168,7 +170,7 @@ def issue(options: Namespace) -> int:
 def _summary(counts: Counter[str], otherwise: str) -> int:
     parts = (f"{counts[name]:,} {name}" for name in ("found", otherwise, "refused"))
     say(f"{counted(counts['rows'], 'request')}: {', '.join(parts)}.")
-    return 1 if counts["refused"] or counts["missing"] else 0
+    return 1 if counts["refused"] or counts["missing"] or counts["skipped files"] else 0
 
 
 def stats(options: Namespace) -> int:

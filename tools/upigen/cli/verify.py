@@ -11,7 +11,7 @@ from contextlib import ExitStack
 
 from .._progress import Progress
 from .._wording import counted, printable
-from ..inputs import Notes, where
+from ..inputs import Notes, skipped_files, where
 from ..jobs import Failure, Tally, Verified, verify_files
 from ..library import LOCAL_NOTE, LOCAL_REASON, Store
 from ..runtime import Fault, at
@@ -53,7 +53,7 @@ def verify(options: Namespace) -> int:
             print("}")
         else:
             print(*map(printable, _summary(tally)), sep="\n")
-    return 1 if tally.failing or tally.doubted else 0
+    return 1 if tally.failing or tally.doubted or skipped_files(notes) else 0
 
 
 def _code(verified: Verified) -> str | None:

@@ -4,8 +4,20 @@ from .archives import File, files_in
 from .blocks import Block, PlainBlock
 from .json_reader import Documents
 from .json_text import parse, parse_exactly
-from .opening import Grid, NotDataError, content_of, is_named_as_data, is_named_as_prose
-from .rows import DEEPEST_NESTING, MANY_ROWS, Batch, Input, Notes, Reading, Row, where
+from .opening import Grid, content_of, is_named_as_data, is_named_as_prose
+from .rows import (
+    DEEPEST_NESTING,
+    MANY_ROWS,
+    Batch,
+    Input,
+    NotDataError,
+    Notes,
+    Reading,
+    Row,
+    SkippedFile,
+    skipped_files,
+    where,
+)
 from .sources import Source, check_inputs
 
 __all__ = [
@@ -22,6 +34,7 @@ __all__ = [
     "PlainBlock",
     "Reading",
     "Row",
+    "SkippedFile",
     "Source",
     "check_inputs",
     "content_of",
@@ -30,5 +43,6 @@ __all__ = [
     "is_named_as_prose",
     "parse",
     "parse_exactly",
+    "skipped_files",
     "where",
 ]

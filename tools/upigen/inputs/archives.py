@@ -28,8 +28,9 @@ _CLUTTER = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
 class File:
     name: str
     content: "Bytes | ZipFile"
-    """A zip file only if it is a document, such as a workbook."""
-    is_member: bool
+    """A zip file only if it is a document, such as a workbook, or has no files."""
+    archive: str | None = None
+    """The name of the zip archive that it is directly in."""
 
 
 @dataclass
@@ -75,26 +76,29 @@ def spooled(data: Bytes, name: str) -> Iterator[IO[bytes]]:
 def files_in(stream: IO[bytes] | Bytes, name: str) -> Iterator[File]:
     """The file itself, or an archive's by name. Each is closed when the next is asked for."""
     if isinstance(stream, Bytes):
-        yield File(name, stream, is_member=False)
+        yield File(name, stream)
         return
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
     raw = Bytes(cast(io.BufferedIOBase, stream), name)
     data = raw.uncompressed()
     if not data.is_zip:
-        yield File(name, data, is_member=False)
+        yield File(name, data)
         return
     with ExitStack() as stack:
         if data is not raw:
             data.count = _Allowance(name, size).take
             stream = stack.enter_context(spooled(data, name))
         # The first pass meets any limit before a row is read.
-        if not sum(1 for _ in _unpacked(stream, name, _Allowance(name, size), 0)):
-            raise CannotRunError(f"{name}: this zip archive has no files.")
-        yield from _unpacked(stream, name, _Allowance(name, size), 0)
+        for _ in _unpacked(stream, name, _Allowance(name, size)):
+            pass
+        yield from _unpacked(stream, name, _Allowance(name, size))
 
 
-def _unpacked(stream: IO[bytes], name: str, allowance: _Allowance, depth: int) -> Iterator[File]:
+def _unpacked(
+    stream: IO[bytes], name: str, allowance: _Allowance, parents: tuple[str, ...] = ()
+) -> Iterator[File]:
+    """The files in an archive. `parents` are the archives that it is in, the innermost first."""
     from zipfile import ZipFile  # slow to load, and most runs have no zip
 
     with _reading(name):
@@ -104,21 +108,33 @@ def _unpacked(stream: IO[bytes], name: str, allowance: _Allowance, depth: int) -
         allowance.take(sum(each.file_size for each in members), len(members))
         for member in members:
             _check(member, name)
-        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-            yield File(name, archive, depth > 0)
+        wanted = [
+            member
+            for member in members
+            if not member.is_dir()
+            and not any(map(is_clutter, PurePosixPath(member.filename).parts))
+        ]
+        if not wanted or is_document(archive):
+            yield File(name, archive, *parents[:1])
             return
-        if depth == _DEEPEST:
+        if len(parents) == _DEEPEST:
             raise _over(allowance.name, f"nests archives more than {_DEEPEST} deep")
-        for member in members:
-            if not member.is_dir() and not any(
-                map(is_clutter, PurePosixPath(member.filename).parts)
-            ):
-                inner = f"{name}/{printable(member.filename)}"
-                yield from _member(archive, member, inner, allowance, depth + 1)
+        for member in wanted:
+            inner = f"{name}/{printable(member.filename)}"
+            yield from _member(archive, member, inner, allowance, (name, *parents))
+
+
+def is_document(archive: "ZipFile") -> bool:
+    """Whether a zip is an Office or OpenDocument file."""
+    return not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
 
 
 def _member(
-    archive: "ZipFile", member: "ZipInfo", name: str, allowance: _Allowance, depth: int
+    archive: "ZipFile",
+    member: "ZipInfo",
+    name: str,
+    allowance: _Allowance,
+    parents: tuple[str, ...],
 ) -> Iterator[File]:
     with _reading(name):
         stream = archive.open(member)
@@ -129,9 +145,9 @@ def _member(
             data.count = allowance.take
         if data.is_zip:
             with spooled(data, name) as copy:
-                yield from _unpacked(copy, name, allowance, depth)
+                yield from _unpacked(copy, name, allowance, parents)
         else:
-            yield File(name, data, is_member=True)
+            yield File(name, data, parents[0])
 
 
 def _check(member: "ZipInfo", name: str) -> None:

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import PurePath
 
-from .._errors import CannotRunError
-from .archives import File
+from .archives import File, is_document
 from .blocks import Block
 from .delimited import DELIMITERS, split_blocks
 from .json_reader import (
@@ -18,7 +17,7 @@ from .json_reader import (
     line_batches,
     starts_list_of_records,
 )
-from .rows import LONGEST_LINE, Batch, Notes, Reading
+from .rows import LONGEST_LINE, Batch, NotDataError, Notes, Reading
 from .text import Bytes, decoded
 from .workbook import sheets
 
@@ -26,14 +25,13 @@ _LINES_TO_JUDGE_BY = 50
 _LINES_TO_TRY_DELIMITERS_ON = 250
 _JSON_START = re.compile(r'\s*(?:\{|\[\s*(?:[\[\]{"\d-]|true|false|null|$))')
 _JSON_LINES = (".jsonl", ".ndjson", ".records")
-_DATA = (*_JSON_LINES, ".json", ".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz")
+# Even without a row, a file of these kinds has some bytes.
+_NEVER_EMPTY = (".zip", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_NOT_SUPPORTED = (".7z", ".bz2", ".rar", ".tar", ".tgz", ".xz", ".zst", ".parquet")
+_DATA = (*_JSON_LINES, ".json", ".csv", ".tsv", *_NEVER_EMPTY, *_NOT_SUPPORTED)
 
 Fit = Callable[[Iterator[Block]], int]
 """How well the first rows of a text make a table, as one delimiter splits them."""
-
-
-class NotDataError(CannotRunError):
-    """A file is of no format that upigen reads."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +57,8 @@ def content_of(
     """The batches of a JSON file, or else a grid."""
     name, data = file.name, file.content
     if not isinstance(data, Bytes):
+        if not is_document(data):
+            raise NotDataError(f"{name}: this zip archive has no files.")
         if "xl/workbook.bin" in data.namelist() or "mimetype" in data.namelist():
             raise NotDataError(f"{name} is an xlsb or OpenDocument file; save it as xlsx or CSV.")
         if not any(each.startswith("xl/") for each in data.namelist()):
@@ -66,6 +66,8 @@ def content_of(
         return Grid(sheets(data, name, stack, notes))
     if data.head.startswith(b"\xd0\xcf\x11\xe0"):
         raise NotDataError(f"{name} is an xls or an encrypted workbook; save it as xlsx or CSV.")
+    if not (data.head or data.is_unpacked) and name.lower().endswith(_NEVER_EMPTY):
+        raise NotDataError(f"{name} is empty, which a whole file of its kind never is.")
     return _text(name, decoded(data, name, reading.encoding, notes), fit, notes)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
+from .._errors import CannotRunError
 from ..runtime import Fault
 
 LONGEST_LINE = 1 << 20
@@ -18,6 +19,18 @@ TOO_LONG = f"This is over the limit of {LONGEST_LINE:,} characters for a line or
 
 Notes: TypeAlias = Counter[str]
 """Warnings, each with the number of rows that it is true of; 0 if it is about a whole file."""
+
+
+class NotDataError(CannotRunError):
+    """A file holds nothing in a format that upigen reads."""
+
+
+class SkippedFile(str):
+    """A note that a file in the run should have held data and was not read. The run exits 1."""
+
+
+def skipped_files(notes: Notes) -> list[str]:
+    return [note for note in notes if isinstance(note, SkippedFile)]
 
 
 @dataclass(frozen=True)
@@ -41,6 +54,10 @@ class Reading:
     @property
     def holds_requests(self) -> bool:
         return not (self.holds_records or self.holds_codes)
+
+    @property
+    def needs_code_column(self) -> bool:
+        return self.holds_codes or self.code_column is not None
 
 
 @dataclass(slots=True)

@@ -58,6 +58,11 @@ class Bytes(io.RawIOBase):
         return data
 
     @property
+    def is_unpacked(self) -> bool:
+        """Whether these are the contents of a gzip file."""
+        return self._packing == "gzip"
+
+    @property
     def is_zip(self) -> bool:
         return self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 

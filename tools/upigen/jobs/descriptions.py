@@ -10,7 +10,6 @@ from typing import IO, Any, Self
 
 import orjson
 
-from .._errors import CannotRunError
 from ..inputs import Input, Notes, Reading, where
 from ..runtime import Document, Fault
 from ..tables import TableRows, columns_and_inputs, flattened, inert_unless_numbers
@@ -88,8 +87,7 @@ class _Part:
 def _parts(each: Input, layout: Layout, describe: Callable[[str], Description]) -> Iterator[_Part]:
     keys = unused_names([name for name, _ in layout.output.given], ())
     for batch in each.batches:
-        if not (isinstance(batch, TableRows) and batch.sorting):
-            raise CannotRunError(f"{each.name} is JSON; describe needs a table with UPIs.")
+        assert isinstance(batch, TableRows) and batch.sorting  # JSON was refused on opening
         sorting, column = batch.sorting, batch.table.code_index or 0
         block, new, messages = sorting.new_rows, [], []
         for line, cells in zip(block.lines, block.rows, strict=True):

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
-from .._errors import CannotRunError
 from .._parallel import ordered_map
 from ..inputs import Batch, Input, Notes, Reading
 from ..tables import Sorting, TableRows, columns_and_inputs, open_inputs
@@ -39,8 +38,6 @@ def derive_files(
 
     def job_for(each: Input) -> Job:
         is_table, layout = each.columns is not None, output.layout(each.columns)
-        if reading.code_column is not None and not is_table and next(each.batches, None):
-            raise CannotRunError(f"{each.name} is JSON, which has no column to compare.")
         return Job(each.name, is_table, each.is_one_of_many, layout, reading.products, resolver)
 
     return output.header(), _outcomes((job_for(each), each.batches) for each in inputs)

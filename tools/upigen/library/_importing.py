@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._packages import open_package
 from .._parallel import ordered_map
-from ..inputs import Batch, Documents, Notes, Reading, where
+from ..inputs import Batch, Documents, Notes, Reading, skipped_files, where
 from ..runtime import RefusedError
 from ..tables import open_inputs
 from ._creating import draft_of, open_or_lay_out, publish
@@ -28,6 +28,7 @@ class ImportReport:
     unchanged: int = 0
     """Records of which the library had the same version or a newer one."""
     refused: int = 0
+    """Records, and files in a folder or an archive that should have held some and did not."""
     errors: list[str] = field(default_factory=list)
     """Where each refused record is, and why it was refused."""
     warnings: Counter[str] = field(default_factory=Counter)
@@ -118,6 +119,10 @@ def import_tasks(
                 after_batch(sound + report.refused)
         report.added = store.count() - before
     report.updated, report.unchanged = taken - report.added, sound - taken
+    for message in skipped_files(report.warnings):
+        del report.warnings[message]
+        report.errors.append(str(message))
+        report.refused += 1
 
 
 def _put(store: Store, entries: list[Entry], report: ImportReport) -> int:

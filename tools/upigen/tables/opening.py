@@ -14,12 +14,14 @@ from ..inputs import (
     NotDataError,
     Notes,
     Reading,
+    SkippedFile,
     Source,
     check_inputs,
     content_of,
     files_in,
     is_named_as_data,
     is_named_as_prose,
+    skipped_files,
 )
 from .table_reader import header_fit, table_in
 
@@ -50,22 +52,46 @@ def _inputs(
 ) -> Iterator[Input]:
     is_any_read = False
     for source in sources:
+        data_files: list[str] = []
+        archives: dict[str, None] = {}
         with source.open(copies, is_read_again) as stream:
             for file in files_in(stream, source.name):
-                is_named = source.is_named and not file.is_member
+                is_named = source.is_named and file.archive is None
+                is_one_of_many = len(sources) > 1 or not is_named
                 with ExitStack() as stack:
-                    opened = _input(file, is_named, reading, notes, stack)
+                    try:
+                        opened = _open(file, is_named, reading, notes, stack)
+                    except CannotRunError as error:
+                        if not (is_one_of_many and _may_skip(error, is_named, reading)):
+                            raise
+                        notes[SkippedFile(f"{error} That file was not read.")] = 0
+                        data_files.append(file.name)
+                        continue
                     if opened:
                         is_any_read = True
-                        yield Input(file.name, *opened, len(sources) > 1 or not is_named)
+                        data_files.append(file.name)
+                        yield Input(file.name, *opened, is_one_of_many)
+                    elif file.archive:
+                        archives[file.archive] = None
+        for archive in archives:
+            if not any(name.startswith(f"{archive}/") for name in data_files):
+                notes[SkippedFile(f"{archive}: no file in this zip archive holds data.")] = 0
     if sources and not is_any_read:
-        raise CannotRunError(f"No file could be read. {' '.join([*notes][:1])}")
+        reasons = skipped_files(notes) or list(notes)
+        raise CannotRunError(f"No file could be read. {' '.join(reasons[:1])}")
 
 
-def _input(
+def _may_skip(error: CannotRunError, is_named: bool, reading: Reading) -> bool:
+    """Whether the run goes on with its other files after this one could not be opened."""
+    if reading.needs_code_column:  # reports change their columns over the years
+        return reading.holds_codes or not is_named
+    return isinstance(error, NotDataError) and not is_named
+
+
+def _open(
     file: File, is_named: bool, reading: Reading, notes: Notes, stack: ExitStack
 ) -> tuple[Columns, Iterator[Batch]] | None:
-    """None for a file in a folder or an archive that is not data, by name or content."""
+    """A file's columns and batches. None for a README or the like in a folder or an archive."""
     may_be_other = not is_named and not is_named_as_data(file.name)
     try:
         if may_be_other and is_named_as_prose(file.name):
@@ -73,10 +99,12 @@ def _input(
         content = content_of(file, reading, partial(header_fit, reading), notes, stack)
         if isinstance(content, Grid):
             return table_in(content, file.name, reading, notes)
+        if reading.needs_code_column and next(content, None):
+            raise NotDataError(f"{file.name} is JSON, and this needs a table with UPIs.")
     except NotDataError:
         if not may_be_other:
             raise
-        for note in [each for each in notes if each.startswith(f"{file.name} ")]:
+        for note in [note for note in notes if note.startswith(f"{file.name} ")]:
             del notes[note]
         notes[f"{file.name} is neither JSON nor a table with a known header; passed over."] = 0
         return None
