@@ -119,3 +119,18 @@ def test_an_archive_that_cannot_be_read_is_refused_before_any_result(upigen, mak
 
 def test_archives_may_nest_up_to_the_limit(upigen):
     assert upigen("derive", written(nested(table("A"), 3))).status == 0
+
+
+def test_backslashes_in_an_archive_s_names_are_slashes(upigen):
+    members = {
+        "in/": "",
+        "in/b.csv": table("A"),
+        "inB.csv": table("B", "EURO"),
+        "in/~$t.xlsx": b"\x05owner\0\0",
+        "in/.hidden/t.csv": table("No"),
+        "in/README": table("No"),
+    }
+    with_slashes = upigen("derive", written(zipped(members), "in.zip"))
+    members = {name.replace("/", "\\"): content for name, content in members.items()}
+    assert upigen("derive", written(zipped(members), "in.zip")) == with_slashes
+    assert [line.get("File") for line in with_slashes.lines] == [None, "in.zip/inB.csv"]

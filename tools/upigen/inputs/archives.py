@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 from typing import IO, TYPE_CHECKING, cast
 
 from .._errors import CannotRunError
@@ -104,24 +103,28 @@ def _unpacked(
     with _reading(name):
         archive = ZipFile(stream)
     with archive:
-        members = sorted(archive.infolist(), key=lambda each: each.filename)
+        members = sorted(archive.infolist(), key=_path_of)
         allowance.take(sum(each.file_size for each in members), len(members))
         for member in members:
             _check(member, name)
-        wanted = [
-            member
-            for member in members
-            if not member.is_dir()
-            and not any(map(is_clutter, PurePosixPath(member.filename).parts))
-        ]
+        wanted = [member for member in members if _is_wanted(_path_of(member))]
         if not wanted or is_document(archive):
             yield File(name, archive, *parents[:1])
             return
         if len(parents) == _DEEPEST:
             raise _over(allowance.name, f"nests archives more than {_DEEPEST} deep")
         for member in wanted:
-            inner = f"{name}/{printable(member.filename)}"
+            inner = f"{name}/{printable(_path_of(member))}"
             yield from _member(archive, member, inner, allowance, (name, *parents))
+
+
+def _path_of(member: "ZipInfo") -> str:
+    """Some Windows tools write backslashes, against the zip format's rules."""
+    return member.filename.replace("\\", "/")
+
+
+def _is_wanted(path: str) -> bool:
+    return not (path.endswith("/") or any(map(is_clutter, path.split("/"))))
 
 
 def is_document(archive: "ZipFile") -> bool:
