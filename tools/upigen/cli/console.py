@@ -48,4 +48,5 @@ def reading_from(options: Namespace, holds_records: bool = False) -> Reading:
         options.encoding,
         options.sheet,
         code_column=getattr(options, "code_column", None),
+        library=options.library,
     )

@@ -50,6 +50,8 @@ class Reading:
     """Whether only that column is read; without a name, it is found by its usual ones."""
     sorts_rows: bool = False
     """Whether a table's batches say which rows give the same result."""
+    library: Path | None = None
+    """The run's library, whose files are never read as inputs."""
 
     @property
     def holds_requests(self) -> bool:

@@ -14,6 +14,7 @@ from typing import IO, cast
 from .._errors import CannotRunError
 from .._wording import show
 from .archives import is_clutter, spooled
+from .library_files import is_library_file
 from .rows import Reading
 from .text import Bytes
 
@@ -59,7 +60,20 @@ def check_inputs(paths: Sequence[str], reading: Reading) -> list[Source]:
             codecs.getincrementaldecoder(reading.encoding)
     except (LookupError, UnicodeError):
         raise CannotRunError(f"There is no text encoding {show(reading.encoding)}.") from None
-    return [source for path in paths for each in _matches(path) for source in _sources(each)]
+    found = [source for path in paths for match in _matches(path) for source in _sources(match)]
+    sources = [source for source in found if not _is_excluded(source, reading)]
+    if found and not sources:
+        raise CannotRunError(
+            f"There is no input: {found[0].name} is a library or this run's output."
+        )
+    return sources
+
+
+def _is_excluded(source: Source, reading: Reading) -> bool:
+    if source.path == STANDARD_INPUT:
+        return False
+    path = Path(source.path)
+    return is_library_file(path, reading.library) or (not source.is_named and _is_output(path))
 
 
 def _matches(path: str) -> list[str]:
@@ -81,9 +95,7 @@ def _sources(path: str) -> list[Source]:
         folders[:] = [each for each in folders if not is_clutter(each)]
         files += [Path(folder, each) for each in names if not is_clutter(each)]
     # A broken link is kept, to be reported.
-    files = [
-        each for each in files if not each.exists() or (each.is_file() and not _is_output(each))
-    ]
+    files = [file for file in files if file.is_file() or not file.exists()]
     if not files:
         raise CannotRunError(f"{path}: this folder has no files.")
     return [Source(str(each), is_named=False) for each in sorted(files)]

@@ -61,7 +61,7 @@ class Library:
     def import_files(self, *paths: _File) -> ImportReport:
         """All of the files' sound records or, if a file cannot be read, none."""
         report = ImportReport()
-        reading = Reading(self._products, holds_records=True)
+        reading = Reading(self._products, holds_records=True, library=self._path)
         try:
             tasks = file_tasks([fspath(each) for each in paths], reading, report.warnings)
             import_tasks(self._store, tasks, report)
