@@ -4,11 +4,15 @@ import gzip
 import json
 import subprocess
 import zipfile
+from collections import Counter
+from itertools import islice
 from pathlib import Path
 
 import pytest
 from tests.support import UPIGEN, record
 from tests.support.tables import cells, folder, workbook, written, zipped
+from upigen.inputs import Reading
+from upigen.tables import open_inputs
 
 HEADER = "Deal,UseCase,NotionalCurrency,NotionalSchedule,DeliveryType"
 
@@ -134,3 +138,27 @@ def test_backslashes_in_an_archive_s_names_are_slashes(upigen):
     members = {name.replace("/", "\\"): content for name, content in members.items()}
     assert upigen("derive", written(zipped(members), "in.zip")) == with_slashes
     assert [line.get("File") for line in with_slashes.lines] == [None, "in.zip/inB.csv"]
+
+
+def test_output_that_a_shell_pipes_into_the_folder_is_not_read(tmp_path):
+    """As PowerShell does for `>`."""
+    written(table("A") + "B,Fixed_Fixed,EUR,Constant,CASH\n" * 20_000, tmp_path / "a.csv")
+    command = [*UPIGEN, "derive", tmp_path, "--format", "csv"]
+    with (
+        (tmp_path / "z.csv").open("wb", buffering=0) as output,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as run,
+    ):
+        output.writelines(islice(run.stdout, 50_000))
+        run.stdout.close()
+    assert (run.returncode, len((tmp_path / "z.csv").read_bytes().splitlines())) == (0, 20_002)
+
+
+def test_a_file_is_read_as_it_was_when_the_run_began(upigen):
+    notes = Counter()
+    days = folder({"1.csv": table("A"), "2.csv": table("B")})
+    deals = []
+    for opened in open_inputs([days], Reading(), notes):
+        folder({"2.csv": table("B") + table("Later"), "3.csv": table("New")})
+        deals += [row.cells[0] for batch in opened.batches for row in batch.rows(notes)]
+    assert deals == ["A", "B"]
+    assert [note.split()[1:3] for note in notes] == [["has", "grown"]]

@@ -72,14 +72,14 @@ def spooled(data: Bytes, name: str) -> Iterator[IO[bytes]]:
         yield copy
 
 
-def files_in(stream: IO[bytes] | Bytes, name: str) -> Iterator[File]:
+def files_in(stream: IO[bytes] | Bytes, name: str, most_bytes: int | None) -> Iterator[File]:
     """The file itself, or an archive's by name. Each is closed when the next is asked for."""
     if isinstance(stream, Bytes):
         yield File(name, stream)
         return
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
-    raw = Bytes(cast(io.BufferedIOBase, stream), name)
+    raw = Bytes(cast(io.BufferedIOBase, stream), name, most_bytes=most_bytes)
     data = raw.uncompressed()
     if not data.is_zip:
         yield File(name, data)

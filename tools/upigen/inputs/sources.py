@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, cast
 
@@ -15,7 +15,7 @@ from .._errors import CannotRunError
 from .._wording import show
 from .archives import is_clutter, spooled
 from .library_files import is_library_file
-from .rows import Reading
+from .rows import Notes, Reading
 from .text import Bytes
 
 STANDARD_INPUT = "-"
@@ -28,6 +28,13 @@ class Source:
     """False for a file that was found in a folder."""
     copy: IO[bytes] | None = None
     """Of a pipe, which cannot be read twice or from its end."""
+    listed: os.stat_result | None = field(init=False, default=None)
+    """The file as it was when the run began."""
+
+    def __post_init__(self) -> None:
+        if self.path != STANDARD_INPUT:
+            with suppress(OSError):  # opening it will report this
+                self.listed = Path(self.path).stat()
 
     @property
     def name(self) -> str:
@@ -50,6 +57,21 @@ class Source:
                 self.copy = copies.enter_context(spooled(data, self.name))
             self.copy.seek(0)
             yield self.copy
+
+    def size_to_read(self, stream: IO[bytes] | Bytes, notes: Notes) -> int | None:
+        """How much of an opened file to read. None for all.
+
+        What was added after the run began may be the run's own output, which a shell has piped
+        into the input folder. Reading on would never end.
+        """
+        if isinstance(stream, Bytes) or self.copy or not self.listed:
+            return None
+        now = os.fstat(stream.fileno())
+        if not os.path.samestat(now, self.listed):
+            return now.st_size
+        if now.st_size > self.listed.st_size:
+            notes[f"{self.name} has grown since the run began; what was added is not read."] = 0
+        return self.listed.st_size
 
 
 def check_inputs(paths: Sequence[str], reading: Reading) -> list[Source]:

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
@@ -26,12 +27,15 @@ _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in
 class Bytes(io.RawIOBase):
     """A stream whose start can be looked at first, even if it is a pipe."""
 
-    def __init__(self, stream: io.BufferedIOBase, name: str, packing: str = "") -> None:
+    def __init__(
+        self, stream: io.BufferedIOBase, name: str, packing: str = "", most_bytes: int | None = None
+    ) -> None:
         self.count: Callable[[int], None] | None = None
         """Is told the size of each piece that is read."""
         self._packing = packing
         self._stream = stream
         self._name = name
+        self._left = math.inf if most_bytes is None else most_bytes
         self.head = self._unread = b""
         while len(self.head) < _SNIFFED and (more := self._read(_CHUNK)):
             self.head = self._unread = self.head + more
@@ -47,12 +51,13 @@ class Bytes(io.RawIOBase):
 
     def _read(self, size: int) -> bytes:
         try:
-            data = self._stream.read1(size)
+            data = self._stream.read1(int(min(size, self._left)))
         except Exception as error:  # each unpacker has several kinds of its own
             if not self._packing or isinstance(error, CannotRunError):
                 raise
             message = f"{self._name}: the {self._packing} data is damaged: {error}."
             raise CannotRunError(message) from None
+        self._left -= len(data)
         if self.count:
             self.count(len(data))
         return data

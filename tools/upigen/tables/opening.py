@@ -55,7 +55,7 @@ def _inputs(
         data_files: list[str] = []
         archives: dict[str, None] = {}
         with source.open(copies, is_read_again) as stream:
-            for file in files_in(stream, source.name):
+            for file in files_in(stream, source.name, source.size_to_read(stream, notes)):
                 is_named = source.is_named and file.archive is None
                 is_one_of_many = len(sources) > 1 or not is_named
                 with ExitStack() as stack:
