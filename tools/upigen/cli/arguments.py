@@ -109,11 +109,18 @@ def add_reading(command: ArgumentParser) -> None:
 
 def add_requests(command: ArgumentParser) -> None:
     add_files(command, "UPI requests, or OTC ISIN requests or records")
+    add_results(command, ("jsonl", "json", "csv", "table"), "table on a terminal, else jsonl")
+
+
+def add_results(command: ArgumentParser, formats: tuple[str, ...], default: str) -> None:
     command.add_argument(
-        "--format",
-        choices=("jsonl", "json", "csv", "table"),
-        help="of the results (default: table on a terminal, else jsonl)",
+        "--out",
+        dest="results_file",
+        type=lambda name: None if name == "-" else Path(name),
+        metavar="FILE",
+        help="write the results to this file, whole or not at all; its suffix gives the format",
     )
+    command.add_argument("--format", choices=formats, help=f"of the results (default: {default})")
 
 
 def add_underlyings(command: ArgumentParser) -> None:

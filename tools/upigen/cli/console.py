@@ -49,4 +49,5 @@ def reading_from(options: Namespace, holds_records: bool = False) -> Reading:
         options.sheet,
         code_column=getattr(options, "code_column", None),
         library=options.library,
+        results_file=getattr(options, "results_file", None),
     )

@@ -13,6 +13,7 @@ from ..inputs import Notes, skipped_files
 from ..jobs import Outcome, Output, Resolver, Writer, derive_files
 from . import streams
 from .console import reading_from, say, say_notes
+from .destinations import results_format, results_stream
 
 
 def derive(options: Namespace) -> int:
@@ -32,14 +33,15 @@ def print_results(
     options: Namespace, resolver: Resolver, take: Callable[[Outcome], None] | None = None
 ) -> Counter[str]:
     """Prints a result for each request, and gives the counts of all the batches."""
-    format = options.format or ("table" if sys.stdout.isatty() else "jsonl")
+    format = results_format(options, "table" if sys.stdout.isatty() else "jsonl")
     reading = reading_from(options)
     output = Output(format, getattr(options, "cfi", False), reading.code_column is not None)
     job = partial(derive_files, options.files, reading, output, resolver)
-    return print_outcomes(job, format, "request", take)
+    return print_outcomes(options, job, format, "request", take)
 
 
 def print_outcomes(
+    options: Namespace,
     job: Callable[[Notes, ExitStack], tuple[list[str], Iterator[Outcome]]],
     format: str,
     noun: str,
@@ -49,11 +51,12 @@ def print_outcomes(
     notes: Notes = Counter()
     with ExitStack() as stack:
         stack.callback(say_notes, notes)
+        stream = stack.enter_context(results_stream(options))
         progress = stack.enter_context(Progress())
         header, outcomes = job(notes, stack)
-        writer = Writer(sys.stdout.buffer, format, header)
+        writer = Writer(stream, format, header)
         for outcome in outcomes:
-            if outcome.messages or sys.stdout.isatty():
+            if outcome.messages or stream.isatty():
                 progress.clear()
             try:
                 writer.write(outcome.rendered)

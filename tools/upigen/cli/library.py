@@ -1,13 +1,11 @@
 """`upigen library`."""
 
 import json
-import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 
 from .._errors import CannotRunError
 from .._progress import Progress
@@ -33,6 +31,7 @@ from ..library import (
 from ..runtime import InvalidCodeError, check_code
 from .console import codes_from, print_table, reading_from, say, say_notes
 from .derive import print_outcomes, print_results
+from .destinations import missing_file, results_format, results_stream
 
 
 def init(options: Namespace) -> int:
@@ -107,8 +106,10 @@ def _print_records(options: Namespace, records: Callable[[], Iterable[Stored]]) 
             notes.update([LOCAL_NOTE] * stored.is_local)
             yield stored.text
 
+    format = results_format(options, "jsonl")
     try:
-        write_records(sys.stdout.buffer, options.format, texts, options.products)
+        with results_stream(options) as stream:
+            write_records(stream, format, texts, options.products)
     finally:
         say_notes(notes)
 
@@ -117,7 +118,7 @@ def find(options: Namespace) -> int:
     Store(options.library).close()
     with ExitStack() as stack:
         add = (
-            stack.enter_context(missing_requests(_missing_file(options)))
+            stack.enter_context(missing_requests(missing_file(options)))
             if options.missing
             else None
         )
@@ -135,30 +136,20 @@ def find(options: Namespace) -> int:
 
 
 def describe(options: Namespace) -> int:
+    format = results_format(options, "csv")
     with Store(options.library) as store:
         job = partial(
             describe_files,
             options.files,
             reading_from(options),
-            options.format,
+            format,
             partial(description, store),
         )
-        counts = print_outcomes(job, options.format, "row")
+        counts = print_outcomes(options, job, format, "row")
     say_notes(+Counter({LOCAL_NOTE: counts["local"]}))
     described, marked = counts["rows"] - counts["marked"], counts["marked"]
     say(f"{counted(counts['rows'], 'row')}: {described:,} described, {marked:,} marked.")
     return 1 if marked or counts["skipped files"] else 0
-
-
-def _missing_file(options: Namespace) -> Path:
-    path: Path = options.missing
-    if str(path) == "-":
-        raise CannotRunError("--missing needs a file; standard output has the results.")
-    sources = check_inputs(options.files, reading_from(options))
-    for other in (options.library, *(Path(each.path) for each in sources)):
-        if path.exists() and other.exists() and path.samefile(other):
-            raise CannotRunError(f"--missing would overwrite {other}; name another file.")
-    return path
 
 
 def issue(options: Namespace) -> int:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from .arguments import add_command, add_files, add_package, add_reading, add_requests
+from .arguments import add_command, add_files, add_package, add_reading, add_requests, add_results
 
 
 def add_library(commands: Any) -> None:
@@ -50,7 +50,7 @@ def add_library(commands: Any) -> None:
         "give the issued record of each request",
         "A product that the library lacks is given without Identifier. Exits 1 if any request is "
         "refused or missing.",
-        "trades.csv --format csv --missing ask-dsb.jsonl",
+        "trades.csv --out upis.csv --missing ask-dsb.jsonl",
     )
     add_requests(command)
     command.add_argument(
@@ -85,7 +85,7 @@ def add_library(commands: Any) -> None:
         metavar="NAME",
         help="the one with the UPIs (default: UPI, Unique Product Identifier or the like)",
     )
-    command.add_argument("--format", choices=("csv", "jsonl"), default="csv", help="(default: csv)")
+    add_results(command, ("csv", "jsonl", "json"), "csv")
     add_reading(command)
 
     command = action(
@@ -104,7 +104,5 @@ def add_library(commands: Any) -> None:
 
 
 def _record_output(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--format", choices=("jsonl", "json", "csv"), default="jsonl", help="(default: jsonl)"
-    )
+    add_results(command, ("jsonl", "json", "csv"), "jsonl")
     add_package(command)

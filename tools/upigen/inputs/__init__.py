@@ -4,6 +4,7 @@ from .archives import File, files_in
 from .blocks import Block, PlainBlock
 from .json_reader import Documents
 from .json_text import parse, parse_exactly
+from .library_files import is_library_file
 from .opening import Grid, content_of, is_named_as_data, is_named_as_prose
 from .rows import (
     DEEPEST_NESTING,
@@ -39,6 +40,7 @@ __all__ = [
     "check_inputs",
     "content_of",
     "files_in",
+    "is_library_file",
     "is_named_as_data",
     "is_named_as_prose",
     "parse",

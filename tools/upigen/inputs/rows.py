@@ -52,6 +52,8 @@ class Reading:
     """Whether a table's batches say which rows give the same result."""
     library: Path | None = None
     """The run's library, whose files are never read as inputs."""
+    results_file: Path | None = None
+    """The file that the run writes, which is left out of an input folder."""
 
     @property
     def holds_requests(self) -> bool:

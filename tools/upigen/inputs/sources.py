@@ -95,7 +95,9 @@ def _is_excluded(source: Source, reading: Reading) -> bool:
     if source.path == STANDARD_INPUT:
         return False
     path = Path(source.path)
-    return is_library_file(path, reading.library) or (not source.is_named and _is_output(path))
+    if is_library_file(path, reading.library):
+        return True
+    return not source.is_named and _is_output(path, reading.results_file)
 
 
 def _matches(path: str) -> list[str]:
@@ -127,8 +129,11 @@ def _raise(error: OSError) -> None:
     raise error
 
 
-def _is_output(file: Path) -> bool:
-    """As in `upigen derive . > results.csv`, which would otherwise never end."""
+def _is_output(file: Path, results_file: Path | None) -> bool:
+    """Whether the run writes to this file, through `--out` or a redirected stream."""
+    with suppress(OSError):
+        if results_file and file.samefile(results_file):
+            return True
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, ValueError, AttributeError):
             if os.path.samestat(os.fstat(stream.fileno()), file.stat()):

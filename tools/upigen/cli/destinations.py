@@ -1,0 +1,87 @@
+"""Where a command's results go: to standard output, or to the files that its options name."""
+
+import os
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+from .._errors import CannotRunError
+from .._files import whole_file
+from .._wording import listing
+from ..inputs import Source, check_inputs, is_library_file
+from .console import reading_from
+
+_FORMAT_BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".json": "json", ".records": "jsonl"}
+# An empty result, or what the start of any other has and a file of requests does not.
+_RESULTS = re.compile(rb'\A(\[\])?\s*\Z|ClassificationType|"Derived"|"Errors"')
+_BYTES_TO_JUDGE_BY = 1 << 16
+
+
+def results_format(options: Namespace, default: str) -> str:
+    """The format that `--format` or else the suffix of `--out` asks for."""
+    path: Path | None = options.results_file
+    if options.format or path is None:
+        return str(options.format or default)
+    if (format := _FORMAT_BY_SUFFIX.get(path.suffix.lower())) is None:
+        raise CannotRunError(
+            f"--out {path}: upigen writes {listing(_FORMAT_BY_SUFFIX, 'and')} files. "
+            "Use one of these suffixes, or choose a --format."
+        )
+    return format
+
+
+@contextmanager
+def results_stream(options: Namespace) -> Iterator[BinaryIO]:
+    """Standard output, or the file in `--out`, which is replaced only if the run completes."""
+    path: Path | None = options.results_file
+    if path is None:
+        yield sys.stdout.buffer
+        return
+    for source in _inputs_at(path, "--out", options):
+        # Running the same command again may replace its earlier results in an input folder.
+        if source.is_named or not _holds_results(path):
+            raise _overwriting("--out", source.path)
+    with whole_file(path) as file:
+        yield file
+
+
+def missing_file(options: Namespace) -> Path:
+    """The file in `--missing`, once it is known to be safe to write."""
+    path: Path = options.missing
+    if str(path) == "-":
+        raise CannotRunError("--missing needs a file; standard output has the results.")
+    if options.results_file and _is_same_file(path, options.results_file):
+        raise CannotRunError(f"--missing and --out both name {path}; give each a file of its own.")
+    if sources := _inputs_at(path, "--missing", options):
+        raise _overwriting("--missing", sources[0].path)
+    return path
+
+
+def _inputs_at(path: Path, option: str, options: Namespace) -> list[Source]:
+    """The inputs that writing to `path` would replace. Raises if it would replace a library."""
+    if is_library_file(path, options.library):
+        raise _overwriting(option, str(path))
+    if not hasattr(options, "files"):
+        return []
+    sources = check_inputs(options.files, replace(reading_from(options), results_file=None))
+    return [source for source in sources if _is_same_file(path, Path(source.path))]
+
+
+def _is_same_file(path: Path, other: Path) -> bool:
+    if path.exists() and other.exists():
+        return path.samefile(other)
+    return os.path.normcase(path.resolve()) == os.path.normcase(other.resolve())
+
+
+def _holds_results(path: Path) -> bool:
+    with path.open("rb") as file:
+        return bool(_RESULTS.search(file.read(_BYTES_TO_JUDGE_BY)))
+
+
+def _overwriting(option: str, name: str) -> CannotRunError:
+    return CannotRunError(f"{option} would overwrite {name}; name another file.")
