@@ -60,8 +60,8 @@ def test_a_terminal_gets_a_table_and_progress(tmp_path):
     shown = os.read(ours, 10_000).decode()
     os.close(ours)
     assert "SRCCSP  NA/Swap Fxd Flt USD" in shown
-    assert "\r\x1b[K2 requests" in shown
-    assert "\x1b[2J" not in shown
+    assert "\r2 requests\r          \r" in shown
+    assert "\x1b" not in shown
 
 
 def verified(upigen, *records, options=()):

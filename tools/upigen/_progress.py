@@ -5,12 +5,13 @@ import time
 from typing import Self
 
 _SECONDS_BETWEEN = 0.1
+_LONGEST = 79
 
 
 class Progress:
     def __init__(self) -> None:
         self._is_wanted = sys.stderr.isatty()
-        self._is_shown = False
+        self._width_shown = 0
         self._next = 0.0
 
     def __enter__(self) -> Self:
@@ -22,11 +23,13 @@ class Progress:
     def __call__(self, text: str) -> None:
         if self._is_wanted and time.monotonic() >= self._next:
             self._next = time.monotonic() + _SECONDS_BETWEEN
-            self._is_shown = True
-            print(f"\r\x1b[K{text[:79]}", end="", file=sys.stderr, flush=True)
+            line = text[:_LONGEST].ljust(self._width_shown)
+            self._width_shown = len(line)
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
 
     def clear(self) -> None:
         """Call before printing anything else."""
-        if self._is_shown:
-            self._is_shown = False
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        if self._width_shown:
+            # Spaces, because the classic Windows console prints an escape sequence as it is.
+            print(f"\r{' ' * self._width_shown}\r", end="", file=sys.stderr, flush=True)
+            self._width_shown = 0
