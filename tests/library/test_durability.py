@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from functools import partial
 
 import pytest
 from tests.support import UPIGEN, record, request, write_lines
@@ -142,3 +143,17 @@ def test_unbuffered_output_that_does_not_fit_is_an_error(tmp_path, monkeypatch):
             check=False,
         )
     assert run.returncode == 2
+
+
+def test_every_connection_asks_for_the_sync_that_reaches_the_disk_on_macos(tmp_path, monkeypatch):
+    settings = []
+
+    class Watched(sqlite3.Connection):
+        def close(self):
+            settings.append(self.execute("PRAGMA fullfsync").fetchone())
+            super().close()
+
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, factory=Watched))
+    with Library.create(tmp_path / "upi.db") as library:
+        library.import_records([record()])
+    assert set(settings) == {(1,)}

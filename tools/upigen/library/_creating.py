@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from .._files import sync
 from ._database import LibraryError, check_sqlite, connect, failure, is_busy, lay_out
 from ._side_files import has_content, side_files, sole_use, status_of
 from ._store import SECONDS_OF_PATIENCE, Store
@@ -84,16 +85,16 @@ def publish(draft: Path, path: Path) -> bool:
             draft.rename(file)  # a disk without links
     except OSError as error:
         raise LibraryError(f"{error.filename}: {error.strerror}.") from error
-    _sync(file.parent)
+    _sync_folder(file.parent)
     return True
 
 
-def _sync(folder: Path) -> None:
+def _sync_folder(folder: Path) -> None:
     if sys.platform != "win32":
         with suppress(OSError):
             descriptor = os.open(folder, os.O_RDONLY)
             try:
-                os.fsync(descriptor)
+                sync(descriptor)
             finally:
                 os.close(descriptor)
 

@@ -77,6 +77,7 @@ def connect(file: Path, options: str) -> sqlite3.Connection:
     """The connection does not wait for a lock until it is told to."""
     connection = sqlite3.connect(address(file, options), timeout=0, isolation_level=None, uri=True)
     connection.create_function("has_phrase", 3, has_phrase)
+    connection.execute("PRAGMA fullfsync = ON")  # on macOS, a plain sync does not reach the disk
     return connection
 
 

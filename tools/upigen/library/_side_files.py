@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from .._files import sync
 from ._database import connect
 
 _ACL = "system.posix_acl_access"
@@ -78,7 +79,7 @@ def take_over(file: Path) -> None:
                 shutil.copymode(file, copy)
                 shutil.copyfileobj(source, target)
                 target.flush()
-                os.fsync(target.fileno())
+                sync(target.fileno())
             copy.replace(log)
         finally:
             copy.unlink(missing_ok=True)
