@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 
 import pytest
-from tests.support import UPIGEN, examples, request, write_lines
+from tests.support import UPIGEN, examples, record, request, write_lines
 
 WANTED = examples("Rates.Swap.Fixed_Float")
 REQUESTS, PRODUCTS = ([each[key] for each in WANTED] for key in ("request", "product"))
@@ -187,3 +187,14 @@ def test_an_answer_among_json_lines(upigen):
 def test_an_answer_that_is_cut_short_is_reported(upigen, cut):
     run = derive(upigen, json.dumps({"records": REQUESTS})[:-cut])
     assert (run.status, run.lines[:2], "Errors" in run.lines[-1]) == (1, PRODUCTS[:2], True)
+
+
+@pytest.mark.parametrize(
+    "text", ["Europäische", "Société", "Moody\N{RIGHT SINGLE QUOTATION MARK}s"]
+)
+@pytest.mark.parametrize("code_page", ["cp437", "cp850", "cp1252", "utf-8"])
+def test_text_that_windows_powershell_recoded_draws_a_warning(upigen, code_page, text):
+    exported = json.dumps(record(StatusReason=text), ensure_ascii=False).encode()
+    Path("all.jsonl").write_text(exported.decode(code_page), "utf-16")
+    run = upigen("library", "import", "all.jsonl", "--library", "db")
+    assert ("--out" in run.err) == (code_page != "utf-8")

@@ -21,6 +21,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UNDECODED = re.compile("[\udc80-\udcff]")
+# How UTF-8's accented letters and punctuation look in a console's code page, or in Windows-1252.
+_RECODED = re.compile("[├┬┼][^\\x00-\\x7f─]|[ΓÔ][Çé][^\\x00-\\x7f]|Ã[¡-¿]|â€")
+_RECODED_NOTE = (
+    "has garbled letters, as when Windows PowerShell redirects UTF-8 with >. "
+    "If upigen wrote it, write it again with --out."
+)
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
@@ -94,6 +100,8 @@ def decoded(data: Bytes, name: str, encoding: str | None, notes: Notes) -> Itera
             if _UNDECODED.search(text):
                 text = text.translate(_WINDOWS)
                 notes[f"{name} is not UTF-8, and was read as Windows-1252; see --encoding."] = 0
+            if chosen.startswith("utf-16") and _RECODED.search(text):
+                notes[f"{name} {_RECODED_NOTE}"] = 0
         if not is_guess:  # which cannot fail
             line += text.count("\n")
         if text:
