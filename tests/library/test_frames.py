@@ -120,8 +120,9 @@ def test_each_cell_of_a_column_of_objects_counts_for_itself(library):
         (polars.LazyFrame({"UPI": [FIRST]}), "collect"),
         (pandas.Series([FIRST], name="UPI"), "found a Series"),
         ("trades.csv", "found a str"),
+        ({"UPI": [FIRST]}, "found a dict"),
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_what_is_no_data_frame(library, given, words):
     for method in (library.find_frame, library.describe_frame):
