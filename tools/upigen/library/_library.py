@@ -1,11 +1,10 @@
 """The Python API."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Self, TypeAlias, TypeVar, cast
+from typing import Any, Protocol, Self, TypeAlias, TypeVar, cast
 
 from .._errors import CannotRunError
 from .._packages import open_package, products_named
@@ -13,14 +12,22 @@ from ..inputs import Reading, parse_exactly
 from ..runtime import Derivation, Model, as_document
 from ._creating import initialise
 from ._database import LibraryError
-from ._importing import ImportReport, file_tasks, import_tasks, text_tasks
+from ._importing import ImportReport, file_tasks, import_tasks
 from ._matching import Match, find, issue
+from ._record_sources import record_tasks
 from ._resolvers import Finder
 from ._store import Count, Store
 
 _Frame = TypeVar("_Frame")
 _File: TypeAlias = str | PathLike[str]
 _Request: TypeAlias = Mapping[str, object] | str | bytes | Model
+
+
+class _Columnar(Protocol):
+    """A pandas, Polars or Arrow frame, for type checkers. None of the three need be installed."""
+
+    @property
+    def columns(self) -> Any: ...
 
 
 class Library:
@@ -69,10 +76,14 @@ class Library:
             raise LibraryError(str(error)) from error
         return report
 
-    def import_records(self, records: Iterable[Mapping[str, object] | Model]) -> ImportReport:
+    def import_records(
+        self, records: Iterable[Mapping[str, object] | Model] | _Columnar
+    ) -> ImportReport:
+        """Import dicts or models, or a data frame with the columns that `library import` reads."""
         report = ImportReport()
-        texts = (json.dumps(record, default=_as_json) for record in records)
-        import_tasks(self._store, text_tasks(texts, self._products), report)
+        with _as_value_error():
+            tasks = record_tasks(records, self._products, report.warnings)
+            import_tasks(self._store, tasks, report)
         return report
 
     def get(self, code: str) -> dict[str, Any] | None:
@@ -91,7 +102,7 @@ class Library:
     def find_frame(
         self, trades: _Frame, *, product: str | None = None, compare: str | None = None
     ) -> _Frame:
-        """A pandas or Polars frame, with the columns that `library find` adds to CSV.
+        """A pandas, Polars or Arrow frame, with the columns that `library find` adds to CSV.
 
         `product` and `compare` are as the command's options. A refusal goes in the Error column.
         """
@@ -137,7 +148,3 @@ def _as_value_error() -> Iterator[None]:
         raise
     except CannotRunError as error:
         raise ValueError(str(error)) from None
-
-
-def _as_json(value: object) -> object:
-    return as_document(value) if isinstance(value, Mapping | Model) else str(value)

@@ -7,7 +7,7 @@ from .kinds import Sorting, watched_columns
 from .opening import columns_and_inputs, open_inputs
 from .reading_back import read_back
 from .row_readers import Table
-from .table_reader import table_headed
+from .table_reader import table_headed, table_in
 from .table_rows import TableRows
 
 __all__ = [
@@ -25,5 +25,6 @@ __all__ = [
     "read_back",
     "resolved_schema",
     "table_headed",
+    "table_in",
     "watched_columns",
 ]

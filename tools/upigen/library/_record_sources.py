@@ -1,0 +1,45 @@
+"""What a program passes to `import_records`, as tasks for an import."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..inputs import Notes, Reading
+from ..runtime import Model, as_document
+from ._importing import Task, text_tasks
+
+_EXPECTED = "Expected a list of records or a DataFrame"
+
+
+def record_tasks(records: Any, products: Path | None, notes: Notes) -> Iterable[Task]:
+    """Raises `TypeError` for what would only iterate over keys, letters or cells."""
+    found = f"{_EXPECTED}, and found a {type(records).__name__}"
+    if isinstance(records, Mapping | Model):
+        raise TypeError(f"{found}; put a single record in a list.")
+    if isinstance(records, str | bytes | PathLike):
+        raise TypeError(f"{found}; use import_files for a file.")
+    if not isinstance(records, list | tuple | Iterator):
+        from ._frame_records import frame_tasks  # narwhals is slow to load
+        from ._frame_types import as_frame, is_series
+
+        if (frame := as_frame(records)) is not None:
+            return frame_tasks(frame, Reading(products, holds_records=True), notes)
+        if is_series(records) and len(records) and not any(map(_is_record, records)):
+            raise TypeError(f"{found} that holds no records.")
+    return text_tasks(map(_record_text, records), products)
+
+
+def _is_record(value: object) -> bool:
+    return isinstance(value, Mapping | Model)
+
+
+def _record_text(record: object) -> str:
+    if not _is_record(record) and hasattr(record, "columns"):
+        raise TypeError(f"{_EXPECTED}, and found several frames; import one at a time.")
+    return json.dumps(record, default=_as_json)
+
+
+def _as_json(value: object) -> object:
+    return as_document(value) if isinstance(value, Mapping | Model) else str(value)
