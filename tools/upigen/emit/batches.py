@@ -13,7 +13,7 @@ from .._codegen import Declarations, FieldKey
 from .._errors import CannotRunError
 from .._parallel import cores
 from .._worker import Worker
-from ..spec import Catalogue, Loader, Place
+from ..spec import Catalogue, InputDigest, Loader, Place
 from .classes import Definition, Planner, ProductModule
 from .formatting import formatted
 from .models import fields_of
@@ -29,8 +29,8 @@ _FEWEST_FOR_A_PROCESS = 12
 class Summary(NamedTuple):
     """All that the rest of the output needs to know of one product at its levels."""
 
-    consulted: list[str]
-    """The files that it was made from."""
+    inputs: InputDigest
+    """What it was made from, as the process that made it read the files."""
     parts: list[list[Part]]
     entries: dict[str, str]
     listings: list[Listing]
@@ -56,7 +56,7 @@ class Batch:
 
     @cached_property
     def _exact_loader(self) -> Loader:
-        return Loader(self._loader.sources)
+        return self._loader.unshared()
 
     def plan(self, labels: Sequence[str]) -> Plan:
         common = self._loader.catalogue([])
@@ -76,7 +76,7 @@ class Batch:
         modules = {name: planner.product(each) for name, each in catalogue.products.items()}
         self._planned[label] = catalogue, modules
         return Summary(
-            self._loader.files_of([label]),
+            self._loader.inputs_of([label]),
             list(map(parts_of, modules.values())),
             {
                 name: index_entry(each, modules[name].name, catalogue.is_derivable(each))
@@ -125,7 +125,7 @@ class Batches(ExitStack):
             count = self._start(len(labels) // _FEWEST_FOR_A_PROCESS)
             return self._run([partial(Batch.plan, labels=labels[n::count]) for n in range(count)])
         except CannotRunError:
-            Loader(self._loader.sources).catalogue(labels)  # raises every fault, in its place
+            self._loader.unshared().catalogue(labels)  # raises every fault, in its place
             raise
 
     def each(self, task: Callable[[Batch], _Result]) -> list[_Result]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .._codegen import Declarations, Declare
 from .._wording import counted
-from ..spec import Catalogue, InputDigests, Loader, Problems, Sources
+from ..spec import Catalogue, InputDigest, Loader, Problems, Sources
 from .batches import Batch, Batches, Plan, Summary
 from .cache import Cache
 from .formatting import formatted
@@ -35,17 +35,15 @@ def generated(
     progress: Callable[[str], None],
 ) -> Generated:
     progress("Reading templates and rules")
-    inputs, loader = InputDigests(sources), Loader(sources, shares=True)
+    loader = Loader(sources, shares=True)
     with Batches(loader, target) as batches:
-        return _Run(inputs, loader, target, cache, batches).result(declare, progress)
+        return _Run(loader, target, cache, batches).result(declare, progress)
 
 
 class _Run:
-    def __init__(
-        self, inputs: InputDigests, loader: Loader, target: Target, cache: Cache, batches: Batches
-    ) -> None:
+    def __init__(self, loader: Loader, target: Target, cache: Cache, batches: Batches) -> None:
         self._target, self._cache, self._batches = target, cache, batches
-        self._inputs, self._loader = inputs, loader
+        self._loader = loader
         self._summaries: dict[str, Summary] = {}
         self._plans: list[Plan] = []
         self._pieces: dict[str, dict[str, bytes]] = {}
@@ -82,11 +80,13 @@ class _Run:
         """Takes what is current from the last run, and plans the rest."""
         for label in self._loader.names:
             summary: Summary | None = self._cache.value(label)
-            if summary and not summary.faults and self._reuse(label, summary.consulted):
+            if not summary or summary.faults or not self._loader.is_current(summary.inputs):
+                continue
+            if self._reuse(label, summary.inputs):
                 self._summaries[label] = summary
         self._plan_products(self._missing())
         homes = shared_homes(parts for each in self._in_order() for parts in each.parts)
-        if not self._reuse(_COMMON, self._common_files, list(homes.items())):
+        if not self._reuse(_COMMON, self._common_inputs, list(homes.items())):
             # Classes have moved, and any product may have one of them.
             kept, self._pieces = list(self._pieces), {}
             self._plan_products(kept)
@@ -104,24 +104,24 @@ class _Run:
         listings.sort(key=lambda each: each.name)
         needs_jsonschema = any(each.needs_jsonschema for each in summaries)
         key = entries, listings, needs_jsonschema
-        if not self._reuse(_OVERVIEW, self._common_files, key):
+        if not self._reuse(_OVERVIEW, self._common_inputs, key):
             texts = formatted(target.modules([index_module(text for _, text in entries)]))
             texts |= target.pages(overview_pages(listings, self._common))
             if target.version:
                 texts[PROJECT_FILE] = project_file(target.package, target.version, needs_jsonschema)
-            self._put(_OVERVIEW, texts, self._common_files, key)
+            self._put(_OVERVIEW, texts, self._common_inputs, key)
 
     def _write_models(self, homes: Homes, declared: Declarations) -> None:
         for batch in self._batches.each(partial(Batch.finish, homes=homes, declared=declared)):
             for label, texts in batch.items():
                 summary = self._summaries[label]
-                self._put(label, texts, summary.consulted, value=summary)
+                self._put(label, texts, summary.inputs, value=summary)
         if _COMMON not in self._pieces:
             definitions = {n: each for plan in self._plans for n, each in plan.definitions.items()}
             common = self._common
             modules = self._target.modules(common_modules(common, definitions, homes, declared))
             texts = formatted(modules) | self._target.data(common_files(common, self._target))
-            self._put(_COMMON, texts, self._common_files, list(homes.items()))
+            self._put(_COMMON, texts, self._common_inputs, list(homes.items()))
 
     @cached_property
     def _common(self) -> Catalogue:
@@ -129,8 +129,9 @@ class _Run:
         return self._loader.catalogue([])
 
     @cached_property
-    def _common_files(self) -> list[str]:
-        return self._loader.files_of([])
+    def _common_inputs(self) -> InputDigest:
+        self._loader.catalogue([])  # only reading a code set shows what it refers to
+        return self._loader.inputs_of([])
 
     def _missing(self) -> list[str]:
         return [label for label in self._loader.names if label not in self._pieces]
@@ -138,20 +139,25 @@ class _Run:
     def _in_order(self) -> list[Summary]:
         return [self._summaries[label] for label in self._loader.names]
 
-    def _reuse(self, name: str, inputs: list[str], more: object = None) -> bool:
+    def _reuse(self, name: str, inputs: InputDigest, more: object = None) -> bool:
         if (files := self._cache.files(name, self._key(inputs, more))) is not None:
             self._pieces[name] = files
         return files is not None
 
     def _put(
-        self, name: str, texts: Texts, inputs: list[str], more: object = None, value: object = None
+        self,
+        name: str,
+        texts: Texts,
+        inputs: InputDigest,
+        more: object = None,
+        value: object = None,
     ) -> None:
         self._pieces[name] = _encoded(texts)
         self._cache.put(name, self._key(inputs, more), self._pieces[name], value)
 
-    def _key(self, inputs: list[str], more: object) -> object:
+    def _key(self, inputs: InputDigest, more: object) -> object:
         """All that a piece is made from: the run's options, some input files, and perhaps more."""
-        return self._inputs.layout, self._target, self._inputs.of(inputs), more
+        return self._target, inputs.digest, more
 
 
 def _encoded(texts: Mapping[str, str]) -> dict[str, bytes]:

@@ -1,8 +1,7 @@
 """Private. Reads templates and rules into one checked model."""
 
-from .digests import InputDigests
 from .json_schema import DRAFT_04, code_set_names, code_set_schema, schema_of, self_contained
-from .load import Loader, Sources, load_catalogue, load_templates, with_rules
+from .load import InputDigest, Loader, Sources, load_catalogue, load_templates, with_rules
 from .model import Catalogue, Product, Template
 from .nodes import Node, Scalar
 from .parts import without_wording
@@ -57,7 +56,7 @@ __all__ = [
     "Evidence",
     "Gap",
     "Grade",
-    "InputDigests",
+    "InputDigest",
     "IsinField",
     "IsinMapping",
     "Loader",

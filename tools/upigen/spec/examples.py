@@ -4,20 +4,22 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from . import storage
 from .model import Example, Product
 from .nodes import Node
 from .part_reader import read_json
 from .problems import Place, Problems
 from .scalars import permits
+from .snapshot import Snapshot
 
 _SHAPE = 'Each entry of "examples" needs a "title", a "request" object and a "product" object.'
 
 
-def read_examples(folder: Path, product: Product, problems: Problems) -> Iterator[Example]:
+def read_examples(
+    folder: Path, product: Product, snapshot: Snapshot, problems: Problems
+) -> Iterator[Example]:
     """The examples that fit today's request template. Conformance tests hold them to the rules."""
     path = folder / f"{product.label}.json"
-    content = read_json(path, problems) if storage.is_file(path) else None
+    content = read_json(path, snapshot, problems) if snapshot.is_file(path) else None
     if content is None:
         return
     entries = content.get("examples")

@@ -1,11 +1,13 @@
 """Templates and rules, read and checked against each other."""
 
+import hashlib
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import _resources
 from .._wording import counted, first_few
@@ -19,6 +21,7 @@ from .reader import SchemaReader
 from .release import RELEASE_FILE, read_release
 from .rules.compile import compile_rule
 from .rules.files import RuleFolder
+from .snapshot import Snapshot
 from .templates import Selection, find_templates, read_code_sets, read_product, selected
 from .trees import find_tree, require_environment
 
@@ -70,28 +73,52 @@ def load_templates(sources: Sources) -> Catalogue:
     return Loader(sources).catalogue(has_rules=False)
 
 
+class InputDigest(NamedTuple):
+    """The files that something was made from, and a digest of them as they were read."""
+
+    files: list[str]
+    digest: bytes
+
+
 class Loader:
     """Gives the catalogue of some products at a time, and reads only what those need."""
 
-    def __init__(self, sources: Sources, shares: bool = False) -> None:
+    def __init__(
+        self,
+        sources: Sources,
+        shares: bool = False,
+        snapshot: Snapshot | None = None,
+        examples: Path | None = None,
+    ) -> None:
         """`shares` reads what templates repeat only once. A fault or a note may then name the
-        wrong one of the places that read the same, so take those from a loader without it."""
+        wrong one of the places that read the same, so take those from `unshared()`.
+
+        `snapshot` and `examples` are for a copy, which must see the files that the original saw.
+        """
         self._shares = shares
         self.sources = sources
         self._problems = Problems()
-        self._files = find_templates(sources.schemas, self._problems)
+        self._snapshot = snapshot or Snapshot()
+        self._examples = examples or sources.examples
+        self._json_files = self._snapshot.files_in(sources.schemas, ".json", deep=True)
+        self._code_set_files = self._snapshot.files_in(sources.schemas / CODE_SETS, ".json")
+        self._files = find_templates(sources.schemas, self._json_files, self._problems)
         self.names: dict[str, list[str]] = {}
         """The selected products: the name at each level, by label."""
         for name in selected(list(self._files), sources.selection, sources.schemas):
             self.names.setdefault(name.rpartition(".")[0], []).append(name)
-        self._reader = SchemaReader(sources.schemas, self._problems, shares)
+        self._reader = SchemaReader(sources.schemas, self._snapshot, self._problems, shares)
         self._consulted: dict[str, set[str]] = defaultdict(set)
         """By label: the names of the other products that its rule looked at."""
         self._read: dict[str, Product | None] = {}
 
-    def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, bool]]:
+    def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, bool, Snapshot, Path]]:
         """A process that is not forked reads for itself."""
-        return Loader, (self.sources, self._shares)
+        return Loader, (self.sources, self._shares, self._snapshot, self._examples)
+
+    def unshared(self) -> "Loader":
+        """A loader of the same bytes whose faults and notes name the right places."""
+        return Loader(self.sources, False, self._snapshot, self._examples)
 
     def catalogue(self, labels: Iterable[str] | None = None, has_rules: bool = True) -> Catalogue:
         """Of all selected products, by default. Raises one error with every fault in them."""
@@ -113,31 +140,41 @@ class Loader:
             unfit = {
                 each.label: tuple(problems.found)
                 for each in catalogue.products.values()
-                if each.is_upi and not each.rule and self.sources.rule_file(each)
+                if each.is_upi and not each.rule and self._rules.has_rule(each.label)
             }
             catalogue = replace(catalogue, notes=(*catalogue.notes, *self._rule_notes), unfit=unfit)
         self._problems.raise_any()
         return catalogue
 
-    def files_of(self, labels: Sequence[str]) -> list[str]:
-        """All that their catalogue was made from, and the files whose absence it rests on."""
-        paths = [*self._code_set_files, self.sources.schemas / RELEASE_FILE]
-        names = {name for each in labels for name in (*self.names[each], *self._consulted[each])}
-        paths += (path for name in names for path in self._files[name].values())
-        paths += (self._examples / f"{name.rpartition('.')[0]}.json" for name in names)
-        paths += (path for label in labels for path in self._rules.files.get(label, ()))
-        files, waiting = set(), list(map(os.path.normpath, paths))
+    def inputs_of(self, labels: Sequence[str]) -> InputDigest:
+        """The files that their catalogue was made from, and those whose absence it rests on.
+
+        Ask the loader that made the catalogue, and only afterwards.
+        """
+        names = {name for label in labels for name in (*self.names[label], *self._consulted[label])}
+        templates = (path for name in names for path in self._files[name].values())
+        files, waiting = set(), list(map(os.path.normpath, (*self._code_set_files, *templates)))
         while waiting:
             if (file := waiting.pop()) not in files:
                 files.add(file)
                 waiting += self._reader.referenced.get(file, ())
-        return sorted(files)
+        others = [self.sources.schemas / RELEASE_FILE]
+        others += (self._examples / f"{name.rpartition('.')[0]}.json" for name in names)
+        others += (path for label in labels for path in self._rules.files.get(label, ()))
+        return self._digest(sorted(files.union(map(str, others))))
+
+    def is_current(self, inputs: InputDigest) -> bool:
+        """Whether this loader finds those files as an earlier run's loader read them."""
+        return self._digest(inputs.files) == inputs
+
+    def _digest(self, files: list[str]) -> InputDigest:
+        return InputDigest(files, self._layout + self._snapshot.digest(files))
 
     def _product(self, name: str) -> Product | None:
         if name not in self._read:
             product = read_product(name, self._files[name], self._reader, self._problems)
             if product and product.is_upi:
-                examples = read_examples(self._examples, product, self._problems)
+                examples = read_examples(self._examples, product, self._snapshot, self._problems)
                 product = replace(product, examples=tuple(examples))
             self._read[name] = product
         return self._read[name]
@@ -152,25 +189,23 @@ class Loader:
 
     @cached_property
     def _common(self) -> Catalogue:
-        folder = self.sources.schemas
-        code_sets = read_code_sets(folder, self._reader)
-        return Catalogue({}, code_sets, release=read_release(folder, self._problems))
+        code_sets = read_code_sets(self._code_set_files, self._reader)
+        release = read_release(self.sources.schemas, self._snapshot, self._problems)
+        return Catalogue({}, code_sets, release=release)
 
     @cached_property
-    def _code_set_files(self) -> list[Path]:
-        return storage.files_in(self.sources.schemas / CODE_SETS, ".json")
-
-    @cached_property
-    def _examples(self) -> Path:
-        return self.sources.examples
+    def _layout(self) -> bytes:
+        """A digest of which templates and code sets there are, and which are wanted."""
+        layout = self.sources, self._examples, self._json_files, self._code_set_files
+        return hashlib.sha256(repr(layout).encode()).digest()
 
     @cached_property
     def _rules(self) -> RuleFolder:
-        return RuleFolder(self.sources.rules)
+        return RuleFolder(self.sources.rules, self._snapshot)
 
     @cached_property
     def _rule_notes(self) -> list[str]:
-        labels = RuleFolder.labels(self.sources.rules)
+        labels = sorted(path.stem for path in self._snapshot.files_in(self.sources.rules, ".toml"))
         absent = [label for label in labels if f"{label}.{UPI_LEVEL}" not in self._files]
         return [_passed_over(absent)] if absent else []
 

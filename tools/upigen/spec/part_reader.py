@@ -8,20 +8,20 @@ from typing import Any
 
 from .._subschemas import with_placed_children
 from .._wording import show
-from . import storage
 from .addresses import Addresses
 from .keywords import keyword_faults
 from .parts import WORDING, Part, reachable
 from .problems import Place, Problems
+from .snapshot import Snapshot
 
 CODE_SETS = "codesets"
 _DEEPEST = 60
 
 
-def read_json(path: Path, problems: Problems) -> Any:
+def read_json(path: Path, snapshot: Snapshot, problems: Problems) -> Any:
     """The file's content, or None after reporting why there is none."""
     try:
-        data = storage.read_bytes(path)
+        data = snapshot.read_bytes(path)
         content = json.loads(data)
         if isinstance(content, dict):
             # Half a surrogate pair is valid in JSON but cannot be written to any output.
@@ -40,9 +40,12 @@ def read_json(path: Path, problems: Problems) -> Any:
 
 
 class PartReader:
-    def __init__(self, folder: Path, problems: Problems, shares: bool = False) -> None:
+    def __init__(
+        self, folder: Path, snapshot: Snapshot, problems: Problems, shares: bool = False
+    ) -> None:
         """With `shares`, schemas that read the same are one part, at the first one's place."""
         self._folder = folder
+        self._snapshot = snapshot
         self._alike: dict[tuple[int, bytes], Part] | None = {} if shares else None
         self._problems = problems
         self._files: dict[str, Any] = {}
@@ -67,7 +70,7 @@ class PartReader:
 
     def _content(self, file: str) -> Any:
         if file not in self._files:
-            self._files[file] = read_json(Path(file), self._problems)
+            self._files[file] = read_json(Path(file), self._snapshot, self._problems)
         return self._files[file]
 
     def _refuse(self, part: Part, keyword: str | None, message: str) -> None:
@@ -154,7 +157,7 @@ class PartReader:
     def _unreachable(self, file: str) -> str | None:
         if Path(os.path.relpath(file, self._folder)).parts[:1] == (os.pardir,):
             return f"leaves the folder; give upigen the folder that holds {CODE_SETS}/"
-        return None if storage.is_file(Path(file)) else "names a file that does not exist"
+        return None if self._snapshot.is_file(Path(file)) else "names a file that does not exist"
 
 
 def _as_bytes(schema: Any) -> bytes:

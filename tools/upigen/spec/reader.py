@@ -16,6 +16,7 @@ from .nodes import Node
 from .part_reader import CODE_SETS, PartReader
 from .parts import Part
 from .problems import Place, Problems
+from .snapshot import Snapshot
 
 _LARGEST = {
     # A typed node must have a sample, and pydantic states a bound as a float.
@@ -30,10 +31,12 @@ _UNTYPED_IN_OBJECTS: tuple[str, ...] = ("allOf", "oneOf", "not", "enum")
 class SchemaReader:
     """Where a schema is broken it reports that, and gives None."""
 
-    def __init__(self, folder: Path, problems: Problems, shares: bool = False) -> None:
+    def __init__(
+        self, folder: Path, snapshot: Snapshot, problems: Problems, shares: bool = False
+    ) -> None:
         self._code_sets = os.path.normpath(folder / CODE_SETS)
         self._problems = problems
-        self._parts = PartReader(folder, problems, shares)
+        self._parts = PartReader(folder, snapshot, problems, shares)
         self._nodes: dict[Part, Node] = {}
         self._has_untyped = False
         self.referenced = self._parts.referenced

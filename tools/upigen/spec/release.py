@@ -5,20 +5,20 @@ from datetime import date
 from pathlib import Path
 
 from .._wording import show
-from . import storage
 from .problems import Place, Problems
+from .snapshot import Snapshot
 
 RELEASE_FILE = "release.toml"
 _KEY = "dsb_release"
 
 
-def read_release(folder: Path, problems: Problems) -> str | None:
+def read_release(folder: Path, snapshot: Snapshot, problems: Problems) -> str | None:
     """Its date, as 2026-07-06."""
     path = folder / RELEASE_FILE
-    if not storage.is_file(path):
+    if not snapshot.is_file(path):
         return None
     try:
-        stated = storage.read_toml(path).get(_KEY)
+        stated = snapshot.read_toml(path).get(_KEY)
     except ValueError as error:
         problems.add(Place(str(path)), str(error))
         return None

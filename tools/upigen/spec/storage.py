@@ -2,12 +2,9 @@
 
 import errno
 import os
-import tomllib
 import zlib
 from functools import lru_cache
-from io import BytesIO, TextIOWrapper
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from .._errors import CannotRunError
@@ -99,19 +96,6 @@ def read_bytes(path: Path) -> bytes:
     if name not in archive.files:
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path))
     return archive.read(name)
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    """A ValueError says what is wrong with the file."""
-    try:
-        return tomllib.loads(TextIOWrapper(BytesIO(read_bytes(path)), "utf-8-sig").read())
-    except UnicodeDecodeError as error:
-        line, byte = error.object.count(b"\n", 0, error.start) + 1, error.object[error.start]
-        raise ValueError(f"Line {line} has the byte {byte:#x}. Save the file as UTF-8.") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ValueError(f"Not TOML: {error}.") from None
-    except OSError as error:
-        raise ValueError(f"Cannot be read: {error.strerror}.") from None
 
 
 def files_in(folder: Path, suffix: str, deep: bool = False) -> list[Path]:

@@ -11,7 +11,6 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._wording import counted, did_you_mean, show
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
-from . import storage
 from .model import Product, Template
 from .nodes import Node
 from .part_reader import CODE_SETS
@@ -50,9 +49,13 @@ def is_template(path: Path) -> bool:
     return bool(_NAME.fullmatch(path.stem))
 
 
-def find_templates(folder: Path, problems: Problems) -> dict[str, dict[str | None, Path]]:
-    """The files of each product, by version. A folder with its own code sets is another tree."""
-    paths = storage.files_in(folder, ".json", deep=True)
+def find_templates(
+    folder: Path, paths: Sequence[Path], problems: Problems
+) -> dict[str, dict[str | None, Path]]:
+    """The files of each product, by version, among the `paths` in a folder.
+
+    A folder with its own code sets is another tree.
+    """
     trees = {path.parent.parent for path in paths if path.parent.name == CODE_SETS}
     others = {tree for tree in trees if folder in tree.parents}
     found: dict[str, dict[str | None, Path]] = defaultdict(dict)
@@ -90,8 +93,7 @@ def selected(names: Sequence[str], selection: Selection, folder: Path | str) -> 
     return wanted
 
 
-def read_code_sets(folder: Path, reader: SchemaReader) -> dict[str, Node]:
-    paths = storage.files_in(folder / CODE_SETS, ".json")
+def read_code_sets(paths: Sequence[Path], reader: SchemaReader) -> dict[str, Node]:
     return {path.stem: node for path in paths if (node := reader.read(path))}
 
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from operator import truediv
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -16,6 +16,7 @@ from ..._errors import CannotRunError
 from ..._wording import did_you_mean, show
 from .. import storage
 from ..problems import Place, Problems
+from ..snapshot import Snapshot
 
 if TYPE_CHECKING:
     from jsonschema.exceptions import ValidationError
@@ -80,11 +81,12 @@ class RuleText:
 
 
 class RuleFolder:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, snapshot: Snapshot | None = None) -> None:
         if not storage.is_folder(folder):
             raise CannotRunError(f"{folder}: no such folder of rules.")
         self._folder = folder
-        self._parsed = cache(_parsed)
+        self._snapshot = snapshot or Snapshot()
+        self._parsed = cache(partial(_parsed, self._snapshot))
         self.files: dict[str, set[Path]] = {}
         """By each label that was read: its file, there or not, and those that it includes."""
 
@@ -102,11 +104,14 @@ class RuleFolder:
             if storage.is_file(path)
         }
 
+    def has_rule(self, label: str) -> bool:
+        return self._snapshot.is_file(self._folder / f"{label}.toml")
+
     def read(self, label: str, problems: Problems) -> RuleText | None:
         """None if the product has no rule file, or a broken one."""
         path = self._folder / f"{label}.toml"
         self.files[label] = {path}
-        if not storage.is_file(path):
+        if not self.has_rule(label):
             return None
         text = RuleText(Place(str(path)))
         seen: set[Path] = set()
@@ -124,7 +129,7 @@ class RuleFolder:
         yield from faults
         for index, name in enumerate(content.get("include", ())):
             included = self._folder / SHARED / f"{name}.toml"
-            if storage.is_file(included):
+            if self._snapshot.is_file(included):
                 yield from self._merge(included, text, seen)
             else:
                 advice = did_you_mean(name, self.labels(included.parent))
@@ -132,11 +137,11 @@ class RuleFolder:
         text.merge(content, place)
 
 
-def _parsed(path: Path) -> tuple[dict[str, Any], list[_Fault]]:
+def _parsed(snapshot: Snapshot, path: Path) -> tuple[dict[str, Any], list[_Fault]]:
     """The file's content, or none and its faults."""
     place = Place(str(path))
     try:
-        content = storage.read_toml(path)
+        content = snapshot.read_toml(path)
     except ValueError as error:
         return {}, [(place, str(error))]
     faults = [
