@@ -20,23 +20,23 @@ SHARED_PARTS = {
 def shared_parts(record: Template) -> dict[str, tuple[Node, bool]]:
     """Those that have a page to themselves, each with whether it is required."""
     root = record.root
-    holders = {
-        key: root.properties["Derived"] if key == CFI_FIELD else root for key in SHARED_PARTS
-    }
+    holders = dict.fromkeys(SHARED_PARTS, root) | {CFI_FIELD: root.properties.get("Derived")}
     return {
         key: (holder.properties[key], key in holder.required)
         for key, holder in holders.items()
-        if key in holder.properties
+        if holder and key in holder.properties
     }
 
 
 def own_parts(record: Template) -> Node:
-    root, derived = record.root, record.root.properties["Derived"]
-    fields = {key: each for key, each in derived.properties.items() if key != CFI_FIELD}
+    root = record.root
     own = {
         k: each for k, each in root.properties.items() if k == CFI_FIELD or k not in SHARED_PARTS
     }
-    return replace(root, properties=own | {"Derived": replace(derived, properties=fields)})
+    if derived := own.get("Derived"):
+        fields = {key: node for key, node in derived.properties.items() if key != CFI_FIELD}
+        own["Derived"] = replace(derived, properties=fields)
+    return replace(root, properties=own)
 
 
 def shared_title(key: str, is_upi: bool) -> str:
