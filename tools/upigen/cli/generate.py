@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .._codegen import Declare
 from .._errors import CannotRunError
+from .._folders import locked, writing_to
 from .._progress import Progress
 from .._wording import counted, listing, show
 from ..emit import DOCS, Cache, Output, Target, generated, versions_here
@@ -72,23 +73,35 @@ def _version_from(options: Namespace, package: str) -> str | None:
 def generate(options: Namespace, declare: Declare) -> int:
     package = package_from(options)
     target = Target(package, _version_from(options, package))
-    # A check trusts nothing that an earlier run left.
-    cache = Cache(None if options.check else options.out)
     sources = replace(sources_from(options), keeps_going=options.keep_going)
+    if options.check:
+        # A check trusts nothing that an earlier run left.
+        output, unfit = _output(options, sources, target, Cache(None), declare)
+        with locked(options.out):
+            return 1 if _has_drifted(output, options.out) or unfit else 0
+    # The cache reads files from the folder, so the lock is taken for the whole run.
+    with writing_to(options.out):
+        output, unfit = _output(options, sources, target, Cache(options.out), declare)
+        others = _write(output, options.out)
+    if others:
+        say(
+            f"Left alone {counted(len(others), 'file')} that --check will call surplus: {others[0]}"
+        )
+    return 1 if unfit else 0
+
+
+def _output(
+    options: Namespace, sources: Sources, target: Target, cache: Cache, declare: Declare
+) -> tuple[Output, list[str]]:
+    """The files to write, and the products whose rules did not fit."""
     with Progress() as progress:
         files, notes, unfit = generated(sources, target, cache, declare, progress)
     for note in notes:
         say(note)
     if unfit:
         say(f"Left without rules, with their models and pages alone: {listing(unfit, 'and')}.")
-    output = Output(options.out, files, "generate", [package, DOCS], versions=versions_here())
-    if options.check:
-        return 1 if _has_drifted(output, options.out) or unfit else 0
-    if others := write(output, options.out):
-        say(
-            f"Left alone {counted(len(others), 'file')} that --check will call surplus: {others[0]}"
-        )
-    return 1 if unfit else 0
+    homes = [target.package, DOCS]
+    return Output(options.out, files, "generate", homes, versions=versions_here()), unfit
 
 
 def _has_drifted(output: Output, folder: Path) -> bool:
@@ -111,7 +124,13 @@ def _blaming(versions: dict[str, tuple[str, str]]) -> str:
     )
 
 
-def write(output: Output, folder: Path) -> list[str]:
+def write(output: Output, folder: Path) -> None:
+    """Writes the output, after any other run into the folder has finished."""
+    with writing_to(folder):
+        _write(output, folder)
+
+
+def _write(output: Output, folder: Path) -> list[str]:
     """Gives the files in the folder that are not part of the output."""
     done, others = output.write()
     say(

@@ -8,7 +8,6 @@ import hashlib
 import os
 import pickle
 import sys
-import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +16,8 @@ from typing import Any, NamedTuple
 import pydantic
 
 from .. import _resources
+from .._errors import CannotRunError
+from .._folders import staging_folder
 from .versions import versions_here
 
 _MOST_FOLDERS_REMEMBERED = 20
@@ -81,9 +82,9 @@ class Cache:
         if self._file is None:
             return
         content, folder = pickle.dumps(self._new), self._file.parent
-        with suppress(OSError):
+        with suppress(OSError, CannotRunError):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            with staging_folder(folder) as scratch:
                 Path(scratch, "new").write_bytes(self._seal(content) + content)
                 Path(scratch, "new").replace(self._file)
             by_age = sorted(folder.glob(f"*{_SUFFIX}"), key=lambda each: each.stat().st_mtime)

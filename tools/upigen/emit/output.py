@@ -3,7 +3,6 @@
 import hashlib
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
 from .._errors import CannotRunError
+from .._folders import staging_folder
 from .rendering import BANNER_MARK, banner
 from .versions import noted_versions, with_note, without_note
 
@@ -167,7 +167,7 @@ class Output:
         """Writes everything aside first; then renames, and renames back if any step fails."""
         with ExitStack() as undo:
             _make_folder(self._folder, undo)
-            with tempfile.TemporaryDirectory(prefix=".upigen-", dir=self._folder) as scratch:
+            with staging_folder(self._folder) as scratch:
                 for index, path in enumerate(fresh):
                     Path(scratch, f"new-{index}").write_bytes(self._files[path])
                 with ExitStack() as undo_renames:

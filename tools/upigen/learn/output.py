@@ -1,16 +1,25 @@
 """Writes a rules folder whole or not at all, and over nothing but its own untouched work."""
 
 import hashlib
-import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from .._errors import CannotRunError
+from .._folders import staging_folder, writing_to
 
 _STAMP = ".upigen-learnt"
 
 
 def check_target(out: Path, rules: Path, original: Mapping[str, bytes]) -> None:
+    """Fails before the long work of learning if `write_folder` would fail after it."""
+    with _staging_for(out, rules, original):
+        pass
+
+
+@contextmanager
+def _staging_for(out: Path, rules: Path, original: Mapping[str, bytes]) -> Iterator[Path]:
+    """A staging folder beside `out`, which may be replaced and which no other run is writing."""
     target, source = out.resolve(), rules.resolve()
     is_same = target.exists() and source.exists() and target.samefile(source)
     if is_same or target.is_relative_to(source) or source.is_relative_to(target):
@@ -20,11 +29,15 @@ def check_target(out: Path, rules: Path, original: Mapping[str, bytes]) -> None:
         )
     if target == Path.cwd():
         raise CannotRunError(f"--out {out} is the current folder. Name a new one.")
-    if target.exists() and not (target.is_dir() and _may_be_replaced(target, original)):
-        raise CannotRunError(
-            f"--out {out} is not empty, and is not as learn left it. Name a new folder; "
-            f"to build on rules there, add --rules {out}."
-        )
+    # The whole folder is replaced, so the lock is on the one around it.
+    with writing_to(target.parent):
+        if target.exists() and not (target.is_dir() and _may_be_replaced(target, original)):
+            raise CannotRunError(
+                f"--out {out} is not empty, and is not as learn left it. Name a new folder; "
+                f"to build on rules there, add --rules {out}."
+            )
+        with staging_folder(target.parent) as staging:
+            yield staging
 
 
 def _may_be_replaced(folder: Path, original: Mapping[str, bytes]) -> bool:
@@ -47,12 +60,10 @@ def _stamp(files: Mapping[str, bytes]) -> bytes:
 def write_folder(
     out: Path, rules: Path, original: Mapping[str, bytes], files: Mapping[str, bytes]
 ) -> None:
-    check_target(out, rules, original)
     if files != original or (rules / _STAMP).is_file():
         files = {**files, _STAMP: _stamp(files)}
     target = out.resolve()
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".upigen-", dir=target.parent) as beside:
+    with _staging_for(out, rules, original) as beside:
         new, old = Path(beside, "new"), Path(beside, "old")
         new.mkdir()
         for name, content in files.items():
