@@ -11,12 +11,26 @@ from .._codegen import Declare
 from .._errors import CannotRunError
 from .._folders import locked, writing_to
 from .._progress import Progress
-from .._wording import counted, listing, show
-from ..emit import DOCS, Cache, Output, Target, generated, versions_here
+from .._wording import counted, listing, printable, show
+from ..emit import (
+    DOCS,
+    Cache,
+    EarlierRun,
+    Generated,
+    Options,
+    Output,
+    Target,
+    generated,
+    versions_here,
+)
 from ..spec import Catalogue, Selection, Sources, load_catalogue
 from .console import say
 
 _FIRST_VERSION = "0.1.0"
+_SAME_OPTIONS = (
+    "The options are those that wrote the files, but for --schemas and --rules, which are not "
+    "noted. The templates, the rules, upigen or the files themselves may have changed."
+)
 _REQUIRED = ("jsonschema", "pydantic", "pydantic_core")
 _VERSION = re.compile(  # PEP 440
     r"v?(\d+!)?\d+(\.\d+)*([-_.]?(a|b|c|rc|alpha|beta|pre|preview)[-_.]?\d*)?"
@@ -75,44 +89,82 @@ def generate(options: Namespace, declare: Declare) -> int:
     target = Target(package, _version_from(options, package))
     sources = replace(sources_from(options), keeps_going=options.keep_going)
     if options.check:
-        # A check trusts nothing that an earlier run left.
-        output, unfit = _output(options, sources, target, Cache(None), declare)
-        with locked(options.out):
-            return 1 if _has_drifted(output, options.out) or unfit else 0
+        return _check(options, sources, target, declare)
     # The cache reads files from the folder, so the lock is taken for the whole run.
     with writing_to(options.out):
-        output, unfit = _output(options, sources, target, Cache(options.out), declare)
-        others = _write(output, options.out)
+        made = _made(sources, target, Cache(options.out), declare)
+        others = _write(_output(options, target, made), options.out)
     if others:
         say(
             f"Left alone {counted(len(others), 'file')} that --check will call surplus: {others[0]}"
         )
-    return 1 if unfit else 0
+    return 1 if made.unfit else 0
 
 
-def _output(
-    options: Namespace, sources: Sources, target: Target, cache: Cache, declare: Declare
-) -> tuple[Output, list[str]]:
-    """The files to write, and the products whose rules did not fit."""
+def _made(sources: Sources, target: Target, cache: Cache, declare: Declare) -> Generated:
     with Progress() as progress:
-        files, notes, unfit = generated(sources, target, cache, declare, progress)
-    for note in notes:
+        made = generated(sources, target, cache, declare, progress)
+    for note in made.notes:
         say(note)
-    if unfit:
-        say(f"Left without rules, with their models and pages alone: {listing(unfit, 'and')}.")
+    if made.unfit:
+        say(f"Left without rules, with their models and pages alone: {listing(made.unfit, 'and')}.")
+    return made
+
+
+def _output(options: Namespace, target: Target, made: Generated) -> Output:
+    noted = _deciding_options(options, target, keeps_going=bool(made.unfit))
     homes = [target.package, DOCS]
-    return Output(options.out, files, "generate", homes, versions=versions_here()), unfit
+    return Output(
+        options.out, made.files, "generate", homes, versions=versions_here(), options=noted
+    )
 
 
-def _has_drifted(output: Output, folder: Path) -> bool:
-    drift = output.drift()
+def _deciding_options(options: Namespace, target: Target, keeps_going: bool) -> Options:
+    """The options that change the output. Paths are left out, as they differ between machines."""
+    values = {
+        "--package": target.package,
+        "--standalone": options.standalone,
+        "--package-version": target.version,
+        "--only": sorted(set(options.only)),
+        "--level": options.level,
+        "--environment": options.environment,
+        "--keep-going": keeps_going,
+    }
+    return {flag: value for flag, value in values.items() if value}
+
+
+def _check(options: Namespace, sources: Sources, target: Target, declare: Declare) -> int:
+    folder: Path = options.out
+    try:
+        # A check trusts nothing that an earlier run left.
+        made = _made(sources, target, Cache(None), declare)
+    except CannotRunError as error:
+        reasons = _other_options(options, target, None)
+        raise CannotRunError("\n".join([str(error), *map(printable, reasons)])) from None
+    output = _output(options, target, made)
+    with locked(folder):
+        drift = output.drift()
     lines = [f"{kind}: {folder / path}" for kind, paths in vars(drift).items() for path in paths]
     for line in lines:
         print(line)
     say(f"{counted(len(lines), 'file')} out of date." if lines else f"{folder} is up to date.")
+    for reason in _other_options(options, target, made) if lines else ():
+        say(reason)
     if drift.changed and (versions := output.other_versions()):
         say(_blaming(versions))
-    return bool(lines)
+    return 1 if lines or made.unfit else 0
+
+
+def _other_options(options: Namespace, target: Target, made: Generated | None) -> list[str]:
+    """How the run that wrote the files differs from this one, which may have made nothing."""
+    earlier = EarlierRun(options.out, target.package)
+    # --keep-going changes nothing where every rule fits, so adding it is no difference.
+    keeps_going = options.keep_going and "--keep-going" in (earlier.options or ())
+    deciding = _deciding_options(options, target, keeps_going)
+    reasons = earlier.differences(deciding, made.files if made else None)
+    if made and earlier.options and not reasons:
+        return [_SAME_OPTIONS]
+    return reasons
 
 
 def _blaming(versions: dict[str, tuple[str, str]]) -> str:

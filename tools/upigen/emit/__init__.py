@@ -3,20 +3,24 @@
 from .bundle import DEFAULT_BASE_URL, published_files
 from .cache import Cache
 from .classes import Planner, ProductModule
+from .earlier_run import EarlierRun
 from .fields import ClassSpec
-from .generate import generated
+from .generate import Generated, generated
+from .manifest_notes import Options, versions_here
 from .names import snake_case
 from .output import Output
 from .package import DOCS, Target
 from .rendering import render
 from .site import site_files
-from .versions import versions_here
 
 __all__ = [
     "DEFAULT_BASE_URL",
     "DOCS",
     "Cache",
     "ClassSpec",
+    "EarlierRun",
+    "Generated",
+    "Options",
     "Output",
     "Planner",
     "ProductModule",

@@ -18,7 +18,7 @@ import pydantic
 from .. import _resources
 from .._errors import CannotRunError
 from .._folders import staging_folder
-from .versions import versions_here
+from .manifest_notes import versions_here
 
 _MOST_FOLDERS_REMEMBERED = 20
 _SUFFIX = ".upigen-cache"

@@ -11,8 +11,8 @@ from unicodedata import normalize
 
 from .._errors import CannotRunError
 from .._folders import staging_folder
+from .manifest_notes import Options, note_lines, noted_options, noted_versions, without_notes
 from .rendering import BANNER_MARK, banner
-from .versions import noted_versions, with_note, without_note
 
 MANIFEST = ".upigen-files"
 _BY_BANNER = "-"
@@ -38,21 +38,23 @@ class Output:
         *,
         exact: bool = False,
         versions: Mapping[str, str] | None = None,
+        options: Options | None = None,
     ) -> None:
         """The files go to the `homes` within `folder`; the first of these has the manifest.
 
         Line ends that Git has converted are no change. `exact` files get theirs back all the same.
-        Nor are other `versions` of the tools a change; the manifest notes who last wrote a file.
+        Nor are other `options` or `versions` of the tools a change; the manifest only notes them.
         """
         self._exact = exact
         self._versions = versions or {}
+        self._options = options
         self._folder = folder
         self._homes = list(homes)
         self._heading = f"# {banner(command)}"
         self._manifest = str(PurePosixPath(self._homes[0], MANIFEST))
         lines = [f"{_fingerprint(content)} {path}\n" for path, content in sorted(files.items())]
-        manifest = "".join([f"{self._heading}\n", *lines]).encode()
-        self._files = {**files, self._manifest: with_note(manifest, self._versions)}
+        manifest = "".join([f"{self._heading}\n", *note_lines(self._versions, options), *lines])
+        self._files = {**files, self._manifest: manifest.encode()}
 
     def drift(self) -> Drift:
         present = set(self._present())
@@ -103,13 +105,14 @@ class Output:
     def _differs(self, path: str) -> bool:
         found, wanted = _with_line_feeds(self._read(path)), _with_line_feeds(self._files[path])
         if path == self._manifest:
-            return without_note(found) != without_note(wanted)
+            return without_notes(found) != without_notes(wanted)
         return found != wanted
 
     def _refreshed(self, drift: Drift) -> list[str]:
         """The files that have not drifted, and are written all the same."""
         written = {*drift.changed, *drift.missing}
-        exact = self._files if self._exact else [self._manifest] if written else []
+        has_news = written or noted_options(self._read(self._manifest)) != self._options
+        exact = self._files if self._exact else [self._manifest] if has_news else []
         return [
             path for path in exact if path not in written and self._read(path) != self._files[path]
         ]
