@@ -21,6 +21,7 @@ from ..emit import (
     Output,
     Target,
     generated,
+    is_device,
     versions_here,
 )
 from ..spec import Catalogue, Selection, Sources, load_catalogue
@@ -64,6 +65,8 @@ def package_from(options: Namespace) -> str:
         or name.lower() in (DOCS, "upigen")
     ):
         raise CannotRunError(f"--package needs a free Python name; {show(name)} is not one.")
+    if is_device(name):
+        raise CannotRunError(f"--package: Windows reserves the name {show(name)}. Choose another.")
     return name
 
 

@@ -7,7 +7,7 @@ from .earlier_run import EarlierRun
 from .fields import ClassSpec
 from .generate import Generated, generated
 from .manifest_notes import Options, versions_here
-from .names import snake_case
+from .names import is_device, snake_case
 from .output import Output
 from .package import DOCS, Target
 from .rendering import render
@@ -26,6 +26,7 @@ __all__ = [
     "ProductModule",
     "Target",
     "generated",
+    "is_device",
     "published_files",
     "render",
     "site_files",

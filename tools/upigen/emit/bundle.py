@@ -7,8 +7,10 @@ from itertools import chain, islice
 from typing import Any
 
 from .._dialects import Schema, draft_2020_12, openapi_components, strict_draft_04
+from .._errors import CannotRunError
 from ..runtime import JsonSchema
 from ..spec import DRAFT_04, Catalogue, Product, code_set_schema, sample, self_contained, variants
+from .names import file_name
 from .rendering import banner
 
 DEFAULT_BASE_URL = "https://schemas.example/"
@@ -26,12 +28,16 @@ def published_files(catalogue: Catalogue, base_url: str) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
 
     def add(path: str, content: object) -> dict[str, str]:
+        if path in files:
+            raise CannotRunError(f"Two templates or code sets would both become {path}.")
         files[path] = (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
         return {"path": path, "sha256": hashlib.sha256(files[path]).hexdigest()}
 
     def entries(schemas: Mapping[str, Schema], folder: str) -> Iterator[dict[str, Any]]:
         for name, schema in schemas.items():
-            new, old = (f"{draft}/{folder}{name}.json" for draft in ("2020-12", "draft-04"))
+            new, old = (
+                f"{draft}/{folder}{file_name(name)}.json" for draft in ("2020-12", "draft-04")
+            )
             yield {
                 "name": name,
                 **add(new, _identified(draft_2020_12(schema), "$id", base_url + new)),
@@ -44,7 +50,7 @@ def published_files(catalogue: Catalogue, base_url: str) -> dict[str, bytes]:
         "schemas": list(entries(templates, "")),
         "code_sets": list(entries(code_sets, "codesets/")),
         "examples": [
-            {"name": name, **add(f"examples/{name}.json", example)}
+            {"name": name, **add(f"examples/{file_name(name)}.json", example)}
             for product in catalogue.products.values()
             for name, example in _example(product, templates)
         ],

@@ -11,6 +11,7 @@ from ..spec import Product
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
 _LONGEST_SUBJECT = 60
 _TOP_LEVEL = {"check_character", "check_code", "codesets", "derive", "isin", "model"}
+_DEVICE = re.compile(r"(aux|con|nul|prn|com[1-9]|lpt[1-9])(?=\.|$)", re.IGNORECASE)
 
 RESERVED = frozenset(
     [
@@ -43,10 +44,20 @@ def unused(name: str, taken: Container[str] = ()) -> str:
     return name
 
 
+def is_device(name: str) -> bool:
+    """Whether Windows takes a file or folder of this name for a device, whatever its suffix."""
+    return bool(_DEVICE.match(name))
+
+
+def file_name(name: str) -> str:
+    """The name, or one that Windows permits: `aux_` for `aux`, `Con_.Swap` for `Con.Swap`."""
+    return _DEVICE.sub(r"\1_", name, count=1) if is_device(name) else name
+
+
 def product_module(product: Product) -> str:
     """The module's name within the package, such as `rates.swap.fixed_float`."""
     asset_class, instrument_type, use_case = (
-        name + "_" * keyword.iskeyword(name)
+        file_name(name) + "_" * keyword.iskeyword(name)
         for name in product.label.lower().replace("-", "_").split(".")
     )
     asset_class += "_" * (asset_class in _TOP_LEVEL)
@@ -54,13 +65,13 @@ def product_module(product: Product) -> str:
 
 
 def code_set_module(name: str) -> str:
-    return f"codesets.{unused(snake_case(name))}"
+    return f"codesets.{file_name(unused(snake_case(name)))}"
 
 
 def subject_module(key: str) -> str:
     """Empty where the key has no letter to start a name with."""
     name = snake_case(key)[:_LONGEST_SUBJECT]
-    return name + "_" * keyword.iskeyword(name)
+    return file_name(name) + "_" * keyword.iskeyword(name)
 
 
 def code_set_type(name: str) -> str:

@@ -11,6 +11,7 @@ from ..spec import DRAFT_04, Catalogue, Product, code_set_names, code_set_schema
 from .classes import Definition, ProductModule, code_set
 from .derivation import derivation_module
 from .models import code_set_module, product_module, subject_modules
+from .names import is_device
 from .rendering import banner, render
 from .rule_layout import rule_layout
 from .standalone import runtime_files, with_own_runtime
@@ -110,6 +111,15 @@ def index_module(entries: Iterable[str]) -> tuple[str, str]:
 
 def _schema_files(schemas: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
     return {
-        f"_schemas/{name}.json": json.dumps({"$comment": banner(), **schema}) + "\n"
+        _schema_path(name): json.dumps({"$comment": banner(), **schema}) + "\n"
         for name, schema in schemas.items()
     }
+
+
+def _schema_path(name: str) -> str:
+    """A name that Windows reserves gets `_` in front, where the runtime looks first.
+
+    No template or code set starts with `_`, so the runtime needs no list of such names.
+    """
+    folder, slash, file = name.rpartition("/")
+    return f"_schemas/{folder}{slash}{'_' if is_device(file) else ''}{file}.json"

@@ -13,7 +13,7 @@ from .. import _resources
 from .._errors import CannotRunError
 from ..spec import Catalogue
 from .bundle import published_files
-from .pages import CODE_SETS, RECORDS, Listing, listings, overview_pages, product_pages
+from .pages import RECORDS, Listing, code_set_page, listings, overview_pages, product_pages
 from .rendering import render
 
 _SCHEMAS = "schemas"
@@ -93,7 +93,7 @@ def _nav(
     if isin := [each for each in products if not each.is_upi]:
         yield {"OTC ISIN": list(_sections(isin))}
     if catalogue.code_sets:
-        yield {"Code sets": [{name: f"{CODE_SETS}/{name}.md"} for name in catalogue.code_sets]}
+        yield {"Code sets": [{name: code_set_page(name)} for name in catalogue.code_sets]}
 
 
 def _sections(products: list[Listing]) -> Iterator[dict[str, object]]:

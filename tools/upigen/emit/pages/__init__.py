@@ -6,7 +6,7 @@ at a product and its other level, and `overview_pages` only at what `listings` s
 
 from .listing import Listing, listings
 from .overview import overview_pages
-from .paths import CODE_SETS, RECORDS
+from .paths import RECORDS, code_set_page
 from .product import product_pages
 
-__all__ = ["CODE_SETS", "RECORDS", "Listing", "listings", "overview_pages", "product_pages"]
+__all__ = ["RECORDS", "Listing", "code_set_page", "listings", "overview_pages", "product_pages"]

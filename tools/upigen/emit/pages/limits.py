@@ -8,7 +8,7 @@ from ..._wording import counted, listing, squashed
 from ...spec import Node, without_wording
 from ..rendering import code, markdown
 from .markup import capitalised, codes, folded
-from .paths import CODE_SETS
+from .paths import code_set_page
 from .shapes import shape
 
 LONGEST_OPEN_LIST = 20
@@ -38,7 +38,7 @@ def permitted(node: Node, top: str) -> str:
 
 def _unless_null(node: Node, top: str) -> str:
     if node.code_set:
-        return f"a value of [{markdown(node.code_set)}]({top}{CODE_SETS}/{node.code_set}.md)"
+        return f"a value of [{markdown(node.code_set)}]({top}{code_set_page(node.code_set)})"
     if node.enum:
         values = ", ".join(map(code, node.enum))
         is_long = len(node.enum) > LONGEST_OPEN_LIST

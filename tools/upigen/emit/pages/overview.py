@@ -11,7 +11,7 @@ from . import markup
 from .layout import Layout
 from .limits import value_notes
 from .listing import Listing, SharedPart
-from .paths import CODE_SETS, RECORDS
+from .paths import RECORDS, code_set_page
 from .record import shared_title
 
 _GRADED = ("Attributes", "CFI code", "Short name")
@@ -36,7 +36,7 @@ def overview_pages(
         RECORDS: render("docs/records.md.jinja", parts=list(_shared_parts(products))),
     }
     for name, node in common.code_sets.items():
-        files[f"{CODE_SETS}/{name}.md"] = render(
+        files[code_set_page(name)] = render(
             "docs/code_set.md.jinja",
             name=name,
             node=node,

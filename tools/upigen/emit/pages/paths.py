@@ -3,8 +3,11 @@
 from ...spec import Product
 from .. import names
 
-CODE_SETS = "codesets"
 RECORDS = "records.md"
+
+
+def code_set_page(name: str) -> str:
+    return f"codesets/{names.file_name(name)}.md"
 
 
 def page_path(product: Product) -> str:
