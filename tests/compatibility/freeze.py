@@ -1,10 +1,12 @@
-"""Made 60e96cf.tar.xz, by running in the environment of a checkout of that commit:
+"""Freezes what a release makes and answers. Run it in the environment of that release's checkout:
 
-    python freeze.py CHECKOUT 60e96cf.tar.xz
+    python freeze.py CHECKOUT 4b24e73.tar.xz
 
-The archive is never made again. Every code and record in it is made up.
+An archive is never made again. 60e96cf.tar.xz was made by this file as it stood at 4b24e73, and has
+no standalone package, flags or routes. Every code and record in the archives is made up.
 """
 
+import argparse
 import inspect
 import json
 import os
@@ -18,10 +20,18 @@ from importlib import import_module
 from pathlib import Path
 
 import upi_products
+from fastapi.testclient import TestClient
+from upigen._packages import open_package
+from upigen.cli.parser import parser
 from upigen.runtime import check_character
+from upigen.service import Access, create_app
 
 # Between them, these call every name of the runtime that generated code uses.
 PRODUCTS = (
+    "Commodities.Swap.Basis_Swap",
+    "Credit.Swap.Corporate",
+    "Credit.Swap.Non_Standard",
+    "Equity.Option.Single_Name",
     "Foreign_Exchange.Option.Vanilla_Option",
     "Rates.Option.Debt_Option",
     "Rates.Option.Non_Standard",
@@ -44,7 +54,8 @@ VARIATIONS = (
     ("Rates.Swap.Fixed_Float_OIS", {"ReferenceRateTermValue": "1"}),
     ("Foreign_Exchange.Option.Vanilla_Option", {"UnderlierID": "CHF", "OtherUnderlierID": "CHF"}),
 )
-WITHOUT_RULES = {
+# Release 60e96cf had no rules for these, and no rule can derive a security's name.
+ON_SECURITIES = {
     "Credit.Swap.Corporate": {
         "Derived": {
             "ClassificationType": "SCUCCC",
@@ -77,6 +88,18 @@ WITHOUT_RULES = {
         },
     },
 }
+ADDRESSES = (
+    "/",
+    "/form/Rates.Swap.Fixed_Float_OIS",
+    "/openapi.json",
+    "/api/health",
+    "/api/records/{upi}",
+    "/api/records/{upi}?requestContext=%7B%7D",
+    "/api/records/QZ000000000",
+    "/api/search?query=Swap&pageSize=2&pageNum=2",
+    "/api/schemas?names",
+    "/api/schemas?schemaName=Rates.Option.Swaption.UPI.V1",
+)
 
 
 def upigen(*arguments):
@@ -98,11 +121,12 @@ def as_record(product, number):
 
 def made_up_records(examples):
     # First, to have the code that the swaption names. The currency differs, which `verify` finds.
-    labels = sorted(examples, key=lambda label: label != "Rates.Swap.Fixed_Float_OIS")
+    labels = [label for label in examples if label.startswith(("Rates.", "Foreign_Exchange."))]
+    labels.sort(key=lambda label: label != "Rates.Swap.Fixed_Float_OIS")
     products = [examples[label][0]["product"] for label in labels]
     for product in products:
         product["Derived"].setdefault("UnderlierName", "A made-up bond")
-    for label, sections in WITHOUT_RULES.items():
+    for label, sections in ON_SECURITIES.items():
         keys = ("AssetClass", "InstrumentType", "UseCase", "Level")
         header = dict(zip(keys, [*label.split("."), "UPI"], strict=True))
         products.append({"TemplateVersion": "1", "Header": header, **sections})
@@ -140,14 +164,47 @@ def members(value):
     return [name for name in names if not name.startswith("_")]
 
 
+def command_lines(command, words=()):
+    """A line for each command, and for each of its flags with each value that it lists."""
+    actions = [a for a in command._actions if a.dest not in ("help", "version")]
+    for action in actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, inner in action.choices.items():
+                yield from command_lines(inner, (*words, name))
+            return
+    needed = [a for a in actions if a.required]
+    least = [*words, *(word for a in needed for word in (*a.option_strings[:1], "1"))]
+    yield least
+    for action in actions:
+        values = [[]] if action.nargs == 0 else [[value] for value in action.choices or ["1"]]
+        yield from ([*least, flag, *value] for flag in action.option_strings for value in values)
+
+
+def route_answers(record, request):
+    """Calls to every route, each with the status and the keys of its answer."""
+    calls = [("GET", each.format(upi=record["Identifier"]["UPI"]), None) for each in ADDRESSES]
+    calls += [("POST", f"/api/records{q}", {"record": request}) for q in ("", "?explain=true")]
+    app = create_app(open_package(Path("upi_products")), Path("library.db"), Access())
+    with TestClient(app, base_url="http://localhost") as client:
+        for method, address, body in calls:
+            reply = client.request(method, address, json=body)
+            kind = reply.headers["content-type"]
+            keys = list(reply.json()) if "json" in kind else []
+            yield [method, address, body, reply.status_code, kind, keys]
+
+
 def freeze(checkout):
-    files = sorted(checkout.glob("schemas/examples/*.json"))
+    files = [checkout / f"schemas/examples/{label}.json" for label in PRODUCTS]
     examples = {path.stem: json.loads(path.read_bytes())["examples"] for path in files}
     write_lines("requests.jsonl", made_up_requests(examples))
     write_lines("records.jsonl", made_up_records(examples))
     shutil.copytree(checkout / "schemas/rules", "rules")
-    upigen("generate", "--out", ".", *(f"--only={label}" for label in PRODUCTS))
-    shutil.rmtree("docs")
+    only = [f"--only={label}" for label in PRODUCTS]
+    upigen("generate", "--out", ".", *only)
+    alone = ("--standalone", "--package", "acme_upi", "--package-version", "1.4.0")
+    upigen("generate", "--out", "standalone", *alone, *only)
+    for pages in ("docs", "standalone/docs"):
+        shutil.rmtree(pages)
     upigen("library", "import", "records.jsonl", "--library", "library.db")
     upigen("library", "init", "--sandbox", "--library", "sandbox.db")
     answers = {
@@ -160,6 +217,9 @@ def freeze(checkout):
     for name, arguments in answers.items():
         Path(name).write_text(upigen(*arguments))
     Path("names.json").write_text(json.dumps(public_names()))
+    write_lines("command_lines.jsonl", command_lines(parser()))
+    request = examples["Rates.Swap.Fixed_Float_OIS"][0]["request"]
+    write_lines("routes.jsonl", route_answers(made_up_records(examples)[0], request))
 
 
 def anonymous(member):
@@ -171,7 +231,10 @@ def anonymous(member):
 
 if __name__ == "__main__":
     checkout, target = (Path(each).resolve() for each in sys.argv[1:])
-    with tempfile.TemporaryDirectory() as scratch, tarfile.open(target, "w:xz") as archive:
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        tarfile.open(target, "w:xz", preset=9) as archive,
+    ):
         os.chdir(scratch)
         freeze(checkout)
         for path in sorted(Path().iterdir()):

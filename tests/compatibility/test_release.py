@@ -1,4 +1,4 @@
-"""A package, a rules folder and libraries made by the release give the answers that it gave."""
+"""A package, a rules folder and libraries made by each release give the answers that it gave."""
 
 import inspect
 import json
@@ -8,14 +8,18 @@ import sys
 from importlib import import_module
 
 import pytest
-from tests.support import SCHEMAS, request
+from tests.support import SCHEMAS, request, tree
 from tests.support.serving import upigen_serving
+from upigen._packages import open_package
+from upigen.cli.parser import parser
 from upigen.library import Library
 
 PROGRAM = """
 import json, sys
 import upi_products
 from upi_products.rates.swap import inflation_basis
+from upigen._packages import open_package
+from upigen.cli.parser import parser
 from upigen.library import Library
 from upigen.runtime import RefusedError
 
@@ -76,6 +80,81 @@ def test_the_old_package_answers_requests(release, upigen, tmp_path, command, an
     made = ("--library", release / "library.db", "--products", release / "upi_products")
     run = upigen(*command, "in.jsonl", *made)
     assert (run.status, outcomes(run.lines)) == (1, expected)
+
+
+ALONE = """
+import json, sys
+sys.modules["upigen"] = None  # so that importing it fails
+sys.path.insert(0, "standalone")
+import acme_upi
+
+with open("records.jsonl") as lines:
+    records = {record["Identifier"]["UPI"]: record for record in map(json.loads, lines)}
+for request in sys.stdin:
+    try:
+        print(acme_upi.derive(request, lookup=records.get).model_dump_json())
+    except acme_upi.RefusedError as error:
+        print(json.dumps({"Errors": [{"path": fault.path} for fault in error.faults]}))
+"""
+
+
+def test_the_old_standalone_package_derives_without_upigen(second_release):
+    requests, expected = for_old_package(second_release, "derived.jsonl")
+    command, folder = [sys.executable, "-c", ALONE], second_release.folder
+    run = subprocess.run(
+        command, input=requests, cwd=folder, capture_output=True, text=True, check=False
+    )
+    assert run.returncode == 0, run.stderr
+    assert outcomes(map(json.loads, run.stdout.splitlines())) == expected
+
+
+@pytest.mark.parametrize(
+    ("command", "answers"), [(["derive"], "derived.jsonl"), (["library", "find"], "found.jsonl")]
+)
+def test_the_old_standalone_package_answers_requests(second_release, upigen, command, answers):
+    library, package = second_release / "library.db", second_release / "standalone/acme_upi"
+    made = ("--library", library, "--products", package)
+    run = upigen(*command, second_release / "requests.jsonl", *made)
+    assert (run.status, outcomes(run.lines)) == (1, outcomes(second_release.lines(answers)))
+
+
+def assert_opens_whole(package):
+    """Every template in the package gives a schema and a model, and every rule loads."""
+    catalogue = open_package(package)
+    templates = [path.stem for path in package.glob("_schemas/*.json")]
+    assert templates
+    for name in templates:
+        assert "Attributes" in catalogue.model(name).model_json_schema()["properties"]
+    for product in catalogue.products:
+        for version in product.versions:
+            assert "Attributes" in product.schema(version)["properties"]
+        if product.has_rules and product.level == "UPI":
+            assert product.rules.versions
+
+
+def test_the_old_package_opens_whole(release):
+    assert_opens_whole(release / "upi_products")
+
+
+def test_the_old_standalone_package_opens_whole(second_release):
+    assert_opens_whole(second_release / "standalone/acme_upi")
+
+
+def test_the_old_package_is_checked_and_replaced(release, upigen):
+    shutil.copytree(release / "upi_products", "old/upi_products")
+    options = ("generate", "--schemas", SCHEMAS, "--only", "Swaption", "--out")
+    run = upigen(*options, "old", "--check", "--standalone")
+    assert (run.status, "written without --standalone" in run.err) == (1, True)
+    assert "Rates.Swap.Inflation_Basis" in run.out and "--only or the templates" in run.err
+    assert (upigen(*options, "old").status, upigen(*options, "new").status) == (0, 0)
+    assert tree("old") == tree("new")
+
+
+def test_a_check_tells_the_options_of_the_old_standalone_package(second_release, upigen):
+    options = ("--schemas", SCHEMAS, "--only", "Swaption", "--standalone", "--check")
+    run = upigen("generate", *options, "--out", second_release / "standalone")
+    assert "written with --package acme_upi" in run.err
+    assert "written with --package-version 1.4.0" in run.err
 
 
 def test_the_old_package_reads_a_table(release, upigen, tmp_path):
@@ -170,7 +249,9 @@ CREDIT_TERMS = {"DebtSeniority": "SNDB", "ContractSpecification": "StandardEurop
         (-1, {**SECURITY, "ReturnorPayoutTrigger": "Price", "DeliveryType": "CASH"}),
     ],
 )
-def test_a_record_stored_without_rules_is_found_now_that_it_has_some(release, index, attributes):
+def test_a_record_is_found_whether_or_not_its_product_had_rules_when_it_was_stored(
+    release, index, attributes
+):
     record = release.lines("records.jsonl")[index]
     with Library(release / "library.db") as library:
         assert library.find({"Header": record["Header"], "Attributes": attributes}).record == record
@@ -185,6 +266,25 @@ def test_the_old_sandbox_keeps_its_codes_and_issues_more(release, tmp_path):
             match = sandbox.issue(asked)
             assert (match.record, match.is_local, match.is_new) == (record, True, False)
         assert sandbox.issue(request(NotionalCurrency="NOK")).is_new
+
+
+def test_every_command_and_flag_is_still_taken(second_release):
+    refused, top = [], parser()
+    for line in second_release.lines("command_lines.jsonl"):
+        try:
+            top.parse_args(line)
+        except SystemExit:
+            refused.append(line)
+    assert refused == []
+
+
+def test_every_route_still_answers_alike(second_release):
+    made = ("--library", second_release / "library.db")
+    with upigen_serving(*made) as server, server.client() as client:
+        for method, address, body, status, kind, keys in second_release.lines("routes.jsonl"):
+            reply = client.request(method, address, json=body)
+            assert (reply.status_code, reply.headers["content-type"]) == (status, kind), address
+            assert not keys or set(keys) <= reply.json().keys(), address
 
 
 def test_every_public_name_is_still_there(release):
