@@ -6,8 +6,9 @@ import shutil
 from pathlib import Path, PurePosixPath
 
 import pytest
-from tests.support import SCHEMAS, tree
+from tests.support import SCHEMAS, request, tree, write_lines
 from tests.support.documents import inlined
+from upigen._packages import open_package
 
 SWAP = "Rates.Swap.Fixed_Float"
 LABELS = ["Con.Swap.Fixed_Float", "Rates.PRN.Basis", "Rates.Swap.nul", "Rates.Swap.Com1"]
@@ -67,6 +68,16 @@ def test_modules_and_pages_get_other_names_and_links_follow(upigen, folder):
     for page in Path("out/docs").rglob("*.md"):
         for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / link).is_file(), (page, link)
+
+
+def test_the_package_finds_its_data_under_the_other_names(upigen, folder, tmp_path):
+    written(upigen, "generate", folder)
+    package, asked = tmp_path / "out/upi_products", request()
+    requests = [asked | {"Header": asked["Header"] | header(label)} for label in LABELS]
+    run = upigen("derive", write_lines("in.jsonl", requests), "--products", package)
+    assert [result["Derived"]["ClassificationType"] for result in run.lines] == ["SRCCSP"] * 4
+    for product in open_package(package).products:
+        assert product.schema(None)["definitions"]["LPT9"]["enum"] == ["A", "B"]
 
 
 def test_the_index_finds_published_schemas_under_their_other_names(upigen, folder):

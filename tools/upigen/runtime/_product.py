@@ -78,7 +78,7 @@ class Product:
     @cached_property
     def rules(self) -> Rules:
         module = import_module(f"{self.package}._derivations.{self.module}")
-        layout = _data_folder(self.package) / "layouts" / f"{self.name}.json"
+        layout = _data_file(self.package, f"layouts/{self.name}")
         return load_rules(module, layout, self.versions)
 
     @cached_property
@@ -159,12 +159,15 @@ class Product:
         return f"Request.{self.name}" if version is None else f"{self.name}.V{version}"
 
 
-def _data_folder(package: str) -> Path:
-    return Path(import_module(package).__path__[0], "_schemas")
+def _data_file(package: str, name: str) -> Path:
+    """A file whose name Windows reserves, such as `Aux.json`, is stored with `_` in front."""
+    path = Path(import_module(package).__path__[0], "_schemas", f"{name}.json")
+    renamed = path.with_name(f"_{path.name}")
+    return renamed if renamed.is_file() else path
 
 
 @cache
 def _stored_schema(package: str, name: str) -> Document:
-    schema: Document = json.loads((_data_folder(package) / f"{name}.json").read_bytes())
+    schema: Document = json.loads(_data_file(package, name).read_bytes())
     del schema["$comment"]
     return schema
