@@ -135,8 +135,9 @@ def test_a_code_set_s_change_is_reported_once_with_its_products(upigen, schemas)
             "^(?![EQ][YZ])([A-Z]{2}[A-Z0-9]{9}[0-9]|OTHER)$",
             {"record-limit-tightened": "breaking", "record-limit-loosened": "warning"},
         ),
+        ("^(?!(QZ|EZ))[A-Z][A-Z][A-Z0-9]{9}[0-9]$", {"keywords-restated": "info"}),
         (
-            "^(?!(QZ|EZ))[A-Z][A-Z][A-Z0-9]{9}[0-9]$",
+            "^[A-Z]{2}(?<!QZ|EZ)[A-Z0-9]{9}[0-9]$",
             {"record-limit-tightened-unconfirmed": "warning"},
         ),
     ],

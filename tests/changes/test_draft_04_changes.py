@@ -6,6 +6,7 @@ from tests.support import SCHEMAS, drafts
 
 TEXT, WHOLE = {"type": "string"}, {"type": "integer"}
 OBJECT = {"type": "object", "properties": {"A": WHOLE}}
+CLOSED = OBJECT | {"additionalProperties": False}
 UNTYPED = {"request-untyped-part-changed": "warning"}
 
 
@@ -28,6 +29,20 @@ def changes(upigen, *arguments):
             {"type": "object"},
             {"type": "object", "properties": {"A": {"type": ["string", "null"]}}},
             {"request-property-restricted": "breaking"},
+        ),
+        (OBJECT, OBJECT | {"maxProperties": 3}, {"request-limit-tightened": "breaking"}),
+        (
+            OBJECT | {"minProperties": 2},
+            OBJECT | {"minProperties": 3},
+            {"request-limit-tightened": "breaking"},
+        ),
+        (OBJECT, OBJECT | {"dependencies": {"X": ["A"]}}, {"request-dependency-added": "breaking"}),
+        (OBJECT, OBJECT | {"dependencies": {"A": ["X"]}}, {"request-dependency-added": "breaking"}),
+        (CLOSED, CLOSED | {"maxProperties": 3}, {"keywords-restated": "info"}),
+        (
+            TEXT | {"pattern": "^[A-Z]{3}$"},
+            TEXT | {"pattern": "^[A-Z]{3,4}$"},
+            {"request-limit-loosened": "info"},
         ),
         ({"type": ["string", "null"]}, TEXT, {"request-value-removed": "breaking"}),
         (OBJECT, {"oneOf": [OBJECT, {"type": "null"}]}, {"request-value-added": "info"}),

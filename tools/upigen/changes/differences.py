@@ -1,17 +1,15 @@
 """Walks two versions of a schema, and says where they may accept different documents."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import combinations, product
+from itertools import product
 from typing import Any
 
 from .._wording import listing, show
 from ..spec import (
     Node,
     Scalar,
-    array_sample,
-    limits_within,
     opaque_guesses,
     permits,
     sample,
@@ -20,7 +18,8 @@ from ..spec import (
     without_wording,
 )
 from .model import Side
-from .probes import common_values, neutral_sample, only_in
+from .probes import common_values, neutral_sample, only_in, sized_arrays, sized_objects
+from .proofs import is_within, keeps_dependency, keeps_limits, new_overlaps, spellings
 
 UNTYPED = "untyped-part-changed"
 _LEAST_COUNTS = ("minProperties", "minItems")
@@ -68,8 +67,33 @@ class Difference:
 
 
 def differences(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
+    """Where the two may differ. Nothing is given only if they are proved to accept the same.
+
+    Unless the new node is proved to accept all that the old one does, at least one suspicion is
+    of a loss. This holds even for a keyword that `_suspicions` knows nothing of.
+    """
     if old.meaning == new.meaning:
         return
+    unproved = {side for side, node, other in _sides(old, new) if not is_within(node, other)}
+    suspicions = [
+        found
+        for found in _suspicions(old, new, spot)
+        if found.accepted_by in unproved or found.kind == UNTYPED
+    ]
+    yield from suspicions
+    explains_loss = any(found.accepted_by == "old" for found in suspicions)
+    if "old" in unproved and not explains_loss:
+        yield Difference("narrowed", spot, "old", variants(old, 50))
+    if "new" in unproved and not suspicions:
+        yield Difference("widened", spot, "new", variants(new, 50))
+
+
+def _sides(old: Node, new: Node) -> tuple[tuple[Side, Node, Node], ...]:
+    """Each side's name, with its own node and the other side's."""
+    return ("old", old, new), ("new", new, old)
+
+
+def _suspicions(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
     if old.schema_meaning != new.schema_meaning or old.is_opaque != new.is_opaque:
         yield Difference(UNTYPED, spot, "old", _untyped_probes(old, new))
     if old.is_opaque or new.is_opaque:
@@ -87,13 +111,15 @@ def differences(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
     elif old.is_object:
         yield from _objects(old, new, spot)
     elif old.items and new.items:
-        yield from _limits(old, new, spot, _arrays)
+        yield from _limits(old, new, spot, sized_arrays)
         inner = spot.within("[]", lambda v: [v, *sample(old)[1:]], lambda v: [v, *sample(new)[1:]])
         yield from differences(old.items, new.items, inner)
     elif old.enum and new.enum:
         code_set = old.code_set if old.code_set == new.code_set else None
-        yield Difference("value-removed", spot, "old", only_in(old, new), code_set=code_set)
-        yield Difference("value-added", spot, "new", only_in(new, old), code_set=code_set)
+        for side, node, other in _sides(old, new):
+            kind = "value-removed" if side == "old" else "value-added"
+            if values := only_in(node, other):
+                yield Difference(kind, spot, side, values, code_set=code_set)
     else:
         yield from _limits(old, new, spot, only_in)
 
@@ -101,9 +127,8 @@ def differences(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
 def _only_of_type(node: Node, other: Node) -> list[Any]:
     if node.is_object or node.items:
         return [sample(node)]
-    listed = (each for each in node.enum or () if type(each) is int and abs(each) < 2**53)
-    with_point = [float(each) for each in listed if node.types == ("number",)]
-    return only_in(node, other) or [each for each in with_point if not permits(other, each)]
+    respelt = spellings(node.enum or ()) if node.types == ("number",) else ()
+    return only_in(node, other) or [value for value in respelt if not permits(other, value)]
 
 
 def _untyped_probes(old: Node, new: Node) -> Iterator[Any]:
@@ -129,9 +154,9 @@ def _limits(
 
 
 def _may_be_tighter(node: Node, other: Node) -> bool:
-    if node.enum or other.enum:
-        return bool(only_in(other, node))
-    return not limits_within(other, node)
+    if node.is_object or node.items:
+        return not keeps_limits(other, node)
+    return not is_within(replace(other, nullable=False), node)
 
 
 def _described(node: Node) -> dict[str, str]:
@@ -140,23 +165,6 @@ def _described(node: Node) -> dict[str, str]:
     choices = [without_wording(schema_of(each)) for each in node.choices]
     described = {**node.limits, **stated, **({"oneOf": choices} if choices else {})}
     return {name: show(value) for name, value in described.items()}
-
-
-def _arrays(node: Node, other: Node) -> Iterator[list[Any]]:
-    limits = [each for name, each in other.limits.items() if name != "uniqueItems"]
-    sizes = {
-        2,
-        node.limits.get("minItems", 0),
-        *(each + step for each in limits for step in (-1, 1)),
-    }
-    for size in sorted(each for each in sizes if 0 <= each <= 1200):
-        items = array_sample(node.items, size) if node.items else []
-        yield from (items, items[:1] * size)
-
-
-def _sized_objects(node: Node, other: Node) -> Iterator[dict[str, Any]]:
-    keys = list(node.properties)
-    yield from (neutral_sample(node, other, keys[:size]) for size in range(len(keys) + 1))
 
 
 def _objects(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
@@ -169,20 +177,16 @@ def _objects(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
         if key in old.properties and key in new.properties:
             inner = spot.within(key, around(old, new, key), around(new, old, key))
             yield from differences(old.properties[key], new.properties[key], inner)
-    sides: tuple[tuple[Side, Node, Node, str], ...] = (
-        ("old", old, new, "added"),
-        ("new", new, old, "removed"),
-    )
-    for side, node, other, verb in sides:
+    for side, node, other in _sides(old, new):
         for key, needed in other.dependency_pairs:
-            if (key, needed) not in node.dependency_pairs and key in node.properties:
+            if not keeps_dependency(node, key, needed):
                 example = neutral_sample(node, other, [key], avoiding=needed)
-                kind, lacks = f"dependency-{verb}", side == "new"
-                yield Difference(kind, spot, side, [example], needed, key, may_lack=lacks)
+                kind = "dependency-added" if side == "old" else "dependency-removed"
+                yield Difference(kind, spot, side, [example], needed, key, may_lack=side == "new")
         if other.closed and not node.closed:
             surplus = neutral_sample(node, other) | {"UnlistedKey": "text"}
             yield Difference("closed" if side == "old" else "opened", spot, side, [surplus])
-    yield from _limits(old, new, spot, _sized_objects)
+    yield from _limits(old, new, spot, sized_objects)
 
 
 def _presence(old: Node, new: Node, key: str, spot: Spot) -> Iterator[Difference]:
@@ -202,9 +206,9 @@ def _presence(old: Node, new: Node, key: str, spot: Spot) -> Iterator[Difference
     elif key not in old.properties and old.closed:
         yield found("property-added", "new", including=True)
     elif key not in old.properties:
-        yield found("property-restricted", "old", False, _OF_EACH_TYPE)
+        yield found("property-restricted", "old", True, _OF_EACH_TYPE)
     elif key not in new.properties:
-        yield found("property-unrestricted", "new", False, _OF_EACH_TYPE)
+        yield found("property-unrestricted", "new", True, _OF_EACH_TYPE)
 
 
 def _alternatives(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
@@ -220,11 +224,11 @@ def _alternatives(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
     for branch in news:
         values, lacks = variants(branch, 50), not always <= set(branch.required)
         yield Difference("alternative-added", spot, "new", values, _name(branch), may_lack=lacks)
-    # What fits two alternatives fits none, so even a looser one can refuse more.
-    for one, other in combinations(sorted(new.one_of, key=_name), 2):
-        if shared := list(common_values(one, other)):
-            detail = f"{_name(one)} and {_name(other)}"
-            yield Difference("alternatives-overlap", spot, "old", shared, detail)
+    for side, node, other in _sides(old, new):
+        kind = "alternatives-overlap" if side == "old" else "alternatives-parted"
+        for first, second in new_overlaps(node.alternatives, sorted(other.one_of, key=_name)):
+            detail = f"{_name(first)} and {_name(second)}"
+            yield Difference(kind, spot, side, common_values(first, second), detail)
 
 
 def _likeness(pair: tuple[Node, Node]) -> tuple[bool, float]:

@@ -2,21 +2,24 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice, product
+from itertools import chain, count, islice, product
 from string import ascii_uppercase, printable
 from typing import Any
 
 from ..spec import (
     Node,
     Scalar,
+    array_sample,
     object_sample,
     permits,
     scalar_samples,
     stretched,
     with_dependencies,
 )
+from .patterns import compare_patterns
 
 _MOST_COMMON_VALUES = 50
+_MOST_MEMBERS = 1200
 _LONGEST_TEXT = 1_000_000
 _PROBED: dict[Hashable, list[Scalar]] = {}
 
@@ -52,7 +55,11 @@ def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
             for text, length in product(texts * (limit < _LONGEST_TEXT), (limit + 1, limit - 1)):
                 yield stretched(text, length)[:length]
         elif name == "pattern":
-            yield from (each for text in texts for each in _misspellings(text))
+            is_within, found = compare_patterns(node.limits.get("pattern", ""), limit)
+            if found is not None and permits(node, found):
+                yield found
+            elif not is_within:
+                yield from (each for text in texts for each in _misspellings(text))
         else:
             yield from (limit - 1, limit + 1, limit, int(limit) - 1, int(limit) + 1)
             bounds = (each for keyword, each in node.limits.items() if keyword != "pattern")
@@ -74,13 +81,43 @@ def neutral_sample(
     node: Node, other: Node, including: Iterable[str] = (), avoiding: str | None = None
 ) -> dict[str, Any]:
     """An object that the node accepts, if possible with values that the other accepts too."""
+    including = list(including)
     document = object_sample(node, including, avoiding)
     for key, value in document.items():
         mine, theirs = node.properties[key], other.properties.get(key)
         if theirs and mine.meaning != theirs.meaning:
             shared = list(islice(common_values(mine, theirs), _MOST_COMMON_VALUES))
             document[key] = value if value in shared or not shared else shared[0]
-    return document
+    if node.closed:
+        return document
+    undeclared = with_dependencies(node, {*document, *including}) - document.keys()
+    document |= dict.fromkeys(sorted(undeclared), "text")
+    return _padded(document, node.limits.get("minProperties", 0))
+
+
+def _padded(document: dict[str, Any], size: int) -> dict[str, Any]:
+    """With as many unlisted keys as it takes to reach the size."""
+    keys = islice((f"UnlistedKey{number}" for number in count(1)), _MOST_MEMBERS)
+    spare = (key for key in keys if key not in document)
+    return document | dict.fromkeys(islice(spare, max(size - len(document), 0)), "text")
+
+
+def sized_objects(node: Node, other: Node) -> Iterator[dict[str, Any]]:
+    """Objects for the node that may have too few or too many keys for the other."""
+    keys = list(node.properties)
+    yield from (neutral_sample(node, other, keys[:size]) for size in range(len(keys) + 1))
+    if not node.closed and "maxProperties" in other.limits:
+        yield _padded(neutral_sample(node, other), other.limits["maxProperties"] + 1)
+
+
+def sized_arrays(node: Node, other: Node) -> Iterator[list[Any]]:
+    """Arrays for the node that may be too short, too long or too repetitive for the other."""
+    limits = [limit for name, limit in other.limits.items() if name != "uniqueItems"]
+    sizes = {2, node.limits.get("minItems", 0)}
+    sizes |= {limit + step for limit in limits for step in (-1, 1)}
+    for size in sorted(size for size in sizes if 0 <= size <= _MOST_MEMBERS):
+        items = array_sample(node.items, size) if node.items else []
+        yield from (items, items[:1] * size)
 
 
 def common_values(one: Node, other: Node) -> Iterator[Any]:

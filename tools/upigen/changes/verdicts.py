@@ -35,6 +35,9 @@ _MESSAGES = {
     "alternative-removed": "the alternative {detail} is gone",
     "alternative-added": "the alternative {detail} is new",
     "alternatives-overlap": "{name} refuses what fits both {detail}",
+    "alternatives-parted": "{name} now permits some of what fitted both {detail}",
+    "narrowed": "{name} permits less",
+    "widened": "{name} permits more",
 }
 
 
@@ -49,71 +52,62 @@ class Version:
 
 
 def template_changes(old: Version, new: Version) -> Iterator[Change]:
+    """A suspicion that no document confirms is reported too, because it was not disproved."""
     name, is_record = old.template.name, old.template.version is not None
     sides: dict[Side, tuple[Version, Version]] = {"old": (old, new), "new": (new, old)}
-    doubts, shown = [], set()
+    doubts: list[Difference] = []
+    reported: set[tuple[str, ...]] = set()
     for difference in differences(old.template.root, new.template.root, Spot.root()):
-        trial = _Trial(difference, *sides[difference.accepted_by])
+        witnesses = _witnesses(difference, *sides[difference.accepted_by])
         is_list = difference.kind.startswith("value-")
-        found = list(trial.witnesses() if is_list else islice(trial.witnesses(), 1))
+        found = list(witnesses if is_list else islice(witnesses, 1))
         if difference.kind == UNTYPED:
             change = _change(difference, "", is_record, name)
             change.severity = "warning"
             change.example = Witness(found[0][1], name, "old") if found else None
-            yield change
         elif found:
             detail = value_list(value for value, _ in found) if is_list else difference.detail
             change = _change(difference, detail, is_record, name)
             if change.severity == "breaking":
                 change.example = Witness(found[0][1], name, difference.accepted_by)
-            shown.add((difference.path, difference.detail))
-            yield change
-        elif difference.accepted_by == "old" and trial.is_undecided:
+        else:
             doubts.append(difference)
-    for difference in doubts:
-        # Texts cannot prove that a pattern lost nothing; one that is seen to gain is let pass.
-        if "pattern" not in difference.detail or (difference.path, difference.detail) not in shown:
-            is_list = difference.kind.startswith("value-")
-            detail = value_list(difference.values) if is_list else difference.detail
-            change = _change(difference, detail, is_record, name)
-            change.id, change.severity = f"{change.id}-unconfirmed", "warning"
-            change.message = (
-                f"Perhaps, though no document was found that shows it: {change.message}"
-            )
-            yield change
+            continue
+        reported.add(difference.path)
+        yield change
+    # A possible loss always matters. A possible gain adds little where a change is reported.
+    for difference in sorted(doubts, key=lambda doubt: doubt.accepted_by == "new"):
+        is_covered = any(difference.path[: len(path)] == path for path in reported)
+        if difference.accepted_by == "old" or not is_covered:
+            reported.add(difference.path)
+            yield _unconfirmed(difference, is_record, name)
+    if not reported and old.template.root.meaning != new.template.root.meaning:
+        message = "Validation keywords differ, but both sides accept the same documents."
+        yield Change("keywords-restated", "info", message, [name])
 
 
-class _Trial:
-    def __init__(self, difference: Difference, accepting: Version, refusing: Version) -> None:
-        self._difference = difference
-        self._accepting = accepting.validator
-        self._refusing = refusing.validator
-        self._has_tried = False
-        self._has_built = False
+def _witnesses(
+    difference: Difference, accepting: Version, refusing: Version
+) -> Iterator[tuple[Any, Any]]:
+    """Each value that shows the difference, with a whole document that has it."""
+    embed = difference.spot.embed[difference.accepted_by]
+    values = iter(difference.values)
+    for value in islice(values, _MOST_TRIED):
+        document = embed(value)
+        if accepting.validator.is_valid(document) and not refusing.validator.is_valid(document):
+            yield value, document
+            if difference.code_set:  # one stands for all: there may be hundreds
+                yield from ((other, None) for other in values)
 
-    @property
-    def is_undecided(self) -> bool:
-        """Without a witness: whether no document could be built, as against both sides taking it.
 
-        Both take a value that has only moved to another alternative.
-        """
-        kind = self._difference.kind
-        is_suspect = self._has_tried or kind.startswith("limit-")
-        return is_suspect and not self._has_built and kind != "alternatives-overlap"
-
-    def witnesses(self) -> Iterator[tuple[Any, Any]]:
-        """Each value that shows the difference, with a whole document that has it."""
-        embed = self._difference.spot.embed[self._difference.accepted_by]
-        values = iter(self._difference.values)
-        for value in islice(values, _MOST_TRIED):
-            document, self._has_tried = embed(value), True
-            if not self._accepting.is_valid(document):
-                continue
-            self._has_built = True
-            if not self._refusing.is_valid(document):
-                yield value, document
-                if self._difference.code_set:  # one stands for all: there may be hundreds
-                    yield from ((each, None) for each in values)
+def _unconfirmed(difference: Difference, is_record: bool, name: str) -> Change:
+    is_list = difference.kind.startswith("value-")
+    detail = value_list(difference.values) if is_list else difference.detail
+    change = _change(difference, detail, is_record, name)
+    change.id += "-unconfirmed"
+    change.severity = "warning" if change.severity == "breaking" else change.severity
+    change.message = f"Perhaps, though no document was found that shows it: {change.message}"
+    return change
 
 
 def _change(difference: Difference, detail: str, is_record: bool, name: str) -> Change:
