@@ -1,10 +1,9 @@
-"""Verdicts on many records, from jsonschema-rs, since jsonschema takes a millisecond for one."""
+"""Quick verdicts on many records, against the templates of a catalogue."""
 
 from collections.abc import Callable
 
-from jsonschema_rs import Draft4Validator
-
 from .._errors import CannotRunError
+from .._quick_validator import QuickValidator
 from .._wording import printable
 from .json_schema import self_contained
 from .model import Catalogue, Template
@@ -17,13 +16,13 @@ class Validators:
         """`refusal` opens the message about a template that cannot be compiled."""
         self._code_sets, self._refusal = catalogue.code_sets, refusal
         self._templates = {each.name: each for each in catalogue.templates}
-        self._compiled: dict[str, Draft4Validator] = {}
+        self._compiled: dict[str, QuickValidator] = {}
 
-    def get(self, name: str) -> Draft4Validator | None:
+    def get(self, name: str) -> QuickValidator | None:
         if name not in self._compiled and (template := self._templates.get(name)):
             schema = self_contained(template.root, self._code_sets)
             try:
-                self._compiled[name] = Draft4Validator(schema, validate_formats=False)
+                self._compiled[name] = QuickValidator(schema)
             except ValueError as error:
                 reason = printable(str(error).partition("\n")[0])
                 raise CannotRunError(f"{self._refusal(template)}: {reason}.") from None
