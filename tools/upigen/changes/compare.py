@@ -8,7 +8,7 @@ from .._wording import counted, listing, show
 from ..spec import Catalogue, Node, Slots, Template, code_set_names, sample
 from .model import SEVERITIES, Change, Witness
 from .probes import only_in
-from .verdicts import Version, code_set_change, template_changes, value_list
+from .verdicts import Version, code_set_change, template_changes
 
 
 def code_sets_in_use(old: Catalogue, new: Catalogue) -> set[str]:
@@ -23,9 +23,10 @@ def code_sets_in_use(old: Catalogue, new: Catalogue) -> set[str]:
 def compare(old: Catalogue, new: Catalogue, code_sets: set[str]) -> list[Change]:
     """Gravest first, and then those that touch most templates. Of the code sets, only those named
     are compared for their own sake."""
-    merged: dict[tuple[str, str, str], Change] = {}
+    merged: dict[tuple[str, ...], Change] = {}
     for change in _changes(old, new, code_sets):
-        first = merged.setdefault((change.id, change.severity, change.message), change)
+        key = change.id, change.severity, change.message, repr(change.values)
+        first = merged.setdefault(key, change)
         first.templates = list(dict.fromkeys(first.templates + change.templates))
         first.paths = list(dict.fromkeys(first.paths + change.paths))
     return sorted(
@@ -108,4 +109,4 @@ def _code_set_changes(old: Catalogue, new: Catalogue, wanted: set[str]) -> Itera
             yield Change(f"code-set-{kind}", "info", message)
         for name in sorted(wanted & old.code_sets.keys() & new.code_sets.keys()):
             if values := only_in(one.code_sets[name], other.code_sets[name]):
-                yield code_set_change(f"value-{kind}", name, value_list(values), "info", [], [])
+                yield code_set_change(f"value-{kind}", name, values, "info", [], [])

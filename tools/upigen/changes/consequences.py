@@ -1,25 +1,35 @@
-"""What a change of templates means for the rule files and the generated package."""
+"""What a change of templates means for the rules, the grades and the generated package."""
 
 from collections.abc import Iterator
 
 from ..emit import ClassSpec, Planner, ProductModule, snake_case
 from ..spec import COPY_FIRST, Catalogue, Problems, Sources, with_rules
 from .compare import code_sets_in_use, compare
+from .grades import grade_changes
 from .model import Report, RuleEdit
 
 
-def report(old: Catalogue, new: Catalogue, sources: Sources, strict: bool = False) -> Report:
+def report(
+    old: Catalogue, new: Catalogue, old_sources: Sources, sources: Sources, strict: bool = False
+) -> Report:
     """`sources` are those of the new catalogue. If `strict`, its rules are proved in any case."""
     is_partial = sources.selection.patterns or sources.selection.level
     code_sets = code_sets_in_use(old, new) if is_partial else {*old.code_sets, *new.code_sets}
     changes = compare(old, new, code_sets)
-    rule_edits = list(_rule_edits(old, new, sources)) if changes or strict else []
-    return Report(changes, rule_edits, _names_removed(old, new, code_sets) if changes else [])
-
-
-def _rule_edits(old: Catalogue, new: Catalogue, sources: Sources) -> Iterator[RuleEdit]:
+    if not changes and not strict:
+        return Report([], [], [], [])
     problems = Problems()
-    with_rules(new, sources, problems)
+    ruled = with_rules(new, sources, problems)
+    rule_edits = list(_rule_edits(old, new, sources, problems))
+    if not changes:
+        return Report([], rule_edits, [], [])
+    grades = list(grade_changes(with_rules(old, old_sources, Problems()), ruled))
+    return Report(changes, rule_edits, _names_removed(old, new, code_sets), grades)
+
+
+def _rule_edits(
+    old: Catalogue, new: Catalogue, sources: Sources, problems: Problems
+) -> Iterator[RuleEdit]:
     for (place, message), products in problems.found.items():
         advice = f" {COPY_FIRST}" * place.is_installed
         yield RuleEdit(place.file, place.pointer, message + advice, list(products))

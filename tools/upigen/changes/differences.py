@@ -1,6 +1,6 @@
 """Walks two versions of a schema, and says where they may accept different documents."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
@@ -18,7 +18,14 @@ from ..spec import (
     without_wording,
 )
 from .model import Side
-from .probes import common_values, neutral_sample, only_in, sized_arrays, sized_objects
+from .probes import (
+    common_values,
+    listed_only_in,
+    neutral_sample,
+    only_in,
+    sized_arrays,
+    sized_objects,
+)
 from .proofs import is_within, keeps_dependency, keeps_limits, new_overlaps, spellings
 
 UNTYPED = "untyped-part-changed"
@@ -60,6 +67,13 @@ class Difference:
     code_set: str | None = None
     may_lack: bool = False
     """Whether the new side does without something that the old one always had."""
+    listed: Sequence[Scalar] = ()
+    """Where a limit or a type changes: the listed values that only the accepting side permits."""
+
+    @property
+    def is_list(self) -> bool:
+        """Whether `values` are all the values that are added or removed, and not mere probes."""
+        return self.kind.startswith("value-")
 
     @property
     def path(self) -> tuple[str, ...]:
@@ -105,7 +119,9 @@ def _suspicions(old: Node, new: Node, spot: Spot) -> Iterator[Difference]:
     if set(old.types) != set(new.types):
         detail = f"from {listing(old.types)} to {listing(new.types)}"
         lost, gained = _only_of_type(old, new), _only_of_type(new, old)
-        yield Difference("type-changed", spot, "old" if lost else "new", lost or gained, detail)
+        side, node, other = _sides(old, new)[0 if lost else 1]
+        listed = listed_only_in(node, other)
+        yield Difference("type-changed", spot, side, lost or gained, detail, listed=listed)
     elif old.one_of or new.one_of:
         yield from _alternatives(old, new, spot)
     elif old.is_object:
@@ -147,10 +163,14 @@ def _limits(
         if before.get(name) != after.get(name)
     )
     if _may_be_tighter(new, old):
-        yield Difference("limit-tightened", spot, "old", probes(old, new), detail)
+        listed = listed_only_in(old, new)
+        yield Difference("limit-tightened", spot, "old", probes(old, new), detail, listed=listed)
     if _may_be_tighter(old, new):
         lacks = any(new.limits.get(each, 0) < old.limits.get(each, 0) for each in _LEAST_COUNTS)
-        yield Difference("limit-loosened", spot, "new", probes(new, old), detail, may_lack=lacks)
+        values, listed = probes(new, old), listed_only_in(new, old)
+        yield Difference(
+            "limit-loosened", spot, "new", values, detail, may_lack=lacks, listed=listed
+        )
 
 
 def _may_be_tighter(node: Node, other: Node) -> bool:

@@ -7,7 +7,9 @@ from typing import Any
 
 from .._wording import counted, first_few, printable
 from ..emit import render
-from .model import SEVERITIES, Change, Report, StoredRecords
+from .model import SEVERITIES, Change, GradeChange, Report, StoredRecords
+
+_PARTS = {"attributes": "attributes", "cfi_code": "CFI code", "short_name": "short name"}
 
 
 def as_json(report: Report) -> str:
@@ -15,6 +17,7 @@ def as_json(report: Report) -> str:
         "changes": [_entry(change) for change in report.changes],
         "rule_edits": [asdict(edit) for edit in report.rule_edits],
         "python_names_removed": report.names_removed,
+        "grade_changes": [asdict(change) for change in report.grade_changes],
     }
     stated = {key: each for key, each in content.items() if each or key == "changes"}
     if report.stored is None:
@@ -45,6 +48,8 @@ def _entry(change: Change) -> dict[str, Any]:
         "paths": change.paths,
         "message": change.message,
     }
+    if change.values:
+        entry["values"] = change.values
     if change.example:
         entry |= {
             "example": change.example.document,
@@ -74,8 +79,21 @@ def _rendered(template: str, report: Report) -> str:
         counted=counted,
         some=first_few,
         names_removed=_by_last_part(report.names_removed),
+        grades=_grades_by_product(report.grade_changes),
         one_line=json.dumps,
     )
+
+
+def _grades_by_product(changes: Sequence[GradeChange]) -> dict[str, list[str]]:
+    """A phrase for each part of a product's results whose grade changes."""
+    phrases: dict[str, list[str]] = {}
+    for change in changes:
+        old, new = change.old or "no rule", change.new or "no rule that fits"
+        grades = f"still {new}" if old == new else f"{old} → {new}"
+        versions = [f"{grade} in version {version}" for version, grade in change.versions.items()]
+        phrase = f"{_PARTS[change.part]}: {grades}" + f" ({', '.join(versions)})" * bool(versions)
+        phrases.setdefault(change.product, []).append(phrase)
+    return phrases
 
 
 def _stored_summary(stored: StoredRecords) -> str:

@@ -27,6 +27,8 @@ class Change:
     templates: list[str] = field(default_factory=list)
     paths: list[str] = field(default_factory=list)
     example: Witness | None = None
+    values: list[Any] = field(default_factory=list)
+    """Every listed value that is added or removed. The message may name only some."""
 
     @property
     def products(self) -> list[str]:
@@ -40,6 +42,20 @@ class RuleEdit:
     pointer: str
     message: str
     products: list[str]
+
+
+@dataclass(frozen=True)
+class GradeChange:
+    """One part of a product's results is known better or worse than before."""
+
+    product: str
+    part: str
+    """`attributes`, `cfi_code` or `short_name`."""
+    old: str | None
+    """None if the product had no rule that fits, or did not exist."""
+    new: str | None
+    versions: dict[str, str]
+    """The new grade in each record version that accounts for the change."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +85,7 @@ class Report:
     rule_edits: list[RuleEdit]
     names_removed: list[str]
     """Python names within a generated package."""
+    grade_changes: list[GradeChange]
     stored: StoredRecords | None = None
 
     def has_findings(self, strict: bool) -> bool:

@@ -6,6 +6,7 @@ from itertools import chain, count, islice, product
 from string import ascii_uppercase, printable
 from typing import Any
 
+from ..runtime import comparable
 from ..spec import (
     Node,
     Scalar,
@@ -32,6 +33,13 @@ def only_in(node: Node, other: Node) -> list[Scalar]:
     if pair not in _PROBED:
         _PROBED[pair] = _only_in(_edge_cases(node, other), node, other)
     return _PROBED[pair]
+
+
+def listed_only_in(node: Node, other: Node) -> list[Scalar]:
+    """The values that either node lists or excludes, and that only the first permits."""
+    parts = (part for side in (node, other) for part in (side, *side.choices))
+    named = (value for part in parts for value in (*(part.enum or ()), *part.excluded))
+    return _only_in({comparable(value): value for value in named}.values(), node, other)
 
 
 def _only_in(candidates: Iterable[Scalar], node: Node, other: Node) -> list[Scalar]:

@@ -59,15 +59,13 @@ def template_changes(old: Version, new: Version) -> Iterator[Change]:
     reported: set[tuple[str, ...]] = set()
     for difference in differences(old.template.root, new.template.root, Spot.root()):
         witnesses = _witnesses(difference, *sides[difference.accepted_by])
-        is_list = difference.kind.startswith("value-")
-        found = list(witnesses if is_list else islice(witnesses, 1))
+        found = list(witnesses if difference.is_list else islice(witnesses, 1))
         if difference.kind == UNTYPED:
-            change = _change(difference, "", is_record, name)
+            change = _change(difference, [], is_record, name)
             change.severity = "warning"
             change.example = Witness(found[0][1], name, "old") if found else None
         elif found:
-            detail = value_list(value for value, _ in found) if is_list else difference.detail
-            change = _change(difference, detail, is_record, name)
+            change = _change(difference, [value for value, _ in found], is_record, name)
             if change.severity == "breaking":
                 change.example = Witness(found[0][1], name, difference.accepted_by)
         else:
@@ -91,27 +89,27 @@ def _witnesses(
 ) -> Iterator[tuple[Any, Any]]:
     """Each value that shows the difference, with a whole document that has it."""
     embed = difference.spot.embed[difference.accepted_by]
-    values = iter(difference.values)
-    for value in islice(values, _MOST_TRIED):
+    for value in islice(difference.values, None if difference.is_list else _MOST_TRIED):
         document = embed(value)
         if accepting.validator.is_valid(document) and not refusing.validator.is_valid(document):
-            yield value, document
             if difference.code_set:  # one stands for all: there may be hundreds
-                yield from ((other, None) for other in values)
+                yield from ((other, document) for other in difference.values)
+                return
+            yield value, document
 
 
 def _unconfirmed(difference: Difference, is_record: bool, name: str) -> Change:
-    is_list = difference.kind.startswith("value-")
-    detail = value_list(difference.values) if is_list else difference.detail
-    change = _change(difference, detail, is_record, name)
+    change = _change(difference, difference.values, is_record, name)
     change.id += "-unconfirmed"
     change.severity = "warning" if change.severity == "breaking" else change.severity
     change.message = f"Perhaps, though no document was found that shows it: {change.message}"
     return change
 
 
-def _change(difference: Difference, detail: str, is_record: bool, name: str) -> Change:
+def _change(difference: Difference, shown: Iterable[Any], is_record: bool, name: str) -> Change:
+    """`shown` are the values that show the difference, which matter only if it is a list."""
     kind = difference.kind
+    values = sorted(shown if difference.is_list else difference.listed, key=show)
     path = ".".join(difference.path).replace(".[]", "[]")
     severity: Severity
     # A reader of records relied on these, though every stored record stays valid.
@@ -121,21 +119,36 @@ def _change(difference: Difference, detail: str, is_record: bool, name: str) -> 
     else:
         severity = "warning" if is_record and not difference.code_set else "info"
     if difference.code_set:
-        return code_set_change(kind, difference.code_set, detail, severity, [name], [path])
+        return code_set_change(kind, difference.code_set, values, severity, [name], [path])
     role = "record" if is_record else "request"
     subject = next((key for key in reversed(difference.path) if key != "[]"), "the document")
+    detail = _value_list(values) if difference.is_list else difference.detail
     message = _MESSAGES[kind].format(name=subject, detail=detail)
-    return Change(f"{role}-{kind}", severity, f"In {role}s, {message}.", [name], [path])
+    return Change(
+        f"{role}-{kind}", severity, f"In {role}s, {message}.", [name], [path], values=values
+    )
 
 
 def code_set_change(
-    kind: str, name: str, values: str, severity: Severity, templates: list[str], paths: list[str]
+    kind: str,
+    name: str,
+    values: list[Any],
+    severity: Severity,
+    templates: list[str],
+    paths: list[str],
 ) -> Change:
-    message = _MESSAGES[kind].format(name=f"The code set {name}", detail=values)
-    return Change(f"code-set-{kind}", severity, f"{message}.", templates, paths)
+    message = _MESSAGES[kind].format(name=f"The code set {name}", detail=_value_list(values))
+    return Change(
+        f"code-set-{kind}",
+        severity,
+        f"{message}.",
+        templates,
+        paths,
+        values=sorted(values, key=show),
+    )
 
 
-def value_list(values: Iterable[Any]) -> str:
+def _value_list(values: Iterable[Any]) -> str:
     shown = sorted(map(show, values))
     if len(shown) > _MOST_VALUES_NAMED:
         return f"{counted(len(shown), 'value')}: {', '.join(shown[:_MOST_VALUES_NAMED])}, …"

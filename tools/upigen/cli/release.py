@@ -33,7 +33,7 @@ def diff(options: Namespace) -> int:
         old, new = load_templates(before), load_templates(after)
         names = [*old.products, *new.products]
         selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
-        found = report(old, new, after, options.strict)
+        found = report(old, new, before, after, options.strict)
         if records is not None:
             found = replace(found, stored=judge_records(records, old, new, selection))
     print(_FORMATS[options.format](found), end="")
@@ -76,8 +76,9 @@ def site(options: Namespace) -> int:
         catalogue, changes = catalogue_from(options, progress), None
         if options.since:
             selection = selection_from(options, may_match_nothing=True)
-            old = load_templates(Sources.find(options.since, options.rules, selection))
-            changes = as_markdown(report(old, catalogue, sources_from(options)))
+            before = Sources.find(options.since, options.rules, selection)
+            found = report(load_templates(before), catalogue, before, sources_from(options))
+            changes = as_markdown(found)
         files = site_files(catalogue, package, base_url, changes, progress)
     write(Output(options.out, files, "site", exact=True), options.out)
     return 0
