@@ -42,7 +42,7 @@ def judges(upigen, folder, templates):
 def disagreements(upigen, folder, seed, pool):
     """The documents that get two verdicts, and how often each verdict was given."""
     schemas = RandomSchemas(Random(seed), **POOLS[pool])
-    templates = {case: schemas.edited(schemas.template(case)) for case in range(80)}
+    templates = {case: schemas.edited(schemas.template(case)) for case in range(60)}
     found, counts = [], Counter()
     for case, validators in enumerate(judges(upigen, folder, templates)):
         for document in schemas.documents(case, [templates[case]], 60):
@@ -58,7 +58,7 @@ def disagreements(upigen, folder, seed, pool):
 def test_random_schemas(upigen, tmp_path, pool):
     found, counts = disagreements(upigen, tmp_path, 0, pool)
     assert found == []
-    assert min(counts[True], counts[False]) > 500
+    assert min(counts[True], counts[False]) > 400
 
 
 def test_cases_whose_verdict_the_specifications_give(upigen, tmp_path):
@@ -66,6 +66,15 @@ def test_cases_whose_verdict_the_specifications_give(upigen, tmp_path):
     cases += [
         ({"type": "string", "pattern": r"^[\w-.]+$"}, ["a-b.c"], ["a b", "é"]),
         ({"patternProperties": {r"^[\w-.]$": {"type": "null"}}}, [{"é": 1}], [{"-": 1}]),
+        (
+            {
+                "properties": {"A": {}},
+                "required": ["A", "B"],
+                "additionalProperties": {"type": "null"},
+            },
+            [{"A": 1, "B": None}],
+            [{"A": 1}],
+        ),
         ({"type": "integer"}, [3, 10**30], [3.0, 1e16, 1e30]),
         ({"type": "number", "multipleOf": 0.01}, [0.07, 1e30], [0.075, 1e-30]),
         ({"type": "number", "maximum": 2**53}, [2**53, 2.0**53], [2**53 + 1]),

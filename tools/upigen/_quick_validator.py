@@ -70,6 +70,9 @@ class QuickValidator:
             exact = JsonSchema(delegated | {"definitions": self._definitions})
             checks.append(partial(_exact_fault, exact, delegated))
         schema = with_children(schema, self._rewritten)
+        if "required" in schema and isinstance(schema.get("additionalProperties"), dict):
+            # jsonschema-rs 0.42 can overlook `required` where it stands beside such a schema.
+            schema["allOf"] = [*schema.get("allOf", ()), {"required": schema.pop("required")}]
         if checks:
             schema[_CALLBACK] = len(self._checks)
             self._checks.append(checks)
