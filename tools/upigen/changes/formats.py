@@ -90,7 +90,11 @@ def _grades_by_product(changes: Sequence[GradeChange]) -> dict[str, list[str]]:
     for change in changes:
         old, new = change.old or "no rule", change.new or "no rule that fits"
         grades = f"still {new}" if old == new else f"{old} → {new}"
-        versions = [f"{grade} in version {version}" for version, grade in change.versions.items()]
+        versions = [
+            f"{grade} in version {version}"
+            for version, grade in change.versions.items()
+            if grade != new
+        ]
         phrase = f"{_PARTS[change.part]}: {grades}" + f" ({', '.join(versions)})" * bool(versions)
         phrases.setdefault(change.product, []).append(phrase)
     return phrases
