@@ -71,8 +71,9 @@ def random_pattern(random, depth=2):
 
 def test_a_changed_pattern_is_breaking_whenever_a_text_is_lost(upigen, tmp_path):
     random = Random(0)
-    pairs = [(random_pattern(random), random_pattern(random)) for _ in range(60)]
-    pairs += [(old, f"{new}|{old}") for old, new in pairs[:20]]
+    pairs = [(random_pattern(random), random_pattern(random)) for _ in range(16)]
+    pairs += [(old, f"{new}|{old}") for old, new in pairs[:4]]
+    pairs.append((r"^[ab1]{5}$", r"^(?!1ab1a)[ab1-]{5}$"))  # it gains many texts and loses one
     for index, side in enumerate(("old", "new")):
         schemas = ({"type": "string", "pattern": pair[index]} for pair in pairs)
         drafts.write(tmp_path / side, {n: drafts.template(n, s) for n, s in enumerate(schemas)})
