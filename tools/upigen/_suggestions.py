@@ -19,6 +19,9 @@ _WORD = re.compile(r"[^\W_]+")
 _PART_OF_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _TENOR = re.compile(r"\d+[dwmy]")
 
+_Index = dict[str, set[str]]
+"""The choices that have each word."""
+
 
 def suggest_value(value: object, choices: Iterable[str]) -> str:
     """A sentence to append to a message, or nothing if no choice is close."""
@@ -49,7 +52,7 @@ def _words(text: str) -> list[str]:
     return [word.casefold() for word in _WORD.findall(normalize("NFKC", text))]
 
 
-def _by_words(words: list[str], index: dict[str, set[str]]) -> list[str]:
+def _by_words(words: list[str], index: _Index) -> list[str]:
     """The choices that have all the words. If some have no other word, only those."""
     with_slips = [_readings(word, index, len(words) == 1) for word in words]
     # A word that some choice has was most likely meant as it is written.
@@ -67,9 +70,9 @@ def _by_words(words: list[str], index: dict[str, set[str]]) -> list[str]:
 
 
 @lru_cache(maxsize=32)
-def _choices_by_word(choices: tuple[str, ...]) -> dict[str, set[str]]:
+def _choices_by_word(choices: tuple[str, ...]) -> _Index:
     """An index, in which EUR-EuroSTR is under eur, eurostr, euro, str, estr and eureurostr."""
-    index: dict[str, set[str]] = {}
+    index: _Index = {}
     for choice in choices:
         words = _WORD.findall(normalize("NFKC", choice))
         capitals = ["".join(filter(str.isupper, word)) for word in words]
@@ -79,7 +82,7 @@ def _choices_by_word(choices: tuple[str, ...]) -> dict[str, set[str]]:
     return index
 
 
-def _with_all_words(readings: list[list[str]], index: dict[str, set[str]]) -> dict[str, int]:
+def _with_all_words(readings: list[list[str]], index: _Index) -> dict[str, int]:
     """The choices that have a reading of every word, with the number of letters in those."""
     lengths = [
         {choice: len(word) for word in sorted(words, key=len) for choice in index[word]}
@@ -92,13 +95,13 @@ def _with_all_words(readings: list[list[str]], index: dict[str, set[str]]) -> di
 
 
 def _without_other_words(found: dict[str, int]) -> list[str]:
-    return [choice for choice, letters in found.items() if letters == len(squashed(choice))]
+    return [name for name, letters in found.items() if letters == len(squashed(name))]
 
 
-def _with_joined_words(words: list[str], index: dict[str, set[str]]) -> list[str]:
+def _with_joined_words(words: list[str], index: _Index) -> list[str]:
     """The choices that have the longest word, and the others inside words of their own."""
-    with_longest = index.get(max(words, key=len), ())
-    return [choice for choice in with_longest if all(word in squashed(choice) for word in words)]
+    names = index.get(max(words, key=len), ())
+    return [name for name in names if all(word in squashed(name) for word in words)]
 
 
 def _readings(word: str, known_words: Iterable[str], stands_alone: bool) -> list[str]:
