@@ -101,8 +101,8 @@ def a_shared_rule(schemas):
 
 
 def a_rule_that_few_include(schemas):
-    schemas.replace("cap-floor.toml", "NA/O", "NA/X")
-    return {CAP}
+    schemas.replace("cfi-array-options.toml", 'C = "Cap"', 'C = "Ceiling"')
+    return {CAP, SWAPTION}
 
 
 def the_release(schemas):

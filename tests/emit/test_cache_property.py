@@ -20,7 +20,7 @@ EDITS = [
     ("rates.json", "How the notional amount", "Edition {n} of how it"),
     ("ISOCurrencyCode.json", '"EUR"', '"EUR", "Z{n}"'),
     (f"{SWAP}.toml", "Fxd Flt", "Fxd Flt{n}"),
-    ("cap-floor.toml", "NA/O", "NA/O{n}"),
+    ("rates.toml", 'PUTO = "P', 'PUTO = "P{n}'),
     (f"{SWAP}.json", '"title": "', '"title": "edition {n} of '),
     ("release.toml", "2026-07-06", "20{n}-07-06"),
 ]

@@ -232,7 +232,7 @@ def test_text_stays_text(shop):
 def test_a_security_s_name_is_never_learnt(shop, reason):
     label = "Rates.Option.Debt_Option"
     marked = '{ unknown = "{security_name}", outside_data = true }'
-    shop.schemas.replace("security.toml", marked, f'{{ unknown = "{reason}" }}')
+    shop.schemas.replace("Rates.Option.Debt_Option.toml", marked, f'{{ unknown = "{reason}" }}')
     declare_unknown(shop.rules, label, "ShortName")
     made = products_of(label, OptionType=("CALL", "PUTO"), NotionalCurrency=CURRENCIES)
     shop.learn([issued(each, UnderlierName="ACME 5%", ShortName="NA/O ACME 5%") for each in made])

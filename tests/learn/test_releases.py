@@ -218,7 +218,7 @@ def test_an_inferred_entry_changes_for_the_product_of_the_records_alone(shop):
 def test_the_cfi_array_s_wording(shop, record_files):
     file = record_files[0].parents[1] / "evidence/records" / f"{SWAP}.csv"
     shop.only = [SWAP]
-    shop.schemas.replace("cfi-rates-swap.toml", 'C = "Constant"\n', "")
+    shop.schemas.replace("cfi-array-swaps.toml", 'C = "Constant"\n', "")
     assert shop.learn([], file)[SWAP]["learnt"][0]["field"] == "CFI"
-    tables = stated(shop.out, "shared/cfi-rates-swap")["tables"]
+    tables = stated(shop.out, "shared/cfi-array-swaps")["tables"]
     assert tables["cfi_notional"]["C"]["value"] == "Constant"

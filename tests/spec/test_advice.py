@@ -102,7 +102,7 @@ def test_a_new_underlier_source(release):
     sources = {"type": "string", "enum": ["ISIN", "FIGI", "WKN"]}
     release.add(f"Request.{label}.UPI", "Attributes", "UnderlierIDSource", sources)
     case = release.advice(r"attribute that it gives: (\{.*\})", label)
-    release.schemas.replace("isin-underlier.toml", "ISIN = [\n", f"ISIN = [\n{case},\n")
+    release.schemas.replace("security.toml", "ISIN = [\n", f"ISIN = [\n{case},\n")
     run = release.derive(request(label, UnderlierIDSource="WKN"), label)
     assert "UnderlyingInstrumentISIN was left out" in run.err
 
@@ -120,7 +120,7 @@ def test_a_new_term_unit(release):
     label = "Rates.Swap.Fixed_Float"
     release.schemas.replace("rates.json", '"MNTH", "YEAR"]', '"MNTH", "YEAR", "QURT"]')
     condition = release.advice(r"give the step (when\..*\])", label)
-    release.schemas.replace("term.toml", '{ step = "term",', f'{{ step = "term", {condition},')
+    release.schemas.replace(f"{label}.toml", 'step = "term"', f'step = "term"\n{condition}')
     run = release.derive(request(label, ReferenceRateTermUnit="QURT"), label)
     assert run.lines[0]["Attributes"]["ReferenceRateTermUnit"] == "QURT"
 

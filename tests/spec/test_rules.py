@@ -53,28 +53,28 @@ def test_the_bundled_rules_fit_the_rule_schema():
         (RULE, "ShortName =", "Shortname =", "The record's ShortName has no rule"),
         (RULE, "evidence =", "evidense =", 'Unknown key "evidense". Did you mean "evidence"?'),
         (RULE, "evidence =", "format = 3\nevidence =", "#/format: 3 does not fit. This release"),
-        (RULE, '"one-rate"', '"one-rat"', "#/include/1: There is no"),
+        (RULE, '"cfi-array-swaps"', '"cfi-array-swap"', "#/include/1: There is no"),
         (RULE, "[derived]", "[derived", "Not TOML"),
         (
-            "one-rate.toml",
+            RULE,
             '= "UnderlierID"',
             '= "Underlier"',
             'The request has no attribute "Underlier"',
         ),
-        ("one-rate.toml", '= "UnderlierID"', '= "NotionalCurrency"', 'ReferenceRate may be "AED"'),
+        (RULE, '= "UnderlierID"', '= "NotionalCurrency"', 'ReferenceRate may be "AED"'),
         (
-            "one-rate.toml",
-            'attributes.ReferenceRate = "UnderlierID"',
+            RULE,
+            'ReferenceRate = "UnderlierID"',
             "",
             "ReferenceRate has no source",
         ),
         (
-            "term.toml",
+            RULE,
             'unit = "ReferenceRateTermUnit"',
             'unit = "DeliveryType"',
             "a term's unit is",
         ),
-        ("term.toml", '"term"', '"tenor"', "#/normalise/0/step: 'tenor' is not one of"),
+        (RULE, '"term"', '"tenor"', "#/normalise/0/step: 'tenor' is not one of"),
     ],
 )
 def test_a_rule_that_does_not_fit_is_refused(schemas, file, old, new, message):
@@ -150,8 +150,8 @@ def test_a_misspelt_field_of_a_version_that_only_the_next_release_has(schemas):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("credit-swap.toml", "{from_otc_isin}", "{from_otc}", 'There is no reason "from_otc"'),
-        ("isin-underlier.toml", '= "ISIN"', '= "ISNI"', 'Did you mean "ISIN"?'),
+        ("Credit.Swap.Non_Standard.toml", "{from_otc_isin}", "{from_otc}", 'There is no reason "from_otc"'),
+        ("security.toml", '= "ISIN"', '= "ISNI"', 'Did you mean "ISIN"?'),
         ("credit-index.toml", '= "CRIDX"', '= "PROP"', "UnderlyingInstrumentIndex may be"),
         ("Credit.Swap.Non_Standard.toml", 'IndexTranche = "Index Tranche"', "", '"IndexTranche"'),
         (
@@ -160,7 +160,7 @@ def test_a_misspelt_field_of_a_version_that_only_the_next_release_has(schemas):
             '{ value = "Local" }',
             "not used",
         ),
-        ("multi-asset-fx.toml", '"Foreign_Exchange.UnderlierID"', '"UnderlierID"', "more than one"),
+        ("multi-asset.toml", '"Foreign_Exchange.UnderlierID"', '"UnderlierID"', "more than one"),
     ],
 )
 def test_slips_in_rules_for_nested_requests(schemas, file, old, new, message):

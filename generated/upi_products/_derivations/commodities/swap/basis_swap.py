@@ -21,7 +21,7 @@ FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 
 TRIGGER = {"Contract for Difference (CFD)": "C", "Total Return": "T"}
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -68,7 +68,7 @@ def derived_fields(a: Attributes) -> Derived:
         "ShortName": Unknown(NO_EVIDENCE),
         "UnderlierName": Unknown(NO_EVIDENCE),
         "UnderlyingAssetType": inferred("Multi Commodity", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }
 
 

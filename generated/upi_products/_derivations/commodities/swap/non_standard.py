@@ -25,7 +25,7 @@ FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 COMMODITY_ASSET = {"Multi Commodity": "Q"}
 TRIGGER = {"Contract for Difference (CFD)": "C", "Total Return": "T"}
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -93,7 +93,7 @@ def derived_fields(a: Attributes) -> Derived:
         "ShortName": Unknown(NO_EVIDENCE),
         "UnderlierName": Unknown(NO_EVIDENCE),
         "UnderlyingAssetType": underlying_asset_type,
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }
 
 

@@ -50,7 +50,7 @@ COMMODITY_ASSET = {
 }
 TRIGGER = {"Contract for Difference (CFD)": "C", "Total Return": "T"}
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -78,7 +78,7 @@ def derived_fields(a: Attributes) -> Derived:
         "ShortName": Unknown(NO_EVIDENCE),
         "UnderlierName": Unknown(NO_EVIDENCE),
         "UnderlyingAssetType": underlying_asset_type,
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }
 
 

@@ -22,7 +22,7 @@ SECURITY_NAME = "the security's name needs outside data"
 
 ASSET_TYPE = {"Single": "Single Name", "Basket": "Basket"}
 FORWARD_ASSET = {"Single Name": "A", "Basket": "B"}
-PAYOUT: dict[str, Text] = {
+DEBT_PAYOUT: dict[str, Text] = {
     "Forward price of underlying instrument": "F",
     "Spreadbets": "S",
     "CFD": Unknown(
@@ -67,7 +67,7 @@ def validate(a: Attributes) -> list[Fault]:
 def derived_fields(a: Attributes) -> Derived:
     underlying_asset_type = ASSET_TYPE[a["UnderlierCharacteristic"]]
     forward_asset = FORWARD_ASSET[underlying_asset_type]
-    payout = PAYOUT[a["ReturnorPayoutTrigger"]]
+    debt_payout = DEBT_PAYOUT[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     underlier_name: Text
     if a["UnderlierCharacteristic"] == "Basket":
@@ -76,7 +76,7 @@ def derived_fields(a: Attributes) -> Derived:
         underlier_name = Unknown(SECURITY_NAME)
     return {
         "ClassificationType": inferred(
-            join(f"JC{forward_asset}X", payout, delivery), FROM_ISO
+            join(f"JC{forward_asset}X", debt_payout, delivery), FROM_ISO
         ),
         "UnderlyingAssetType": underlying_asset_type,
         "ShortName": Unknown(NO_EVIDENCE),

@@ -87,7 +87,7 @@ SENIORITY_WORD: dict[str, Text] = {
     "JUND": Unknown("no source shows the word for junior debt"),
 }
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"}
-CFI_CATEGORY = {"S": "Swaps", "H": "Non-listed and complex listed options"}
+CFI_CATEGORY = {"H": "Non-listed and complex listed options"}
 CFI_GROUP = {"R": "Rates", "C": "Credit", "M": "Others (miscellaneous)"}
 CFI_ASSET_2021 = {"U": "CDS on a single name", "I": "CDS on an index"}
 CFI_STYLE_AND_TYPE = {
@@ -255,24 +255,21 @@ def derived_fields(a: Attributes) -> Derived:
             join("NA/CDS Nstd ", VALUATION_WORD[a["ValuationMethodorTrigger"]]),
             TWO_NAMES,
         )
-    single_name: Text
-    if a["UnderlyingInstrumentIndex"] is not None:
-        single_name = a["UnderlyingInstrumentIndex"]
-    elif (
-        a["UnderlyingInstrumentIndexProp"] is not None
-        or a["UnderlyingInstrumentLEI"] == "OTHER"
-    ):
-        single_name = Unknown(NO_EVIDENCE)
-    else:
-        single_name = Unknown(DEBTOR_NAME)
     underlier_name: Text
     if (
         a["UnderlierCharacteristic"] == "Basket"
         or a["UnderlyingInstrumentUPI"] is not None
     ):
         underlier_name = Unknown(NO_EVIDENCE)
+    elif a["UnderlyingInstrumentIndex"] is not None:
+        underlier_name = a["UnderlyingInstrumentIndex"]
+    elif (
+        a["UnderlyingInstrumentIndexProp"] is not None
+        or a["UnderlyingInstrumentLEI"] == "OTHER"
+    ):
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        underlier_name = single_name
+        underlier_name = Unknown(DEBTOR_NAME)
     cfi_option_styleand_type: Text
     if a["OptionExerciseStyle"] is not None and a["OptionType"] is not None:
         cfi_option_styleand_type = style_and_type

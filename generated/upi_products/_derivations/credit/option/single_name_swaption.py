@@ -23,7 +23,7 @@ FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 OPTION_ASSET = {"CDS on Single Name": "U"}
 STYLE_NAME = {"EURO": "European", "AMER": "American", "BERM": "Bermudan"}
 TYPE_NAME = {"CALL": "Call", "PUTO": "Put", "OPTL": "Chooser"}
-STYLE_AND_TYPE: dict[str, Text] = {
+SWAPTION_STYLE_AND_TYPE: dict[str, Text] = {
     "European-Call": "A",
     "American-Call": "B",
     "Bermudan-Call": "C",
@@ -34,7 +34,7 @@ STYLE_AND_TYPE: dict[str, Text] = {
     "American-Chooser": Inferred("H", FROM_ISO),
     "Bermudan-Chooser": Inferred("I", FROM_ISO),
 }
-VALUATION: dict[str, Text] = {
+SWAPTION_VALUATION: dict[str, Text] = {
     "Vanilla": "V",
     "Asian": Inferred("A", FROM_ISO),
     "Digital (Binary)": Inferred("D", FROM_ISO),
@@ -107,8 +107,8 @@ def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
     style_name = STYLE_NAME[a["OptionExerciseStyle"]]
     type_name = TYPE_NAME[a["OptionType"]]
     cfi_option_styleand_type = f"{style_name}-{type_name}"
-    style_and_type = STYLE_AND_TYPE[cfi_option_styleand_type]
-    valuation = VALUATION[a["ValuationMethodorTrigger"]]
+    swaption_style_and_type = SWAPTION_STYLE_AND_TYPE[cfi_option_styleand_type]
+    swaption_valuation = SWAPTION_VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     short_name: Text
     if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
@@ -122,7 +122,7 @@ def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
         short_name = "NA/CDS SN Swt"
     return {
         "ClassificationType": join(
-            "HC", option_asset, style_and_type, valuation, delivery
+            "HC", option_asset, swaption_style_and_type, swaption_valuation, delivery
         ),
         "ShortName": short_name,
         "UnderlierName": underlying_field(underlying, "Credit.Swap", "ShortName"),

@@ -17,13 +17,13 @@ FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 NO_EVIDENCE = "no document or issued record shows it"
 
 ISSUER = {"Corporate": "C", "Sovereign": "S", "Local": "L"}
-DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
+CREDIT_SWAP_DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
 ISSUER_WORD: dict[str, Text] = {
     "Corporate": "Corp",
     "Sovereign": "Sov",
     "Local": Unknown("no source shows the word for a local issuer in this product"),
 }
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
+CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -66,7 +66,7 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 
 def derived_fields(a: Attributes) -> Derived:
     issuer = ISSUER[a["UnderlyingIssuerType"]]
-    delivery = DELIVERY[a["DeliveryType"]]
+    credit_swap_delivery = CREDIT_SWAP_DELIVERY[a["DeliveryType"]]
     issuer_word = ISSUER_WORD[a["UnderlyingIssuerType"]]
     underlier_name: Text
     if a["UnderlyingInstrumentIndex"] is not None:
@@ -74,10 +74,12 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         underlier_name = Unknown(NO_EVIDENCE)
     return {
-        "ClassificationType": inferred(f"SCIC{issuer}{delivery}", FROM_OTC_ISIN),
+        "ClassificationType": inferred(
+            f"SCIC{issuer}{credit_swap_delivery}", FROM_OTC_ISIN
+        ),
         "ShortName": join("NA/CDS ", issuer_word, " Idx"),
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Index", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Credit Default", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": CREDIT_SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -18,12 +18,12 @@ BY_PATTERN = "it follows the pattern of other products; no UPI record shows it"
 NO_EVIDENCE = "no document or issued record shows it"
 
 ISSUER = {"Corporate": "C", "Sovereign": "S", "Local": "L"}
-DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
+CREDIT_SWAP_DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
 ISSUER_WORD: dict[str, Text] = {
     "Sovereign": "Sov",
     "Local": Unknown("no source shows the word for a local issuer in this product"),
 }
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
+CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -66,7 +66,7 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 
 def derived_fields(a: Attributes) -> Derived:
     issuer = ISSUER[a["UnderlyingIssuerType"]]
-    delivery = DELIVERY[a["DeliveryType"]]
+    credit_swap_delivery = CREDIT_SWAP_DELIVERY[a["DeliveryType"]]
     short_name: Text
     if a["UnderlyingIssuerType"] == "Corporate":
         short_name = "NA/CDS Corp Idx Tra"
@@ -81,10 +81,12 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         underlier_name = Unknown(NO_EVIDENCE)
     return {
-        "ClassificationType": inferred(f"SCVC{issuer}{delivery}", FROM_OTC_ISIN),
+        "ClassificationType": inferred(
+            f"SCVC{issuer}{credit_swap_delivery}", FROM_OTC_ISIN
+        ),
         "ShortName": short_name,
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Index Tranche", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Credit Default", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": CREDIT_SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -23,7 +23,7 @@ NO_EVIDENCE = "no document or issued record shows it"
 DEBTOR_NAME = "the name of the security or its issuer needs outside data"
 
 ISSUER = {"Corporate": "C", "Sovereign": "S", "Local": "L"}
-DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
+CREDIT_SWAP_DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
 ISSUER_WORD: dict[str, Text] = {
     "Corporate": "Corp",
     "Sovereign": "Sov",
@@ -35,7 +35,7 @@ SENIORITY_WORD: dict[str, Text] = {
     "SBOD": "Sub",
     "JUND": Unknown("no source shows the word for junior debt"),
 }
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
+CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -71,7 +71,7 @@ def validate(a: Attributes) -> list[Fault]:
 
 def derived_fields(a: Attributes) -> Derived:
     issuer = ISSUER[a["UnderlyingIssuerType"]]
-    delivery = DELIVERY[a["DeliveryType"]]
+    credit_swap_delivery = CREDIT_SWAP_DELIVERY[a["DeliveryType"]]
     issuer_word = ISSUER_WORD[a["UnderlyingIssuerType"]]
     seniority_word = SENIORITY_WORD[a["DebtSeniority"]]
     underlier_name: Text
@@ -80,12 +80,14 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         underlier_name = Unknown(DEBTOR_NAME)
     return {
-        "ClassificationType": inferred(f"SCMC{issuer}{delivery}", FROM_OTC_ISIN),
+        "ClassificationType": inferred(
+            f"SCMC{issuer}{credit_swap_delivery}", FROM_OTC_ISIN
+        ),
         "ShortName": inferred(
             join("NA/CDS ", issuer_word, " Ln ", seniority_word), FROM_OTC_ISIN
         ),
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Other", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Credit Default", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": CREDIT_SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

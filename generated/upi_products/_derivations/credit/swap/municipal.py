@@ -22,14 +22,14 @@ FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 NO_EVIDENCE = "no document or issued record shows it"
 DEBTOR_NAME = "the name of the security or its issuer needs outside data"
 
-DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
+CREDIT_SWAP_DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
 SENIORITY_WORD: dict[str, Text] = {
     "SNDB": "Sr",
     "MZZD": "Mz",
     "SBOD": "Sub",
     "JUND": Unknown("no source shows the word for junior debt"),
 }
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
+CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -64,7 +64,7 @@ def validate(a: Attributes) -> list[Fault]:
 
 
 def derived_fields(a: Attributes) -> Derived:
-    delivery = DELIVERY[a["DeliveryType"]]
+    credit_swap_delivery = CREDIT_SWAP_DELIVERY[a["DeliveryType"]]
     seniority_word = SENIORITY_WORD[a["DebtSeniority"]]
     underlier_name: Text
     if a["InstrumentLEI"] == "OTHER":
@@ -72,11 +72,11 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         underlier_name = Unknown(DEBTOR_NAME)
     return {
-        "ClassificationType": inferred(f"SCUCL{delivery}", FROM_OTC_ISIN),
+        "ClassificationType": inferred(f"SCUCL{credit_swap_delivery}", FROM_OTC_ISIN),
         "ShortName": inferred(join("NA/CDS Mun SN ", seniority_word), FROM_OTC_ISIN),
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Single Name", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Credit Default", FROM_OTC_ISIN),
         "UnderlyingIssuerType": inferred("Local", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": CREDIT_SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -48,7 +48,7 @@ SWAP_ASSET = {
 }
 TRIGGER = {"Credit Default": "C", "Total Return": "T", "Other": "M"}
 ISSUER = {"Corporate": "C", "Sovereign": "S", "Local": "L"}
-DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
+CREDIT_SWAP_DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
 ASSET_WORD = {
     "Single Name": "SN",
     "Index": "Idx",
@@ -67,7 +67,7 @@ SENIORITY_WORD: dict[str, Text] = {
     "SBOD": "Sub",
     "JUND": Unknown("no source shows the word for junior debt"),
 }
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
+CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -180,7 +180,7 @@ def derived_fields(a: Attributes) -> Derived:
     swap_asset = translate(SWAP_ASSET, a["UnderlyingAssetType"])
     trigger = TRIGGER[a["ReturnorPayoutTrigger"]]
     issuer = ISSUER[a["UnderlyingIssuerType"]]
-    delivery = DELIVERY[a["DeliveryType"]]
+    credit_swap_delivery = CREDIT_SWAP_DELIVERY[a["DeliveryType"]]
     short_name: Text
     if isinstance(a["UnderlierCharacteristic"], Unknown):
         short_name = a["UnderlierCharacteristic"]
@@ -218,30 +218,28 @@ def derived_fields(a: Attributes) -> Derived:
             ),
             BY_PATTERN,
         )
-    single_name: Text
-    if a["UnderlyingInstrumentIndex"] is not None:
-        single_name = a["UnderlyingInstrumentIndex"]
-    elif (
-        a["UnderlyingInstrumentIndexProp"] is not None
-        or a["UnderlyingInstrumentLEI"] == "OTHER"
-    ):
-        single_name = Unknown(NO_EVIDENCE)
-    else:
-        single_name = Unknown(DEBTOR_NAME)
     underlier_name: Text
     if isinstance(a["UnderlierCharacteristic"], Unknown):
         underlier_name = a["UnderlierCharacteristic"]
     elif a["UnderlierCharacteristic"] == "Basket":
         underlier_name = "Basket"
+    elif a["UnderlyingInstrumentIndex"] is not None:
+        underlier_name = a["UnderlyingInstrumentIndex"]
+    elif (
+        a["UnderlyingInstrumentIndexProp"] is not None
+        or a["UnderlyingInstrumentLEI"] == "OTHER"
+    ):
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        underlier_name = single_name
+        underlier_name = Unknown(DEBTOR_NAME)
     return {
         "ClassificationType": inferred(
-            join("SC", swap_asset, f"{trigger}{issuer}{delivery}"), FROM_OTC_ISIN
+            join("SC", swap_asset, f"{trigger}{issuer}{credit_swap_delivery}"),
+            FROM_OTC_ISIN,
         ),
         "ShortName": short_name,
         "UnderlierName": underlier_name,
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": CREDIT_SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }
 
 

@@ -28,8 +28,8 @@ NO_EVIDENCE = "no document or issued record shows it"
 DEBTOR_NAME = "the name of the security or its issuer needs outside data"
 
 SWAP_ASSET = {"Single Name": "U", "Index": "I"}
-DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
+CREDIT_SWAP_DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
+CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -100,7 +100,7 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         underlying_asset_type = inferred("Single Name", FROM_OTC_ISIN)
     swap_asset = translate(SWAP_ASSET, underlying_asset_type)
-    delivery = DELIVERY[a["DeliveryType"]]
+    credit_swap_delivery = CREDIT_SWAP_DELIVERY[a["DeliveryType"]]
     short_name: Text
     if a["UnderlyingInstrumentIndex"] is not None:
         short_name = "NA/CDS Corp Idx"
@@ -110,24 +110,24 @@ def derived_fields(a: Attributes) -> Derived:
         short_name = inferred("NA/CDS Corp SN", BY_PATTERN)
     else:
         short_name = "NA/CDS Corp SN"
-    single_name: Text
+    underlier_name: Text
     if a["UnderlyingInstrumentIndex"] is not None:
-        single_name = a["UnderlyingInstrumentIndex"]
+        underlier_name = a["UnderlyingInstrumentIndex"]
     elif (
         a["UnderlyingInstrumentIndexProp"] is not None
         or a["UnderlyingInstrumentLEI"] == "OTHER"
     ):
-        single_name = Unknown(NO_EVIDENCE)
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        single_name = Unknown(DEBTOR_NAME)
+        underlier_name = Unknown(DEBTOR_NAME)
     return {
         "ClassificationType": inferred(
-            join("SC", swap_asset, f"TC{delivery}"), FROM_OTC_ISIN
+            join("SC", swap_asset, f"TC{credit_swap_delivery}"), FROM_OTC_ISIN
         ),
         "ShortName": short_name,
-        "UnderlierName": single_name,
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": underlying_asset_type,
         "ReturnorPayoutTrigger": inferred("Total Return", FROM_OTC_ISIN),
         "UnderlyingIssuerType": inferred("Corporate", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": CREDIT_SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -3,15 +3,7 @@
 Equity.Forward.Price_Return_Basic_Performance_Basket.
 """
 
-from upigen.runtime import (
-    Attributes,
-    Derived,
-    Document,
-    Inferred,
-    Text,
-    Unknown,
-    inferred,
-)
+from upigen.runtime import Attributes, Derived, Document, Text, Unknown, inferred
 
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
@@ -41,7 +33,7 @@ def derived_fields(a: Attributes) -> Derived:
     return {
         "ClassificationType": inferred(f"JEBX{payout}{delivery}", FROM_ISO),
         "ShortName": short_name,
-        "UnderlierName": Inferred("Basket", BY_PATTERN),
+        "UnderlierName": inferred("Basket", BY_PATTERN),
         "UnderlyingAssetType": inferred("Basket", FROM_OTC_ISIN),
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }

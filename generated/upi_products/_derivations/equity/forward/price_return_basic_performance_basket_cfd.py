@@ -3,7 +3,7 @@
 Equity.Forward.Price_Return_Basic_Performance_Basket_CFD.
 """
 
-from upigen.runtime import Attributes, Derived, Document, Inferred, inferred
+from upigen.runtime import Attributes, Derived, Document, inferred
 
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
@@ -24,7 +24,7 @@ def derived_fields(a: Attributes) -> Derived:
     return {
         "ClassificationType": inferred(f"JEBXC{delivery}", FROM_ISO),
         "ShortName": inferred("NA/Fwd Bskt CFD", FROM_OTC_ISIN),
-        "UnderlierName": Inferred("Basket", BY_PATTERN),
+        "UnderlierName": inferred("Basket", BY_PATTERN),
         "UnderlyingAssetType": inferred("Basket", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred(
             "Contract for Difference (CFD)", FROM_OTC_ISIN

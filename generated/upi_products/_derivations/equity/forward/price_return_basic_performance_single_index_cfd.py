@@ -50,18 +50,18 @@ def validate(a: Attributes) -> list[Fault]:
 
 def derived_fields(a: Attributes) -> Derived:
     delivery = DELIVERY[a["DeliveryType"]]
-    single_name: Text
+    underlier_name: Text
     if (
         a["UnderlyingInstrumentISIN"] is None
         or a["UnderlyingInstrumentISIN"] == "OTHER"
     ):
-        single_name = Unknown(NO_EVIDENCE)
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        single_name = Unknown(SECURITY_NAME)
+        underlier_name = Unknown(SECURITY_NAME)
     return {
         "ClassificationType": inferred(f"JEIXC{delivery}", FROM_ISO),
         "ShortName": inferred("NA/Fwd Idx CFD", FROM_OTC_ISIN),
-        "UnderlierName": single_name,
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Index", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred(
             "Contract for Difference (CFD)", FROM_OTC_ISIN

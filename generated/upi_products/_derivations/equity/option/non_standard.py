@@ -7,7 +7,6 @@ from upigen.runtime import (
     Derived,
     Document,
     Fault,
-    Inferred,
     Text,
     Unknown,
     inferred,
@@ -169,21 +168,18 @@ def derived_fields(a: Attributes) -> Derived:
         )
     else:
         short_name = Unknown(NO_EVIDENCE)
-    single_name: Text
-    if isinstance(a["UnderlyingInstrumentISIN"], Unknown):
-        single_name = a["UnderlyingInstrumentISIN"]
+    underlier_name: Text
+    if a["UnderlyingAssetType"] == "Basket":
+        underlier_name = inferred("Basket", BY_PATTERN)
+    elif isinstance(a["UnderlyingInstrumentISIN"], Unknown):
+        underlier_name = a["UnderlyingInstrumentISIN"]
     elif (
         a["UnderlyingInstrumentISIN"] is None
         or a["UnderlyingInstrumentISIN"] == "OTHER"
     ):
-        single_name = Unknown(NO_EVIDENCE)
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        single_name = Unknown(SECURITY_NAME)
-    underlier_name: Text
-    if a["UnderlyingAssetType"] == "Basket":
-        underlier_name = Inferred("Basket", BY_PATTERN)
-    else:
-        underlier_name = single_name
+        underlier_name = Unknown(SECURITY_NAME)
     cfi_option_styleand_type: Text
     if a["OptionExerciseStyle"] is not None and a["OptionType"] is not None:
         cfi_option_styleand_type = style_and_type

@@ -92,14 +92,14 @@ def derived_fields(a: Attributes) -> Derived:
     delivery = DELIVERY[a["DeliveryType"]]
     type_word = TYPE_WORD[a["OptionType"]]
     style_word = STYLE_WORD[a["OptionExerciseStyle"]]
-    single_name: Text
+    underlier_name: Text
     if (
         a["UnderlyingInstrumentISIN"] is None
         or a["UnderlyingInstrumentISIN"] == "OTHER"
     ):
-        single_name = Unknown(NO_EVIDENCE)
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        single_name = Unknown(SECURITY_NAME)
+        underlier_name = Unknown(SECURITY_NAME)
     return {
         "ClassificationType": inferred(
             f"HEI{style_and_type}{valuation}{delivery}", FROM_ISO
@@ -107,7 +107,7 @@ def derived_fields(a: Attributes) -> Derived:
         "ShortName": inferred(
             join("NA/O Idx ", type_word, " ", style_word), FROM_OTC_ISIN
         ),
-        "UnderlierName": single_name,
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Index", FROM_OTC_ISIN),
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],

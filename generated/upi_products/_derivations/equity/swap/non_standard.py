@@ -40,7 +40,7 @@ ASSET_WORD = {
     "Basket": "Bskt",
     "Other": "Oth",
 }
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -93,26 +93,23 @@ def derived_fields(a: Attributes) -> Derived:
     trigger = TRIGGER[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     asset_word = ASSET_WORD[a["UnderlyingAssetType"]]
-    single_name: Text
-    if isinstance(a["UnderlyingInstrumentISIN"], Unknown):
-        single_name = a["UnderlyingInstrumentISIN"]
+    underlier_name: Text
+    if a["UnderlyingAssetType"] == "Basket":
+        underlier_name = "Basket"
+    elif isinstance(a["UnderlyingInstrumentISIN"], Unknown):
+        underlier_name = a["UnderlyingInstrumentISIN"]
     elif (
         a["UnderlyingInstrumentISIN"] is None
         or a["UnderlyingInstrumentISIN"] == "OTHER"
     ):
-        single_name = Unknown(NO_EVIDENCE)
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        single_name = Unknown(SECURITY_NAME)
-    underlier_name: Text
-    if a["UnderlyingAssetType"] == "Basket":
-        underlier_name = "Basket"
-    else:
-        underlier_name = single_name
+        underlier_name = Unknown(SECURITY_NAME)
     return {
         "ClassificationType": inferred(
             f"SE{equity_asset}{trigger}X{delivery}", FROM_ISO
         ),
         "ShortName": inferred(f"NA/Swaps Nstd {asset_word}", FROM_OTC_ISIN),
         "UnderlierName": underlier_name,
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -7,7 +7,7 @@ FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -24,5 +24,5 @@ def derived_fields(a: Attributes) -> Derived:
         "UnderlierName": "Basket",
         "UnderlyingAssetType": inferred("Basket", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Volatility", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -23,7 +23,7 @@ NO_EVIDENCE = "no document or issued record shows it"
 SECURITY_NAME = "the security's name needs outside data"
 
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -62,5 +62,5 @@ def derived_fields(a: Attributes) -> Derived:
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Single Stock", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Volatility", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

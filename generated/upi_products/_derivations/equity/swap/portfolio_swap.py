@@ -17,7 +17,7 @@ TRIGGER = {
     "Other": "M",
 }
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -40,5 +40,5 @@ def derived_fields(a: Attributes) -> Derived:
         "ShortName": short_name,
         "UnderlierName": "Basket",
         "UnderlyingAssetType": inferred("Basket", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -11,7 +11,7 @@ NO_EVIDENCE = "no document or issued record shows it"
 
 TRIGGER = {"Price": "P", "Total Return": "T", "Other": "M"}
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -36,5 +36,5 @@ def derived_fields(a: Attributes) -> Derived:
         "ShortName": short_name,
         "UnderlierName": "Basket",
         "UnderlyingAssetType": inferred("Basket", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -23,7 +23,7 @@ SECURITY_NAME = "the security's name needs outside data"
 
 TRIGGER = {"Price": "P", "Total Return": "T", "Other": "M"}
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -60,18 +60,18 @@ def derived_fields(a: Attributes) -> Derived:
         short_name = inferred("NA/Swaps Idx Tot Rtn", FROM_OTC_ISIN)
     else:
         short_name = Unknown(NO_EVIDENCE)
-    single_name: Text
+    underlier_name: Text
     if (
         a["UnderlyingInstrumentISIN"] is None
         or a["UnderlyingInstrumentISIN"] == "OTHER"
     ):
-        single_name = Unknown(NO_EVIDENCE)
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        single_name = Unknown(SECURITY_NAME)
+        underlier_name = Unknown(SECURITY_NAME)
     return {
         "ClassificationType": inferred(f"SEI{trigger}X{delivery}", FROM_ISO),
         "ShortName": short_name,
-        "UnderlierName": single_name,
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Index", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

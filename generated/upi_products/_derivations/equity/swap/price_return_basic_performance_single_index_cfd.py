@@ -22,7 +22,7 @@ NO_EVIDENCE = "no document or issued record shows it"
 SECURITY_NAME = "the security's name needs outside data"
 
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -50,21 +50,21 @@ def validate(a: Attributes) -> list[Fault]:
 
 def derived_fields(a: Attributes) -> Derived:
     delivery = DELIVERY[a["DeliveryType"]]
-    single_name: Text
+    underlier_name: Text
     if (
         a["UnderlyingInstrumentISIN"] is None
         or a["UnderlyingInstrumentISIN"] == "OTHER"
     ):
-        single_name = Unknown(NO_EVIDENCE)
+        underlier_name = Unknown(NO_EVIDENCE)
     else:
-        single_name = Unknown(SECURITY_NAME)
+        underlier_name = Unknown(SECURITY_NAME)
     return {
         "ClassificationType": inferred(f"SEICX{delivery}", FROM_ISO),
         "ShortName": inferred("NA/Swaps Idx CFD", FROM_OTC_ISIN),
-        "UnderlierName": single_name,
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Index", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred(
             "Contract for Difference (CFD)", FROM_OTC_ISIN
         ),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

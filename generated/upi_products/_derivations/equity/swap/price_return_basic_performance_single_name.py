@@ -24,7 +24,7 @@ SECURITY_NAME = "the security's name needs outside data"
 
 TRIGGER = {"Price": "P", "Total Return": "T", "Other": "M"}
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -71,5 +71,5 @@ def derived_fields(a: Attributes) -> Derived:
         "ShortName": short_name,
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Single Stock", FROM_OTC_ISIN),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -23,7 +23,7 @@ SECURITY_NAME = "the security's name needs outside data"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -64,5 +64,5 @@ def derived_fields(a: Attributes) -> Derived:
         "ReturnorPayoutTrigger": inferred(
             "Contract for Difference (CFD)", FROM_OTC_ISIN
         ),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

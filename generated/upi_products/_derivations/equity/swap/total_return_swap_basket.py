@@ -7,7 +7,7 @@ FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 NO_EVIDENCE = "no document or issued record shows it"
 
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -28,5 +28,5 @@ def derived_fields(a: Attributes) -> Derived:
         "ReturnorPayoutTrigger": inferred(
             "Total Return", "it follows from the name of the product and from ISO 10962"
         ),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -21,7 +21,7 @@ NO_EVIDENCE = "no document or issued record shows it"
 SECURITY_NAME = "the security's name needs outside data"
 
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
-DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
+SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Settlement"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -67,5 +67,5 @@ def derived_fields(a: Attributes) -> Derived:
         "ReturnorPayoutTrigger": inferred(
             "Total Return", "it follows from the name of the product and from ISO 10962"
         ),
-        "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

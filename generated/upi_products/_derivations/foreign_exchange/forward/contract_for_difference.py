@@ -28,11 +28,10 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 
 def derived_fields(a: Attributes) -> Derived:
     delivery = DELIVERY[a["DeliveryType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": f"JFTXC{delivery}",
-        "ShortName": f"NA/Fwd CFD {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/Fwd CFD {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "UnderlyingAssetType": "Spot",
         "ReturnorPayoutTrigger": "Contract for Difference (CFD)",
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],

@@ -25,11 +25,10 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 
 def derived_fields(a: Attributes) -> Derived:
     delivery = DELIVERY[a["DeliveryType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": f"JFTXF{delivery}",
-        "ShortName": f"NA/Fwd {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/Fwd {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "UnderlyingAssetType": "Spot",
         "ReturnorPayoutTrigger": "Forward price of underlying instrument",
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],

@@ -21,11 +21,10 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 
 
 def derived_fields(a: Attributes) -> Derived:
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": "JFTXFC",
-        "ShortName": f"NA/Fwd NDF {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/Fwd NDF {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "UnderlyingAssetType": "Spot",
         "ReturnorPayoutTrigger": "Forward price of underlying instrument",
         "DeliveryType": "CASH",

@@ -58,10 +58,9 @@ def derived_fields(a: Attributes) -> Derived:
     forward_asset = FORWARD_ASSET[a["UnderlyingAssetType"]]
     payout = PAYOUT[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": join("JF", forward_asset, "X", payout, delivery),
-        "ShortName": f"NA/FX Fwd Nstd {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/FX Fwd Nstd {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -26,11 +26,10 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 
 def derived_fields(a: Attributes) -> Derived:
     delivery = DELIVERY[a["DeliveryType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": f"JFTXS{delivery}",
-        "ShortName": f"NA/Fwd Spread {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/Fwd Spread {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "UnderlyingAssetType": "Spot",
         "ReturnorPayoutTrigger": "Spreadbets",
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],

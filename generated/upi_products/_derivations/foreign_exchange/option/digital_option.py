@@ -59,11 +59,10 @@ def derived_fields(a: Attributes) -> Derived:
     delivery = DELIVERY[a["DeliveryType"]]
     digital_word = DIGITAL_WORD[a["ValuationMethodorTrigger"]]
     type_word = TYPE_WORD[a["OptionType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": f"HFT{style_and_type}{valuation}{delivery}",
-        "ShortName": f"NA/O {digital_word} {type_word} {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/O {digital_word} {type_word} {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "UnderlyingAssetType": "Spot",
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],

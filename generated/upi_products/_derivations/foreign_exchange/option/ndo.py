@@ -59,11 +59,10 @@ def derived_fields(a: Attributes) -> Derived:
     style_and_type = STYLE_AND_TYPE[cfi_option_styleand_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     type_word = TYPE_WORD[a["OptionType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": f"HFT{style_and_type}{valuation}C",
-        "ShortName": f"NA/O NDO {type_word} {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/O NDO {type_word} {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "UnderlyingAssetType": "Spot",
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "DeliveryType": "CASH",

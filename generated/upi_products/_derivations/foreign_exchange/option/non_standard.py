@@ -91,13 +91,12 @@ def derived_fields(a: Attributes) -> Derived:
     style_and_type = STYLE_AND_TYPE[cfi_option_styleand_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": join(
             "HF", option_asset, f"{style_and_type}{valuation}{delivery}"
         ),
-        "ShortName": f"NA/FX O Nstd {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/FX O Nstd {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }

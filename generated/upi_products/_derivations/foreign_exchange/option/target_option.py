@@ -53,11 +53,10 @@ def derived_fields(a: Attributes) -> Derived:
     style_and_type = STYLE_AND_TYPE[cfi_option_styleand_type]
     delivery = DELIVERY[a["DeliveryType"]]
     type_word = TYPE_WORD[a["OptionType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
     return {
         "ClassificationType": f"HFM{style_and_type}M{delivery}",
-        "ShortName": f"NA/O Targ {type_word} {pair}",
-        "UnderlierName": pair,
+        "ShortName": f"NA/O Targ {type_word} {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "UnderlyingAssetType": "Other",
         "ValuationMethodorTrigger": "Other",
         "CFIOptionStyleandType": cfi_option_styleand_type,

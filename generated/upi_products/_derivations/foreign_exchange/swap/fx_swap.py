@@ -3,8 +3,8 @@
 
 from upigen.runtime import Attributes, Derived, Document, Fault, distinct_faults, order
 
-SWAP_DELIVERY = {"PHYS": "P", "CASH": "N", "OPTL": "N"}
-SWAP_DELIVERY_NAME = {
+FX_SWAP_DELIVERY = {"PHYS": "P", "CASH": "N", "OPTL": "N"}
+FX_SWAP_DELIVERY_NAME = {
     "PHYS": "Physical",
     "CASH": "Non-Deliverable",
     "OPTL": "Non-Deliverable",
@@ -28,12 +28,11 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 
 
 def derived_fields(a: Attributes) -> Derived:
-    swap_delivery = SWAP_DELIVERY[a["DeliveryType"]]
-    pair = f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}"
+    fx_swap_delivery = FX_SWAP_DELIVERY[a["DeliveryType"]]
     return {
-        "ClassificationType": f"SFCXX{swap_delivery}",
-        "ShortName": f"NA/Swaps {pair}",
-        "UnderlierName": pair,
+        "ClassificationType": f"SFCXX{fx_swap_delivery}",
+        "ShortName": f"NA/Swaps {a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
+        "UnderlierName": f"{a['NotionalCurrency']} {a['OtherNotionalCurrency']}",
         "UnderlyingAssetType": "Forward-Forward Swap",
-        "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
+        "CFIDeliveryType": FX_SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -51,7 +51,7 @@ STYLE_AND_TYPE = {
     "Bermudan-Chooser": "I",
     "Not applicable/undefined": "X",
 }
-VALUATION: dict[str, Text] = {
+MULTI_ASSET_VALUATION: dict[str, Text] = {
     "Vanilla": "V",
     "Asian": "A",
     "Digital (Binary)": "D",
@@ -61,7 +61,7 @@ VALUATION: dict[str, Text] = {
     "Other Path Dependent": Inferred("P", FROM_ISO),
     "Other": "M",
 }
-DELIVERY: dict[str, Text] = {
+MULTI_ASSET_DELIVERY: dict[str, Text] = {
     "Cash": "C",
     "Physical": "P",
     "Elect at Exercise": "E",
@@ -553,8 +553,8 @@ def derived_fields(a: Attributes) -> Derived:
             "no issued record shows an option with a style but no type"
         )
     style_and_type = translate(STYLE_AND_TYPE, cfi_option_styleand_type)
-    valuation = VALUATION[a["ValuationMethodorTrigger"]]
-    delivery = DELIVERY[a["DeliveryType"]]
+    multi_asset_valuation = MULTI_ASSET_VALUATION[a["ValuationMethodorTrigger"]]
+    multi_asset_delivery = MULTI_ASSET_DELIVERY[a["DeliveryType"]]
     rates_leg: Text
     if a["Rates.UnderlierCharacteristic"] == "Basket":
         rates_leg = "Basket"
@@ -625,7 +625,9 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         commodities_underlier_name = None
     return {
-        "ClassificationType": join("HMM", style_and_type, valuation, delivery),
+        "ClassificationType": join(
+            "HMM", style_and_type, multi_asset_valuation, multi_asset_delivery
+        ),
         "ShortName": "NA/O Oth Nstd",
         "Rates.UnderlierName": (
             rates_name if a["Rates.NotionalCurrency"] is not None else None

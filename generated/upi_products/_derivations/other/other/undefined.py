@@ -74,7 +74,7 @@ ASSET = {
 }
 SCHEDULE = {"Constant": "C", "Accreting": "I", "Amortizing": "D", "Custom": "Y"}
 CURRENCIES = {"Single Currency": "S", "Cross Currency": "C"}
-DELIVERY = {
+DELIVERY_LETTER = {
     "Cash": "C",
     "Physical": "P",
     "Auction": "A",
@@ -174,7 +174,7 @@ def derived_fields(a: Attributes) -> Derived:
                 "S",
                 translate(GROUP, a["Group"]),
                 translate(ASSET, a["UnderlyingAssetType"]),
-                f"{SCHEDULE[a['NotionalSchedule']]}{CURRENCIES[a['SingleorMultiCurrency']]}{DELIVERY[a['DeliveryType']]}",
+                f"{SCHEDULE[a['NotionalSchedule']]}{CURRENCIES[a['SingleorMultiCurrency']]}{DELIVERY_LETTER[a['DeliveryType']]}",
             ),
             FROM_ISO,
         )
@@ -191,7 +191,7 @@ def derived_fields(a: Attributes) -> Derived:
                 translate(GROUP, a["Group"]),
                 translate(ASSET, a["UnderlyingAssetType"]),
                 translate(TRIGGER, a["ReturnorPayoutTrigger"]),
-                f"{ISSUER[a['UnderlyingIssuerType']]}{DELIVERY[a['DeliveryType']]}",
+                f"{ISSUER[a['UnderlyingIssuerType']]}{DELIVERY_LETTER[a['DeliveryType']]}",
             ),
             FROM_ISO,
         )
@@ -207,7 +207,7 @@ def derived_fields(a: Attributes) -> Derived:
                 translate(GROUP, a["Group"]),
                 translate(ASSET, a["UnderlyingAssetType"]),
                 translate(TRIGGER, a["ReturnorPayoutTrigger"]),
-                f"X{DELIVERY[a['DeliveryType']]}",
+                f"X{DELIVERY_LETTER[a['DeliveryType']]}",
             ),
             FROM_ISO,
         )
@@ -221,7 +221,7 @@ def derived_fields(a: Attributes) -> Derived:
                 "S",
                 translate(GROUP, a["Group"]),
                 translate(ASSET, a["UnderlyingAssetType"]),
-                f"XX{DELIVERY[a['DeliveryType']]}",
+                f"XX{DELIVERY_LETTER[a['DeliveryType']]}",
             ),
             FROM_ISO,
         )
@@ -236,7 +236,7 @@ def derived_fields(a: Attributes) -> Derived:
                 "H",
                 translate(GROUP, a["Group"]),
                 translate(ASSET, a["UnderlyingAssetType"]),
-                f"{STYLE_AND_TYPE[a['OptionStyleandType']]}{VALUATION[a['ValuationMethodorTrigger']]}{DELIVERY[a['DeliveryType']]}",
+                f"{STYLE_AND_TYPE[a['OptionStyleandType']]}{VALUATION[a['ValuationMethodorTrigger']]}{DELIVERY_LETTER[a['DeliveryType']]}",
             ),
             FROM_ISO,
         )
@@ -252,7 +252,7 @@ def derived_fields(a: Attributes) -> Derived:
                 translate(GROUP, a["Group"]),
                 "AX",
                 translate(TRIGGER, a["ReturnorPayoutTrigger"]),
-                DELIVERY[a["DeliveryType"]],
+                DELIVERY_LETTER[a["DeliveryType"]],
             ),
             FROM_ISO,
         )
@@ -269,7 +269,7 @@ def derived_fields(a: Attributes) -> Derived:
                 translate(ASSET, a["UnderlyingAssetType"]),
                 "X",
                 translate(TRIGGER, a["ReturnorPayoutTrigger"]),
-                DELIVERY[a["DeliveryType"]],
+                DELIVERY_LETTER[a["DeliveryType"]],
             ),
             FROM_ISO,
         )

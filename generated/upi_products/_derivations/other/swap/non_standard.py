@@ -37,7 +37,7 @@ SECURITY_NAME = "the security's name needs outside data"
 AS_IN_OPTION = "it is as in the multi-asset option; no record of this product shows it"
 DEBTOR_NAME = "the name of the security or its issuer needs outside data"
 
-DELIVERY: dict[str, Text] = {
+MULTI_ASSET_DELIVERY: dict[str, Text] = {
     "Cash": "C",
     "Physical": "P",
     "Elect at Settlement": Inferred("E", FROM_ISO),
@@ -567,7 +567,7 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 
 
 def derived_fields(a: Attributes) -> Derived:
-    delivery = DELIVERY[a["DeliveryType"]]
+    multi_asset_delivery = MULTI_ASSET_DELIVERY[a["DeliveryType"]]
     rates_leg: Text
     if a["Rates.UnderlierCharacteristic"] == "Basket":
         rates_leg = "Basket"
@@ -638,7 +638,9 @@ def derived_fields(a: Attributes) -> Derived:
     else:
         commodities_underlier_name = None
     return {
-        "ClassificationType": inferred(join("SMMXX", delivery), FROM_OTC_ISIN),
+        "ClassificationType": inferred(
+            join("SMMXX", multi_asset_delivery), FROM_OTC_ISIN
+        ),
         "ShortName": Unknown(NO_EVIDENCE),
         "Rates.UnderlierName": (
             inferred(rates_name, AS_IN_OPTION)

@@ -20,7 +20,7 @@ FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 NO_EVIDENCE = "no document or issued record shows it"
 SECURITY_NAME = "the security's name needs outside data"
 
-PAYOUT: dict[str, Text] = {
+DEBT_PAYOUT: dict[str, Text] = {
     "Forward price of underlying instrument": "F",
     "Spreadbets": "S",
     "CFD": Unknown(
@@ -64,10 +64,10 @@ def validate(a: Attributes) -> list[Fault]:
 
 
 def derived_fields(a: Attributes) -> Derived:
-    forward_asset = Unknown(
+    debt_asset = Unknown(
         "no input chooses the asset type, and no issued record shows it"
     )
-    payout = PAYOUT[a["ReturnorPayoutTrigger"]]
+    debt_payout = DEBT_PAYOUT[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     underlier_name: Text
     if a["UnderlierCharacteristic"] == "Basket":
@@ -76,7 +76,7 @@ def derived_fields(a: Attributes) -> Derived:
         underlier_name = Unknown(SECURITY_NAME)
     return {
         "ClassificationType": inferred(
-            join("JR", forward_asset, "X", payout, delivery), FROM_ISO
+            join("JR", debt_asset, "X", debt_payout, delivery), FROM_ISO
         ),
         "UnderlyingAssetType": Unknown(
             "no input chooses the asset type, and no issued record shows it"

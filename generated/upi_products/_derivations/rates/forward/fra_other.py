@@ -21,7 +21,7 @@ FORWARD_ASSET: dict[str, Text] = {
     "Options": Unknown("no issued record shows a forward on the asset type Options"),
 }
 DELIVERY = {"CASH": "C", "PHYS": "P"}
-ASSET_WORD: dict[str, Text] = {
+FORWARD_ASSET_WORD: dict[str, Text] = {
     "Other": "Oth",
     "Options": Unknown("no issued record shows a forward on the asset type Options"),
 }
@@ -56,10 +56,12 @@ def validate(a: Attributes) -> list[Fault]:
 def derived_fields(a: Attributes) -> Derived:
     forward_asset = FORWARD_ASSET[a["UnderlyingAssetType"]]
     delivery = DELIVERY[a["DeliveryType"]]
-    asset_word = ASSET_WORD[a["UnderlyingAssetType"]]
+    forward_asset_word = FORWARD_ASSET_WORD[a["UnderlyingAssetType"]]
     return {
         "ClassificationType": join("JR", forward_asset, f"XF{delivery}"),
-        "ShortName": join("NA/Fwd Pr ", asset_word, f" {a['NotionalCurrency']}"),
+        "ShortName": join(
+            "NA/Fwd Pr ", forward_asset_word, f" {a['NotionalCurrency']}"
+        ),
         "UnderlierName": Unknown(SECURITY_NAME),
         "ReturnorPayoutTrigger": "Forward price of underlying instrument",
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],

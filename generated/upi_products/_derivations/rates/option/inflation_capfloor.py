@@ -16,7 +16,7 @@ STYLE_AND_TYPE = {"European-Call": "A", "European-Put": "D", "European-Chooser":
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
 TYPE_WORD = {"CALL": "Call", "PUTO": "P", "OPTL": "Opt"}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"}
-CFI_CATEGORY = {"S": "Swaps", "H": "Non-listed and complex listed options"}
+CFI_CATEGORY = {"H": "Non-listed and complex listed options"}
 CFI_GROUP = {"R": "Rates", "C": "Credit", "M": "Others (miscellaneous)"}
 CFI_ASSET_2021 = {
     "A": "Basis swap (float-float)",

@@ -152,19 +152,19 @@ def derived_fields(a: Attributes) -> Derived:
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     asset_word = ASSET_WORD[a["UnderlyingAssetType"]]
-    leg: Text
+    underlier_name: Text
     if a["UnderlierCharacteristic"] == "Basket":
-        leg = "Basket"
+        underlier_name = "Basket"
     elif a["ReferenceRate"] is not None:
-        leg = a["ReferenceRate"]
+        underlier_name = a["ReferenceRate"]
     else:
-        leg = Unknown("the record has a single underlier but no rate")
+        underlier_name = Unknown("the record has a single underlier but no rate")
     return {
         "ClassificationType": join(
             "HR", option_asset, style_and_type, valuation, delivery
         ),
         "ShortName": join("NA/O Nstd ", asset_word, f" {a['NotionalCurrency']}"),
-        "UnderlierName": leg,
+        "UnderlierName": underlier_name,
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -15,7 +15,7 @@ DELIVERY = {"CASH": "C", "PHYS": "P"}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
 CFI_CATEGORY = {"S": "Swaps"}
 CFI_GROUP = {"R": "Rates"}
-CFI_ASSET_2021 = {"H": "Overnight index swap (OIS)"}
+CFI_SWAP_ASSET_2021 = {"H": "Overnight index swap (OIS)"}
 CFI_NOTIONAL = {"C": "Constant", "I": "Accreting", "D": "Amortizing", "Y": "Custom"}
 CFI_CURRENCIES = {"S": "Single currency"}
 CFI_DELIVERY = {
@@ -24,8 +24,8 @@ CFI_DELIVERY = {
     "P": "Physical",
     "C": "Cash",
 }
-DELIVERY_2021 = {"PHYS": "D", "CASH": "N"}
-CFI_ASSET_2015 = {"H": "Overnight index swap (OIS)"}
+DELIVERY_2021_SEEN = {"PHYS": "D", "CASH": "N"}
+CFI_SWAP_ASSET_2015 = {"H": "Overnight index swap (OIS)"}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -74,8 +74,8 @@ def derived_fields(a: Attributes) -> Derived:
 
 def cfi(derived: Derived, a: Attributes) -> list[Document]:
     schedule = SCHEDULE[a["NotionalSchedule"]]
-    delivery_2021 = DELIVERY_2021[a["DeliveryType"]]
-    code2021 = f"SRH{schedule}S{delivery_2021}"
+    delivery_2021_seen = DELIVERY_2021_SEEN[a["DeliveryType"]]
+    code2021 = f"SRH{schedule}S{delivery_2021_seen}"
     return [
         cfi_entry(
             "2021",
@@ -84,7 +84,7 @@ def cfi(derived: Derived, a: Attributes) -> list[Document]:
             CFI_CATEGORY,
             CFI_GROUP,
             {
-                "Underlying assets": CFI_ASSET_2021,
+                "Underlying assets": CFI_SWAP_ASSET_2021,
                 "Notional": CFI_NOTIONAL,
                 "Single or multi-currency": CFI_CURRENCIES,
                 "Delivery": CFI_DELIVERY,
@@ -97,7 +97,7 @@ def cfi(derived: Derived, a: Attributes) -> list[Document]:
             CFI_CATEGORY,
             CFI_GROUP,
             {
-                "Underlying assets": CFI_ASSET_2015,
+                "Underlying assets": CFI_SWAP_ASSET_2015,
                 "Notional": CFI_NOTIONAL,
                 "Single or multi-currency": CFI_CURRENCIES,
                 "Delivery": CFI_DELIVERY,

@@ -22,7 +22,7 @@ DELIVERY = {"CASH": "C", "PHYS": "P"}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
 CFI_CATEGORY = {"S": "Swaps"}
 CFI_GROUP = {"R": "Rates"}
-CFI_ASSET_2021: dict[str, str] = {}
+CFI_SWAP_ASSET_2021: dict[str, str] = {}
 CFI_NOTIONAL = {"C": "Constant", "I": "Accreting", "D": "Amortizing", "Y": "Custom"}
 CFI_CURRENCIES = {"C": "Cross-currency (multi-currency)"}
 CFI_DELIVERY = {
@@ -35,7 +35,7 @@ DELIVERY_2021: dict[str, Text] = {
     "PHYS": Inferred("D", FROM_ISO),
     "CASH": Inferred("N", FROM_ISO),
 }
-CFI_ASSET_2015: dict[str, str] = {}
+CFI_SWAP_ASSET_2015: dict[str, str] = {}
 
 
 def record_attributes(request: Document) -> Attributes:
@@ -84,7 +84,7 @@ def cfi(derived: Derived, a: Attributes) -> list[Document]:
             CFI_CATEGORY,
             CFI_GROUP,
             {
-                "Underlying assets": CFI_ASSET_2021,
+                "Underlying assets": CFI_SWAP_ASSET_2021,
                 "Notional": CFI_NOTIONAL,
                 "Single or multi-currency": CFI_CURRENCIES,
                 "Delivery": CFI_DELIVERY,
@@ -97,7 +97,7 @@ def cfi(derived: Derived, a: Attributes) -> list[Document]:
             CFI_CATEGORY,
             CFI_GROUP,
             {
-                "Underlying assets": CFI_ASSET_2015,
+                "Underlying assets": CFI_SWAP_ASSET_2015,
                 "Notional": CFI_NOTIONAL,
                 "Single or multi-currency": CFI_CURRENCIES,
                 "Delivery": CFI_DELIVERY,
