@@ -33,6 +33,7 @@ def parser() -> ArgumentParser:
     for add in (
         _generate,
         _products,
+        _rules,
         _derive,
         _verify,
         _learn,
@@ -93,6 +94,30 @@ def _products(commands: Any) -> None:
         "products --products generated/upi_products",
     )
     add_package(command)
+
+
+def _rules(commands: Any) -> None:
+    command = add_command(
+        commands,
+        "rules",
+        "rules:rules",
+        "show a product's whole rule, or copy the rules to edit them",
+        "The rule is printed as TOML with its includes merged, and a comment names the file that "
+        "each entry comes from.",
+        "rules Fixed_Float",
+    )
+    command.add_argument(
+        "name", nargs="?", metavar="NAME", help="a product, such as Rates.Swap.Non_Standard"
+    )
+    command.add_argument(
+        "--out", type=Path, metavar="DIR", help="copy the installed rules to this new folder"
+    )
+    command.add_argument(
+        "--rules",
+        type=Path,
+        metavar="DIR",
+        help="the rules to read (default: the installed ones; for NAME, schemas/rules comes first)",
+    )
 
 
 def _derive(commands: Any) -> None:

@@ -4,20 +4,20 @@ import json
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 from typing import Any, TypeAlias
 
 import tomlkit
 from tomlkit.items import AoT, Array, InlineTable, Item
 
+from ..spec import toml_value
 from .cuts import shared_length
 
 Keys: TypeAlias = Sequence[str]
 Stated: TypeAlias = dict[str, Any]
 """A case or a table entry, as a rule file has it."""
 
-_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\])*"', r"'[^']*'")
 _COMMENT = re.compile("|".join([*_STRINGS, r"(#[^\n]*)"]), re.DOTALL)
 
@@ -84,31 +84,8 @@ def _item(value: object, is_section: bool) -> Any:
             table.add(key, _item(each, False))
         return table
     if isinstance(value, list) and isinstance(value[0], Mapping):
-        return tomlkit.value("[\n" + "".join(f"  {_spelt(each)},\n" for each in value) + "]")
-    return tomlkit.value(_spelt(value))
-
-
-def _spelt(value: object) -> str:
-    if isinstance(value, Mapping):
-        return f"{{ {', '.join(_pairs(value))} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_spelt, value))}]"
-    # Whatever a reviewer could not see is written as an escape.
-    text = json.dumps(value, ensure_ascii=False)
-    return "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in text)
-
-
-def _pairs(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
-    """Conditions read `when.Name = "A"`."""
-    for key, value in table.items():
-        if isinstance(value, Mapping) and value and (prefix or key == "when"):
-            yield from _pairs(value, f"{prefix}{_key(key)}.")
-        else:
-            yield f"{prefix}{_key(key)} = {_spelt(value)}"
-
-
-def _key(key: str) -> str:
-    return key if _BARE_KEY.fullmatch(key) else _spelt(key)
+        return tomlkit.value("[\n" + "".join(f"  {toml_value(each)},\n" for each in value) + "]")
+    return tomlkit.value(toml_value(value))
 
 
 def _with_lost_comments(before: str, after: str) -> str:

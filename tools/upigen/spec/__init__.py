@@ -8,6 +8,7 @@ from .parts import without_wording
 from .problems import COPY_FIRST, Gap, Place, Problems
 from .rules.attributes import combinations
 from .rules.files import RuleFolder, RuleText
+from .rules.merged import merged_rule
 from .rules.model import (
     Assignment,
     Case,
@@ -27,6 +28,7 @@ from .rules.model import (
     Test,
 )
 from .rules.slots import Slot, Slots
+from .rules.toml_text import toml_value
 from .samples import (
     array_sample,
     object_sample,
@@ -85,6 +87,7 @@ __all__ = [
     "limits_within",
     "load_catalogue",
     "load_templates",
+    "merged_rule",
     "object_sample",
     "opaque_guesses",
     "permits",
@@ -95,6 +98,7 @@ __all__ = [
     "selected",
     "self_contained",
     "stretched",
+    "toml_value",
     "variants",
     "with_dependencies",
     "with_rules",

@@ -7,7 +7,9 @@ from .. import _resources
 from .._errors import CannotRunError
 from .._wording import counted, first_few, printable
 
-COPY_FIRST = "To edit the installed rules, copy their folder and name the copy in --rules."
+COPY_FIRST = (
+    "To edit the installed rules, copy them with `upigen rules --out DIR` and add --rules DIR."
+)
 _MOST_PRODUCTS_NAMED = 3
 
 
