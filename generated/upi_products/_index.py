@@ -13,7 +13,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred/unknown",
-                short_name="unknown",
+                short_name="inferred/unknown",
             ),
         ),
         "Commodities.Forward.Multi_Exotic_Forward.UPI": Entry(
@@ -21,7 +21,7 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established", cfi_code="unknown", short_name="unknown"
+                attributes="established", cfi_code="unknown", short_name="inferred"
             ),
         ),
         "Commodities.Forward.Non_Standard.UPI": Entry(
@@ -39,7 +39,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred/unknown",
-                short_name="unknown",
+                short_name="inferred",
             ),
         ),
         "Commodities.Option.Multi_Exotic_Option.UPI": Entry(
@@ -49,7 +49,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred/unknown",
-                short_name="unknown",
+                short_name="inferred/unknown",
             ),
         ),
         "Commodities.Option.Non_Standard.UPI": Entry(
@@ -67,7 +67,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred/unknown",
-                short_name="unknown",
+                short_name="inferred/unknown",
             ),
         ),
         "Commodities.Option.Single_Index.UPI": Entry(
@@ -77,7 +77,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred/unknown",
-                short_name="unknown",
+                short_name="inferred/unknown",
             ),
         ),
         "Commodities.Option.Swaption.UPI": Entry(
@@ -85,7 +85,9 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established", cfi_code="unknown", short_name="unknown"
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
             ),
         ),
         "Commodities.Swap.Basis_Swap.UPI": Entry(
@@ -95,7 +97,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established/inferred",
                 cfi_code="inferred",
-                short_name="unknown",
+                short_name="inferred/unknown",
             ),
         ),
         "Commodities.Swap.Multi_Exotic_Swap.UPI": Entry(
@@ -105,7 +107,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred/unknown",
-                short_name="unknown",
+                short_name="inferred",
             ),
         ),
         "Commodities.Swap.Non_Standard.UPI": Entry(
@@ -125,7 +127,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred/unknown",
-                short_name="unknown",
+                short_name="inferred",
             ),
         ),
         "Commodities.Swap.Swap.UPI": Entry(
@@ -135,7 +137,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred/unknown",
-                short_name="unknown",
+                short_name="inferred/unknown",
             ),
         ),
         "Credit.Forward.Non_Standard.UPI": Entry(
@@ -185,7 +187,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred",
-                short_name="inferred/unknown",
+                short_name="established/unknown",
             ),
         ),
         "Credit.Swap.Corporate.UPI": Entry(
@@ -193,9 +195,7 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established",
-                cfi_code="inferred",
-                short_name="established/unknown",
+                attributes="established", cfi_code="inferred", short_name="established"
             ),
         ),
         "Credit.Swap.Index.UPI": Entry(
@@ -225,7 +225,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="inferred",
-                short_name="inferred/unknown",
+                short_name="established/inferred/unknown",
             ),
         ),
         "Credit.Swap.Municipal.UPI": Entry(
@@ -233,9 +233,7 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established",
-                cfi_code="inferred",
-                short_name="inferred/unknown",
+                attributes="established", cfi_code="inferred", short_name="established"
             ),
         ),
         "Credit.Swap.Non_Standard.UPI": Entry(
@@ -253,9 +251,7 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established",
-                cfi_code="inferred",
-                short_name="established/unknown",
+                attributes="established", cfi_code="inferred", short_name="established"
             ),
         ),
         "Credit.Swap.Total_Return_Swap.UPI": Entry(
@@ -855,7 +851,9 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established", cfi_code="inferred", short_name="unknown"
+                attributes="established",
+                cfi_code="inferred",
+                short_name="inferred/unknown",
             ),
         ),
         "Other.Swap.Non_Standard.UPI": Entry(
@@ -876,7 +874,9 @@ CATALOGUE = Catalogue(
             versions=("1",),
             has_rules=True,
             grades=Grades(
-                attributes="established", cfi_code="unknown", short_name="unknown"
+                attributes="established",
+                cfi_code="inferred/unknown",
+                short_name="inferred/unknown",
             ),
         ),
         "Rates.Forward.FRA_Index.UPI": Entry(

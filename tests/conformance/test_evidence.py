@@ -7,7 +7,7 @@ from itertools import product
 
 import pytest
 import upi_products
-from tests.support import LABELS, SCHEMAS
+from tests.support import LABELS, SCHEMAS, request
 from tests.support.documents import inlined
 from tests.support.records import flattened, read_records, request_of
 from tests.support.seeded import seeded_requests
@@ -16,8 +16,6 @@ from upigen.library import Library
 
 # One name differs between the two services, as the full one would be too long for an OTC ISIN.
 DIFFERENT_IN_OTC_ISINS = {"NA/Swaps Tot Rtn"}
-# DSB gives the UPI no such name, or none has been seen.
-UNKNOWN_FOR_UPIS = {"NA/Fwd NRGY BSLD"}
 
 
 @pytest.fixture(scope="module")
@@ -93,8 +91,11 @@ def given():
         each for each in LABELS if each.startswith(("Credit", "Equity", "Commodities.F"))
     ):
         (path,) = SCHEMAS.glob(f"UPI/*/Request.{label}.UPI.json")
-        for request in every_combination(path):
-            derived = upi_products.derive(request).derived
+        requests = list(every_combination(path))
+        if label == "Commodities.Forward.Forward":  # seeding does not reach every commodity
+            power = {"BaseProduct": {"NRGY": {"ELEC": {"AdditionalSubProduct": "BSLD"}}}}
+            requests += [one | {"Attributes": one["Attributes"] | power} for one in requests]
+        for derived in (upi_products.derive(one).derived for one in requests):
             pairs[label].add((derived.classification_type, derived.short_name))
     return pairs
 
@@ -121,10 +122,30 @@ def test_the_rules_give_each_otc_isin_s_code_and_name(evidence, given, total_ret
         assert names, row
         if name not in names:
             exceptions.add(name)
-    assert exceptions == DIFFERENT_IN_OTC_ISINS | UNKNOWN_FOR_UPIS
+    assert exceptions == DIFFERENT_IN_OTC_ISINS
 
 
 def test_the_rules_give_each_reported_short_name(evidence, given, total_return):
     names = {name for pairs in (*given.values(), *total_return.values()) for _, name in pairs}
     reported = {row["ShortName"] for row in rows(evidence / "reports.csv")}
     assert reported and reported <= names
+
+
+def test_some_request_derives_each_short_name_of_the_credit_reports(evidence, given):
+    names = {name for pairs in given.values() for _, name in pairs}
+    others = [request(), request("Rates.Forward.Debt", NotionalCurrency="EUR")]
+    (path,) = SCHEMAS.glob("UPI/*/Request.Other.Other.Undefined.UPI.json")
+    others += seeded_requests(path, 100)
+    swap = request("Other.Other.Undefined")
+    choices = {
+        "UnderlyingAssetType": ("Single Name", "Basket", "Other"),
+        "ReturnorPayoutTrigger": ("Credit Default", "Total Return", "Other"),
+        "UnderlyingIssuerType": ("Corporate", "Sovereign"),
+        "DeliveryType": ("Cash", "Physical", "Auction"),
+    }
+    for values in product(*choices.values()):
+        credit = {"Credit": dict(zip(choices, values, strict=True))}
+        others.append(swap | {"Attributes": {"Category": {"Swaps": credit}}})
+    names |= {upi_products.derive(other).derived.short_name for other in others}
+    reported = {row["ShortName"] for row in rows(evidence / "short-names.csv")}
+    assert reported and reported - names == set()

@@ -127,7 +127,7 @@ def test_products_are_listed_with_their_grades(upigen):
     rows = {line.split()[0]: line.split()[-3:] for line in upigen("products").out.splitlines()}
     assert rows["Rates.Swap.Fixed_Float"] == ["established"] * 3
     assert rows["Equity.Swap.Total_Return_Swap_Basket"] == ["established", "inferred", "unknown"]
-    assert rows["Credit.Swap.Corporate"] == ["established", "inferred", "established/unknown"]
+    assert rows["Credit.Swap.ABS"] == ["established", "inferred", "established/unknown"]
 
 
 @pytest.mark.parametrize(

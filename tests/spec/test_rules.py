@@ -150,7 +150,12 @@ def test_a_misspelt_field_of_a_version_that_only_the_next_release_has(schemas):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("Credit.Swap.Non_Standard.toml", "{from_otc_isin}", "{from_otc}", 'There is no reason "from_otc"'),
+        (
+            "Credit.Swap.Non_Standard.toml",
+            "{from_otc_isin}",
+            "{from_otc}",
+            'There is no reason "from_otc"',
+        ),
         ("security.toml", '= "ISIN"', '= "ISNI"', 'Did you mean "ISIN"?'),
         ("credit-index.toml", '= "CRIDX"', '= "PROP"', "UnderlyingInstrumentIndex may be"),
         ("Credit.Swap.Non_Standard.toml", 'IndexTranche = "Index Tranche"', "", '"IndexTranche"'),

@@ -226,9 +226,7 @@ class ProductDerived(Model, frozen=True):
         None
     )
     """The abbreviated name (FISN, ISO 18774)."""
-    underlier_name: Annotated[
-        str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE
-    ] = None
+    underlier_name: Annotated[str, Field(alias="UnderlierName")]
     """A readable name for what the contract is written on."""
     underlying_asset_type: Annotated[
         Literal[

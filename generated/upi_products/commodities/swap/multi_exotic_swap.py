@@ -140,9 +140,7 @@ class ProductDerived(Model, frozen=True):
         str | None, Field(alias="ClassificationType"), NOT_NULL, OMIT_NONE
     ] = None
     """The six-letter CFI code, by the 2015 edition of ISO 10962."""
-    short_name: Annotated[str | None, Field(alias="ShortName"), NOT_NULL, OMIT_NONE] = (
-        None
-    )
+    short_name: Annotated[str, Field(alias="ShortName")]
     """The abbreviated name (FISN, ISO 18774)."""
     underlier_name: Annotated[
         str | None, Field(alias="UnderlierName"), NOT_NULL, OMIT_NONE

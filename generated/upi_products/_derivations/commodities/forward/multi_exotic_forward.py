@@ -4,6 +4,7 @@
 from upigen.runtime import Attributes, Derived, Document, Unknown, inferred, join
 
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
 NO_EVIDENCE = "no document or issued record shows it"
 
 PAYOUT = {
@@ -31,7 +32,7 @@ def derived_fields(a: Attributes) -> Derived:
         "ClassificationType": inferred(
             join("JT", commodity_asset, f"X{payout}{delivery}"), FROM_ISO
         ),
-        "ShortName": Unknown(NO_EVIDENCE),
+        "ShortName": inferred(f"NA/Fwd {a['BaseProduct']}", ISIN_SHORT_NAME),
         "UnderlierName": Unknown(NO_EVIDENCE),
         "UnderlierCharacteristic": "Basket",
         "UnderlyingAssetType": Unknown(

@@ -6,6 +6,7 @@ from upigen.runtime import (
     Attributes,
     Derived,
     Document,
+    Text,
     Unknown,
     at,
     inferred,
@@ -16,6 +17,10 @@ from upigen.runtime import (
 
 NO_EVIDENCE = "no document or issued record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+AS_IN_MULTI_ASSET = "the commodity part of the multi-asset option is named so; no record of this product shows it"
+UNSTATED_UNDERLIER = (
+    "the request names no underlier, and what DSB records then is not known"
+)
 
 PAYOUT = {
     "Forward price of underlying instrument": "F",
@@ -59,12 +64,23 @@ def derived_fields(a: Attributes) -> Derived:
     commodity_asset = Unknown(NO_EVIDENCE)
     payout = PAYOUT[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    underlier_name: Text
+    if a["UnderlierCharacteristic"] == "Basket":
+        underlier_name = inferred("Basket", AS_IN_MULTI_ASSET)
+    elif a["ReferenceRate"] is not None:
+        underlier_name = inferred(a["ReferenceRate"], AS_IN_MULTI_ASSET)
+    elif a["UnderlyingInstrumentIndex"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndex"], AS_IN_MULTI_ASSET)
+    elif a["UnderlyingInstrumentIndexProp"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndexProp"], AS_IN_MULTI_ASSET)
+    else:
+        underlier_name = Unknown(UNSTATED_UNDERLIER)
     return {
         "ClassificationType": inferred(
             join("JT", commodity_asset, f"X{payout}{delivery}"), FROM_ISO
         ),
         "ShortName": Unknown(NO_EVIDENCE),
-        "UnderlierName": Unknown(NO_EVIDENCE),
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": Unknown(NO_EVIDENCE),
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }

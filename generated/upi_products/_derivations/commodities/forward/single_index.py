@@ -15,6 +15,11 @@ from upigen.runtime import (
 NO_EVIDENCE = "no document or issued record shows it"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
+AS_IN_MULTI_ASSET = "the commodity part of the multi-asset option is named so; no record of this product shows it"
+UNSTATED_UNDERLIER = (
+    "the request names no underlier, and what DSB records then is not known"
+)
 
 COMMODITY_ASSET = {"Index": "I"}
 PAYOUT = {
@@ -51,12 +56,19 @@ def derived_fields(a: Attributes) -> Derived:
     commodity_asset = translate(COMMODITY_ASSET, underlying_asset_type)
     payout = PAYOUT[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    underlier_name: Text
+    if a["UnderlyingInstrumentIndex"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndex"], AS_IN_MULTI_ASSET)
+    elif a["UnderlyingInstrumentIndexProp"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndexProp"], AS_IN_MULTI_ASSET)
+    else:
+        underlier_name = Unknown(UNSTATED_UNDERLIER)
     return {
         "ClassificationType": inferred(
             join("JT", commodity_asset, f"X{payout}{delivery}"), FROM_ISO
         ),
-        "ShortName": Unknown(NO_EVIDENCE),
-        "UnderlierName": Unknown(NO_EVIDENCE),
+        "ShortName": inferred(f"NA/Fwd {a['BaseProduct']}", ISIN_SHORT_NAME),
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": underlying_asset_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -15,6 +15,7 @@ from upigen.runtime import (
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 NO_EVIDENCE = "no document or issued record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
 
 COMMODITY_ASSET = {"Multi Commodity": "Q"}
 STYLE_NAME = {"EURO": "European", "AMER": "American", "BERM": "Bermudan"}
@@ -42,6 +43,11 @@ VALUATION = {
     "Other": "M",
 }
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
+TYPE_WORD: dict[str, Text] = {
+    "CALL": "Call",
+    "PUTO": "Put",
+    "OPTL": Unknown("no source shows the word for a chooser option on commodities"),
+}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"}
 
 
@@ -71,6 +77,14 @@ def derived_fields(a: Attributes) -> Derived:
     recorded_style_and_type = STYLE_AND_TYPE[style_and_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    short_name: Text
+    if a["OptionType"] is not None:
+        short_name = inferred(
+            join(f"NA/O {a['BaseProduct']} ", TYPE_WORD[a["OptionType"]]),
+            ISIN_SHORT_NAME,
+        )
+    else:
+        short_name = Unknown(NO_EVIDENCE)
     cfi_option_styleand_type: Text
     if a["OptionExerciseStyle"] is not None and a["OptionType"] is not None:
         cfi_option_styleand_type = style_and_type
@@ -85,7 +99,7 @@ def derived_fields(a: Attributes) -> Derived:
             ),
             FROM_ISO,
         ),
-        "ShortName": Unknown(NO_EVIDENCE),
+        "ShortName": short_name,
         "UnderlierName": Unknown(NO_EVIDENCE),
         "UnderlierCharacteristic": "Basket",
         "UnderlyingAssetType": underlying_asset_type,

@@ -17,6 +17,10 @@ from upigen.runtime import (
 
 NO_EVIDENCE = "no document or issued record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+AS_IN_MULTI_ASSET = "the commodity part of the multi-asset option is named so; no record of this product shows it"
+UNSTATED_UNDERLIER = (
+    "the request names no underlier, and what DSB records then is not known"
+)
 
 STYLE_NAME = {"EURO": "European", "AMER": "American", "BERM": "Bermudan"}
 TYPE_NAME = {"CALL": "Call", "PUTO": "Put", "OPTL": "Chooser"}
@@ -88,6 +92,17 @@ def derived_fields(a: Attributes) -> Derived:
     recorded_style_and_type = STYLE_AND_TYPE[style_and_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    underlier_name: Text
+    if a["UnderlierCharacteristic"] == "Basket":
+        underlier_name = inferred("Basket", AS_IN_MULTI_ASSET)
+    elif a["ReferenceRate"] is not None:
+        underlier_name = inferred(a["ReferenceRate"], AS_IN_MULTI_ASSET)
+    elif a["UnderlyingInstrumentIndex"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndex"], AS_IN_MULTI_ASSET)
+    elif a["UnderlyingInstrumentIndexProp"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndexProp"], AS_IN_MULTI_ASSET)
+    else:
+        underlier_name = Unknown(UNSTATED_UNDERLIER)
     cfi_option_styleand_type: Text
     if a["OptionExerciseStyle"] is not None and a["OptionType"] is not None:
         cfi_option_styleand_type = style_and_type
@@ -103,7 +118,7 @@ def derived_fields(a: Attributes) -> Derived:
             FROM_ISO,
         ),
         "ShortName": Unknown(NO_EVIDENCE),
-        "UnderlierName": Unknown(NO_EVIDENCE),
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": Unknown(NO_EVIDENCE),
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
         "CFIOptionStyleandType": cfi_option_styleand_type,

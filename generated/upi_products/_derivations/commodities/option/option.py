@@ -19,7 +19,11 @@ from upigen.runtime import (
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 BY_NAME = "the asset type of that name in ISO 10962 is taken; no UPI record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
-NO_EVIDENCE = "no document or issued record shows it"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
+NO_THIRD_LEVEL = (
+    "no source shows the name for a classification without an additional sub-product"
+)
+AS_IN_MULTI_ASSET = "the commodity part of the multi-asset option is named so; no record of this product shows it"
 
 BASE_ASSET: dict[str, Text] = {
     "NRGY": Inferred("Energy", FROM_OTC_ISIN),
@@ -72,6 +76,11 @@ VALUATION = {
     "Other": "M",
 }
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
+TYPE_WORD: dict[str, Text] = {
+    "CALL": "Call",
+    "PUTO": "Put",
+    "OPTL": Unknown("no source shows the word for a chooser option on commodities"),
+}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"}
 
 
@@ -99,13 +108,24 @@ def derived_fields(a: Attributes) -> Derived:
     style_and_type = STYLE_AND_TYPE[cfi_option_styleand_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    short_name: Text
+    if a["AdditionalSubProduct"] is not None:
+        short_name = inferred(
+            join(
+                f"NA/O {a['BaseProduct']} {a['AdditionalSubProduct']} ",
+                TYPE_WORD[a["OptionType"]],
+            ),
+            ISIN_SHORT_NAME,
+        )
+    else:
+        short_name = Unknown(NO_THIRD_LEVEL)
     return {
         "ClassificationType": inferred(
             join("HT", commodity_asset, f"{style_and_type}{valuation}{delivery}"),
             FROM_ISO,
         ),
-        "ShortName": Unknown(NO_EVIDENCE),
-        "UnderlierName": Unknown(NO_EVIDENCE),
+        "ShortName": short_name,
+        "UnderlierName": inferred(a["ReferenceRate"], AS_IN_MULTI_ASSET),
         "UnderlyingAssetType": underlying_asset_type,
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],

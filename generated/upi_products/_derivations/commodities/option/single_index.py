@@ -15,6 +15,11 @@ from upigen.runtime import (
 NO_EVIDENCE = "no document or issued record shows it"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
+AS_IN_MULTI_ASSET = "the commodity part of the multi-asset option is named so; no record of this product shows it"
+UNSTATED_UNDERLIER = (
+    "the request names no underlier, and what DSB records then is not known"
+)
 
 COMMODITY_ASSET = {"Index": "I"}
 STYLE_NAME = {"EURO": "European", "AMER": "American", "BERM": "Bermudan"}
@@ -41,6 +46,11 @@ VALUATION = {
     "Other": "M",
 }
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
+TYPE_WORD: dict[str, Text] = {
+    "CALL": "Call",
+    "PUTO": "Put",
+    "OPTL": Unknown("no source shows the word for a chooser option on commodities"),
+}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"}
 
 
@@ -75,13 +85,23 @@ def derived_fields(a: Attributes) -> Derived:
     style_and_type = STYLE_AND_TYPE[cfi_option_styleand_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    type_word = TYPE_WORD[a["OptionType"]]
+    underlier_name: Text
+    if a["UnderlyingInstrumentIndex"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndex"], AS_IN_MULTI_ASSET)
+    elif a["UnderlyingInstrumentIndexProp"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndexProp"], AS_IN_MULTI_ASSET)
+    else:
+        underlier_name = Unknown(UNSTATED_UNDERLIER)
     return {
         "ClassificationType": inferred(
             join("HT", commodity_asset, f"{style_and_type}{valuation}{delivery}"),
             FROM_ISO,
         ),
-        "ShortName": Unknown(NO_EVIDENCE),
-        "UnderlierName": Unknown(NO_EVIDENCE),
+        "ShortName": inferred(
+            join(f"NA/O {a['BaseProduct']} ", type_word), ISIN_SHORT_NAME
+        ),
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": underlying_asset_type,
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],

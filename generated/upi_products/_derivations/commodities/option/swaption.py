@@ -6,15 +6,45 @@ from upigen.runtime import (
     Derived,
     Document,
     Fault,
+    Text,
     Unknown,
     code_faults,
     inferred,
     join,
+    translate,
+    underlying_field,
 )
 
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
 NO_EVIDENCE = "no document or issued record shows it"
 
+SWAPTION_ASSET = {
+    "Energy": "Energy",
+    "Metals": "Metals",
+    "Agriculture": "Agriculture",
+    "Environmental": "Environmental",
+    "Freight": "Freight",
+    "Polypropylene Products": "Polypropylene Products",
+    "Paper": "Paper",
+    "Fertilizer": "Fertilizer",
+    "Index": "Index",
+    "Multi Commodity": "Multi Commodity",
+    "Other": "Other",
+}
+COMMODITY_ASSET = {
+    "Energy": "J",
+    "Metals": "K",
+    "Agriculture": "A",
+    "Environmental": "N",
+    "Freight": "G",
+    "Polypropylene Products": "P",
+    "Paper": "T",
+    "Fertilizer": "S",
+    "Index": "I",
+    "Multi Commodity": "Q",
+    "Other": "M",
+}
 STYLE_NAME = {"EURO": "European", "AMER": "American", "BERM": "Bermudan"}
 TYPE_NAME = {"CALL": "Call", "PUTO": "Put", "OPTL": "Chooser"}
 STYLE_AND_TYPE = {
@@ -39,6 +69,11 @@ VALUATION = {
     "Other": "M",
 }
 DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "E"}
+TYPE_WORD: dict[str, Text] = {
+    "CALL": "Call",
+    "PUTO": "Put",
+    "OPTL": Unknown("no source shows the word for a chooser option on commodities"),
+}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"}
 
 
@@ -57,25 +92,29 @@ def validate(a: Attributes) -> list[Fault]:
 
 
 def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
-    commodity_asset = Unknown(
-        "DSB takes it from the underlying swap's record, and no source shows how"
+    underlying_asset_type = inferred(
+        translate(
+            SWAPTION_ASSET,
+            underlying_field(underlying, "Commodities.Swap", "UnderlyingAssetType"),
+        ),
+        "DSB takes it from the underlying swap's record; no source says that it is copied unchanged",
     )
+    commodity_asset = translate(COMMODITY_ASSET, underlying_asset_type)
     style_name = STYLE_NAME[a["OptionExerciseStyle"]]
     type_name = TYPE_NAME[a["OptionType"]]
     cfi_option_styleand_type = f"{style_name}-{type_name}"
     style_and_type = STYLE_AND_TYPE[cfi_option_styleand_type]
     valuation = VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    type_word = TYPE_WORD[a["OptionType"]]
     return {
         "ClassificationType": inferred(
             join("HT", commodity_asset, f"{style_and_type}{valuation}{delivery}"),
             FROM_ISO,
         ),
-        "ShortName": Unknown(NO_EVIDENCE),
+        "ShortName": inferred(join("NA/O Swt ", type_word), ISIN_SHORT_NAME),
         "UnderlierName": Unknown(NO_EVIDENCE),
-        "UnderlyingAssetType": Unknown(
-            "DSB takes it from the underlying swap's record, and no source shows how"
-        ),
+        "UnderlyingAssetType": underlying_asset_type,
         "CFIOptionStyleandType": cfi_option_styleand_type,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -6,6 +6,7 @@ from upigen.runtime import (
     Attributes,
     Derived,
     Document,
+    Text,
     Unknown,
     exchanged,
     inferred,
@@ -16,6 +17,10 @@ from upigen.runtime import (
 
 OTC_ISIN_STEP = "DSB documents this step for OTC ISINs only"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
+NO_THIRD_LEVEL = (
+    "no source shows the name for a classification without an additional sub-product"
+)
 NO_EVIDENCE = "no document or issued record shows it"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 
@@ -63,9 +68,16 @@ def normalise(a: Attributes, changes: list[str]) -> None:
 def derived_fields(a: Attributes) -> Derived:
     trigger = TRIGGER[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    short_name: Text
+    if a["AdditionalSubProduct"] is not None:
+        short_name = inferred(
+            f"NA/Swap {a['BaseProduct']} {a['AdditionalSubProduct']}", ISIN_SHORT_NAME
+        )
+    else:
+        short_name = Unknown(NO_THIRD_LEVEL)
     return {
         "ClassificationType": inferred(f"STQ{trigger}X{delivery}", FROM_ISO),
-        "ShortName": Unknown(NO_EVIDENCE),
+        "ShortName": short_name,
         "UnderlierName": Unknown(NO_EVIDENCE),
         "UnderlyingAssetType": inferred("Multi Commodity", FROM_OTC_ISIN),
         "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],

@@ -15,6 +15,7 @@ from upigen.runtime import (
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 NO_EVIDENCE = "no document or issued record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
 
 COMMODITY_ASSET = {"Multi Commodity": "Q"}
 TRIGGER = {"Contract for Difference (CFD)": "C", "Total Return": "T"}
@@ -43,7 +44,7 @@ def derived_fields(a: Attributes) -> Derived:
         "ClassificationType": inferred(
             join("ST", commodity_asset, f"{trigger}X{delivery}"), FROM_ISO
         ),
-        "ShortName": Unknown(NO_EVIDENCE),
+        "ShortName": inferred(f"NA/Swap {a['BaseProduct']}", ISIN_SHORT_NAME),
         "UnderlierName": Unknown(NO_EVIDENCE),
         "UnderlierCharacteristic": "Basket",
         "UnderlyingAssetType": underlying_asset_type,

@@ -21,6 +21,10 @@ from upigen.runtime import (
 
 NO_EVIDENCE = "no document or issued record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+AS_IN_MULTI_ASSET = "the commodity part of the multi-asset option is named so; no record of this product shows it"
+UNSTATED_UNDERLIER = (
+    "the request names no underlier, and what DSB records then is not known"
+)
 
 COMMODITY_ASSET = {"Multi Commodity": "Q"}
 TRIGGER = {"Contract for Difference (CFD)": "C", "Total Return": "T"}
@@ -86,12 +90,25 @@ def derived_fields(a: Attributes) -> Derived:
     commodity_asset = translate(COMMODITY_ASSET, underlying_asset_type)
     trigger = TRIGGER[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    underlier_name: Text
+    if a["OtherBaseProduct"] is not None:
+        underlier_name = Unknown(NO_EVIDENCE)
+    elif a["UnderlierCharacteristic"] == "Basket":
+        underlier_name = inferred("Basket", AS_IN_MULTI_ASSET)
+    elif a["ReferenceRate"] is not None:
+        underlier_name = inferred(a["ReferenceRate"], AS_IN_MULTI_ASSET)
+    elif a["UnderlyingInstrumentIndex"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndex"], AS_IN_MULTI_ASSET)
+    elif a["UnderlyingInstrumentIndexProp"] is not None:
+        underlier_name = inferred(a["UnderlyingInstrumentIndexProp"], AS_IN_MULTI_ASSET)
+    else:
+        underlier_name = Unknown(UNSTATED_UNDERLIER)
     return {
         "ClassificationType": inferred(
             join("ST", commodity_asset, f"{trigger}X{delivery}"), FROM_ISO
         ),
         "ShortName": Unknown(NO_EVIDENCE),
-        "UnderlierName": Unknown(NO_EVIDENCE),
+        "UnderlierName": underlier_name,
         "UnderlyingAssetType": underlying_asset_type,
         "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

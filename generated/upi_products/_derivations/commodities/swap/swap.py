@@ -19,7 +19,11 @@ from upigen.runtime import (
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 BY_NAME = "the asset type of that name in ISO 10962 is taken; no UPI record shows it"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
-NO_EVIDENCE = "no document or issued record shows it"
+ISIN_SHORT_NAME = "it is the short name of the product's OTC ISINs without currency and date; no UPI record shows it"
+NO_THIRD_LEVEL = (
+    "no source shows the name for a classification without an additional sub-product"
+)
+AS_IN_MULTI_ASSET = "the commodity part of the multi-asset option is named so; no record of this product shows it"
 
 BASE_ASSET: dict[str, Text] = {
     "NRGY": Inferred("Energy", FROM_OTC_ISIN),
@@ -71,12 +75,19 @@ def derived_fields(a: Attributes) -> Derived:
     commodity_asset = translate(COMMODITY_ASSET, underlying_asset_type)
     trigger = TRIGGER[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    short_name: Text
+    if a["AdditionalSubProduct"] is not None:
+        short_name = inferred(
+            f"NA/Swap {a['BaseProduct']} {a['AdditionalSubProduct']}", ISIN_SHORT_NAME
+        )
+    else:
+        short_name = Unknown(NO_THIRD_LEVEL)
     return {
         "ClassificationType": inferred(
             join("ST", commodity_asset, f"{trigger}X{delivery}"), FROM_ISO
         ),
-        "ShortName": Unknown(NO_EVIDENCE),
-        "UnderlierName": Unknown(NO_EVIDENCE),
+        "ShortName": short_name,
+        "UnderlierName": inferred(a["ReferenceRate"], AS_IN_MULTI_ASSET),
         "UnderlyingAssetType": underlying_asset_type,
         "CFIDeliveryType": SWAP_DELIVERY_NAME[a["DeliveryType"]],
     }

@@ -80,12 +80,7 @@ VALUATION_WORD: dict[str, Text] = {
     "Lookback": Unknown(NO_EVIDENCE),
     "Other Path Dependent": Unknown(NO_EVIDENCE),
 }
-SENIORITY_WORD: dict[str, Text] = {
-    "SNDB": "Sr",
-    "MZZD": "Mz",
-    "SBOD": "Sub",
-    "JUND": Unknown("no source shows the word for junior debt"),
-}
+SENIORITY_WORD = {"SNDB": "Sr", "MZZD": "Mz", "SBOD": "Sub", "JUND": "Jr"}
 DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"}
 CFI_CATEGORY = {"H": "Non-listed and complex listed options"}
 CFI_GROUP = {"R": "Rates", "C": "Credit", "M": "Others (miscellaneous)"}
@@ -245,8 +240,7 @@ def derived_fields(a: Attributes) -> Derived:
             join(
                 "NA/CDS Nstd ",
                 VALUATION_WORD[a["ValuationMethodorTrigger"]],
-                " ",
-                SENIORITY_WORD[a["DebtSeniority"]],
+                f" {SENIORITY_WORD[a['DebtSeniority']]}",
             ),
             TWO_NAMES,
         )

@@ -29,12 +29,7 @@ ISSUER_WORD: dict[str, Text] = {
     "Sovereign": "Sov",
     "Local": Unknown("no source shows the word for a local issuer in this product"),
 }
-SENIORITY_WORD: dict[str, Text] = {
-    "SNDB": "Sr",
-    "MZZD": "Mz",
-    "SBOD": "Sub",
-    "JUND": Unknown("no source shows the word for junior debt"),
-}
+SENIORITY_WORD = {"SNDB": "Sr", "MZZD": "Mz", "SBOD": "Sub", "JUND": "Jr"}
 CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
@@ -83,9 +78,7 @@ def derived_fields(a: Attributes) -> Derived:
         "ClassificationType": inferred(
             f"SCMC{issuer}{credit_swap_delivery}", FROM_OTC_ISIN
         ),
-        "ShortName": inferred(
-            join("NA/CDS ", issuer_word, " Oth ", seniority_word), FROM_OTC_ISIN
-        ),
+        "ShortName": join("NA/CDS ", issuer_word, f" Oth {seniority_word}"),
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Other", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Credit Default", FROM_OTC_ISIN),

@@ -10,7 +10,6 @@ from upigen.runtime import (
     Unknown,
     inferred,
     isin_faults,
-    join,
     lei_faults,
     pattern_faults,
     prefix_faults,
@@ -23,12 +22,7 @@ NO_EVIDENCE = "no document or issued record shows it"
 DEBTOR_NAME = "the name of the security or its issuer needs outside data"
 
 CREDIT_SWAP_DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
-SENIORITY_WORD: dict[str, Text] = {
-    "SNDB": "Sr",
-    "MZZD": "Mz",
-    "SBOD": "Sub",
-    "JUND": Unknown("no source shows the word for junior debt"),
-}
+SENIORITY_WORD = {"SNDB": "Sr", "MZZD": "Mz", "SBOD": "Sub", "JUND": "Jr"}
 CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
@@ -73,7 +67,7 @@ def derived_fields(a: Attributes) -> Derived:
         underlier_name = Unknown(DEBTOR_NAME)
     return {
         "ClassificationType": inferred(f"SCUCC{credit_swap_delivery}", FROM_OTC_ISIN),
-        "ShortName": join("NA/CDS Corp SN ", seniority_word),
+        "ShortName": f"NA/CDS Corp SN {seniority_word}",
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Single Name", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Credit Default", FROM_OTC_ISIN),

@@ -19,21 +19,16 @@ from upigen.runtime import (
 TO_ISIN = "turning this kind of code into an ISIN needs outside data"
 OTC_ISIN_UNDERLIER = "it is an OTC ISIN, which no UPI has as its underlier, and its parent UPI needs outside data"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
+BY_PATTERN = "it follows the pattern of other products; no UPI record shows it"
 NO_EVIDENCE = "no document or issued record shows it"
 DEBTOR_NAME = "the name of the security or its issuer needs outside data"
 
 ISSUER = {"Corporate": "C", "Sovereign": "S", "Local": "L"}
 CREDIT_SWAP_DELIVERY = {"CASH": "C", "PHYS": "P", "OPTL": "A"}
+SENIORITY_WORD = {"SNDB": "Sr", "MZZD": "Mz", "SBOD": "Sub", "JUND": "Jr"}
 ISSUER_WORD: dict[str, Text] = {
-    "Corporate": "Corp",
     "Sovereign": "Sov",
     "Local": Unknown("no source shows the word for a local issuer in this product"),
-}
-SENIORITY_WORD: dict[str, Text] = {
-    "SNDB": "Sr",
-    "MZZD": "Mz",
-    "SBOD": "Sub",
-    "JUND": Unknown("no source shows the word for junior debt"),
 }
 CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
@@ -72,8 +67,18 @@ def validate(a: Attributes) -> list[Fault]:
 def derived_fields(a: Attributes) -> Derived:
     issuer = ISSUER[a["UnderlyingIssuerType"]]
     credit_swap_delivery = CREDIT_SWAP_DELIVERY[a["DeliveryType"]]
-    issuer_word = ISSUER_WORD[a["UnderlyingIssuerType"]]
-    seniority_word = SENIORITY_WORD[a["DebtSeniority"]]
+    short_name: Text
+    if a["UnderlyingIssuerType"] == "Corporate":
+        short_name = f"NA/CDS Corp Ln {SENIORITY_WORD[a['DebtSeniority']]}"
+    else:
+        short_name = inferred(
+            join(
+                "NA/CDS ",
+                ISSUER_WORD[a["UnderlyingIssuerType"]],
+                f" Ln {SENIORITY_WORD[a['DebtSeniority']]}",
+            ),
+            BY_PATTERN,
+        )
     underlier_name: Text
     if a["InstrumentLEI"] == "OTHER":
         underlier_name = Unknown(NO_EVIDENCE)
@@ -83,9 +88,7 @@ def derived_fields(a: Attributes) -> Derived:
         "ClassificationType": inferred(
             f"SCMC{issuer}{credit_swap_delivery}", FROM_OTC_ISIN
         ),
-        "ShortName": inferred(
-            join("NA/CDS ", issuer_word, " Ln ", seniority_word), FROM_OTC_ISIN
-        ),
+        "ShortName": short_name,
         "UnderlierName": underlier_name,
         "UnderlyingAssetType": inferred("Other", FROM_OTC_ISIN),
         "ReturnorPayoutTrigger": inferred("Credit Default", FROM_OTC_ISIN),

@@ -61,12 +61,7 @@ ISSUER_WORD: dict[str, Text] = {
     "Sovereign": "Sov",
     "Local": Unknown("no source shows the word for a local issuer in this product"),
 }
-SENIORITY_WORD: dict[str, Text] = {
-    "SNDB": "Sr",
-    "MZZD": "Mz",
-    "SBOD": "Sub",
-    "JUND": Unknown("no source shows the word for junior debt"),
-}
+SENIORITY_WORD = {"SNDB": "Sr", "MZZD": "Mz", "SBOD": "Sub", "JUND": "Jr"}
 CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auction"}
 
 
@@ -203,8 +198,7 @@ def derived_fields(a: Attributes) -> Derived:
                 ISSUER_WORD[a["UnderlyingIssuerType"]],
                 " ",
                 translate(ASSET_WORD, a["UnderlyingAssetType"]),
-                " ",
-                SENIORITY_WORD[a["DebtSeniority"]],
+                f" {SENIORITY_WORD[a['DebtSeniority']]}",
             ),
             BY_PATTERN,
         )

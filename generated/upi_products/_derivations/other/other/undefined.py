@@ -17,6 +17,7 @@ from upigen.runtime import (
 )
 
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
+REPORTED_FORM = "trade reports have this form, which abbreviates the attributes, but do not name the product"
 NO_EVIDENCE = "no document or issued record shows it"
 
 OTHER_SPELLING = {
@@ -115,6 +116,11 @@ VALUATION = {
     "Lookback": "L",
     "Other Path Dependent": "P",
     "Other": "M",
+}
+ISSUER_WORD: dict[str, Text] = {
+    "Corporate": "Corp",
+    "Sovereign": "Sov",
+    "Local": Unknown("no trade report shows the word for a local issuer"),
 }
 
 
@@ -275,9 +281,62 @@ def derived_fields(a: Attributes) -> Derived:
         )
     else:
         classification_type = Unknown("the record does not spell out a whole code")
+    asset_word: Text
+    if a["UnderlyingAssetType"] == "Single Name":
+        asset_word = "SN"
+    elif a["UnderlyingAssetType"] == "Basket":
+        asset_word = "Bskt"
+    elif a["UnderlyingAssetType"] == "Other":
+        asset_word = "Oth"
+    else:
+        asset_word = Unknown("no trade report shows the word for this asset type")
+    trigger_word: Text
+    if a["ReturnorPayoutTrigger"] == "Credit Default":
+        trigger_word = "CDS"
+    elif a["ReturnorPayoutTrigger"] == "Total Return":
+        trigger_word = "TRtn"
+    elif a["ReturnorPayoutTrigger"] == "Other":
+        trigger_word = "Oth"
+    else:
+        trigger_word = Unknown(NO_EVIDENCE)
+    delivery_word: Text
+    if a["DeliveryType"] == "Cash":
+        delivery_word = "Cs"
+    elif a["DeliveryType"] == "Physical":
+        delivery_word = "Ph"
+    elif a["DeliveryType"] == "Auction":
+        delivery_word = "Au"
+    else:
+        delivery_word = Unknown(NO_EVIDENCE)
+    short_name: Text
+    if a["FurtherGrouping"] is not None:
+        short_name = inferred("NA/Ot Ot Oth", REPORTED_FORM)
+    elif (
+        a["UnderlyingAssetType"] is not None
+        and a["ReturnorPayoutTrigger"] is not None
+        and a["UnderlyingIssuerType"] is not None
+        and a["DeliveryType"] is not None
+        and a["Category"] == "Swaps"
+        and a["Group"] == "Credit"
+    ):
+        short_name = inferred(
+            join(
+                "NA/Cr Sw ",
+                asset_word,
+                " ",
+                trigger_word,
+                " ",
+                ISSUER_WORD[a["UnderlyingIssuerType"]],
+                " ",
+                delivery_word,
+            ),
+            REPORTED_FORM,
+        )
+    else:
+        short_name = Unknown(NO_EVIDENCE)
     return {
         "ClassificationType": classification_type,
-        "ShortName": Unknown(NO_EVIDENCE),
+        "ShortName": short_name,
     }
 
 

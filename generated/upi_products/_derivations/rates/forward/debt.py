@@ -13,13 +13,15 @@ from upigen.runtime import (
     isin_faults,
     join,
     pattern_faults,
+    translate,
 )
 
 TO_ISIN = "turning this kind of code into an ISIN needs outside data"
-FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 NO_EVIDENCE = "no document or issued record shows it"
+FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 SECURITY_NAME = "the security's name needs outside data"
 
+DEBT_ASSET = {"Other": "M"}
 DEBT_PAYOUT: dict[str, Text] = {
     "Forward price of underlying instrument": "F",
     "Spreadbets": "S",
@@ -64,11 +66,25 @@ def validate(a: Attributes) -> list[Fault]:
 
 
 def derived_fields(a: Attributes) -> Derived:
-    debt_asset = Unknown(
-        "no input chooses the asset type, and no issued record shows it"
-    )
+    underlying_asset_type: Text
+    if a["UnderlierCharacteristic"] == "Basket":
+        underlying_asset_type = Unknown(NO_EVIDENCE)
+    else:
+        underlying_asset_type = inferred(
+            "Other",
+            "of the asset types that the record permits, only Other describes a bond",
+        )
+    debt_asset = translate(DEBT_ASSET, underlying_asset_type)
     debt_payout = DEBT_PAYOUT[a["ReturnorPayoutTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
+    short_name: Text
+    if a["UnderlierCharacteristic"] == "Basket":
+        short_name = Unknown(NO_EVIDENCE)
+    else:
+        short_name = inferred(
+            f"NA/Fwd Dbt Oth {a['NotionalCurrency']}",
+            "one trade report of a forward on a bond has this form, but does not name the product",
+        )
     underlier_name: Text
     if a["UnderlierCharacteristic"] == "Basket":
         underlier_name = Unknown(NO_EVIDENCE)
@@ -78,10 +94,8 @@ def derived_fields(a: Attributes) -> Derived:
         "ClassificationType": inferred(
             join("JR", debt_asset, "X", debt_payout, delivery), FROM_ISO
         ),
-        "UnderlyingAssetType": Unknown(
-            "no input chooses the asset type, and no issued record shows it"
-        ),
-        "ShortName": Unknown(NO_EVIDENCE),
+        "UnderlyingAssetType": underlying_asset_type,
+        "ShortName": short_name,
         "UnderlierName": underlier_name,
         "CFIDeliveryType": DELIVERY_NAME[a["DeliveryType"]],
     }
