@@ -157,7 +157,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="established/inferred/unknown",
-                short_name="established/unknown",
+                short_name="established/inferred/unknown",
             ),
         ),
         "Credit.Option.Non_Standard.UPI": Entry(

@@ -61,7 +61,8 @@ def test_the_cfi_array_is_as_issued(further, records):
         result = upi_products.derive(request_of(each), lookup=by_code.get, cfi=True)
         if "Derived.CFI" not in result.not_derived and "CFI" in each["Derived"]:
             assert result.derived.model_dump()["CFI"] == each["Derived"]["CFI"]
-            assert not [path for path in result.inferred if path.startswith("Derived")]
+            reasons = [why for path, why in result.inferred.items() if path.startswith("Derived")]
+            assert all("record was not found" in why for why in reasons)
             compared.add(each["Derived"]["ClassificationType"][:2])
     assert compared == {"SR", "HR", "HC", "HM"}
 
@@ -77,10 +78,8 @@ def every_combination(path):
         kinds[
             frozenset((k, str(v) if k.endswith(("Type", "Seniority")) else 0) for k, v in flat)
         ] = each
-    for request, values in product(kinds.values(), product(*lists.values())):
-        yield request | {
-            "Attributes": request["Attributes"] | dict(zip(lists, values, strict=True))
-        }
+    for kind, values in product(kinds.values(), product(*lists.values())):
+        yield kind | {"Attributes": kind["Attributes"] | dict(zip(lists, values, strict=True))}
 
 
 @pytest.fixture(scope="module")

@@ -325,3 +325,10 @@ def test_a_swaption_goes_by_its_underlying(shop, upigen):
     run = upigen("derive", file, "--library", "upi.db", "--products", shop.package())
     assert [each["Derived"].get("ShortName") for each in run.lines] == [None, "NA/O Mtl PUTO"]
     assert run.lines[1]["Derived"]["UnderlierName"] == silver["Derived"]["ShortName"]
+
+
+def test_a_guess_for_want_of_the_underlying_record_is_never_confirmed(shop):
+    made = products_of("Credit.Option.Index_Swaption", DeliveryType=("CASH", "PHYS", "OPTL"))
+    shop.learn([issued(product, UnderlierName="NA/CDS Corp Idx") for product in made])
+    assert shop.report["records"] == 3
+    assert tree(shop.out) == tree(shop.rules)

@@ -33,7 +33,8 @@ def test_a_product_names_its_inferred_fields_with_their_source():
 @pytest.mark.parametrize(("valuation", "is_inferred"), [("Vanilla", False), ("Lookback", True)])
 def test_one_inferred_letter_makes_the_code_inferred(valuation, is_inferred):
     changes = {"OptionType": "CALL", "OptionExerciseStyle": "EURO"}
-    product = upi_products.derive(request(SWAPTION, ValuationMethodorTrigger=valuation, **changes))
+    given = request(SWAPTION, ValuationMethodorTrigger=valuation, **changes)
+    product = upi_products.derive(given, lookup=lambda _: record(INDEX))
     assert product.derived.classification_type[:5] == f"HCIA{valuation[0]}"
     assert ("Derived.ClassificationType" in product.inferred) == is_inferred
 
@@ -54,6 +55,28 @@ def test_a_swaption_on_a_tranche_is_not_taken_for_one_on_an_index():
     assert product.derived.classification_type[:3] == "HCV"
     assert "Derived.ClassificationType" in product.inferred
     assert "Derived.ShortName" in product.not_derived
+
+
+def test_an_index_swaption_is_inferred_while_its_swap_might_be_a_tranche():
+    paths = {
+        f"Derived.{name}" for name in ("ClassificationType", "ShortName", "UnderlyingAssetType")
+    }
+    alone = upi_products.derive(request(SWAPTION))
+    assert (alone.derived.classification_type[:3], set(alone.inferred)) == ("HCI", paths)
+    assert upi_products.derive(request(SWAPTION), lookup=lambda _: record(INDEX)).inferred == {}
+
+
+@pytest.mark.parametrize(
+    "label",
+    [SWAPTION, "Credit.Option.Single_Name_Swaption", "Commodities.Option.Swaption"],
+)
+def test_a_swaption_on_a_swap_of_another_asset_class_has_no_code(label):
+    product = upi_products.derive(request(label), lookup=lambda _: record())
+    assert (product.derived.classification_type, product.derived.underlying_asset_type) == (
+        None,
+    ) * 2
+    assert "Rates.Swap" in product.not_derived["Derived.ClassificationType"]
+    assert label.startswith("Commodities") or product.derived.short_name is None
 
 
 def test_the_command_says_once_what_is_inferred(upigen):

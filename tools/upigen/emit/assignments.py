@@ -87,10 +87,13 @@ class Body:
     def _branches(self, assignment: Assignment) -> Iterator[tuple[str, Expression]]:
         guarded = set()
         for case in assignment.cases:
-            for code, is_plain, _ in map(self.tested, case.condition):
+            for tested in case.condition:
+                code, is_plain, _ = self.tested(tested)
                 if not is_plain and code not in guarded:
                     guarded.add(code)
-                    yield f"isinstance({code}, Unknown)", Expression(code, False)
+                    # Without the underlying record, a test of it fails and later cases apply.
+                    has_record = "underlying and " * tested.of_underlying
+                    yield f"{has_record}isinstance({code}, Unknown)", Expression(code, False)
             test = self.constants.condition(case.condition, lambda each: self.tested(each).code)
             yield test, self._case(case, is_certain=len(assignment.cases) == 1 and not test)
 
@@ -165,6 +168,8 @@ class DerivedBody(Body):
     has_fields: bool = False
     """Whether the function is given the derived fields."""
     _values: dict[str, Expression] = field(default_factory=dict)
+    _underlying_fields: dict[str, str] = field(default_factory=dict)
+    """The variable for each field of the underlying record that a case tests."""
 
     def fields(self) -> dict[str, str]:
         values = self.derivation.values
@@ -207,8 +212,13 @@ class DerivedBody(Body):
         )
 
     def tested(self, test: Test) -> Expression:
-        if test.of_underlying:  # without its record the test fails
-            return Expression(self.operand(Reference(test.name, kind="underlying")).code)
+        if test.of_underlying:
+            if test.name not in self._underlying_fields:
+                code = self.operand(Reference(test.name, kind="underlying")).code
+                self._underlying_fields[test.name] = self._variable(
+                    f"Its{test.name}", [("", code)], None
+                )
+            return Expression(self._underlying_fields[test.name], False)
         return Expression(attribute(test.name), not self._attribute(test.name).may_be_unknown)
 
     def _attribute(self, name: str) -> Assignment:

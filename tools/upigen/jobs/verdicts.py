@@ -58,6 +58,10 @@ class Verdict:
     doubts: list[Failure] = field(default_factory=list)
     """Where the record contradicts only an inferred rule."""
 
+    @property
+    def findings(self) -> list[Failure]:
+        return [*self.failures, *self.doubts]
+
     def add(self, path: str, expected: object, found: object, inferred_from: str | None) -> None:
         if inferred_from:
             message = f"an inferred rule gives {show(expected)} ({inferred_from})"
@@ -127,11 +131,12 @@ def _apply_rules(
 
     underlying = underlying_record(rules, recorded, lookup)
     found = _derived_verdict(rules, version, record["Derived"], recorded, underlying)
-    # Without the underlying record, one that bears out what was found may be the true one.
-    for supposed in rules.telling_underlyings if found.failures and underlying is None else ():
+    # Without the underlying record, the kind that fits the record best is taken for the true one.
+    faults = found.findings
+    for supposed in rules.telling_underlyings if faults and underlying is None else ():
         other = _derived_verdict(rules, version, record["Derived"], recorded, supposed)
-        is_borne_out = any(each.path not in other.not_compared for each in found.failures)
-        if is_borne_out and not other.failures and not other.doubts:
+        is_compared = any(fault.path not in other.not_compared for fault in faults)
+        if is_compared and len(other.findings) <= len(found.findings):
             found = other
     verdict.failures += found.failures
     verdict.doubts += found.doubts

@@ -42,6 +42,8 @@ class CaseLearner:
         # From the last case up, so that an edit moves none that is still to come.
         for spot in sorted(spots, key=lambda each: -each.number):
             sighted = spots[spot]
+            if self._stands_in_for_underlying(spot, sighted):
+                continue
             try:
                 if sighted.verdicts == {True}:
                     yield self._confirm(spot, sighted)
@@ -58,6 +60,13 @@ class CaseLearner:
                     yield self._withdraw(spot, sighted, str(error))
                 else:
                     yield _failure(spot.name, sighted, str(error))
+
+    def _stands_in_for_underlying(self, spot: CaseSpot, sighted: Sighted) -> bool:
+        """Whether the case is a guess for want of underlying records, which no record can settle."""
+        if sighted.case is None or sighted.case.condition or not sighted.case.evidence.inferred:
+            return False
+        cases = sighted.derivations[0].values[spot.name].cases
+        return any(test.of_underlying for case in cases for test in case.condition)
 
     def _stated(self, spot: CaseSpot) -> tuple[list[str], list[Stated]]:
         """Where the product's file has or would have the cases, and what they are."""

@@ -30,8 +30,7 @@ def outcome(
             result |= _case_outcome(case, here, values, context)
             # What tests an unknown attribute is unknown itself.
             for test in case.condition:
-                if not test.of_underlying:
-                    result |= Domain(marks=rest[test.name].marks - GIVEN)
+                result |= Domain(marks=rest[scope_key(test)].marks - GIVEN)
         rest = where_not(rest, case.condition)
     return result if rest is None else result | Domain(may_be_absent=True)
 

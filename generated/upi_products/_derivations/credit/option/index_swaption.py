@@ -19,6 +19,7 @@ from upigen.runtime import (
 
 OTHER_SWAP = "no issued record shows this swaption on that kind of swap"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
+NOT_AT_HAND = "the underlying swap's record was not found, so it is taken to be on an index and not on a tranche"
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 
 OPTION_ASSET = {"CDS on Index": "I", "CDS on Index Tranche": "V"}
@@ -94,20 +95,20 @@ def validate(a: Attributes) -> list[Fault]:
 
 
 def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
+    its_underlying_asset_type = underlying_field(
+        underlying, "Credit.Swap", "UnderlyingAssetType"
+    )
     underlying_asset_type: Text
-    if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
-        "Single Name",
-        "Basket",
-        "Other",
-    ):
+    if underlying and isinstance(its_underlying_asset_type, Unknown):
+        underlying_asset_type = its_underlying_asset_type
+    elif its_underlying_asset_type in ("Single Name", "Basket", "Other"):
         underlying_asset_type = Unknown(OTHER_SWAP)
-    elif (
-        underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType")
-        == "Index Tranche"
-    ):
+    elif its_underlying_asset_type == "Index Tranche":
         underlying_asset_type = inferred("CDS on Index Tranche", FROM_OTC_ISIN)
-    else:
+    elif its_underlying_asset_type == "Index":
         underlying_asset_type = "CDS on Index"
+    else:
+        underlying_asset_type = inferred("CDS on Index", NOT_AT_HAND)
     option_asset = translate(OPTION_ASSET, underlying_asset_type)
     style_name = STYLE_NAME[a["OptionExerciseStyle"]]
     type_name = TYPE_NAME[a["OptionType"]]
@@ -116,19 +117,16 @@ def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
     swaption_valuation = SWAPTION_VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     short_name: Text
-    if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
-        "Single Name",
-        "Basket",
-        "Other",
-    ):
+    if underlying and isinstance(its_underlying_asset_type, Unknown):
+        short_name = its_underlying_asset_type
+    elif its_underlying_asset_type in ("Single Name", "Basket", "Other"):
         short_name = Unknown(OTHER_SWAP)
-    elif (
-        underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType")
-        == "Index Tranche"
-    ):
+    elif its_underlying_asset_type == "Index Tranche":
         short_name = Unknown("no issued record shows a swaption on a tranche")
-    else:
+    elif its_underlying_asset_type == "Index":
         short_name = "NA/CDS Idx Swt"
+    else:
+        short_name = inferred("NA/CDS Idx Swt", NOT_AT_HAND)
     return {
         "ClassificationType": join(
             "HC", option_asset, swaption_style_and_type, swaption_valuation, delivery

@@ -93,13 +93,13 @@ def validate(a: Attributes) -> list[Fault]:
 
 
 def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
+    its_underlying_asset_type = underlying_field(
+        underlying, "Credit.Swap", "UnderlyingAssetType"
+    )
     underlying_asset_type: Text
-    if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
-        "Index",
-        "Index Tranche",
-        "Basket",
-        "Other",
-    ):
+    if underlying and isinstance(its_underlying_asset_type, Unknown):
+        underlying_asset_type = its_underlying_asset_type
+    elif its_underlying_asset_type in ("Index", "Index Tranche", "Basket", "Other"):
         underlying_asset_type = Unknown(OTHER_SWAP)
     else:
         underlying_asset_type = "CDS on Single Name"
@@ -111,12 +111,9 @@ def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
     swaption_valuation = SWAPTION_VALUATION[a["ValuationMethodorTrigger"]]
     delivery = DELIVERY[a["DeliveryType"]]
     short_name: Text
-    if underlying_field(underlying, "Credit.Swap", "UnderlyingAssetType") in (
-        "Index",
-        "Index Tranche",
-        "Basket",
-        "Other",
-    ):
+    if underlying and isinstance(its_underlying_asset_type, Unknown):
+        short_name = its_underlying_asset_type
+    elif its_underlying_asset_type in ("Index", "Index Tranche", "Basket", "Other"):
         short_name = Unknown(OTHER_SWAP)
     else:
         short_name = "NA/CDS SN Swt"
