@@ -187,3 +187,26 @@ def test_a_call_with_crossed_currencies_can_be_stated_in_one_order():
     assert upi_products.derive(paired(*arguments, False, **call)).attributes.option_type == "CALL"
     with pytest.raises(RefusedError, match="State the product in that order"):
         upi_products.derive(paired(*arguments, True, **call))
+
+
+@pytest.mark.parametrize("label", ["Other.Swap.Non_Standard", "Other.Other.Non_Standard"])
+@pytest.mark.parametrize("currencies", [("USD", "EUR"), ("USD",)])
+def test_rates_legs_beside_commodity_legs_with_an_index_are_tried_both_ways(
+    find, label, currencies
+):
+    def multi_asset(currencies, rates):
+        legs = dict(zip(("NotionalCurrency", "OtherNotionalCurrency"), currencies, strict=False))
+        for prefix, rate in zip(("", "OtherLeg"), rates, strict=True):
+            leg = {"UnderlierIDSource": "FPML", "UnderlierID": rate}
+            leg |= {"ReferenceRateTermValue": 1, "ReferenceRateTermUnit": "DAYS"}
+            legs[f"{prefix}Underlying"] = {prefix + key: value for key, value in leg.items()}
+        index = {"UnderlierType": {"UnderlierIDSource": "COIDX", "UnderlierID": "OTHER"}}
+        commodities = {"NotionalCurrency": "USD", "Underlying": index, "BaseProduct": GOLD}
+        commodities |= {"OtherUnderlying": {"Basket": {}}, "OtherBaseProduct": GOLD}
+        commodities["ReturnorPayoutTrigger"] = "Total Return"
+        return request(label, UnderlyingAssetClass={"Rates": legs, "Commodities": commodities})
+
+    rates = ("USD-SOFR", "EUR-EuroSTR")
+    other_way = recorded(multi_asset(currencies[::-1], rates[::-1]))
+    assert recorded(multi_asset(currencies, rates)) != other_way
+    assert find(multi_asset(currencies, rates), other_way) == 1
