@@ -1,12 +1,11 @@
 """Seeded requests of every product, against DSB's own record templates."""
 
 from functools import cache
-from pathlib import Path
 from random import Random
 
 import pytest
 import upi_products
-from tests.support import LABELS, record, with_check_character, write_lines
+from tests.support import LABELS, record, with_check_character
 from tests.support.alternatives import unreached
 from tests.support.documents import inlined, judge, valid
 from tests.support.seeded import ISIN, made_real, names_no_underlier, seeded_requests
@@ -153,16 +152,42 @@ def test_an_otc_isin_s_list_is_one_underlier_or_a_basket(dsb, dsb_package, liste
     assert (attributes["Underlying"], attributes["UnderlyingAssetType"]) == (recorded, kind)
 
 
-def test_no_request_for_another_product_is_kept_for_an_otc_isin(upigen, dsb, dsb_package):
-    path = dsb / "ISIN/Equity/Request.Equity.Swap.Non_Standard.InstRefDataReporting.json"
+@pytest.mark.parametrize(
+    ("label", "kind", "listed"),
+    [
+        ("Equity.Swap.Non_Standard", "Basket", [ISIN]),
+        ("Equity.Swap.Non_Standard", "Index", [ISIN, "US0378331005"]),
+        ("Equity.Option.Non_Standard", "Single Stock", [ISIN, "US0378331005"]),
+        ("Equity.Forward.Non_Standard", "Basket", [ISIN]),
+        ("Credit.Swap.Non_Standard", "Basket", [ISIN]),
+        ("Credit.Option.Non_Standard", "CDS on Index", [ISIN, "US0378331005"]),
+    ],
+)
+def test_an_otc_isin_that_no_request_can_state_is_refused(dsb, dsb_package, label, kind, listed):
+    path = dsb / "ISIN" / label.partition(".")[0] / f"Request.{label}.InstRefDataReporting.json"
     (isin,) = seeded_requests(path, 1)
-    one = {"Underlying": {"UnderlyingInstrumentISIN": [ISIN]}, "UnderlyingAssetType": "Basket"}
-    isin["Attributes"] |= one
-    Library.create("upi.db").close()
-    options = ("--library", "upi.db", "--missing", "ask.jsonl", "--products", dsb_package)
-    run = upigen("library", "find", write_lines("isin.jsonl", [isin]), *options)
-    assert "cannot state this product" in run.err
-    assert Path("ask.jsonl").read_text() == ""
+    isin["Attributes"].pop("DebtSeniority", None)
+    isin["Attributes"] |= {
+        "Underlying": {"UnderlyingInstrumentISIN": listed},
+        "UnderlyingAssetType": kind,
+    }
+    with pytest.raises(
+        RefusedError, match=f'UnderlyingAssetType: No UPI request can state "{kind}"'
+    ):
+        open_package(dsb_package).derive(isin)
+
+
+def test_an_otc_isin_of_a_product_without_a_mapping_is_found_by_its_parent(
+    dsb, dsb_package, tmp_path
+):
+    label = "Rates.Option.Swaption"
+    isin = isin_record(dsb, label, "1")
+    isin["ISIN"]["Parents"] = {"UPI": record(label)["Identifier"]["UPI"]}
+    with Library.create(tmp_path / "upi.db", products=dsb_package) as library:
+        with pytest.raises(RefusedError, match="needs outside data"):
+            library.find(isin)
+        library.import_records([record(label)])
+        assert library.find(isin).record == record(label)
 
 
 def isin_record(dsb, label, version, **attributes):

@@ -329,6 +329,11 @@ def test_a_swaption_goes_by_its_underlying(shop, upigen):
 
 def test_a_guess_for_want_of_the_underlying_record_is_never_confirmed(shop):
     made = products_of("Credit.Option.Index_Swaption", DeliveryType=("CASH", "PHYS", "OPTL"))
-    shop.learn([issued(product, UnderlierName="NA/CDS Corp Idx") for product in made])
+    shop.learn(
+        [
+            issued(product, UnderlierName="NA/CDS Corp Idx", UnderlyingIssuerType="Corporate")
+            for product in made
+        ]
+    )
     assert shop.report["records"] == 3
     assert tree(shop.out) == tree(shop.rules)

@@ -1,12 +1,15 @@
 """ISIN and LEI check digits, against python-stdnum."""
 
+import json
 import string
 from random import Random
 
 import pytest
 import upi_products
 from stdnum import isin, lei
-from tests.support import request
+from tests.support import SCHEMAS, request, write_lines
+from tests.support.documents import inlined
+from tests.support.seeded import seeded_requests
 from upi_products import RefusedError
 
 CHARACTERS = string.ascii_uppercase + string.digits
@@ -73,3 +76,30 @@ def test_an_otc_isin_as_underlier_needs_outside_data():
     code = "EZ123456789" + isin.calc_check_digit("EZ123456789")
     (fault,) = credit_faults("ISIN", code)
     assert "parent UPI needs outside data" in fault.message
+
+
+def as_proprietary_index(value, name):
+    """A copy of a request with this name for each proprietary index."""
+    if not isinstance(value, dict):
+        return value
+    if value.get("UnderlierIDSource") == "PROP":
+        return value | {"UnderlierID": name}
+    return {key: as_proprietary_index(member, name) for key, member in value.items()}
+
+
+def test_an_isin_as_the_name_of_a_proprietary_index_draws_a_warning(upigen):
+    requests = []
+    for path in sorted(SCHEMAS.glob("UPI/*/Request.*.json")):
+        seeded = seeded_requests(path, 60) if '"PROP"' in json.dumps(inlined(path)) else ()
+        requests += [one for one in seeded if '"PROP"' in json.dumps(one)][:1]
+    assert len(requests) == 28
+    for given in requests:
+        assert upi_products.derive(as_proprietary_index(given, "US0378331006")).warnings == ()
+        warnings = upi_products.derive(as_proprietary_index(given, "US0378331005")).warnings
+        assert warnings and all('"US0378331005" is an ISIN' in warning for warning in warnings)
+    write_lines("in.jsonl", [as_proprietary_index(requests[0], "US0378331005")])
+    upigen("library", "init", "--library", "upi.db")
+    for command in ([], ["--library", "upi.db"]):
+        run = upigen("derive", "in.jsonl", *command)
+        assert (run.status, run.err.count('line 1: "US0378331005" is an ISIN')) == (0, 1)
+    assert "is an ISIN" in upigen("library", "find", "in.jsonl", "--library", "upi.db").err

@@ -1,6 +1,6 @@
 """A proved rule as the functions of a derivation module, for its template to lay out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..spec import Check, Derivation, IsinField, IsinMapping, Product, Rule, Step, Test
@@ -26,10 +26,8 @@ def derivation_module(product: Product, rule: Rule, module: str) -> str:
     steps = [each for each in rule.steps if not each.unknown]
     parts = {
         "attributes": Function("record_attributes", (), body.variables, attributes),
-        "checks": [
-            (constants.condition(each.unless, _tested, negated=True), _check(each, constants))
-            for each in rule.checks
-        ],
+        "checks": _checks((check for check in rule.checks if not check.only_warns), constants),
+        "warnings": _checks((check for check in rule.checks if check.only_warns), constants),
         "steps": [(_when(each, constants), _step(each, constants)) for each in steps],
         "forms": list(dict.fromkeys(_other_forms(rule, constants))),
         "derivations": [_derived_fields(each, rule, constants) for each in rule.derivations],
@@ -68,6 +66,14 @@ def _tested(test: Test) -> str:
 
 def _when(step: Step, constants: Constants) -> str:
     return constants.condition(step.condition, _tested)
+
+
+def _checks(checks: Iterable[Check], constants: Constants) -> list[tuple[str, str]]:
+    """Each check's call, after the condition under which it is made."""
+    return [
+        (constants.condition(check.unless, _tested, negated=True), _check(check, constants))
+        for check in checks
+    ]
 
 
 def _check(check: Check, constants: Constants) -> str:

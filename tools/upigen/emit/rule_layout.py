@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..runtime import HEADER_KEYS
-from ..spec import Assignment, Case, Derivation, Node, Product, Reference, Rule, Slot
+from ..spec import Assignment, Case, Derivation, Node, Product, Reference, Rule, Slot, combinations
 from .derivation import function_name, isin_function_name
 
 Path = tuple[str, ...]
@@ -13,6 +13,11 @@ Path = tuple[str, ...]
 def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
     paths = {slot.name: slot.path for slot in rule.record}
     judged = (product.request.root, product.request.attributes) if product.request else ()
+    rare = {
+        "open_objects": _open_objects(rule),
+        "unstated_pairs": list(_unstated_pairs(rule)),
+        "older_records": _older_records(rule),
+    }
     return {
         "attribute_paths": paths,
         "versions": {
@@ -52,7 +57,34 @@ def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
             for each in (rule.attributes if rule.isin else ())
         },
         "isin_gap": rule.isin_gap,
-    } | ({"open_objects": objects} if (objects := _open_objects(rule)) else {})
+    } | {key: value for key, value in rare.items() if value}
+
+
+def _older_records(rule: Rule) -> list[dict[str, Any]]:
+    return [
+        {"use_case": old.use_case, "with": old.added, "without": old.removed, "reason": old.reason}
+        for old in rule.older_records
+    ]
+
+
+def _unstated_pairs(rule: Rule) -> Iterator[tuple[str, ...]]:
+    """The values that requests give with one underlier or with several, but not with both."""
+    if not (rule.isin and (underliers := rule.isin_underliers)):
+        return
+    counts = {underliers.one: "one underlier", underliers.several: "several underliers"}
+    for attribute in rule.attributes:
+        if attribute.may_be_absent or attribute.name == underliers.attribute:
+            continue
+        pairs = {
+            (value, count)
+            for values, counted in combinations(rule, attribute.name, underliers.attribute)
+            for value in values.values
+            for count in counted.values
+        }
+        for value in sorted({value for value, _ in pairs if isinstance(value, str)}):
+            for count, words in counts.items():
+                if (value, count) not in pairs:
+                    yield attribute.name, value, underliers.attribute, count, words
 
 
 def _objects(node: Node, path: Path = ()) -> Iterator[tuple[Path, Node]]:

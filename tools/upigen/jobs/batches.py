@@ -39,6 +39,8 @@ class Resolver:
 
     only_reads = True
     """Then rows may be answered in any order, and equal ones once."""
+    finds_records = False
+    """Then a stored record may answer a request that is refused as it stands."""
 
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         """Called for each batch. Nothing is written out until the stack has closed."""
@@ -67,7 +69,10 @@ class Job:
         return outcome
 
     def results(self, batch: Batch, outcome: Outcome) -> Iterator[tuple[Row, Document]]:
-        derivation_of, cfi = open_package(self.products).derivation, self.layout.output.cfi
+        catalogue, cfi = open_package(self.products), self.layout.output.cfi
+        derive = (
+            catalogue.derivation_to_find if self.resolver.finds_records else catalogue.derivation
+        )
         count = 0
         with ExitStack() as stack:
             lookup, resolve = self.resolver.open(stack, outcome)
@@ -78,8 +83,10 @@ class Job:
                 try:
                     if row.faults:
                         raise RefusedError(row.faults)
-                    derivation = derivation_of(row.document, lookup, cfi)
+                    derivation = derive(row.document, lookup, cfi)
                     result = resolve(derivation, row) if resolve else derivation.result
+                    for warning in () if resolve else derivation.warnings:
+                        outcome.say(row, warning)
                     if derivation.not_derived or derivation.inferred:
                         _note_gaps(derivation, result, notes)
                 except RefusedError as error:

@@ -62,7 +62,7 @@ class CaseLearner:
                     yield _failure(spot.name, sighted, str(error))
 
     def _stands_in_for_underlying(self, spot: CaseSpot, sighted: Sighted) -> bool:
-        """Whether the case is a guess for want of underlying records, which no record can settle."""
+        """Whether the case is the guess for a lacking underlying record. No record settles that."""
         if sighted.case is None or sighted.case.condition or not sighted.case.evidence.inferred:
             return False
         cases = sighted.derivations[0].values[spot.name].cases

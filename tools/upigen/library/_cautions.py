@@ -2,14 +2,29 @@
 
 from .._wording import show
 from ..runtime import Derivation, at
+from ._entries import identity
 from ._store import Store, is_live
 
 
-def about_underlying(derivation: Derivation) -> list[str]:
-    if derivation.underlying is None:
-        return []
-    code, status = (at(derivation.underlying, "Identifier", key) for key in ("UPI", "Status"))
-    return [] if is_live(status) else [f"The underlying product, {code}, is {status}."]
+def about_request(derivation: Derivation) -> list[str]:
+    """The rules' own warnings, and one if the underlying product is not live."""
+    warnings = list(derivation.warnings)
+    if derivation.underlying is not None:
+        code, status = (at(derivation.underlying, "Identifier", key) for key in ("UPI", "Status"))
+        if not is_live(status):
+            warnings.append(f"The underlying product, {code}, is {status}.")
+    return warnings
+
+
+def about_older_records(store: Store, derivation: Derivation) -> list[str]:
+    """For a miss: the records that DSB issued for such a trade in an earlier shape."""
+    return [
+        f"The library lacks this product, but has the older record {stored.upi} "
+        f"({older['Header']['UseCase']}, {stored.status}): {reason}."
+        for older, reason in derivation.older_records
+        if (code := identity(older)) != identity(derivation.result)
+        for stored in store.with_identity(code)
+    ]
 
 
 def about_parent(store: Store, derivation: Derivation, found: str | None) -> list[str]:

@@ -136,7 +136,7 @@ class Library:
         return self._store.stats()
 
     def _derivation(self, request: _Request) -> Derivation:
-        return self._catalogue.derivation(as_document(request), self._store.record)
+        return self._catalogue.derivation_to_find(as_document(request), self._store.record)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from ..runtime import (
     at,
     check_character,
 )
-from ._cautions import about_parent, about_underlying
+from ._cautions import about_older_records, about_parent, about_request
 from ._database import LibraryError
 from ._entries import LOCAL_REASON, entry, identity
 from ._store import Store, Stored
@@ -53,18 +53,37 @@ class Match:
 
 def is_identified(derivation: Derivation) -> bool:
     """Whether all the attributes that tell the product from others are known."""
-    return not any(path.startswith("Attributes.") for path in derivation.not_derived)
+    return not any(path.startswith("Attributes") for path in derivation.not_derived)
 
 
 def find(store: Store, derivation: Derivation) -> Match:
+    if derivation.refusal:
+        return _despite_refusal(store, derivation, derivation.refusal)
     return _with_warnings(store, derivation, _lookup(store, derivation))
 
 
+def _despite_refusal(store: Store, derivation: Derivation, refusal: RefusedError) -> Match:
+    """The record that answers a refused request all the same."""
+    if derivation.parent is None:
+        match = _lookup(store, derivation)
+    elif (stored := store.get(derivation.parent)) and _is_same_product(stored, derivation):
+        match = Match(stored.record, stored.is_local, stored.is_live)
+    else:
+        raise refusal
+    if match.upi is None:
+        raise refusal
+    return replace(match, warnings=tuple(derivation.warnings))
+
+
+def _is_same_product(stored: Stored, derivation: Derivation) -> bool:
+    return bool(stored.record["Header"] == derivation.result["Header"])
+
+
 def _with_warnings(store: Store, derivation: Derivation, match: Match) -> Match:
-    if derivation.underlying is None and derivation.parent is None:
-        return match
-    warnings = (*about_underlying(derivation), *about_parent(store, derivation, match.upi))
-    return replace(match, warnings=warnings)
+    warnings = [*about_request(derivation), *about_parent(store, derivation, match.upi)]
+    if not match.is_live and is_identified(derivation):
+        warnings += about_older_records(store, derivation)
+    return replace(match, warnings=tuple(warnings)) if warnings else match
 
 
 def _lookup(store: Store, derivation: Derivation) -> Match:
@@ -113,7 +132,10 @@ def _forms(derivation: Derivation) -> Iterator[Document]:
 
 def unmatched(derivation: Derivation) -> Match:
     return Match(
-        derivation.result, not_derived=derivation.not_derived, inferred=derivation.inferred
+        derivation.result,
+        not_derived=derivation.not_derived,
+        inferred=derivation.inferred,
+        warnings=tuple(derivation.warnings),
     )
 
 

@@ -11,7 +11,7 @@ from .._wording import listing
 from ..inputs import Row
 from ..jobs import COMPARISON, Outcome, Resolve, Resolver
 from ..runtime import Derivation, Document, FindRecord
-from ._cautions import about_underlying
+from ._cautions import about_request
 from ._comparing import AGREES, comparison
 from ._entries import identity
 from ._matching import Match, find, is_identified, issue
@@ -34,6 +34,7 @@ class Underlyings(Resolver):
 @dataclass(frozen=True)
 class Finder(Resolver):
     path: Path
+    finds_records = True
     collects_missing: bool = False
     compares: bool = False
     notes_warnings: bool = False
@@ -68,6 +69,7 @@ class Finder(Resolver):
 class Issuer(Resolver):
     path: Path
     only_reads = False
+    finds_records = True
 
     def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
@@ -86,7 +88,7 @@ def _lookup(store: Store, outcome: Outcome) -> FindRecord:
 
 
 def _derived(outcome: Outcome, derivation: Derivation, row: Row) -> Document:
-    for warning in about_underlying(derivation):
+    for warning in about_request(derivation):
         outcome.say(row, warning)
     return derivation.result
 

@@ -41,6 +41,7 @@ from ._cfi import cfi_entry as cfi_entry
 from ._checks import faults_of_code as faults_of_code
 from ._checks import isin_faults as isin_faults
 from ._checks import lei_faults as lei_faults
+from ._checks import not_isin_faults as not_isin_faults
 from ._checks import prefix_faults as prefix_faults
 from ._codes import ALPHABET as ALPHABET
 from ._codes import LENGTH as LENGTH

@@ -8,12 +8,13 @@ from pydantic import BaseModel
 from .._suggestions import suggest_value
 from .._wording import did_you_mean, listing, show
 from ._derivation import Derivation
-from ._documents import Document
-from ._errors import Fault, RefusedError, UnknownTemplateError
+from ._documents import Document, at
+from ._errors import Fault, NoRulesError, RefusedError, UnknownTemplateError, UnmappedError
 from ._json import as_document
+from ._lookup_only import by_parent, with_withdrawn_values
 from ._model import DerivedProduct, Model
 from ._pipeline import FindRecord, derive
-from ._product import HEADER_KEYS, UPI_LEVEL, Grades, Product
+from ._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL, Grades, Product
 
 Lookup: TypeAlias = Callable[[str], Mapping[str, Any] | BaseModel | None]
 """Gives the record of a UPI, or None. `dict.get` and `Library.get` are lookups."""
@@ -107,6 +108,25 @@ class Catalogue:
         product = self.product_of(document)
         upi = product if product.level == UPI_LEVEL else self.product(*product.kind, UPI_LEVEL)
         return derive(product, upi, document, lookup, cfi)
+
+    def derivation_to_find(
+        self, document: Any, lookup: FindRecord | None = None, cfi: bool = False
+    ) -> Derivation:
+        """Like `derivation`, but lets through a refused request that a stored record may answer."""
+        try:
+            return self.derivation(document, lookup, cfi)
+        except RefusedError as refusal:
+            *kind, level = (str(at(document, "Header", key)) for key in HEADER_KEYS)
+            upi, stand_in = self.product(*kind, UPI_LEVEL), None
+            if upi and upi.has_derivation and level == UPI_LEVEL:
+                stand_in = with_withdrawn_values(upi, document, refusal)
+            elif upi and upi.has_derivation and level == ISIN_LEVEL:
+                has_template = self.product(*kind, level) is not None
+                if not has_template or isinstance(refusal, NoRulesError | UnmappedError):
+                    stand_in = by_parent(upi, document, refusal)
+            if stand_in is None:
+                raise
+            return stand_in
 
     def derive(
         self,

@@ -42,6 +42,18 @@ def isin_faults(attributes: Attributes, name: str) -> list[Fault]:
     return _digit_faults(name, code, "an ISIN", str(-total % 10))
 
 
+def not_isin_faults(attributes: Attributes, name: str) -> list[Fault]:
+    """For a name that is a well-formed ISIN, which most likely belongs under another source."""
+    code = attributes[name]
+    if not isinstance(code, str) or not _ISIN.fullmatch(code) or isin_faults(attributes, name):
+        return []
+    message = (
+        f"{show(code)} is an ISIN, but is given as the {name}, which DSB expects to be a name. "
+        "If you mean the ISIN, the product is another one."
+    )
+    return [Fault(name, message, code)]
+
+
 def lei_faults(attributes: Attributes, name: str) -> list[Fault]:
     """The check digits of ISO 17442. What has no LEI's form is left to the templates."""
     code = attributes[name]

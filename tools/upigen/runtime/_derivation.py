@@ -1,6 +1,6 @@
 """What deriving one request gives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pydantic import ValidationError
@@ -31,6 +31,9 @@ class Derivation:
     """The record of the underlying product, if a lookup gave one."""
     parent: str | None = None
     """The UPI that an OTC ISIN record names as its own."""
+    warnings: Sequence[str] = ()
+    refusal: RefusedError | None = None
+    """Set if this is good for a lookup alone. Raise it unless the library has the record."""
 
     @property
     def request(self) -> Document | None:
@@ -66,6 +69,17 @@ class Derivation:
         for other in rules.laid_out_otherwise(version):
             yield from (self.result | {"Attributes": rules.laid_out(other, e)} for e in seen)
 
+    @property
+    def older_records(self) -> Iterator[tuple[Document, str]]:
+        """The header and attributes of each record that DSB may have issued for such a trade
+        before, with the reason why it differs."""
+        rules, version = self.product.rules, self.result["TemplateVersion"]
+        for older in rules.older_records:
+            attributes = self.attributes | dict.fromkeys(older["without"])
+            header = self.product.header | {"UseCase": older["use_case"]}
+            section = rules.laid_out(version, attributes) | older["with"]
+            yield {"Header": header, "Attributes": section}, older["reason"]
+
     def typed(self) -> DerivedProduct:
         try:
             typed: DerivedProduct = self.product.models.Product.model_validate(self.result)
@@ -76,4 +90,5 @@ class Derivation:
             ) from None
         typed._not_derived.update(self.not_derived)
         typed._inferred.update(self.inferred)
+        typed._warnings.extend(self.warnings)
         return typed

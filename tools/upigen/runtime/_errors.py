@@ -33,6 +33,10 @@ class NoRulesError(RefusedError):
     """The product has templates but no rules, so nothing can be derived for it."""
 
 
+class UnmappedError(RefusedError):
+    """An OTC ISIN is valid, but which UPI attributes DSB gives it is not known."""
+
+
 class InvalidCodeError(ValueError):
     """A text is not a UPI."""
 

@@ -96,6 +96,7 @@ class DerivedProduct(Model, frozen=True):
 
     _not_derived: dict[str, str] = PrivateAttr(default_factory=dict, init=False)
     _inferred: dict[str, str] = PrivateAttr(default_factory=dict, init=False)
+    _warnings: list[str] = PrivateAttr(default_factory=list, init=False)
 
     if TYPE_CHECKING:  # each product's class declares these with its own types
         template_version: Any
@@ -112,3 +113,8 @@ class DerivedProduct(Model, frozen=True):
     def inferred(self) -> Mapping[str, str]:
         """The path of each field that no UPI document or record establishes, with its source."""
         return MappingProxyType(self._inferred)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looks like a mistake in the request, although its template permits it."""
+        return tuple(self._warnings)

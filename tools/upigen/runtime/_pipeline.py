@@ -9,7 +9,7 @@ from .._wording import printable, show
 from ._cfi import CFI_FIELD
 from ._derivation import CANNOT_HOLD, Derivation
 from ._documents import Attributes, Document, at, keys_along
-from ._errors import Fault, NoRulesError, RefusedError
+from ._errors import Fault, NoRulesError, RefusedError, UnmappedError
 from ._marks import add_whole, known_part, unmarked
 from ._product import Product
 from ._rules import Rules
@@ -90,7 +90,8 @@ def _from_isin(
             request = {"Header": upi.header.copy(), "Attributes": _without_absent(converted)}
             return _from_request(upi, request, lookup, cfi)
         attributes = {name: None if each == "" else each for name, each in converted.items()}
-        _refuse(_unmapped(attributes))
+        if faults := _unmapped(upi.rules, attributes):
+            raise UnmappedError(faults)
         _version_for(upi, attributes)  # no request template has vouched for them
         return _from_attributes(upi, attributes, None, lookup, cfi)
     except RefusedError as error:
@@ -98,18 +99,27 @@ def _from_isin(
             key: each if type(each) is str else ".".join(("Attributes", *keys_along(section, each)))
             for key, each in route.paths.items()
         }
-        raise RefusedError(
+        raise (UnmappedError if isinstance(error, UnmappedError) else RefusedError)(
             replace(each, path=paths.get(each.path, each.path if route.gives_request else ""))
             for each in error.faults
         ) from None
 
 
-def _unmapped(attributes: Attributes) -> list[Fault]:
-    return [
+def _unmapped(rules: Rules, attributes: Attributes) -> list[Fault]:
+    """Why an OTC ISIN's attributes give no UPI's."""
+    faults = [
         Fault(name, f"The UPI's {name} cannot be derived: {value.reason}.")
         for name, value in attributes.items()
         if type(value) is Unknown
     ]
+    for name, value, counter, count, underliers in rules.unstated_pairs:
+        if (attributes[name], attributes[counter]) == (value, count):
+            message = (
+                f"No UPI request can state {show(value)} with {underliers}, and no source says "
+                "which UPI DSB gives such an OTC ISIN."
+            )
+            faults.append(Fault(name, message, value))
+    return faults
 
 
 class _AttributesError(RefusedError):
@@ -149,6 +159,8 @@ def _from_attributes(
     derivation = Derivation(
         product, result, {}, {}, changes, attributes, as_given, request, underlying
     )
+    if rules.warn:
+        derivation.warnings = [fault.message for fault in rules.warn(attributes)]
     if not rules.is_plain:
         layout = rules.versions[version]
         _note_changes(derivation, as_given)

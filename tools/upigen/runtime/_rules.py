@@ -68,6 +68,12 @@ class Rules:
     """Underlying records for which the rules give other values than for none."""
     open_objects: Sequence[tuple[Sequence[str], Sequence[str]]] = ()
     """The path and named keys of each object whose other keys may tell products apart."""
+    unstated_pairs: Sequence[Sequence[str]] = ()
+    """Values that no request gives beside one or several underliers. Each is an attribute and its
+    value, the attribute that counts the underliers and its value, and that count in words."""
+    older_records: Sequence[Document] = ()
+    """Other shapes in which DSB once recorded the product."""
+    warn: Callable[[Attributes], list[Fault]] | None = None
 
     def derived(self, version: str, attributes: Attributes, underlying: Document | None) -> Derived:
         function = self.versions[version].derived_fields
@@ -135,6 +141,7 @@ def load_rules(module: ModuleType, layout_file: File, versions: Sequence[str]) -
         functions.get("validate"),
         functions.get("normalise"),
         other_forms=functions.get("other_forms"),
+        warn=functions.get("warn"),
         **layout,
     )
 

@@ -42,7 +42,9 @@ class Backend:
         return self._store.get(code) if self._store else None
 
     def derive(self, request: object, cfi: bool = False) -> Derivation:
-        return self.catalogue.derivation(request, self._store.record if self._store else None, cfi)
+        if self._store is None:
+            return self.catalogue.derivation(request, None, cfi)
+        return self.catalogue.derivation_to_find(request, self._store.record, cfi)
 
     def derive_again(self, record: Document) -> Derivation | None:
         product = self.catalogue.product(*map(record["Header"].get, HEADER_KEYS))

@@ -11,7 +11,7 @@ def editions(record: Document, derivation: Derivation | None) -> dict[str, Any]:
     """The record's own CFI array, or else a derived one that agrees with the record's code."""
     if isinstance(own := at(record, "Derived", CFI_FIELD), list):
         return {"cfiEditions": own}
-    if derivation is None:
+    if derivation is None or derivation.refusal:
         return {"cfiUnknown": "the record has none, and no rule here gives it"}
     derived = derivation.result["Derived"]
     if CFI_FIELD not in derived:

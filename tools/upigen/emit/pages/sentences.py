@@ -60,6 +60,8 @@ def check(rule: Check) -> str:
         text = f"{codes(rule.names)} must differ"
     elif rule.kind == "upi":
         text = f"{first} must be a UPI with the right check character"
+    elif rule.kind == "not_isin":
+        text = f"{first} draws a warning if it is an ISIN, where DSB expects a name"
     elif rule.kind == "pattern":
         text = f"{first} must be text {shape(rule.arguments[0])}"
     elif rule.kind == "prefix":

@@ -18,6 +18,7 @@ from .files import RuleText
 from .fitting import fit_versions
 from .isin import map_isin, parse_underliers
 from .model import Derivation, Element, Grade, Rule, Step, Table, Underlying
+from .older_records import parse_older_records
 from .parsing import parse_tables
 from .result import result_schema
 from .slots import Path, Slot, Slots
@@ -61,6 +62,7 @@ def compile_rule(
     mappings = map_isin(templates, request, record, mapped, underliers, place, context)
     gap = context.reason(wants_isin["unknown"], place) if isinstance(wants_isin, dict) else None
     elements = tuple(_elements(text, product.request, product.records, context))
+    older_records = tuple(parse_older_records(text, product, record.slots, catalogue, context))
     if problems.count > before:
         return None
     reachable = tuple(fit.scopes)
@@ -75,6 +77,7 @@ def compile_rule(
         attributes=tuple(each.assignment for each in mapped.values()),
         checks=checks,
         steps=steps,
+        older_records=older_records,
         derivations=derivations,
         tables=dict(_reached_tables(context)),
         underlying=underlying,

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from jsonschema.exceptions import ValidationError
 
 SHARED = "shared"
-_LISTS = ("evidence", "may_lack", "drop", "unfilled", "validate", "normalise")
+_LISTS = ("evidence", "may_lack", "drop", "unfilled", "validate", "normalise", "older_records")
 _SECTIONS = ("reasons", "attributes", "derived", "helpers", "cfi", "tables", "iso4914")
 
 _Fault = tuple[Place, str]

@@ -7,7 +7,7 @@ from ..._wording import printable
 from .files import RuleText, Stated
 from .toml_text import toml_key, toml_pairs, toml_value
 
-_BLOCKS = ("validate", "normalise")
+_BLOCKS = ("validate", "normalise", "older_records")
 _MAIN_SECTIONS = ("derived", "helpers", "attributes")
 
 

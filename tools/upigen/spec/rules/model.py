@@ -115,11 +115,26 @@ class Assignment:
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    kind: Literal["distinct", "upi", "isin", "lei", "prefix", "pattern"]
+    kind: Literal["distinct", "upi", "isin", "lei", "prefix", "pattern", "not_isin"]
     names: tuple[str, ...]
     unless: Condition = ()
     arguments: tuple[str, ...] = ()
     """A pattern, or a refused prefix and the reason."""
+
+    @property
+    def only_warns(self) -> bool:
+        return self.kind == "not_isin"
+
+
+@dataclass(frozen=True, slots=True)
+class OlderRecord:
+    """Another shape in which DSB once recorded a trade of this product."""
+
+    use_case: str
+    added: Mapping[str, Scalar]
+    """Further attributes, at the top of the section."""
+    removed: tuple[str, ...]
+    reason: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -239,6 +254,7 @@ class Rule:
     attributes: tuple[Assignment, ...]
     checks: tuple[Check, ...]
     steps: tuple[Step, ...]
+    older_records: tuple[OlderRecord, ...]
     derivations: tuple[Derivation, ...]
     """Oldest first."""
     tables: Mapping[str, Table]

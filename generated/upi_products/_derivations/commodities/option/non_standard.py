@@ -6,11 +6,13 @@ from upigen.runtime import (
     Attributes,
     Derived,
     Document,
+    Fault,
     Text,
     Unknown,
     at,
     inferred,
     join,
+    not_isin_faults,
     pick,
     with_empty_texts,
 )
@@ -79,6 +81,10 @@ def record_attributes(request: Document) -> Attributes:
         "ValuationMethodorTrigger": request["ValuationMethodorTrigger"],
         "DeliveryType": request["DeliveryType"],
     }
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return not_isin_faults(a, "UnderlyingInstrumentIndexProp")
 
 
 def derived_fields(a: Attributes) -> Derived:

@@ -5,10 +5,12 @@ from upigen.runtime import (
     Attributes,
     Derived,
     Document,
+    Fault,
     Text,
     Unknown,
     inferred,
     join,
+    not_isin_faults,
     translate,
 )
 
@@ -70,6 +72,10 @@ def record_attributes(request: Document) -> Attributes:
         "ValuationMethodorTrigger": request["ValuationMethodorTrigger"],
         "DeliveryType": request["DeliveryType"],
     }
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return not_isin_faults(a, "UnderlyingInstrumentIndexProp")
 
 
 def derived_fields(a: Attributes) -> Derived:

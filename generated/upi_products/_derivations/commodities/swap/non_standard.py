@@ -14,6 +14,7 @@ from upigen.runtime import (
     exchanged,
     inferred,
     join,
+    not_isin_faults,
     pick,
     translate,
     with_empty_texts,
@@ -79,6 +80,10 @@ def record_attributes(request: Document) -> Attributes:
 
 def validate(a: Attributes) -> list[Fault]:
     return distinct_faults(a, "NotionalCurrency", "OtherNotionalCurrency")
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return not_isin_faults(a, "UnderlyingInstrumentIndexProp")
 
 
 def derived_fields(a: Attributes) -> Derived:

@@ -5,10 +5,12 @@ from upigen.runtime import (
     Attributes,
     Derived,
     Document,
+    Fault,
     Text,
     Unknown,
     inferred,
     join,
+    not_isin_faults,
     translate,
 )
 
@@ -41,6 +43,10 @@ def record_attributes(request: Document) -> Attributes:
         "ReturnorPayoutTrigger": request["ReturnorPayoutTrigger"],
         "DeliveryType": request["DeliveryType"],
     }
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return not_isin_faults(a, "UnderlyingInstrumentIndexProp")
 
 
 def derived_fields(a: Attributes) -> Derived:

@@ -5,11 +5,13 @@ from upigen.runtime import (
     Attributes,
     Derived,
     Document,
+    Fault,
     Text,
     Unknown,
     inferred,
     join,
     normalise_term,
+    not_isin_faults,
 )
 
 OTC_ISIN_STEP = "DSB documents this step for OTC ISINs only"
@@ -51,6 +53,10 @@ def record_attributes(request: Document) -> Attributes:
         "UnderlyingIssuerType": request["UnderlyingIssuerType"],
         "DeliveryType": request["DeliveryType"],
     }
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return not_isin_faults(a, "UnderlyingInstrumentIndexProp")
 
 
 def normalise(a: Attributes, changes: list[str]) -> None:

@@ -14,6 +14,7 @@ from upigen.runtime import (
     join,
     lei_faults,
     normalise_term,
+    not_isin_faults,
     pattern_faults,
     prefix_faults,
     translate,
@@ -80,6 +81,10 @@ def validate(a: Attributes) -> list[Fault]:
         a, "UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
     )
     return faults
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return not_isin_faults(a, "UnderlyingInstrumentIndexProp")
 
 
 def normalise(a: Attributes, changes: list[str]) -> None:

@@ -11,6 +11,7 @@ from upigen.runtime import (
     inferred,
     isin_faults,
     join,
+    not_isin_faults,
     prefix_faults,
 )
 
@@ -81,6 +82,10 @@ def validate(a: Attributes) -> list[Fault]:
         faults += isin_faults(a, "UnderlyingInstrumentISIN")
     faults += prefix_faults(a, "UnderlyingInstrumentISIN", "EZ", OTC_ISIN_UNDERLIER)
     return faults
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return not_isin_faults(a, "UnderlyingInstrumentIndexProp")
 
 
 def derived_fields(a: Attributes) -> Derived:

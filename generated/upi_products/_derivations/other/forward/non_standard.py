@@ -15,6 +15,7 @@ from upigen.runtime import (
     inferred,
     isin_faults,
     normalise_term,
+    not_isin_faults,
     order,
     pattern_faults,
     pick,
@@ -284,6 +285,12 @@ def validate(a: Attributes) -> list[Fault]:
         a, "Credit.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
     )
     return faults
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return not_isin_faults(a, "Equity.UnderlyingInstrumentIndexProp") + not_isin_faults(
+        a, "Commodities.UnderlyingInstrumentIndexProp"
+    )
 
 
 def normalise(a: Attributes, changes: list[str]) -> None:

@@ -18,6 +18,7 @@ from upigen.runtime import (
     join,
     lei_faults,
     normalise_term,
+    not_isin_faults,
     order,
     order_legs,
     pattern_faults,
@@ -434,6 +435,14 @@ def validate(a: Attributes) -> list[Fault]:
         a, "Credit.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
     )
     return faults
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return (
+        not_isin_faults(a, "Equity.UnderlyingInstrumentIndexProp")
+        + not_isin_faults(a, "Credit.UnderlyingInstrumentIndexProp")
+        + not_isin_faults(a, "Commodities.UnderlyingInstrumentIndexProp")
+    )
 
 
 def normalise(a: Attributes, changes: list[str]) -> None:

@@ -17,6 +17,7 @@ from upigen.runtime import (
     join,
     lei_faults,
     normalise_term,
+    not_isin_faults,
     order,
     order_legs,
     pattern_faults,
@@ -420,6 +421,14 @@ def validate(a: Attributes) -> list[Fault]:
         a, "Credit.UnderlyingInstrumentISIN", "^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$"
     )
     return faults
+
+
+def warn(a: Attributes) -> list[Fault]:
+    return (
+        not_isin_faults(a, "Equity.UnderlyingInstrumentIndexProp")
+        + not_isin_faults(a, "Credit.UnderlyingInstrumentIndexProp")
+        + not_isin_faults(a, "Commodities.UnderlyingInstrumentIndexProp")
+    )
 
 
 def normalise(a: Attributes, changes: list[str]) -> None:
@@ -979,6 +988,53 @@ def other_forms(a: Attributes) -> list[Attributes]:
                 "OtherAdditionalSubProduct",
                 "OtherReferenceRate",
                 "OtherUnderlierCharacteristic",
+            ),
+        )
+    if (
+        a["OtherBaseProduct"] is not None
+        and a["OtherLegUnderlierCharacteristic"] is not None
+        and a["Rates.OtherNotionalCurrency"] is not None
+        and a["Commodities.ReferenceRate"] is None
+        and a["Commodities.UnderlierCharacteristic"] == "Single"
+        and (a["OptionType"] not in ("CALL", "PUTO"))
+    ):
+        forms += exchanged(
+            forms,
+            (
+                "Rates.NotionalCurrency",
+                "Rates.ReferenceRate",
+                "ReferenceRateTermValue",
+                "ReferenceRateTermUnit",
+                "Rates.UnderlierCharacteristic",
+            ),
+            (
+                "Rates.OtherNotionalCurrency",
+                "OtherLegReferenceRate",
+                "OtherLegReferenceRateTermValue",
+                "OtherLegReferenceRateTermUnit",
+                "OtherLegUnderlierCharacteristic",
+            ),
+        )
+    if (
+        a["OtherBaseProduct"] is not None
+        and a["OtherLegUnderlierCharacteristic"] is not None
+        and a["Commodities.ReferenceRate"] is None
+        and a["Rates.OtherNotionalCurrency"] is None
+        and a["Commodities.UnderlierCharacteristic"] == "Single"
+    ):
+        forms += exchanged(
+            forms,
+            (
+                "Rates.ReferenceRate",
+                "ReferenceRateTermValue",
+                "ReferenceRateTermUnit",
+                "Rates.UnderlierCharacteristic",
+            ),
+            (
+                "OtherLegReferenceRate",
+                "OtherLegReferenceRateTermValue",
+                "OtherLegReferenceRateTermUnit",
+                "OtherLegUnderlierCharacteristic",
             ),
         )
     if a["BaseProduct"] is not None:

@@ -1,0 +1,35 @@
+"""Proves what a rule says of the shapes in which DSB once recorded its product."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ..._wording import show
+from ...runtime import UPI_LEVEL
+from ..model import Catalogue, Product
+from ..scalars import permits
+from .context import Context, LackingError
+from .files import RuleText
+from .model import OlderRecord
+from .slots import Slots
+
+
+def parse_older_records(
+    text: RuleText, product: Product, record: Slots, catalogue: Catalogue, context: Context
+) -> Iterator[OlderRecord]:
+    family, _, own_use_case = product.label.rpartition(".")
+    for stated, place in text.items("older_records"):
+        use_case, added = stated.get("use_case", own_use_case), stated.get("with", {})
+        # The other product's templates may not be among those selected.
+        if other := catalogue.products.get(f"{family}.{use_case}.{UPI_LEVEL}"):
+            for key, value in added.items():
+                nodes = (template.attributes.properties.get(key) for template in other.records)
+                if not any(node and permits(node, value) for node in nodes):
+                    message = f"No record of {other.label} has the {key} {show(value)}."
+                    context.fault(place / "with" / key, message)
+        with suppress(LackingError):
+            names = stated.get("without", ())
+            slots = [context.slot(record, name, place / "without", "record") for name in names]
+            removed = tuple(slot.name for slot in slots if slot)
+            yield OlderRecord(
+                use_case, added, removed, str(context.reason(stated["reason"], place))
+            )
