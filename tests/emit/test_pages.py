@@ -248,3 +248,15 @@ def test_limits_in_plain_words(tmp_path, schema, words):
 )
 def test_a_pattern_is_put_in_words_only_where_they_say_the_same(pattern, words):
     assert shape(pattern) == words
+
+
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        ("rates/swap/fixed_float", "PHYS means deliverable and CASH non-deliverable"),
+        ("rates/swap/fixed_float_ois", "each has its own UPI"),
+        ("foreign_exchange/option/vanilla_option", "call or put is on the first currency"),
+    ],
+)
+def test_a_page_warns_at_the_choice_that_decides_the_upi(page, words):
+    assert words in (ROOT / f"generated/docs/{page}.md").read_text("utf-8")

@@ -115,7 +115,8 @@ class RequestAttributes(Model, frozen=True):
         ONE_OF,
     ]
     """The commodity's class: a base product, then its sub-product and additional
-    sub-product where it has them.
+    sub-product where it has them. Nothing ties it to the price, so a wrong class
+    gives another UPI.
     """
     returnor_payout_trigger: Annotated[
         Literal[

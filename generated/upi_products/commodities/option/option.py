@@ -60,7 +60,8 @@ class RequestAttributes(Model, frozen=True):
         ONE_OF,
     ]
     """The commodity's class: a base product, then its sub-product and additional
-    sub-product where it has them.
+    sub-product where it has them. Nothing ties it to the price, so a wrong class
+    gives another UPI.
     """
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
     """The right that the holder has."""

@@ -56,7 +56,9 @@ class RequestAttributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the option itself is settled: PHYS if exercising it starts the swap. The
+    swap's own delivery type is part of the swap's UPI.
+    """
 
 
 class Request(Model, frozen=True):
@@ -101,7 +103,9 @@ class V1Attributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the option itself is settled: PHYS if exercising it starts the swap. The
+    swap's own delivery type is part of the swap's UPI.
+    """
 
 
 class V1Derived(Model, frozen=True):

@@ -71,7 +71,8 @@ class RequestAttributes(Model, frozen=True):
         ONE_OF,
     ]
     """The commodity's class: a base product, then its sub-product and additional
-    sub-product where it has them.
+    sub-product where it has them. Nothing ties it to the price, so a wrong class
+    gives another UPI.
     """
     other_base_product: Annotated[
         _other_base_product.AgriculturalAgri

@@ -36,7 +36,9 @@ class RequestAttributes(Model, frozen=True):
     underlier_id_source: Annotated[Literal["UPI"], Field(alias="UnderlierIDSource")]
     """The kind of code or name that the underlier ID is."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """The right that the holder has. DSB's templates do not say which of a payer and
+    a receiver swaption is the call, so follow your regulator's guidance.
+    """
     option_exercise_style: Annotated[
         Literal["AMER", "BERM", "EURO"], Field(alias="OptionExerciseStyle")
     ]
@@ -58,7 +60,9 @@ class RequestAttributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the option itself is settled: PHYS if exercising it starts the swap. The
+    swap's own delivery type is part of the swap's UPI.
+    """
 
 
 class Request(Model, frozen=True):
@@ -81,7 +85,9 @@ class V1Attributes(Model, frozen=True):
     ]
     """The underlying swap's UPI."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """The right that the holder has. DSB's templates do not say which of a payer and
+    a receiver swaption is the call, so follow your regulator's guidance.
+    """
     option_exercise_style: Annotated[
         Literal["AMER", "BERM", "EURO"], Field(alias="OptionExerciseStyle")
     ]
@@ -103,7 +109,9 @@ class V1Attributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the option itself is settled: PHYS if exercising it starts the swap. The
+    swap's own delivery type is part of the swap's UPI.
+    """
 
 
 class V1Derived(Model, frozen=True):

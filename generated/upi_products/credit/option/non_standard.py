@@ -100,7 +100,9 @@ class ProprietaryIndex(Model, frozen=True):
     underlying_instrument_index_term_value: Annotated[
         int, Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -128,7 +130,9 @@ class CreditIndex(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -309,7 +313,9 @@ class Underlying(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="UnderlyingInstrumentIndexTermUnit"),

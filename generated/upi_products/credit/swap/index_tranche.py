@@ -48,7 +48,9 @@ class CreditIndex(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -107,7 +109,9 @@ class RequestAttributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the contract is settled. Settlement by auction, as in a standard credit
+    default swap, is OPTL and not CASH.
+    """
 
 
 class Request(Model, frozen=True):
@@ -131,7 +135,9 @@ class UnderlyingInstrumentIndex(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -192,7 +198,9 @@ class V1Attributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the contract is settled. Settlement by auction, as in a standard credit
+    default swap, is OPTL and not CASH.
+    """
 
 
 class V1Derived(Model, frozen=True):

@@ -61,7 +61,9 @@ class RequestAttributes(Model, frozen=True):
     underlying: Annotated[
         FixedIncomeSecurity | LegalEntity, Field(alias="Underlying"), ONE_OF
     ]
-    """The reference obligation, or the reference entity."""
+    """The reference obligation, or the reference entity. An ISIN and its issuer's
+    LEI give different UPIs.
+    """
     debt_seniority: Annotated[
         Literal["SNDB", "MZZD", "SBOD", "JUND"], Field(alias="DebtSeniority")
     ]
@@ -73,7 +75,9 @@ class RequestAttributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the contract is settled. Settlement by auction, as in a standard credit
+    default swap, is OPTL and not CASH.
+    """
 
 
 class Request(Model, frozen=True):
@@ -122,7 +126,9 @@ class V1Attributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the contract is settled. Settlement by auction, as in a standard credit
+    default swap, is OPTL and not CASH.
+    """
 
 
 class V1Derived(Model, frozen=True):
@@ -223,7 +229,9 @@ class ProductAttributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the contract is settled. Settlement by auction, as in a standard credit
+    default swap, is OPTL and not CASH.
+    """
 
 
 class ProductDerived(Model, frozen=True):

@@ -94,7 +94,9 @@ class ProprietaryIndex(Model, frozen=True):
     underlying_instrument_index_term_value: Annotated[
         int, Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -122,7 +124,9 @@ class CreditIndex(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -355,7 +359,9 @@ class RequestAttributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the contract is settled. Settlement by auction, as in a standard credit
+    default swap, is OPTL and not CASH.
+    """
 
 
 class Request(Model, frozen=True):
@@ -415,7 +421,9 @@ class Underlying(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -469,7 +477,9 @@ class V1Attributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the contract is settled. Settlement by auction, as in a standard credit
+    default swap, is OPTL and not CASH.
+    """
     debt_seniority: Annotated[
         Literal["SNDB", "MZZD", "SBOD", "JUND"] | None,
         Field(alias="DebtSeniority"),
@@ -572,7 +582,9 @@ class AttributesUnderlying(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -628,7 +640,9 @@ class ProductAttributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the contract is settled. Settlement by auction, as in a standard credit
+    default swap, is OPTL and not CASH.
+    """
     debt_seniority: Annotated[
         Literal["SNDB", "MZZD", "SBOD", "JUND"] | None,
         Field(alias="DebtSeniority"),

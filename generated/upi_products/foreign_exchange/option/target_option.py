@@ -31,17 +31,19 @@ class RequestAttributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
     underlier_id: Annotated[ISOCurrencyCode, Field(alias="UnderlierID")]
-    """One currency of the pair."""
+    """The first currency of the pair. An option's call or put is on this one."""
     underlier_id_source: Annotated[Literal["CCY"], Field(alias="UnderlierIDSource")]
     """The list that the underlier ID comes from."""
     other_underlier_id: Annotated[ISOCurrencyCode, Field(alias="OtherUnderlierID")]
-    """The other currency of the pair."""
+    """The second currency of the pair."""
     other_underlier_id_source: Annotated[
         Literal["CCY"], Field(alias="OtherUnderlierIDSource")
     ]
     """The list that the other underlier ID comes from."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """The call or put is on the first currency of the pair. A EUR put against USD is
+    the same product as a USD call against EUR.
+    """
     option_exercise_style: Annotated[
         Literal["AMER", "BERM", "EURO"], Field(alias="OptionExerciseStyle")
     ]
@@ -71,7 +73,9 @@ class V1Attributes(Model, frozen=True):
     ]
     """The second currency of the pair, in alphabetical order."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """The call or put is on the first currency of the pair. A EUR put against USD is
+    the same product as a USD call against EUR.
+    """
     option_exercise_style: Annotated[
         Literal["AMER", "BERM", "EURO"], Field(alias="OptionExerciseStyle")
     ]

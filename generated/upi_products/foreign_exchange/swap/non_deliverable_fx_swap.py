@@ -32,11 +32,11 @@ class RequestAttributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
     underlier_id: Annotated[ISOCurrencyCode, Field(alias="UnderlierID")]
-    """One currency of the pair."""
+    """The first currency of the pair. An option's call or put is on this one."""
     underlier_id_source: Annotated[Literal["CCY"], Field(alias="UnderlierIDSource")]
     """The list that the underlier ID comes from."""
     other_underlier_id: Annotated[ISOCurrencyCode, Field(alias="OtherUnderlierID")]
-    """The other currency of the pair."""
+    """The second currency of the pair."""
     other_underlier_id_source: Annotated[
         Literal["CCY"], Field(alias="OtherUnderlierIDSource")
     ]

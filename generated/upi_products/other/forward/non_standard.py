@@ -53,11 +53,17 @@ class ReferenceRate(Model, frozen=True):
     underlier_id: Annotated[
         FpmlRatesReferenceAndInflationRate, Field(alias="UnderlierID")
     ]
-    """The floating or inflation rate that the contract refers to, by its FpML name."""
+    """The floating or inflation rate that the contract refers to, by its FpML name.
+    One overnight rate has several names, such as USD-SOFR, USD-SOFR-COMPOUND and
+    USD-SOFR-OIS Compound, and each has its own UPI. Use the name in the trade's
+    confirmation.
+    """
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -189,13 +195,13 @@ class ForeignExchange(Model, frozen=True):
     underlier_id_source: Annotated[Literal["CCY"], Field(alias="UnderlierIDSource")]
     """The list that the underlier ID comes from."""
     underlier_id: Annotated[ISOCurrencyCode, Field(alias="UnderlierID")]
-    """One currency of the pair."""
+    """The first currency of the pair. An option's call or put is on this one."""
     other_underlier_id_source: Annotated[
         Literal["CCY"], Field(alias="OtherUnderlierIDSource")
     ]
     """The list that the other underlier ID comes from."""
     other_underlier_id: Annotated[ISOCurrencyCode, Field(alias="OtherUnderlierID")]
-    """The other currency of the pair."""
+    """The second currency of the pair."""
     returnor_payout_trigger: Annotated[
         Literal[
             "Spreadbets",
@@ -283,7 +289,8 @@ class Commodities(Model, frozen=True):
         ONE_OF,
     ]
     """The commodity's class: a base product, then its sub-product and additional
-    sub-product where it has them.
+    sub-product where it has them. Nothing ties it to the price, so a wrong class
+    gives another UPI.
     """
 
 
@@ -353,7 +360,9 @@ class AttributesUnderlyingAssetClassRates(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="ReferenceRateTermUnit"),

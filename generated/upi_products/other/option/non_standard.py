@@ -52,11 +52,17 @@ class SingleUnderlier(Model, frozen=True):
     underlier_id: Annotated[
         FpmlRatesReferenceAndInflationRate, Field(alias="UnderlierID")
     ]
-    """The floating or inflation rate that the contract refers to, by its FpML name."""
+    """The floating or inflation rate that the contract refers to, by its FpML name.
+    One overnight rate has several names, such as USD-SOFR, USD-SOFR-COMPOUND and
+    USD-SOFR-OIS Compound, and each has its own UPI. Use the name in the trade's
+    confirmation.
+    """
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -84,11 +90,13 @@ class OtherLegUnderlyingSingleUnderlier(Model, frozen=True):
     other_leg_underlier_id: Annotated[
         FpmlRatesReferenceAndInflationRate, Field(alias="OtherLegUnderlierID")
     ]
-    """The other leg's floating or inflation rate, by its FpML name."""
+    """The other leg's floating or inflation rate, by its FpML name. Each name of one
+    overnight rate has its own UPI.
+    """
     other_leg_reference_rate_term_value: Annotated[
         int, Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -210,7 +218,9 @@ class ProprietaryIndex(Model, frozen=True):
     underlying_instrument_index_term_value: Annotated[
         int, Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -236,7 +246,9 @@ class CreditIndex(Model, frozen=True):
     underlying_instrument_index_term_value: Annotated[
         int, Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -284,13 +296,13 @@ class ForeignExchange(Model, frozen=True):
     underlier_id_source: Annotated[Literal["CCY"], Field(alias="UnderlierIDSource")]
     """The list that the underlier ID comes from."""
     underlier_id: Annotated[ISOCurrencyCode, Field(alias="UnderlierID")]
-    """One currency of the pair."""
+    """The first currency of the pair. An option's call or put is on this one."""
     other_underlier_id_source: Annotated[
         Literal["CCY"], Field(alias="OtherUnderlierIDSource")
     ]
     """The list that the other underlier ID comes from."""
     other_underlier_id: Annotated[ISOCurrencyCode, Field(alias="OtherUnderlierID")]
-    """The other currency of the pair."""
+    """The second currency of the pair."""
     settlement_currency: Annotated[
         ISOCurrencyCode | None, Field(alias="SettlementCurrency"), NOT_NULL, OMIT_NONE
     ] = None
@@ -362,7 +374,8 @@ class Commodities(Model, frozen=True):
         ONE_OF,
     ]
     """The commodity's class: a base product, then its sub-product and additional
-    sub-product where it has them.
+    sub-product where it has them. Nothing ties it to the price, so a wrong class
+    gives another UPI.
     """
 
 
@@ -469,7 +482,9 @@ class AttributesUnderlyingAssetClassRates(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="ReferenceRateTermUnit"),
@@ -497,7 +512,7 @@ class AttributesUnderlyingAssetClassRates(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -599,7 +614,9 @@ class AttributesUnderlyingAssetClassCredit(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -1156,7 +1173,9 @@ class ProductAttributesUnderlyingAssetClassCredit(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the index, such as the 5 of 5 years."""
+    """The index's own term, such as the 5 of a 5-year index. It is not the time left
+    to maturity.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="UnderlyingInstrumentIndexTermUnit"),

@@ -38,13 +38,18 @@ class RequestAttributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
     underlier_id: Annotated[FpmlRatesReferenceRate, Field(alias="UnderlierID")]
-    """The floating rate that the contract refers to, by its FpML name."""
+    """The floating rate that the contract refers to, by its FpML name. One overnight
+    rate has several names, such as USD-SOFR, USD-SOFR-COMPOUND and USD-SOFR-OIS
+    Compound, and each has its own UPI. Use the name in the trade's confirmation.
+    """
     underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
     """The list that the underlier ID comes from."""
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -74,7 +79,9 @@ class V1Attributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]

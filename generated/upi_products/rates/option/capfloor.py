@@ -38,7 +38,10 @@ class RequestAttributes(Model, frozen=True):
     """What tells this product from others of its kind."""
 
     underlier_id: Annotated[FpmlRatesReferenceRate, Field(alias="UnderlierID")]
-    """The floating rate that the contract refers to, by its FpML name."""
+    """The floating rate that the contract refers to, by its FpML name. One overnight
+    rate has several names, such as USD-SOFR, USD-SOFR-COMPOUND and USD-SOFR-OIS
+    Compound, and each has its own UPI. Use the name in the trade's confirmation.
+    """
     underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
     """The list that the underlier ID comes from."""
     underlying_instrument_index_term_value: Annotated[
@@ -46,7 +49,9 @@ class RequestAttributes(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the index, such as the 3 of 3 months."""
+    """The index's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -55,7 +60,7 @@ class RequestAttributes(Model, frozen=True):
     notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
     """The currency of the notional amount; with two currencies, the first."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """A cap is a CALL, and a floor is a PUTO."""
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
@@ -85,14 +90,16 @@ class V1Attributes(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the index, such as the 3 of 3 months."""
+    """The index's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
     ]
     """The unit of the term of the index."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """A cap is a CALL, and a floor is a PUTO."""
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]

@@ -46,7 +46,9 @@ class RequestAttributes(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the index, such as the 3 of 3 months."""
+    """The index's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
@@ -55,7 +57,7 @@ class RequestAttributes(Model, frozen=True):
     notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
     """The currency of the notional amount; with two currencies, the first."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """A cap is a CALL, and a floor is a PUTO."""
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
@@ -85,14 +87,16 @@ class V1Attributes(Model, frozen=True):
         Field(alias="UnderlyingInstrumentIndexTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the index, such as the 3 of 3 months."""
+    """The index's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     underlying_instrument_index_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="UnderlyingInstrumentIndexTermUnit"),
     ]
     """The unit of the term of the index."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """A cap is a CALL, and a floor is a PUTO."""
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]

@@ -43,13 +43,19 @@ class SingleUnderlier(Model, frozen=True):
     underlier_id: Annotated[
         FpmlRatesReferenceAndInflationRate, Field(alias="UnderlierID")
     ]
-    """The floating or inflation rate that the contract refers to, by its FpML name."""
+    """The floating or inflation rate that the contract refers to, by its FpML name.
+    One overnight rate has several names, such as USD-SOFR, USD-SOFR-COMPOUND and
+    USD-SOFR-OIS Compound, and each has its own UPI. Use the name in the trade's
+    confirmation.
+    """
     underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
     """The list that the underlier ID comes from."""
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -162,7 +168,9 @@ class Underlying(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="ReferenceRateTermUnit"),

@@ -37,7 +37,9 @@ class RequestAttributes(Model, frozen=True):
     notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
     """The currency of the notional amount; with two currencies, the first."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """The right that the holder has. DSB's templates do not say which of a payer and
+    a receiver swaption is the call, so follow your regulator's guidance.
+    """
     option_exercise_style: Annotated[
         Literal["AMER", "BERM", "EURO"], Field(alias="OptionExerciseStyle")
     ]
@@ -59,7 +61,9 @@ class RequestAttributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the option itself is settled: PHYS if exercising it starts the swap. The
+    swap's own delivery type is part of the swap's UPI.
+    """
 
 
 class Request(Model, frozen=True):
@@ -84,7 +88,9 @@ class V1Attributes(Model, frozen=True):
     notional_currency: Annotated[ISOCurrencyCode, Field(alias="NotionalCurrency")]
     """The currency of the notional amount; with two currencies, the first."""
     option_type: Annotated[Literal["CALL", "PUTO", "OPTL"], Field(alias="OptionType")]
-    """The right that the holder has."""
+    """The right that the holder has. DSB's templates do not say which of a payer and
+    a receiver swaption is the call, so follow your regulator's guidance.
+    """
     option_exercise_style: Annotated[
         Literal["AMER", "BERM", "EURO"], Field(alias="OptionExerciseStyle")
     ]
@@ -106,7 +112,9 @@ class V1Attributes(Model, frozen=True):
     delivery_type: Annotated[
         Literal["CASH", "PHYS", "OPTL"], Field(alias="DeliveryType")
     ]
-    """How the contract is settled."""
+    """How the option itself is settled: PHYS if exercising it starts the swap. The
+    swap's own delivery type is part of the swap's UPI.
+    """
 
 
 class V1Derived(Model, frozen=True):

@@ -48,7 +48,9 @@ class RequestAttributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -65,7 +67,9 @@ class RequestAttributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class Request(Model, frozen=True):
@@ -87,7 +91,9 @@ class V1Attributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -102,7 +108,9 @@ class V1Attributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class V1Derived(Model, frozen=True):

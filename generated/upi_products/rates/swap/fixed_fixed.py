@@ -36,7 +36,9 @@ class RequestAttributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class Request(Model, frozen=True):

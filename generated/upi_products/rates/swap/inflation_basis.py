@@ -47,7 +47,9 @@ class FloatingRate(Model, frozen=True):
     other_leg_underlier_id: Annotated[
         FpmlRatesReferenceRate, Field(alias="OtherLegUnderlierID")
     ]
-    """The other leg's floating rate, by its FpML name."""
+    """The other leg's floating rate, by its FpML name. Each name of one overnight
+    rate has its own UPI.
+    """
     other_leg_underlier_id_source: Annotated[
         Literal["FPML"], Field(alias="OtherLegUnderlierIDSource")
     ]
@@ -77,7 +79,9 @@ class RequestAttributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -91,7 +95,7 @@ class RequestAttributes(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -105,7 +109,9 @@ class RequestAttributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class Request(Model, frozen=True):
@@ -127,7 +133,9 @@ class V1Attributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -141,7 +149,7 @@ class V1Attributes(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -153,7 +161,9 @@ class V1Attributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class V1Derived(Model, frozen=True):

@@ -44,7 +44,9 @@ class RequestAttributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -62,7 +64,7 @@ class RequestAttributes(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -76,7 +78,9 @@ class RequestAttributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class Request(Model, frozen=True):
@@ -98,7 +102,9 @@ class V1Attributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -112,7 +118,7 @@ class V1Attributes(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -124,7 +130,9 @@ class V1Attributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class V1Derived(Model, frozen=True):

@@ -42,13 +42,19 @@ class SingleUnderlier(Model, frozen=True):
     underlier_id: Annotated[
         FpmlRatesReferenceAndInflationRate, Field(alias="UnderlierID")
     ]
-    """The floating or inflation rate that the contract refers to, by its FpML name."""
+    """The floating or inflation rate that the contract refers to, by its FpML name.
+    One overnight rate has several names, such as USD-SOFR, USD-SOFR-COMPOUND and
+    USD-SOFR-OIS Compound, and each has its own UPI. Use the name in the trade's
+    confirmation.
+    """
     underlier_id_source: Annotated[Literal["FPML"], Field(alias="UnderlierIDSource")]
     """The list that the underlier ID comes from."""
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -72,7 +78,9 @@ class OtherLegUnderlyingSingleUnderlier(Model, frozen=True):
     other_leg_underlier_id: Annotated[
         FpmlRatesReferenceAndInflationRate, Field(alias="OtherLegUnderlierID")
     ]
-    """The other leg's floating or inflation rate, by its FpML name."""
+    """The other leg's floating or inflation rate, by its FpML name. Each name of one
+    overnight rate has its own UPI.
+    """
     other_leg_underlier_id_source: Annotated[
         Literal["FPML"], Field(alias="OtherLegUnderlierIDSource")
     ]
@@ -80,7 +88,7 @@ class OtherLegUnderlyingSingleUnderlier(Model, frozen=True):
     other_leg_reference_rate_term_value: Annotated[
         int, Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999)
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -116,7 +124,9 @@ class RequestAttributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class Request(Model, frozen=True):
@@ -148,7 +158,9 @@ class Underlying(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="ReferenceRateTermUnit"),
@@ -178,7 +190,7 @@ class OtherLegUnderlying(Model, frozen=True):
         NOT_NULL,
         OMIT_NONE,
     ] = None
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"] | None,
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -215,7 +227,9 @@ class V1Attributes(Model, frozen=True):
     ]
     """How the notional amount moves over time."""
     delivery_type: Annotated[Literal["CASH", "PHYS"], Field(alias="DeliveryType")]
-    """How the contract is settled."""
+    """PHYS means deliverable and CASH non-deliverable. An ordinary swap is usually
+    PHYS, although only cash changes hands; CASH gives another UPI.
+    """
 
 
 class V1Derived(Model, frozen=True):

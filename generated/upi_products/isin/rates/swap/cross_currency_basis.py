@@ -54,7 +54,9 @@ class ByTenor(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -68,7 +70,7 @@ class ByTenor(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -131,7 +133,9 @@ class ByEffectiveDate(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -145,7 +149,7 @@ class ByEffectiveDate(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -198,7 +202,9 @@ class V1Attributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -212,7 +218,7 @@ class V1Attributes(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -362,7 +368,9 @@ class V2Attributes(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -376,7 +384,7 @@ class V2Attributes(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),

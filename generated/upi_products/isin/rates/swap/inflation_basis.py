@@ -43,7 +43,9 @@ class InflationVsInflation(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -57,7 +59,7 @@ class InflationVsInflation(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -73,7 +75,9 @@ class InflationVsFloating(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -87,7 +91,7 @@ class InflationVsFloating(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
@@ -205,7 +209,9 @@ class ReferenceRate(Model, frozen=True):
     reference_rate_term_value: Annotated[
         int, Field(alias="ReferenceRateTermValue", ge=-999, le=999), Excluding(0)
     ]
-    """The length of the term of the rate, such as the 3 of 3 months."""
+    """The rate's own term, such as the 3 of 3-month EURIBOR. It is not the maturity
+    of the trade.
+    """
     reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"], Field(alias="ReferenceRateTermUnit")
     ]
@@ -219,7 +225,7 @@ class ReferenceRate(Model, frozen=True):
         Field(alias="OtherLegReferenceRateTermValue", ge=-999, le=999),
         Excluding(0),
     ]
-    """The length of the term of the other leg's rate, such as the 3 of 3 months."""
+    """The own term of the other leg's rate, such as the 6 of 6-month EURIBOR."""
     other_leg_reference_rate_term_unit: Annotated[
         Literal["DAYS", "WEEK", "MNTH", "YEAR"],
         Field(alias="OtherLegReferenceRateTermUnit"),
