@@ -66,7 +66,8 @@ def test_a_commodity_s_short_name(shop):
     entry = rule["tables"]["returnor_payout_trigger_word"]["Total Return"]
     having = [each for each in records if each["Derived"]["ShortName"].endswith("Rtn")]
     assert entry == {"value": "Tot Rtn", "seen": {"records": 24, "codes": codes(having)[:3]}}
-    assert {each["field"] for each in report["learnt"]} == {"ShortName", "UnderlierName"}
+    assert {finding["field"] for finding in report["contradicted"]} == {"ShortName"}
+    assert "UnderlierName" in {finding["field"] for finding in report["confirmed"]}
     asked = {"UnderlierID": "OIL-WTI-ICE", "ReturnorPayoutTrigger": "Total Return"}
     requests = [request(COMMODITY, BaseProduct=each, **asked) for each in (GOLD, SILVER)]
     assert shop.derived("ShortName", *requests) == ["NA/Swap METL PRME GOLD Tot Rtn", None]
@@ -152,8 +153,9 @@ def test_a_title_for_each_price_is_no_table_of_sub_products(shop):
         )
         for level, price in zip(levels, prices, strict=True)
     ]
+    declare_unknown(shop.rules, COMMODITY, "UnderlierName")
     assert "ReferenceRate" in shop.learn(records)[COMMODITY]["unknown"][0]["message"]
-    assert "UnderlierName" not in stated(shop.out, COMMODITY)["derived"]
+    assert stated(shop.out, COMMODITY)["derived"]["UnderlierName"] == {"unknown": "not told"}
 
 
 def test_nor_is_a_word_of_each_price(shop):
@@ -297,6 +299,7 @@ def test_new_records_alone_extend_what_was_learnt(shop):
 def test_nothing_is_learnt_that_an_unread_underlying_may_settle(shop):
     label = "Commodities.Option.Swaption"
     shop.schemas.replace(f"{label}.toml", "underlying = ", "# underlying = ")
+    declare_unknown(shop.rules, label, "UnderlyingAssetType")
     fields = {"ShortName": "NA/O", "UnderlierName": "x", "UnderlyingAssetType": "Energy"}
     made = products_of(label, UnderlierID=codes(swaps(plain)[:3]), OptionType=["CALL"])
     shop.learn([issued(each, ClassificationType="HTJAVP", **fields) for each in made])

@@ -1,6 +1,7 @@
 """Rules that a new release has broken, and values that were only inferred."""
 
 import csv
+import re
 from pathlib import Path
 
 import pytest
@@ -158,7 +159,7 @@ def test_a_fault_that_no_unknown_mends_stops_the_run(shop, upigen):
 def test_a_new_version_of_the_record(shop, dsb, has_section):
     if not has_section:
         text = (shop.rules / f"{CAP}.toml").read_text()
-        (shop.rules / f"{CAP}.toml").write_text(text.partition("# Version 2")[0])
+        (shop.rules / f"{CAP}.toml").write_text(re.sub(r"(?s)# Version 2.*?(?=\[tables)", "", text))
     shop.schemas.folder = dsb.parent / "next"
     records, kind = [], {"UnderlyingAssetType": "Interest Rate Index"}
     for each in products_of(CAP, NotionalCurrency=("EUR", "USD"), UnderlierID=RATES):

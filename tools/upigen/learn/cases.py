@@ -167,7 +167,11 @@ class CaseLearner:
         return "contradicted", self._finding(spot, message, tally_of(samples))
 
     def _learn_afresh(self, field: tuple[str, str | None]) -> _Lesson | None:
-        """A field that is all learnt is learnt anew, if its old records are among the new."""
+        """Learn a field from all its records at once, where none of its cases is worth keeping.
+
+        That is so if it was all learnt from records that are among the new ones, or if its only
+        value is an inferred one that they contradict.
+        """
         spot, all_samples = CaseSpot(*field, 0), self.survey.samples[field]
         gaps = (each for each in self.survey.spots.values() if spot.name in each.by_field)
         if not any(map(self._usable, gaps)):
@@ -183,7 +187,8 @@ class CaseLearner:
             and all(code in self.records for each in cited for code in each.get("codes", ()))
             and tally_of(samples).records > sum(each["records"] for each in cited)
         )
-        if not is_afresh:
+        refuted = self._refuted_value(field, cases)
+        if not (is_afresh or refuted):
             return None
         ground = self._ground(spot, sighted, None)
         try:
@@ -192,7 +197,20 @@ class CaseLearner:
             return None
         self._remove_parts_of(cases)
         message = self._write(spot, keys, [{}], samples, ground, sighted.derivations)
-        return "learnt", self._finding(spot, message, tally_of(samples))
+        if refuted:
+            message = f"{message}, not {show(refuted)}"
+        return "contradicted" if refuted else "learnt", self._finding(
+            spot, message, tally_of(samples)
+        )
+
+    def _refuted_value(self, field: tuple[str, str | None], cases: list[Stated]) -> str | None:
+        """The inferred text of a field whose other cases are unknown, if records contradict it."""
+        known = [number for number, case in enumerate(cases) if "value" in case]
+        if len(cases) == 1 or len(known) != 1 or any("outside_data" in case for case in cases):
+            return None
+        case, sighted = cases[known[0]], self.survey.spots.get(CaseSpot(*field, known[0]))
+        is_refuted = "inferred" in case and sighted is not None and False in sighted.verdicts
+        return case["value"] if is_refuted else None
 
     def _remove_parts_of(self, cases: Sequence[Stated]) -> None:
         """The helpers and tables that were written for these cases, and that nothing else uses."""
