@@ -225,7 +225,10 @@ def test_the_old_library_opens_whole(release, upigen):
     codes = [each["Identifier"]["UPI"] for each in records]
     assert upigen("library", "get", *codes, *library).lines == records
     found = upigen("library", "find", release / "requests.jsonl", *library)
-    assert outcomes(found.lines) == outcomes(release.lines("found.jsonl"))
+    for now, then in zip(found.lines, release.lines("found.jsonl"), strict=True):
+        if "Derived" in then and "Identifier" not in then:  # today's rules may know more fields
+            now["Derived"] = {key: now["Derived"].get(key) for key in then["Derived"]}
+        assert outcome(now) == outcome(then)
 
 
 def test_the_old_library_takes_new_records(release, tmp_path):

@@ -107,7 +107,9 @@ def test_doubts_come_with_their_reasons():
     assert third[2] == "`BaseProduct`"
     assert re.search(r"NRGY \(Energy\) `J`[^<]* \*\*Inferred:\*\* [^<]*OTC ISINs", third[3])
     assert re.search(r"INFL[^<`]* \*\*Unknown:\*\* no source", third[3])
-    assert section(page, "Short name").strip().startswith("**Unknown:** no document")
+    assert section(page, "Short name").strip().startswith("**Inferred:** it is the short name")
+    unknown = section(bundled("commodities/swap/non_standard"), "Short name")
+    assert unknown.strip().startswith("**Unknown:** no document")
     steps = section(bundled("other/option/non_standard"), "Normalisation")
     for mark in (
         "**Inferred:** DSB",
@@ -138,7 +140,9 @@ def test_the_index_grades_each_product_and_counts_them(schemas):
 
 
 def test_a_learnt_value_shows_its_records(schemas):
-    with schemas.path("Commodities.Swap.Swap.toml").open("a") as file:
+    rule = schemas.path("Commodities.Swap.Swap.toml")
+    rule.write_text(re.sub(r"(?ms)^ShortName = \[.*?^\]\n", "", rule.read_text()))
+    with rule.open("a") as file:
         file.write("""
 [[derived.ShortName]]
 when.DeliveryType = ["CASH", "PHYS"]

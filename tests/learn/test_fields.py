@@ -71,7 +71,7 @@ def test_a_commodity_s_short_name(shop):
     asked = {"UnderlierID": "OIL-WTI-ICE", "ReturnorPayoutTrigger": "Total Return"}
     requests = [request(COMMODITY, BaseProduct=each, **asked) for each in (GOLD, SILVER)]
     assert shop.derived("ShortName", *requests) == ["NA/Swap METL PRME GOLD Tot Rtn", None]
-    assert shop.derived("UnderlierName", *requests) == ["OIL-WTI-ICE", None]
+    assert shop.derived("UnderlierName", *requests) == ["OIL-WTI-ICE"] * 2  # one is inferred
 
 
 def test_a_learnt_field_makes_another_derivable(shop):
