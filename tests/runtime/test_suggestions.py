@@ -36,6 +36,7 @@ def suggested(text, name=RATES):
     [
         ("EURIBOR", "EUR-EURIBOR"),
         ("EURIBOR 6M", "EUR-EURIBOR"),
+        ("Euribor3m", "EUR-EURIBOR"),
         ("euribro", "EUR-EURIBOR"),
         ("ESTR", "EUR-EuroSTR"),
         ("€STR", "EUR-EuroSTR"),

@@ -18,6 +18,7 @@ _LONG_WORD = 9  # from this length, a word may have two slips
 _WORD = re.compile(r"[^\W_]+")
 _PART_OF_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _TENOR = re.compile(r"\d+[dwmy]")
+_JOINED_TENOR = re.compile(r"(?<=[a-z]{4})(\d+[dwmy])$", re.IGNORECASE)
 
 _Index = dict[str, set[str]]
 """The choices that have each word."""
@@ -49,7 +50,8 @@ def _close_choices(text: str, choices: tuple[str, ...]) -> list[str]:
 
 
 def _words(text: str) -> list[str]:
-    return [word.casefold() for word in _WORD.findall(normalize("NFKC", text))]
+    spaced = _JOINED_TENOR.sub(r" \1", normalize("NFKC", text))
+    return [word.casefold() for word in _WORD.findall(spaced)]
 
 
 def _by_words(words: list[str], index: _Index) -> list[str]:
