@@ -80,10 +80,12 @@ def test_a_second_run_replaces_its_results_in_the_input_folder_but_no_input(upig
     written(table_of([request()]))
     results = []
     for _ in range(2):
-        assert upigen("derive", ".", "--out", "results.csv") == (0, "", "")
+        assert upigen("derive", ".", "--out", "results.csv")[:2] == (0, "")
         results.append(Path("results.csv").read_bytes())
     assert results[0] == results[1] and len(results[0].splitlines()) == 2
-    assert "would overwrite trades.csv" in upigen("derive", ".", "--out", "trades.csv").err
+    written("Deal,UPI,ClassificationType,ShortName,Error\nA,,,,\n", "to-fill.csv")
+    for name in ("trades.csv", "to-fill.csv"):
+        assert f"would overwrite {name}" in upigen("derive", ".", "--out", name).err
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs modes and links")

@@ -1,5 +1,6 @@
 """Where a command's results go: to standard output, or to the files that its options name."""
 
+import csv
 import os
 import re
 import sys
@@ -7,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,11 +16,11 @@ from .._errors import CannotRunError
 from .._files import whole_file
 from .._wording import listing
 from ..inputs import Source, check_inputs, is_library_file
-from .console import reading_from
+from .console import reading_from, say
 
 _FORMAT_BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".json": "json", ".records": "jsonl"}
-# An empty result, or what the start of any other has and a file of requests does not.
-_RESULTS = re.compile(rb'\A(\[\])?\s*\Z|ClassificationType|"Derived"|"Errors"')
+_JSON_RESULTS = re.compile(r'"Derived":|"Errors":|"ClassificationType":')
+_ALWAYS_ADDED = ("ClassificationType", "ShortName", "Error")
 _BYTES_TO_JUDGE_BY = 1 << 16
 
 
@@ -46,6 +48,7 @@ def results_stream(options: Namespace) -> Iterator[BinaryIO]:
         # Running the same command again may replace its earlier results in an input folder.
         if source.is_named or not _holds_results(path):
             raise _overwriting("--out", source.path)
+        say(f"{source.path} holds earlier results, so it is replaced and not read.")
     with whole_file(path) as file:
         yield file
 
@@ -79,8 +82,15 @@ def _is_same_file(path: Path, other: Path) -> bool:
 
 
 def _holds_results(path: Path) -> bool:
+    """Whether the file is empty, or starts like upigen's results and unlike a file of requests."""
     with path.open("rb") as file:
-        return bool(_RESULTS.search(file.read(_BYTES_TO_JUDGE_BY)))
+        start = file.read(_BYTES_TO_JUDGE_BY).decode(errors="replace").strip()
+    if start.startswith(("{", "[")):
+        return start == "[]" or bool(_JSON_RESULTS.search(start))
+    header, *rows = [*islice(csv.reader(start.splitlines()), 2)] or [[]]
+    added = [at for at, name in enumerate(header) if name.startswith(_ALWAYS_ADDED)]
+    is_answered = all(any(row[at : at + 1] != [""] for at in added) for row in rows)
+    return not start or (len(added) >= len(_ALWAYS_ADDED) and is_answered)
 
 
 def _overwriting(option: str, name: str) -> CannotRunError:
