@@ -177,6 +177,18 @@ def test_an_otc_isin_that_no_request_can_state_is_refused(dsb, dsb_package, labe
         open_package(dsb_package).derive(isin)
 
 
+def test_an_otc_isin_whose_underlier_does_not_suit_its_asset_type_is_refused(dsb, dsb_package):
+    path = dsb / "ISIN/Equity/Request.Equity.Swap.Non_Standard.InstRefDataReporting.json"
+    (isin,) = seeded_requests(path, 1)
+    isin["Attributes"]["Underlying"] = {"UnderlyingInstrumentIndexProp": ["99999-X"]}
+    catalogue = open_package(dsb_package)
+    isin["Attributes"]["UnderlyingAssetType"] = "Index"
+    assert catalogue.derivation(isin).request
+    isin["Attributes"]["UnderlyingAssetType"] = "Single Stock"
+    with pytest.raises(RefusedError, match="with its UnderlyingInstrumentIndexProp"):
+        catalogue.derive(isin)
+
+
 def test_an_otc_isin_of_a_product_without_a_mapping_is_found_by_its_parent(
     dsb, dsb_package, tmp_path
 ):

@@ -1,6 +1,7 @@
 """What the runtime needs beside a derivation module: where attributes stand, and what to call."""
 
 from collections.abc import Iterator
+from itertools import product as product_of
 from typing import Any
 
 from ..runtime import HEADER_KEYS
@@ -67,24 +68,27 @@ def _older_records(rule: Rule) -> list[dict[str, Any]]:
     ]
 
 
-def _unstated_pairs(rule: Rule) -> Iterator[tuple[str, ...]]:
-    """The values that requests give with one underlier or with several, but not with both."""
+def _unstated_pairs(rule: Rule) -> Iterator[tuple[str, str, str, str | None, str]]:
+    """What an OTC ISIN with lists of underliers may combine, and no UPI request can."""
     if not (rule.isin and (underliers := rule.isin_underliers)):
         return
     counts = {underliers.one: "one underlier", underliers.several: "several underliers"}
-    for attribute in rule.attributes:
-        if attribute.may_be_absent or attribute.name == underliers.attribute:
-            continue
+    required = [one.name for one in rule.attributes if not one.may_be_absent]
+    optional = [one.name for one in rule.attributes if one.may_be_absent]
+    for name, other in product_of(required, [underliers.attribute, *optional]):
+        # For an optional attribute only its presence counts, which None stands for.
         pairs = {
-            (value, count)
-            for values, counted in combinations(rule, attribute.name, underliers.attribute)
-            for value in values.values
-            for count in counted.values
+            (value, beside)
+            for own, others in (combinations(rule, name, other) if name != other else ())
+            for value in own.values
+            for beside in (others.values if other in required else [None] * others.has_values)
         }
-        for value in sorted({value for value, _ in pairs if isinstance(value, str)}):
-            for count, words in counts.items():
-                if (value, count) not in pairs:
-                    yield attribute.name, value, underliers.attribute, count, words
+        values = {value for (own,) in combinations(rule, name) for value in own.values}
+        for beside in sorted({beside for _, beside in pairs}, key=str):
+            words = counts.get(str(beside), f"its {other}")
+            for value in sorted(value for value in values if isinstance(value, str)):
+                if (value, beside) not in pairs:
+                    yield name, value, other, None if beside is None else str(beside), words
 
 
 def _objects(node: Node, path: Path = ()) -> Iterator[tuple[Path, Node]]:

@@ -112,10 +112,16 @@ def _unmapped(rules: Rules, attributes: Attributes) -> list[Fault]:
         for name, value in attributes.items()
         if type(value) is Unknown
     ]
-    for name, value, counter, count, underliers in rules.unstated_pairs:
-        if (attributes[name], attributes[counter]) == (value, count):
+    for name, value, other, other_value, words in rules.unstated_pairs:
+        found = attributes[other]
+        if (
+            not faults
+            and attributes[name] == value
+            and found is not None
+            and other_value in (None, found)
+        ):
             message = (
-                f"No UPI request can state {show(value)} with {underliers}, and no source says "
+                f"No UPI request can state {show(value)} with {words}, and no source says "
                 "which UPI DSB gives such an OTC ISIN."
             )
             faults.append(Fault(name, message, value))

@@ -68,9 +68,9 @@ class Rules:
     """Underlying records for which the rules give other values than for none."""
     open_objects: Sequence[tuple[Sequence[str], Sequence[str]]] = ()
     """The path and named keys of each object whose other keys may tell products apart."""
-    unstated_pairs: Sequence[Sequence[str]] = ()
-    """Values that no request gives beside one or several underliers. Each is an attribute and its
-    value, the attribute that counts the underliers and its value, and that count in words."""
+    unstated_pairs: Sequence[tuple[str, str, str, str | None, str]] = ()
+    """What no request gives together: an attribute and its value, another attribute and its value
+    (None for any), and the second in words."""
     older_records: Sequence[Document] = ()
     """Other shapes in which DSB once recorded the product."""
     warn: Callable[[Attributes], list[Fault]] | None = None
