@@ -177,7 +177,7 @@ CATALOGUE = Catalogue(
             grades=Grades(
                 attributes="established",
                 cfi_code="established/inferred/unknown",
-                short_name="established/unknown",
+                short_name="established/inferred/unknown",
             ),
         ),
         "Credit.Swap.ABS.UPI": Entry(

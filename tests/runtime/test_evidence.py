@@ -57,13 +57,20 @@ def test_a_swaption_on_a_tranche_is_not_taken_for_one_on_an_index():
     assert "Derived.ShortName" in product.not_derived
 
 
-def test_an_index_swaption_is_inferred_while_its_swap_might_be_a_tranche():
+@pytest.mark.parametrize(
+    ("label", "swap", "letters"),
+    [
+        (SWAPTION, INDEX, "HCI"),
+        ("Credit.Option.Single_Name_Swaption", "Credit.Swap.Corporate", "HCU"),
+    ],
+)
+def test_a_credit_swaption_is_inferred_while_its_swap_is_not_at_hand(label, swap, letters):
     paths = {
         f"Derived.{name}" for name in ("ClassificationType", "ShortName", "UnderlyingAssetType")
     }
-    alone = upi_products.derive(request(SWAPTION))
-    assert (alone.derived.classification_type[:3], set(alone.inferred)) == ("HCI", paths)
-    assert upi_products.derive(request(SWAPTION), lookup=lambda _: record(INDEX)).inferred == {}
+    alone = upi_products.derive(request(label))
+    assert (alone.derived.classification_type[:3], set(alone.inferred)) == (letters, paths)
+    assert upi_products.derive(request(label), lookup=lambda _: record(swap)).inferred == {}
 
 
 @pytest.mark.parametrize(

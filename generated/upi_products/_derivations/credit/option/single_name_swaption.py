@@ -11,12 +11,16 @@ from upigen.runtime import (
     Unknown,
     cfi_entry,
     code_faults,
+    inferred,
     join,
     translate,
     underlying_field,
 )
 
 OTHER_SWAP = "no issued record shows this swaption on that kind of swap"
+NOT_AT_HAND = (
+    "the underlying swap's record was not found, so it is taken to be on a single name"
+)
 FROM_ISO = "the letters are those of ISO 10962; no UPI record shows them"
 FROM_OTC_ISIN = "it is as in the product's OTC ISINs; no UPI record shows it"
 
@@ -101,8 +105,10 @@ def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
         underlying_asset_type = its_underlying_asset_type
     elif its_underlying_asset_type in ("Index", "Index Tranche", "Basket", "Other"):
         underlying_asset_type = Unknown(OTHER_SWAP)
-    else:
+    elif its_underlying_asset_type == "Single Name":
         underlying_asset_type = "CDS on Single Name"
+    else:
+        underlying_asset_type = inferred("CDS on Single Name", NOT_AT_HAND)
     option_asset = translate(OPTION_ASSET, underlying_asset_type)
     style_name = STYLE_NAME[a["OptionExerciseStyle"]]
     type_name = TYPE_NAME[a["OptionType"]]
@@ -115,8 +121,10 @@ def derived_fields(a: Attributes, underlying: Document | None) -> Derived:
         short_name = its_underlying_asset_type
     elif its_underlying_asset_type in ("Index", "Index Tranche", "Basket", "Other"):
         short_name = Unknown(OTHER_SWAP)
-    else:
+    elif its_underlying_asset_type == "Single Name":
         short_name = "NA/CDS SN Swt"
+    else:
+        short_name = inferred("NA/CDS SN Swt", NOT_AT_HAND)
     return {
         "ClassificationType": join(
             "HC", option_asset, swaption_style_and_type, swaption_valuation, delivery
