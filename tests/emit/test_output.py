@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from tests.support import SCHEMAS, tree
 from upigen._errors import CannotRunError
-from upigen.emit import Output
+from upigen.emit import OutputFolder
 
 MODULE = Path("generated/upi_products/rates/swap/basis.py")
 PAGE = Path("generated/docs/rates/swap/basis.md")
@@ -148,9 +148,9 @@ def disk_that_ignores_case(monkeypatch, tmp_path):
     "name", ["pkg/sets/RATES.json", "pkg/Sets/rates.json", "PKG/sets/rates.json"]
 )
 def test_a_file_renamed_in_case_alone_is_there_under_its_new_name(name, content):
-    Output(Path("out"), {"pkg/sets/rates.json": b"old"}, "generate", ["pkg"]).write()
+    OutputFolder(Path("out"), {"pkg/sets/rates.json": b"old"}, "generate", ["pkg"]).write()
     assert Path("out", name).is_file()
-    output = Output(Path("out"), {name: content}, "generate", [name[:3]])
+    output = OutputFolder(Path("out"), {name: content}, "generate", [name[:3]])
     assert name in output.drift().missing
     output.write()
     assert {path: each for path, each in tree("out").items() if "json" in path} == {name: content}
@@ -160,11 +160,11 @@ def test_a_file_renamed_in_case_alone_is_there_under_its_new_name(name, content)
 @pytest.mark.usefixtures("disk_that_ignores_case")
 @pytest.mark.parametrize("names", [["MINE.json"], ["b.json", "B.json"], ["a.json", "A.json"]])
 def test_names_that_the_disk_cannot_tell_apart_cost_no_file(names):
-    Output(Path("out"), {"a.json": b"a.json"}, "publish").write()
+    OutputFolder(Path("out"), {"a.json": b"a.json"}, "publish").write()
     Path("out/mine.json").write_text("mine")
     before = tree("out")
     with pytest.raises(CannotRunError, match=f"(?i){names[0]}"):
-        Output(Path("out"), {name: name.encode() for name in names}, "publish").write()
+        OutputFolder(Path("out"), {name: name.encode() for name in names}, "publish").write()
     assert tree("out") == before
 
 

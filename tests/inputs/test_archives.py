@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from tests.support import UPIGEN, record
 from tests.support.tables import cells, folder, workbook, written, zipped
-from upigen.inputs import Reading
+from upigen.inputs import ReadOptions
 from upigen.tables import open_inputs
 
 HEADER = "Deal,UseCase,NotionalCurrency,NotionalSchedule,DeliveryType"
@@ -157,7 +157,7 @@ def test_a_file_is_read_as_it_was_when_the_run_began(upigen):
     notes = Counter()
     days = folder({"1.csv": table("A"), "2.csv": table("B")})
     deals = []
-    for opened in open_inputs([days], Reading(), notes):
+    for opened in open_inputs([days], ReadOptions(), notes):
         folder({"2.csv": table("B") + table("Later"), "3.csv": table("New")})
         deals += [row.cells[0] for batch in opened.batches for row in batch.rows(notes)]
     assert deals == ["A", "B"]

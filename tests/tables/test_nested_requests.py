@@ -8,7 +8,7 @@ from tests.support import SCHEMAS
 from tests.support.documents import inlined, judge, valid
 from tests.support.records import flattened, read_records
 from tests.support.tables import table_of, written
-from upigen.inputs import Reading
+from upigen.inputs import ReadOptions
 from upigen.tables import open_inputs
 
 REQUESTS = sorted(SCHEMAS.glob("UPI/*/Request.*.json"))
@@ -25,7 +25,7 @@ KEYED = {
 @pytest.fixture
 def read(tmp_path):
     def rows(text, product=None, **options):
-        reading = Reading(defaults=(f"{product}.UPI",) if product else (), **options)
+        reading = ReadOptions(defaults=(f"{product}.UPI",) if product else (), **options)
         inputs = open_inputs([str(written(text, tmp_path / "in.csv"))], reading, Counter())
         return [row for each in inputs for batch in each.batches for row in batch.rows(Counter())]
 

@@ -8,7 +8,7 @@ import pytest
 from tests.support import record, request, write_lines
 from tests.support.tables import cells, derive, written
 from upigen.jobs.csv_lines import csv_text
-from upigen.tables import inert, kinds
+from upigen.tables import escape_formula, kinds
 
 HEADER = ["Deal", "UseCase", "NotionalCurrency", "Note", "NotionalSchedule", "DeliveryType"]
 CURRENCIES = ["EUR", "usd", "GBP", "EURO", " JPY"]
@@ -84,5 +84,5 @@ def test_csv_is_written_as_the_standard_library_writes_it():
     for _ in range(3000):
         rows = [["".join(random.choices(pieces, k=2)), "x", random.choice(pieces)] for _ in "ab"]
         text = io.StringIO()
-        csv.writer(text).writerows([map(inert, row) for row in rows])
+        csv.writer(text).writerows([map(escape_formula, row) for row in rows])
         assert csv_text(rows).decode() == text.getvalue()

@@ -5,13 +5,13 @@ from functools import lru_cache
 
 from .._subschemas import Schema, with_children
 from .._wording import counted, listing, show
-from ..spec import Catalogue, Node, Slots, Template, code_set_names, sample
+from ..spec import CatalogueSpec, Node, Slots, Template, code_set_names, sample
 from .model import SEVERITIES, Change, Witness
 from .probes import only_in
 from .verdicts import Version, code_set_change, template_changes
 
 
-def code_sets_in_use(old: Catalogue, new: Catalogue) -> set[str]:
+def code_sets_in_use(old: CatalogueSpec, new: CatalogueSpec) -> set[str]:
     """Those that each side uses, if it has them."""
     names = {*old.code_sets, *new.code_sets}
     for side in (old, new):
@@ -20,7 +20,7 @@ def code_sets_in_use(old: Catalogue, new: Catalogue) -> set[str]:
     return names
 
 
-def compare(old: Catalogue, new: Catalogue, code_sets: set[str]) -> list[Change]:
+def compare(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> list[Change]:
     """Gravest first, and then those that touch most templates. Of the code sets, only those named
     are compared for their own sake."""
     merged: dict[tuple[str, ...], Change] = {}
@@ -35,7 +35,7 @@ def compare(old: Catalogue, new: Catalogue, code_sets: set[str]) -> list[Change]
     )
 
 
-def _changes(old: Catalogue, new: Catalogue, code_sets: set[str]) -> Iterator[Change]:
+def _changes(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> Iterator[Change]:
     before, after = ({each.name: each for each in side.templates} for side in (old, new))
     reported: set[str] = set()
     for name, template in before.items():
@@ -101,7 +101,7 @@ def _inner_words(schema: Schema) -> list[str]:
     return words
 
 
-def _code_set_changes(old: Catalogue, new: Catalogue, wanted: set[str]) -> Iterator[Change]:
+def _code_set_changes(old: CatalogueSpec, new: CatalogueSpec, wanted: set[str]) -> Iterator[Change]:
     """As far as no template shows them, and so never breaking."""
     for kind, verb, one, other in (("removed", "Gone", old, new), ("added", "New", new, old)):
         if names := sorted(wanted & one.code_sets.keys() - other.code_sets.keys()):

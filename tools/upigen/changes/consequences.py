@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 
 from ..emit import ClassSpec, Planner, ProductModule, snake_case
-from ..spec import COPY_FIRST, Catalogue, Problems, Sources, with_rules
+from ..spec import COPY_FIRST, CatalogueSpec, Problems, Sources, with_rules
 from .compare import code_sets_in_use, compare
 from .grades import grade_changes
 from .model import Report, RuleEdit
 
 
 def report(
-    old: Catalogue, new: Catalogue, old_sources: Sources, sources: Sources, strict: bool = False
+    old: CatalogueSpec,
+    new: CatalogueSpec,
+    old_sources: Sources,
+    sources: Sources,
+    strict: bool = False,
 ) -> Report:
     """`sources` are those of the new catalogue. If `strict`, its rules are proved in any case."""
     is_partial = sources.selection.patterns or sources.selection.level
@@ -28,7 +32,7 @@ def report(
 
 
 def _rule_edits(
-    old: Catalogue, new: Catalogue, sources: Sources, problems: Problems
+    old: CatalogueSpec, new: CatalogueSpec, sources: Sources, problems: Problems
 ) -> Iterator[RuleEdit]:
     for (place, message), products in problems.found.items():
         advice = f" {COPY_FIRST}" * place.is_installed
@@ -38,13 +42,13 @@ def _rule_edits(
             yield RuleEdit(str(file), "", "Its product is gone.", [product.label])
 
 
-def _names_removed(old: Catalogue, new: Catalogue, code_sets: set[str]) -> list[str]:
+def _names_removed(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> list[str]:
     """Where a module or a class goes, its members are not listed too."""
     gone = set(_python_names(old, code_sets)) - set(_python_names(new, code_sets))
     return sorted(name for name in gone if name.rpartition(".")[0] not in gone)
 
 
-def _python_names(catalogue: Catalogue, code_sets: set[str]) -> Iterator[str]:
+def _python_names(catalogue: CatalogueSpec, code_sets: set[str]) -> Iterator[str]:
     planner = Planner(catalogue.code_sets.values())
     yield from (each.identity for name, each in planner.code_sets.items() if name in code_sets)
     for product in catalogue.products.values():

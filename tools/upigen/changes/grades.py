@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..runtime import Grades
-from ..spec import Catalogue, Rule
+from ..spec import CatalogueSpec, Rule
 from .model import GradeChange
 
 
-def grade_changes(old: Catalogue, new: Catalogue) -> Iterator[GradeChange]:
+def grade_changes(old: CatalogueSpec, new: CatalogueSpec) -> Iterator[GradeChange]:
     """Both catalogues have their rules. A product that is gone is reported elsewhere."""
     for name, product in new.products.items():
         before = old.products[name].rule if name in old.products else None

@@ -7,7 +7,7 @@ from jsonschema_rs import ValidationError, ValidationErrorKind
 
 from .._wording import printable, show
 from ..runtime import HEADER_KEYS, Document
-from ..spec import Catalogue, Selection, Validators
+from ..spec import CatalogueSpec, Selection, Validators
 from .model import Refusal, StoredRecords
 
 _Fault: TypeAlias = tuple[str, str]
@@ -16,7 +16,7 @@ _LONGEST_MESSAGE = 300
 
 
 def judge_records(
-    records: Iterable[Document], old: Catalogue, new: Catalogue, selection: Selection
+    records: Iterable[Document], old: CatalogueSpec, new: CatalogueSpec, selection: Selection
 ) -> StoredRecords:
     """Each record has a whole header and a code, as those of a library do."""
     before, after = _Templates(old), _Templates(new)
@@ -43,7 +43,7 @@ def judge_records(
 
 
 class _Templates:
-    def __init__(self, catalogue: Catalogue) -> None:
+    def __init__(self, catalogue: CatalogueSpec) -> None:
         self._catalogue = catalogue
         self._validators = Validators(
             catalogue, lambda each: f"{each.root.place}: cannot judge records by this"

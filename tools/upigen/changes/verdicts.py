@@ -8,7 +8,7 @@ from typing import Any
 
 from .._wording import counted, listing, show
 from ..runtime import JsonSchema
-from ..spec import Catalogue, Template, self_contained
+from ..spec import CatalogueSpec, Template, self_contained
 from .differences import UNTYPED, Difference, Spot, differences
 from .model import Change, Severity, Side, Witness
 
@@ -44,7 +44,7 @@ _MESSAGES = {
 @dataclass(frozen=True)
 class Version:
     template: Template
-    catalogue: Catalogue
+    catalogue: CatalogueSpec
 
     @cached_property
     def validator(self) -> JsonSchema:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .._packages import open_package, products_named
 from .._wording import counted, printable
-from ..inputs import Notes, Reading
+from ..inputs import Notes, ReadOptions
 from . import streams
 
 
@@ -37,11 +37,11 @@ def codes_from(arguments: Iterable[str]) -> Iterator[str]:
             yield argument
 
 
-def reading_from(options: Namespace, holds_records: bool = False) -> Reading:
+def reading_from(options: Namespace, holds_records: bool = False) -> ReadOptions:
     product = getattr(options, "product", None)
     named = products_named(open_package(options.products), product) if product else []
     defaults = tuple(each.name for each in named)
-    return Reading(
+    return ReadOptions(
         options.products,
         holds_records,
         defaults,

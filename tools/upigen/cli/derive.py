@@ -10,7 +10,7 @@ from functools import partial
 from .._progress import Progress
 from .._wording import counted
 from ..inputs import Notes, skipped_files
-from ..jobs import Outcome, Output, Resolver, Writer, derive_files
+from ..jobs import BatchOutcome, Resolver, ResultFormat, ResultWriter, derive_files
 from . import streams
 from .console import reading_from, say, say_notes
 from .destinations import results_format, results_stream
@@ -30,22 +30,22 @@ def derive(options: Namespace) -> int:
 
 
 def print_results(
-    options: Namespace, resolver: Resolver, take: Callable[[Outcome], None] | None = None
+    options: Namespace, resolver: Resolver, take: Callable[[BatchOutcome], None] | None = None
 ) -> Counter[str]:
     """Prints a result for each request, and gives the counts of all the batches."""
     format = results_format(options, "table" if sys.stdout.isatty() else "jsonl")
     reading = reading_from(options)
-    output = Output(format, getattr(options, "cfi", False), reading.code_column is not None)
+    output = ResultFormat(format, getattr(options, "cfi", False), reading.code_column is not None)
     job = partial(derive_files, options.files, reading, output, resolver)
     return print_outcomes(options, job, format, "request", take)
 
 
 def print_outcomes(
     options: Namespace,
-    job: Callable[[Notes, ExitStack], tuple[list[str], Iterator[Outcome]]],
+    job: Callable[[Notes, ExitStack], tuple[list[str], Iterator[BatchOutcome]]],
     format: str,
     noun: str,
-    take: Callable[[Outcome], None] | None = None,
+    take: Callable[[BatchOutcome], None] | None = None,
 ) -> Counter[str]:
     counts: Counter[str] = Counter()
     notes: Notes = Counter()
@@ -54,7 +54,7 @@ def print_outcomes(
         stream = stack.enter_context(results_stream(options))
         progress = stack.enter_context(Progress())
         header, outcomes = job(notes, stack)
-        writer = Writer(stream, format, header)
+        writer = ResultWriter(stream, format, header)
         for outcome in outcomes:
             if outcome.messages or stream.isatty():
                 progress.clear()

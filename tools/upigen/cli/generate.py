@@ -18,13 +18,13 @@ from ..emit import (
     EarlierRun,
     Generated,
     Options,
-    Output,
-    Target,
+    OutputFolder,
+    PackageTarget,
     generated,
     is_device,
     versions_here,
 )
-from ..spec import Catalogue, Selection, Sources, load_catalogue
+from ..spec import CatalogueSpec, Selection, Sources, load_catalogue
 from .console import say
 
 _FIRST_VERSION = "0.1.0"
@@ -48,7 +48,7 @@ def sources_from(options: Namespace) -> Sources:
     return Sources.find(options.schemas, options.rules, selection_from(options))
 
 
-def catalogue_from(options: Namespace, progress: Progress) -> Catalogue:
+def catalogue_from(options: Namespace, progress: Progress) -> CatalogueSpec:
     progress("Reading templates and rules")
     catalogue = load_catalogue(sources_from(options))
     progress.clear()
@@ -89,7 +89,7 @@ def _version_from(options: Namespace, package: str) -> str | None:
 
 def generate(options: Namespace, declare: Declare) -> int:
     package = package_from(options)
-    target = Target(package, _version_from(options, package))
+    target = PackageTarget(package, _version_from(options, package))
     sources = replace(sources_from(options), keeps_going=options.keep_going)
     if options.check:
         return _check(options, sources, target, declare)
@@ -104,7 +104,7 @@ def generate(options: Namespace, declare: Declare) -> int:
     return 1 if made.unfit else 0
 
 
-def _made(sources: Sources, target: Target, cache: Cache, declare: Declare) -> Generated:
+def _made(sources: Sources, target: PackageTarget, cache: Cache, declare: Declare) -> Generated:
     with Progress() as progress:
         made = generated(sources, target, cache, declare, progress)
     for note in made.notes:
@@ -114,15 +114,15 @@ def _made(sources: Sources, target: Target, cache: Cache, declare: Declare) -> G
     return made
 
 
-def _output(options: Namespace, target: Target, made: Generated) -> Output:
+def _output(options: Namespace, target: PackageTarget, made: Generated) -> OutputFolder:
     noted = _deciding_options(options, target, keeps_going=bool(made.unfit))
     homes = [target.package, DOCS]
-    return Output(
+    return OutputFolder(
         options.out, made.files, "generate", homes, versions=versions_here(), options=noted
     )
 
 
-def _deciding_options(options: Namespace, target: Target, keeps_going: bool) -> Options:
+def _deciding_options(options: Namespace, target: PackageTarget, keeps_going: bool) -> Options:
     """The options that change the output. Paths are left out, as they differ between machines."""
     values = {
         "--package": target.package,
@@ -136,7 +136,7 @@ def _deciding_options(options: Namespace, target: Target, keeps_going: bool) -> 
     return {flag: value for flag, value in values.items() if value}
 
 
-def _check(options: Namespace, sources: Sources, target: Target, declare: Declare) -> int:
+def _check(options: Namespace, sources: Sources, target: PackageTarget, declare: Declare) -> int:
     folder: Path = options.out
     try:
         # A check trusts nothing that an earlier run left.
@@ -158,7 +158,7 @@ def _check(options: Namespace, sources: Sources, target: Target, declare: Declar
     return 1 if lines or made.unfit else 0
 
 
-def _other_options(options: Namespace, target: Target, made: Generated | None) -> list[str]:
+def _other_options(options: Namespace, target: PackageTarget, made: Generated | None) -> list[str]:
     """How the run that wrote the files differs from this one, which may have made nothing."""
     earlier = EarlierRun(options.out, target.package)
     # --keep-going changes nothing where every rule fits, so adding it is no difference.
@@ -179,13 +179,13 @@ def _blaming(versions: dict[str, tuple[str, str]]) -> str:
     )
 
 
-def write(output: Output, folder: Path) -> None:
+def write(output: OutputFolder, folder: Path) -> None:
     """Writes the output, after any other run into the folder has finished."""
     with writing_to(folder):
         _write(output, folder)
 
 
-def _write(output: Output, folder: Path) -> list[str]:
+def _write(output: OutputFolder, folder: Path) -> list[str]:
     """Gives the files in the folder that are not part of the output."""
     done, others = output.write()
     say(

@@ -11,7 +11,7 @@ from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import show
 from ..changes import as_json, as_markdown, as_text, judge_records, report
-from ..emit import DEFAULT_BASE_URL, Output, published_files, site_files
+from ..emit import DEFAULT_BASE_URL, OutputFolder, published_files, site_files
 from ..library import Store
 from ..runtime import Document
 from ..spec import Sources, load_templates, require_environment, selected
@@ -66,7 +66,7 @@ def _base_url(options: Namespace) -> str:
 
 def publish(options: Namespace) -> int:
     files = published_files(load_templates(sources_from(options)), _base_url(options))
-    write(Output(options.out, files, "publish", exact=True), options.out)
+    write(OutputFolder(options.out, files, "publish", exact=True), options.out)
     return 0
 
 
@@ -80,5 +80,5 @@ def site(options: Namespace) -> int:
             found = report(load_templates(before), catalogue, before, sources_from(options))
             changes = as_markdown(found)
         files = site_files(catalogue, package, base_url, changes, progress)
-    write(Output(options.out, files, "site", exact=True), options.out)
+    write(OutputFolder(options.out, files, "site", exact=True), options.out)
     return 0

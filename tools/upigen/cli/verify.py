@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from .._progress import Progress
 from .._wording import counted, printable
 from ..inputs import Notes, skipped_files, where
-from ..jobs import Failure, Tally, Verified, verify_files
+from ..jobs import Failure, VerificationTotals, VerifiedRecord, verify_files
 from ..library import LOCAL_NOTE, LOCAL_REASON, Store
 from ..runtime import Fault, at
 from .console import reading_from, say_notes
@@ -21,7 +21,7 @@ _FINDINGS = ("failures", "doubts")
 
 
 def verify(options: Namespace) -> int:
-    tally = Tally()
+    tally = VerificationTotals()
     notes: Notes = Counter()
     with ExitStack() as stack:
         stack.callback(say_notes, notes)
@@ -56,12 +56,12 @@ def verify(options: Namespace) -> int:
     return 1 if tally.failing or tally.doubted or skipped_files(notes) else 0
 
 
-def _code(verified: Verified) -> str | None:
+def _code(verified: VerifiedRecord) -> str | None:
     code = at(verified.record, "Identifier", "UPI")
     return code if isinstance(code, str) else None
 
 
-def _entry(verified: Verified, failure: Failure) -> dict[str, object]:
+def _entry(verified: VerifiedRecord, failure: Failure) -> dict[str, object]:
     return {
         "upi": _code(verified),
         "path": failure.path,
@@ -72,12 +72,12 @@ def _entry(verified: Verified, failure: Failure) -> dict[str, object]:
     }
 
 
-def _line(verified: Verified, failure: Failure) -> str:
+def _line(verified: VerifiedRecord, failure: Failure) -> str:
     fault = Fault(", ".join(filter(None, [_code(verified), failure.path])), failure.message)
     return printable(where(verified.name, verified.is_table, verified.line, fault))
 
 
-def _counts(tally: Tally) -> dict[str, object]:
+def _counts(tally: VerificationTotals) -> dict[str, object]:
     by_field: Counter[str] = Counter()
     for (path, _), count in sorted(tally.not_compared.items()):
         by_field[path] += count
@@ -90,7 +90,7 @@ def _counts(tally: Tally) -> dict[str, object]:
     }
 
 
-def _summary(tally: Tally) -> Iterator[str]:
+def _summary(tally: VerificationTotals) -> Iterator[str]:
     yield (
         f"{counted(tally.records, 'record')}: {tally.conforming:,} conforming, "
         f"{tally.failing:,} failing, {tally.without_rules.total():,} without rules."

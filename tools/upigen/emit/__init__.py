@@ -8,8 +8,8 @@ from .fields import ClassSpec
 from .generate import Generated, generated
 from .manifest_notes import Options, versions_here
 from .names import is_device, snake_case
-from .output import Output
-from .package import DOCS, Target
+from .output import OutputFolder
+from .package import DOCS, PackageTarget
 from .rendering import render
 from .site import site_files
 
@@ -21,10 +21,10 @@ __all__ = [
     "EarlierRun",
     "Generated",
     "Options",
-    "Output",
+    "OutputFolder",
+    "PackageTarget",
     "Planner",
     "ProductModule",
-    "Target",
     "generated",
     "is_device",
     "published_files",

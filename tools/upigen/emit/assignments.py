@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
 
-from ..spec import Assignment, Case, Derivation, Reference, Rule, Test
+from ..spec import Assignment, AttributeTest, Case, DerivedFields, Reference, Rule
 from . import names
 from .expressions import (
     IMPORTED,
@@ -52,7 +52,7 @@ class Body:
     def operand(self, reference: Reference) -> Expression:
         raise NotImplementedError
 
-    def tested(self, test: Test) -> Expression:
+    def tested(self, test: AttributeTest) -> Expression:
         """Not plain if the attribute may be unknown."""
         return self.operand(Reference(test.name))
 
@@ -164,7 +164,7 @@ class AttributesBody(Body):
 
 @dataclass
 class DerivedBody(Body):
-    derivation: Derivation = field(kw_only=True)
+    derivation: DerivedFields = field(kw_only=True)
     has_fields: bool = False
     """Whether the function is given the derived fields."""
     _values: dict[str, Expression] = field(default_factory=dict)
@@ -211,7 +211,7 @@ class DerivedBody(Body):
             attribute(source.name), not (source.may_be_unknown or source.may_be_inferred)
         )
 
-    def tested(self, test: Test) -> Expression:
+    def tested(self, test: AttributeTest) -> Expression:
         if test.of_underlying:
             if test.name not in self._underlying_fields:
                 code = self.operand(Reference(test.name, kind="underlying")).code

@@ -13,11 +13,11 @@ from .._codegen import Declarations, FieldKey
 from .._errors import CannotRunError
 from .._parallel import cores
 from .._worker import Worker
-from ..spec import Catalogue, InputDigest, Loader, Place
+from ..spec import CatalogueSpec, InputDigest, Loader, Place
 from .classes import Definition, Planner, ProductModule
 from .formatting import formatted
 from .models import fields_of
-from .package import Target, Texts, index_entry, merged, product_modules, template_files
+from .package import PackageTarget, Texts, index_entry, merged, product_modules, template_files
 from .pages import Listing, listings, product_pages
 from .rendering import compile_templates
 from .subjects import Homes, Part, parts_of
@@ -49,9 +49,9 @@ class Plan(NamedTuple):
 class Batch:
     """The products that one process makes: `plan` once or more, then `describe`, then `finish`."""
 
-    def __init__(self, loader: Loader, target: Target) -> None:
+    def __init__(self, loader: Loader, target: PackageTarget) -> None:
         self._loader, self._target = loader, target
-        self._planned: dict[str, tuple[Catalogue, dict[str, ProductModule]]] = {}
+        self._planned: dict[str, tuple[CatalogueSpec, dict[str, ProductModule]]] = {}
         self._described: dict[str, Texts] = {}
 
     @cached_property
@@ -69,7 +69,7 @@ class Batch:
             {each.identity: each for module in modules for each in module.nested},
         )
 
-    def _plan(self, label: str, planner: Planner, common: Catalogue) -> Summary:
+    def _plan(self, label: str, planner: Planner, common: CatalogueSpec) -> Summary:
         catalogue = self._loader.catalogue([label])
         if catalogue.untyped or catalogue.unfit:  # their messages must name the right places
             catalogue = self._exact_loader.catalogue([label])
@@ -114,7 +114,7 @@ class Batch:
 class Batches(ExitStack):
     """One in this process, and one in each other that it starts."""
 
-    def __init__(self, loader: Loader, target: Target) -> None:
+    def __init__(self, loader: Loader, target: PackageTarget) -> None:
         super().__init__()
         self._loader, self._target = loader, target
         self._own = Batch(loader, target)

@@ -9,14 +9,22 @@ from typing import Any
 from .._dialects import Schema, draft_2020_12, openapi_components, strict_draft_04
 from .._errors import CannotRunError
 from ..runtime import JsonSchema
-from ..spec import DRAFT_04, Catalogue, Product, code_set_schema, sample, self_contained, variants
+from ..spec import (
+    DRAFT_04,
+    CatalogueSpec,
+    ProductSpec,
+    code_set_schema,
+    sample,
+    self_contained,
+    variants,
+)
 from .names import file_name
 from .rendering import banner
 
 DEFAULT_BASE_URL = "https://schemas.example/"
 
 
-def published_files(catalogue: Catalogue, base_url: str) -> dict[str, bytes]:
+def published_files(catalogue: CatalogueSpec, base_url: str) -> dict[str, bytes]:
     base_url = base_url.rstrip("/") + "/"
     templates = {
         each.name: self_contained(each.root, catalogue.code_sets) for each in catalogue.templates
@@ -64,7 +72,7 @@ def _identified(schema: Schema, keyword: str, url: str) -> Schema:
     return {"$comment": banner("publish"), "$schema": schema["$schema"], keyword: url, **schema}
 
 
-def _example(product: Product, schemas: Mapping[str, Schema]) -> list[tuple[str, object]]:
+def _example(product: ProductSpec, schemas: Mapping[str, Schema]) -> list[tuple[str, object]]:
     """A request, or a record where the product has no request template. A template may have no
     valid document, or none that can be found."""
     template = product.request or product.records[-1]

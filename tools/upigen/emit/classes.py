@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
-from ..spec import Node, Product
+from ..spec import Node, ProductSpec
 from . import names
 from .fields import ClassSpec, class_spec
 
@@ -113,7 +113,7 @@ class Planner:
         self._planned: dict[tuple[Node, str], Definition] = {}
         self._distinct: dict[str, Definition] = {}
 
-    def product(self, product: Product) -> ProductModule:
+    def product(self, product: ProductSpec) -> ProductModule:
         module = ProductModule(names.product_module(product))
         documents = list(_documents(product))
         module.namespace.reserved = {"Header", "Record"} | {
@@ -209,7 +209,7 @@ def _in_naming_order(node: Node) -> list[tuple[str, Node]]:
     return sorted(node.properties.items(), key=lambda each: (len(each[0]), each[0]))
 
 
-def _documents(product: Product) -> Iterator[tuple[str, str, Node]]:
+def _documents(product: ProductSpec) -> Iterator[tuple[str, str, Node]]:
     """Each document's class name, the prefix of its sections' names, and its schema."""
     if product.request:
         text = "Asks for this product's identifier."

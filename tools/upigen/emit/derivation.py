@@ -3,7 +3,16 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..spec import Check, Derivation, IsinField, IsinMapping, Product, Rule, Step, Test
+from ..spec import (
+    AttributeTest,
+    Check,
+    DerivedFields,
+    IsinField,
+    IsinMapping,
+    ProductSpec,
+    Rule,
+    Step,
+)
 from . import names
 from .assignments import AttributesBody, DerivedBody, Variable
 from .expressions import Constants, attribute, lookup
@@ -19,7 +28,7 @@ class Function(NamedTuple):
     entries: dict[str, str]
 
 
-def derivation_module(product: Product, rule: Rule, module: str) -> str:
+def derivation_module(product: ProductSpec, rule: Rule, module: str) -> str:
     constants = Constants(rule)
     body = AttributesBody(rule, constants)
     attributes = body.attributes()
@@ -48,7 +57,7 @@ def derivation_module(product: Product, rule: Rule, module: str) -> str:
     )
 
 
-def function_name(stem: str, derivation: Derivation, rule: Rule) -> str:
+def function_name(stem: str, derivation: DerivedFields, rule: Rule) -> str:
     is_first = derivation is rule.derivations[0]
     return stem if is_first else f"{stem}_v{derivation.versions[0].lower()}"
 
@@ -60,7 +69,7 @@ def isin_function_name(mapping: IsinMapping, rule: Rule) -> str:
     return f"from_isin_record_v{version.lower()}" if version else "from_isin_request"
 
 
-def _tested(test: Test) -> str:
+def _tested(test: AttributeTest) -> str:
     return attribute(test.name)
 
 
@@ -120,13 +129,13 @@ def _other_forms(rule: Rule, constants: Constants) -> Iterator[tuple[str, str]]:
             yield _when(step, constants), f"respelt(forms, {_tables(step, constants)})"
 
 
-def _derived_fields(derivation: Derivation, rule: Rule, constants: Constants) -> Function:
+def _derived_fields(derivation: DerivedFields, rule: Rule, constants: Constants) -> Function:
     body = DerivedBody(rule, constants, derivation=derivation)
     name = function_name("derived_fields", derivation, rule)
     return Function(name, derivation.versions, body.variables, body.fields())
 
 
-def _cfi(derivation: Derivation, rule: Rule, constants: Constants) -> Function:
+def _cfi(derivation: DerivedFields, rule: Rule, constants: Constants) -> Function:
     body, entries = DerivedBody(rule, constants, derivation=derivation, has_fields=True), {}
     for edition in derivation.editions:
         category, group, *others = (constants.table(each).code for each in edition.wording)

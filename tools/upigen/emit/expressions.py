@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from .. import runtime
-from ..spec import Condition, Entry, Rule, Test
+from ..spec import AttributeTest, Condition, Rule, TableEntry
 from . import names
 
 _SAFE_IN_F_STRING = re.compile(r"[\w\[\]'. -]+", re.ASCII)
@@ -92,7 +92,7 @@ class Constants:
         self.reasons[constant] = text
         return constant
 
-    def entry(self, entry: Entry, is_marked: bool = True) -> Expression:
+    def entry(self, entry: TableEntry, is_marked: bool = True) -> Expression:
         if entry.evidence.unknown is not None:
             return Expression(f"Unknown({self.reason(entry.evidence.unknown)})", False)
         if entry.evidence.inferred is not None and is_marked:
@@ -109,12 +109,12 @@ class Constants:
         return Expression(constant, is_plain)
 
     def condition(
-        self, condition: Condition, access: Callable[[Test], str], negated: bool = False
+        self, condition: Condition, access: Callable[[AttributeTest], str], negated: bool = False
     ) -> str:
         tests = [f"{access(test)} {self._comparison(test, negated)}" for test in condition]
         return (" or " if negated else " and ").join(tests)
 
-    def _comparison(self, test: Test, negated: bool) -> str:
+    def _comparison(self, test: AttributeTest, negated: bool) -> str:
         if test.values is None:
             return "is None" if test.present == negated else "is not None"
         if test.code_set:

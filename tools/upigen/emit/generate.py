@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from .._codegen import Declarations, Declare
 from .._wording import counted
-from ..spec import Catalogue, InputDigest, Loader, Problems, Sources
+from ..spec import CatalogueSpec, InputDigest, Loader, Problems, Sources
 from .batches import Batch, Batches, Plan, Summary
 from .cache import Cache
 from .formatting import formatted
-from .package import Target, Texts, common_files, common_modules, index_module, merged
+from .package import PackageTarget, Texts, common_files, common_modules, index_module, merged
 from .pages import overview_pages
 from .standalone import PROJECT_FILE, project_file
 from .subjects import Homes, shared_homes
@@ -29,7 +29,7 @@ class Generated(NamedTuple):
 
 def generated(
     sources: Sources,
-    target: Target,
+    target: PackageTarget,
     cache: Cache,
     declare: Declare,
     progress: Callable[[str], None],
@@ -41,7 +41,9 @@ def generated(
 
 
 class _Run:
-    def __init__(self, loader: Loader, target: Target, cache: Cache, batches: Batches) -> None:
+    def __init__(
+        self, loader: Loader, target: PackageTarget, cache: Cache, batches: Batches
+    ) -> None:
         self._target, self._cache, self._batches = target, cache, batches
         self._loader = loader
         self._summaries: dict[str, Summary] = {}
@@ -124,7 +126,7 @@ class _Run:
             self._put(_COMMON, texts, self._common_inputs, list(homes.items()))
 
     @cached_property
-    def _common(self) -> Catalogue:
+    def _common(self) -> CatalogueSpec:
         """The code sets and the release. Ask only after planning, which reports their faults."""
         return self._loader.catalogue([])
 

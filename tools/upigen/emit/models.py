@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from .._codegen import Declarations, FieldKey
-from ..spec import Product
+from ..spec import ProductSpec
 from . import names
 from .classes import Definition, Namespace, ProductModule, Values
 from .fields import ClassSpec
@@ -29,7 +29,7 @@ def code_set_module(code_set: Definition) -> str:
 
 
 def product_module(
-    product: Product, module: ProductModule, homes: Homes, declared: Declarations
+    product: ProductSpec, module: ProductModule, homes: Homes, declared: Declarations
 ) -> str:
     public = module.namespace.names
     body = _Body(module.name, Namespace({**public}, module.namespace.reserved), homes, declared)

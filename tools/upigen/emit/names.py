@@ -6,7 +6,7 @@ import re
 from collections.abc import Container
 
 from .. import runtime
-from ..spec import Product
+from ..spec import ProductSpec
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
 _LONGEST_SUBJECT = 60
@@ -54,7 +54,7 @@ def file_name(name: str) -> str:
     return _DEVICE.sub(r"\1_", name, count=1) if is_device(name) else name
 
 
-def product_module(product: Product) -> str:
+def product_module(product: ProductSpec) -> str:
     """The module's name within the package, such as `rates.swap.fixed_float`."""
     asset_class, instrument_type, use_case = (
         file_name(name) + "_" * keyword.iskeyword(name)

@@ -26,7 +26,7 @@ class Drift:
     surplus: list[str]
 
 
-class Output:
+class OutputFolder:
     """A file is upigen's if it has the banner, or the digest that the last run's manifest gives."""
 
     def __init__(

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._codegen import Declarations
 from .._errors import CannotRunError
-from ..spec import DRAFT_04, Catalogue, Product, code_set_names, code_set_schema, schema_of
+from ..spec import DRAFT_04, CatalogueSpec, ProductSpec, code_set_names, code_set_schema, schema_of
 from .classes import Definition, ProductModule, code_set
 from .derivation import derivation_module
 from .models import code_set_module, product_module, subject_modules
@@ -23,7 +23,7 @@ Texts = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Target:
+class PackageTarget:
     package: str
     version: str | None = None
     """Only a standalone package has one."""
@@ -61,7 +61,7 @@ def merged(groups: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 def product_modules(
-    product: Product, module: ProductModule, homes: Homes, declared: Declarations
+    product: ProductSpec, module: ProductModule, homes: Homes, declared: Declarations
 ) -> Iterator[tuple[str, str]]:
     yield module.name, product_module(product, module, homes, declared)
     if product.rule:
@@ -69,7 +69,7 @@ def product_modules(
         yield derivation, derivation_module(product, product.rule, derivation)
 
 
-def template_files(catalogue: Catalogue) -> dict[str, str]:
+def template_files(catalogue: CatalogueSpec) -> dict[str, str]:
     """The templates themselves, which tables, the form and the API are driven by."""
     schemas = {
         each.name: {
@@ -86,7 +86,10 @@ def template_files(catalogue: Catalogue) -> dict[str, str]:
 
 
 def common_modules(
-    common: Catalogue, definitions: Mapping[str, Definition], homes: Homes, declared: Declarations
+    common: CatalogueSpec,
+    definitions: Mapping[str, Definition],
+    homes: Homes,
+    declared: Declarations,
 ) -> Iterator[tuple[str, str]]:
     yield "__init__", render("python/package.py.jinja", release=common.release)
     for each in map(code_set, common.code_sets.values()):
@@ -94,14 +97,14 @@ def common_modules(
     yield from subject_modules(definitions, homes, declared)
 
 
-def common_files(common: Catalogue, target: Target) -> dict[str, str]:
+def common_files(common: CatalogueSpec, target: PackageTarget) -> dict[str, str]:
     """Those that need no formatting."""
     schemas = {f"codesets/{name}": code_set_schema(n) for name, n in common.code_sets.items()}
     files = _schema_files(schemas) | {"py.typed": f"# {banner()}\n"}
     return files | (runtime_files() if target.version else {})
 
 
-def index_entry(product: Product, module: str, has_rules: bool) -> str:
+def index_entry(product: ProductSpec, module: str, has_rules: bool) -> str:
     return render("python/entry.jinja", product=product, module=module, has_rules=has_rules)
 
 

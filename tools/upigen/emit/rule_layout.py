@@ -5,13 +5,23 @@ from itertools import product as product_of
 from typing import Any
 
 from ..runtime import HEADER_KEYS
-from ..spec import Assignment, Case, Derivation, Node, Product, Reference, Rule, Slot, combinations
+from ..spec import (
+    Assignment,
+    Case,
+    DerivedFields,
+    Node,
+    ProductSpec,
+    Reference,
+    Rule,
+    Slot,
+    combinations,
+)
 from .derivation import function_name, isin_function_name
 
 Path = tuple[str, ...]
 
 
-def rule_layout(product: Product, rule: Rule) -> dict[str, Any]:
+def rule_layout(product: ProductSpec, rule: Rule) -> dict[str, Any]:
     paths = {slot.name: slot.path for slot in rule.record}
     judged = (product.request.root, product.request.attributes) if product.request else ()
     rare = {
@@ -117,7 +127,7 @@ def _open_objects(rule: Rule) -> list[tuple[Path, list[str]]]:
     ]
 
 
-def _blanks(product: Product, version: str) -> Iterator[tuple[Path, dict[str, Any] | None]]:
+def _blanks(product: ProductSpec, version: str) -> Iterator[tuple[Path, dict[str, Any] | None]]:
     """What a record has where it requires a key, but no value: null, or an empty object."""
     template = next(each for each in product.records if each.version == version)
     for path, alternatives in _alternatives_by_path(template.attributes).items():
@@ -161,7 +171,9 @@ def _telling_underlyings(rule: Rule) -> Iterator[dict[str, Any]]:
         yield from ({"Header": header, "Derived": {test.name: each}} for each in test.values or ())
 
 
-def _letter_sources(derivation: Derivation, rule: Rule) -> Iterator[tuple[str, list[str | None]]]:
+def _letter_sources(
+    derivation: DerivedFields, rule: Rule
+) -> Iterator[tuple[str, list[str | None]]]:
     """For each field that is a code: what each letter stands for, where all its cases agree."""
 
     def is_letter(reference: Reference) -> bool:

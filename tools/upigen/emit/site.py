@@ -11,7 +11,7 @@ from pathlib import Path
 
 from .. import _resources
 from .._errors import CannotRunError
-from ..spec import Catalogue
+from ..spec import CatalogueSpec
 from .bundle import published_files
 from .pages import RECORDS, Listing, code_set_page, listings, overview_pages, product_pages
 from .rendering import render
@@ -21,7 +21,7 @@ _CHANGES = "changes.md"
 
 
 def site_files(
-    catalogue: Catalogue,
+    catalogue: CatalogueSpec,
     package: str,
     base_url: str,
     changes: str | None,
@@ -83,7 +83,7 @@ def _search_data(products: Sequence[Listing]) -> str:
 
 
 def _nav(
-    products: Sequence[Listing], catalogue: Catalogue, changes: str | None
+    products: Sequence[Listing], catalogue: CatalogueSpec, changes: str | None
 ) -> Iterator[dict[str, object]]:
     yield {"Products": "index.md"}
     yield {"What all records share": RECORDS}

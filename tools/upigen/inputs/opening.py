@@ -17,7 +17,7 @@ from .json_reader import (
     line_batches,
     starts_list_of_records,
 )
-from .rows import LONGEST_LINE, Batch, NotDataError, Notes, Reading
+from .rows import LONGEST_LINE, Batch, NotDataError, Notes, ReadOptions
 from .text import Bytes, decoded
 from .workbook import sheets
 
@@ -52,7 +52,7 @@ def is_named_as_prose(name: str) -> bool:
 
 
 def content_of(
-    file: File, reading: Reading, fit: Fit, notes: Notes, stack: ExitStack
+    file: File, reading: ReadOptions, fit: Fit, notes: Notes, stack: ExitStack
 ) -> Iterator[Batch] | Grid:
     """The batches of a JSON file, or else a grid."""
     name, data = file.name, file.content

@@ -34,7 +34,7 @@ def skipped_files(notes: Notes) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """How to read a run's files."""
 
     products: Path | None = None

@@ -15,7 +15,7 @@ from .._errors import CannotRunError
 from .._wording import show
 from .archives import is_clutter, spooled
 from .library_files import is_library_file
-from .rows import Notes, Reading
+from .rows import Notes, ReadOptions
 from .text import Bytes
 
 STANDARD_INPUT = "-"
@@ -74,7 +74,7 @@ class Source:
         return self.listed.st_size
 
 
-def check_inputs(paths: Sequence[str], reading: Reading) -> list[Source]:
+def check_inputs(paths: Sequence[str], reading: ReadOptions) -> list[Source]:
     """Reports a missing file before any is read."""
     try:
         if reading.encoding:
@@ -91,7 +91,7 @@ def check_inputs(paths: Sequence[str], reading: Reading) -> list[Source]:
     return sources
 
 
-def _is_excluded(source: Source, reading: Reading) -> bool:
+def _is_excluded(source: Source, reading: ReadOptions) -> bool:
     if source.path == STANDARD_INPUT:
         return False
     path = Path(source.path)

@@ -1,29 +1,29 @@
 """Private. Commands that work through rows, and their output."""
 
-from .batches import Job, Outcome, Resolve, Resolver
+from .batches import BatchOutcome, Job, Resolve, Resolver
 from .csv_lines import cell_text
 from .descriptions import Description, describe_files, described_names
 from .missing import missing_requests
 from .record_output import write_records
 from .requests import derive_files
-from .results import COMPARISON, NOT_CHECKED, Output, fault_list, unused_names
+from .results import COMPARISON, NOT_CHECKED, ResultFormat, fault_list, unused_names
 from .verdicts import Failure
-from .verification import Tally, Verified, verify_files
-from .writer import Writer
+from .verification import VerificationTotals, VerifiedRecord, verify_files
+from .writer import ResultWriter
 
 __all__ = [
     "COMPARISON",
     "NOT_CHECKED",
+    "BatchOutcome",
     "Description",
     "Failure",
     "Job",
-    "Outcome",
-    "Output",
     "Resolve",
     "Resolver",
-    "Tally",
-    "Verified",
-    "Writer",
+    "ResultFormat",
+    "ResultWriter",
+    "VerificationTotals",
+    "VerifiedRecord",
     "cell_text",
     "derive_files",
     "describe_files",

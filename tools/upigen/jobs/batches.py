@@ -15,7 +15,7 @@ from .results import Layout, refusal
 
 
 @dataclass
-class Outcome:
+class BatchOutcome:
     rendered: bytes = b""
     remarks: list[tuple[int, Fault]] = field(default_factory=list)
     """What there is to say about single rows, with their lines."""
@@ -42,7 +42,9 @@ class Resolver:
     finds_records = False
     """Then a stored record may answer a request that is refused as it stands."""
 
-    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
+    def open(
+        self, stack: ExitStack, outcome: BatchOutcome
+    ) -> tuple[FindRecord | None, Resolve | None]:
         """Called for each batch. Nothing is written out until the stack has closed."""
         return None, None
 
@@ -58,17 +60,17 @@ class Job:
     products: Path | None
     resolver: Resolver
 
-    def outcome_of(self, batch: Batch) -> Outcome:
-        outcome = Outcome()
+    def outcome_of(self, batch: Batch) -> BatchOutcome:
+        outcome = BatchOutcome()
         outcome.rendered = self.layout.render(self.results(batch, outcome))
         return self.with_messages(outcome)
 
-    def with_messages(self, outcome: Outcome) -> Outcome:
+    def with_messages(self, outcome: BatchOutcome) -> BatchOutcome:
         outcome.messages = [where(self.name, self.is_table, *each) for each in outcome.remarks]
         outcome.remarks = []
         return outcome
 
-    def results(self, batch: Batch, outcome: Outcome) -> Iterator[tuple[Row, Document]]:
+    def results(self, batch: Batch, outcome: BatchOutcome) -> Iterator[tuple[Row, Document]]:
         catalogue, cfi = open_package(self.products), self.layout.output.cfi
         derive = (
             catalogue.derivation_to_find if self.resolver.finds_records else catalogue.derivation

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import orjson
 
-from ..tables import inert
+from ..tables import escape_formula
 
 _QUOTED = re.compile('[,"\r\n]')
 _ASCII_SPACES = "".join(filter(str.isspace, map(chr, range(128))))
@@ -26,7 +26,9 @@ def cell_text(value: object) -> str:
     return "" if value is None else orjson.dumps(value).decode()
 
 
-def csv_lines(rows: Sequence[Sequence[str]], guard: Callable[[str], str] = inert) -> list[str]:
+def csv_lines(
+    rows: Sequence[Sequence[str]], guard: Callable[[str], str] = escape_formula
+) -> list[str]:
     """For rows of one width. Without line endings, so that more cells can follow."""
     columns: list[Sequence[str]] = list(zip(*rows, strict=True))
     for at, cells in enumerate(columns):

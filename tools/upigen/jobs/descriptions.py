@@ -10,12 +10,12 @@ from typing import IO, Any, Self
 
 import orjson
 
-from ..inputs import Input, Notes, Reading, where
+from ..inputs import Input, Notes, ReadOptions, where
 from ..runtime import Document, Fault
-from ..tables import TableRows, columns_and_inputs, flattened, inert_unless_numbers
-from .batches import Outcome
+from ..tables import TableRows, columns_and_inputs, escape_formula_unless_numbers, flattened
+from .batches import BatchOutcome
 from .csv_lines import cell_text, csv_lines
-from .results import Layout, Output, unused_names
+from .results import Layout, ResultFormat, unused_names
 
 _FIELDS = (
     *("Status", "StatusReason", "AssetClass", "InstrumentType", "UseCase"),
@@ -49,19 +49,19 @@ def described_names(attribute_names: Iterable[str], taken: Iterable[str]) -> lis
 
 def describe_files(
     paths: Sequence[str],
-    reading: Reading,
+    reading: ReadOptions,
     format: str,
     describe: Callable[[str], Description],
     notes: Notes,
     stack: ExitStack,
-) -> tuple[list[str], Iterator[Outcome]]:
+) -> tuple[list[str], Iterator[BatchOutcome]]:
     """The names of the columns, and the outcome of each batch.
 
     Which attributes there are is known only at the end, so the rows wait in a temporary file.
     """
     reading = replace(reading, holds_codes=True, sorts_rows=True)
     columns, inputs = columns_and_inputs(paths, reading, notes, stack)
-    output = Output(format).for_inputs(columns)
+    output = ResultFormat(format).for_inputs(columns)
     given = [name for name, _ in output.given]
     waiting = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     attribute_names: dict[str, object] = {}
@@ -96,7 +96,7 @@ def _parts(each: Input, layout: Layout, describe: Callable[[str], Description]) 
             if new[-1].error:
                 messages.append(where(each.name, True, line, Fault("", new[-1].error)))
         if layout.format == "csv":
-            openings = layout.openings(batch, inert_unless_numbers)
+            openings = layout.openings(batch, escape_formula_unless_numbers)
         else:
             rows = (layout.passed(batch.in_output_order(cells)) for cells in batch.block.rows)
             openings = [_json(keys, cells)[:-1] for cells in rows]
@@ -116,7 +116,7 @@ def _loaded(file: IO[bytes]) -> Iterator[Any]:
 
 def _outcomes(
     parts: Iterable[_Part], format: str, attribute_names: list[str], added: list[str]
-) -> Iterator[Outcome]:
+) -> Iterator[BatchOutcome]:
     endings: list[str] = []
     marks: list[tuple[bool, bool]] = []
     for part in parts:
@@ -131,4 +131,4 @@ def _outcomes(
         for (is_marked, is_local), count in Counter(map(marks.__getitem__, part.kinds)).items():
             counts.update(marked=count * is_marked, local=count * is_local)
         text = "".join(map(str.__add__, part.openings, map(endings.__getitem__, part.kinds)))
-        yield Outcome(text.encode(errors="replace"), messages=part.messages, counts=counts)
+        yield BatchOutcome(text.encode(errors="replace"), messages=part.messages, counts=counts)

@@ -9,7 +9,7 @@ from ..inputs import parse_exactly
 from ..runtime import Document
 from ..tables import EXACT_COLUMN, exact_cell, flattened, read_back
 from .csv_lines import csv_text
-from .writer import Writer
+from .writer import ResultWriter
 
 _RECORDS_PER_WRITE = 500
 
@@ -19,7 +19,7 @@ def write_records(
 ) -> None:
     """`texts` gives each record as a line of JSON. CSV calls it twice: first for the columns."""
     columns = _columns(texts(), products) if format == "csv" else []
-    writer, remaining = Writer(stream, format, columns), iter(texts())
+    writer, remaining = ResultWriter(stream, format, columns), iter(texts())
     while batch := list(islice(remaining, _RECORDS_PER_WRITE)):
         if format == "csv":
             writer.write(csv_text(_row(parse_exactly(text), columns, products) for text in batch))

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from ..inputs import Row
 from ..runtime import Document, Fault
-from ..tables import Sorting, TableRows
-from .batches import Job, Outcome
+from ..tables import RowGroups, TableRows
+from .batches import BatchOutcome, Job
 
 _Counts: TypeAlias = tuple[tuple[str, int], ...]
 _Tally: TypeAlias = tuple[_Counts, _Counts]
@@ -33,9 +33,9 @@ class Answers:
         self.remarks[start:] = new.remarks
         self.missing = new.missing
 
-    def outcome_of(self, job: Job, batch: TableRows, sorting: Sorting) -> Outcome:
+    def outcome_of(self, job: Job, batch: TableRows, sorting: RowGroups) -> BatchOutcome:
         kinds, layout = sorting.kinds, job.layout
-        outcome = Outcome(missing=self.missing, counts=Counter(rows=len(kinds)))
+        outcome = BatchOutcome(missing=self.missing, counts=Counter(rows=len(kinds)))
         for tally, rows in Counter(map(self.tallies.__getitem__, kinds)).items():
             for total, counts in zip((outcome.counts, outcome.notes), tally, strict=True):
                 total.update({name: count * rows for name, count in counts})
@@ -57,7 +57,7 @@ class Answers:
 
 
 def answers_to(job: Job, batch: TableRows) -> Answers:
-    outcome, additions = Outcome(), []
+    outcome, additions = BatchOutcome(), []
     answers = Answers(missing=outcome.missing)
     counts, notes, remarks = outcome.counts, outcome.notes, outcome.remarks
     tallies: dict[_Tally, _Tally] = {}  # equal ones as one object, which is pickled once

@@ -6,11 +6,11 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
 from .._parallel import ordered_map
-from ..inputs import Batch, Input, Notes, Reading
-from ..tables import Sorting, TableRows, columns_and_inputs, open_inputs
-from .batches import Job, Outcome, Resolver
+from ..inputs import Batch, Input, Notes, ReadOptions
+from ..tables import RowGroups, TableRows, columns_and_inputs, open_inputs
+from .batches import BatchOutcome, Job, Resolver
 from .repeats import Answers, answers_to
-from .results import Output
+from .results import ResultFormat
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,12 @@ class _Task:
 
 def derive_files(
     paths: Sequence[str],
-    reading: Reading,
-    output: Output,
+    reading: ReadOptions,
+    output: ResultFormat,
     resolver: Resolver,
     notes: Notes,
     stack: ExitStack,
-) -> tuple[list[str], Iterator[Outcome]]:
+) -> tuple[list[str], Iterator[BatchOutcome]]:
     """The header, if the format is CSV, and the outcome of each batch."""
     reading = replace(reading, sorts_rows=resolver.only_reads)
     if output.format == "csv":
@@ -43,9 +43,9 @@ def derive_files(
     return output.header(), _outcomes((job_for(each), each.batches) for each in inputs)
 
 
-def _outcomes(inputs: Iterable[tuple[Job, Iterator[Batch]]]) -> Iterator[Outcome]:
+def _outcomes(inputs: Iterable[tuple[Job, Iterator[Batch]]]) -> Iterator[BatchOutcome]:
     known = Answers()
-    waiting: deque[tuple[Job, TableRows, Sorting]] = deque()
+    waiting: deque[tuple[Job, TableRows, RowGroups]] = deque()
 
     def task(job: Job, batch: Batch) -> _Task:
         if not (isinstance(batch, TableRows) and batch.sorting and job.layout.is_repeatable):
@@ -55,7 +55,7 @@ def _outcomes(inputs: Iterable[tuple[Job, Iterator[Batch]]]) -> Iterator[Outcome
 
     tasks = (task(job, batch) for job, batches in inputs for batch in batches)
     for done in ordered_map(_work, tasks, lambda t: t.job.resolver.only_reads and t.batch.is_large):
-        if isinstance(done, Outcome):
+        if isinstance(done, BatchOutcome):
             yield done
         else:
             job, batch, sorting = waiting.popleft()
@@ -63,7 +63,7 @@ def _outcomes(inputs: Iterable[tuple[Job, Iterator[Batch]]]) -> Iterator[Outcome
             yield known.outcome_of(job, batch, sorting)
 
 
-def _work(task: _Task) -> Outcome | Answers:
+def _work(task: _Task) -> BatchOutcome | Answers:
     if task.has_only_new_rows and isinstance(task.batch, TableRows):
         return answers_to(task.job, task.batch)
     return task.job.outcome_of(task.batch)

@@ -10,7 +10,7 @@ import orjson
 from .._wording import printable
 from ..inputs import PlainBlock, Row
 from ..runtime import CFI_FIELD, Document, Fault, at
-from ..tables import TableRows, inert
+from ..tables import TableRows, escape_formula
 from .csv_lines import cell_text, csv_lines, csv_text, plain_lines
 
 COMPARISON = "Comparison"
@@ -48,7 +48,7 @@ def unused_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Output:
+class ResultFormat:
     """How the results of a run are written."""
 
     format: str
@@ -59,7 +59,7 @@ class Output:
     describes: bool = False
     """For CSV: whether there are columns that describe a row which was not a table's."""
 
-    def for_inputs(self, inputs: Sequence[Sequence[str] | None]) -> "Output":
+    def for_inputs(self, inputs: Sequence[Sequence[str] | None]) -> "ResultFormat":
         given = dict.fromkeys(column for each in inputs for column in _places(each))
         return replace(self, given=tuple(given), describes=None in inputs)
 
@@ -100,7 +100,7 @@ def _places(columns: Sequence[str] | None) -> dict[_Column, int]:
 class Layout:
     """How the results of one input are written."""
 
-    output: Output
+    output: ResultFormat
     places: tuple[int | None, ...] = ()
     """For CSV: where each output column that passes through is in this input, if it is."""
     is_in_order: bool = False
@@ -136,7 +136,7 @@ class Layout:
             return [f",{line}\r\n" for line in csv_lines(additions)]
         return [f"{line}\n" for line in additions]
 
-    def openings(self, batch: TableRows, guard: Callable[[str], str] = inert) -> list[str]:
+    def openings(self, batch: TableRows, guard: Callable[[str], str] = escape_formula) -> list[str]:
         """For each row, the cells that pass through, as CSV."""
         block = batch.block
         if not self.is_in_order or batch.is_rearranged or block.faults:

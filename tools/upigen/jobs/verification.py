@@ -12,14 +12,14 @@ import orjson
 
 from .._moments import moment_of
 from .._packages import open_package
-from ..inputs import Notes, Reading
+from ..inputs import Notes, ReadOptions
 from ..runtime import HEADER_KEYS, Catalogue, Document, FindRecord, RefusedError, at
 from ..tables import open_inputs
 from .verdicts import Failure, Verdict, verify
 
 
 @dataclass(frozen=True, slots=True)
-class Verified:
+class VerifiedRecord:
     name: str
     is_table: bool
     line: int
@@ -28,7 +28,7 @@ class Verified:
 
 
 @dataclass
-class Tally:
+class VerificationTotals:
     conforming: int = 0
     failing: int = 0
     doubted: int = 0
@@ -42,7 +42,7 @@ class Tally:
     def records(self) -> int:
         return self.conforming + self.failing + self.without_rules.total()
 
-    def add(self, verified: Verified) -> None:
+    def add(self, verified: VerifiedRecord) -> None:
         verdict = verified.verdict
         if verdict.failures:
             self.failing += 1
@@ -55,8 +55,8 @@ class Tally:
 
 
 def verify_files(
-    paths: Sequence[str], reading: Reading, from_library: FindRecord | None, notes: Notes
-) -> Iterator[Verified]:
+    paths: Sequence[str], reading: ReadOptions, from_library: FindRecord | None, notes: Notes
+) -> Iterator[VerifiedRecord]:
     """Records that need an underlying come last. Its newest version counts, wherever it is."""
     catalogue = open_package(reading.products)
     # A database without a name is on disk, and is gone once closed.
@@ -67,14 +67,18 @@ def verify_files(
             place = each.name, each.columns is not None
             for row in (row for batch in each.batches for row in batch.rows(notes)):
                 if row.faults:
-                    yield Verified(*place, row.line, None, Verdict([*map(Failure.of, row.faults)]))
+                    yield VerifiedRecord(
+                        *place, row.line, None, Verdict([*map(Failure.of, row.faults)])
+                    )
                     continue
                 _remember(scratch, row.document)
                 if _has_underlying(catalogue, row.document):
                     entry = pickle.dumps((*place, row.line, row.document))
                     scratch.execute("INSERT INTO waiting VALUES (?)", (entry,))
                 else:
-                    yield Verified(*place, row.line, row.document, verify(catalogue, row.document))
+                    yield VerifiedRecord(
+                        *place, row.line, row.document, verify(catalogue, row.document)
+                    )
 
         def lookup(code: str) -> Document | None:
             stored = from_library(code) if from_library else None
@@ -84,7 +88,7 @@ def verify_files(
 
         for (entry,) in scratch.execute("SELECT entry FROM waiting"):
             name, is_table, line, record = pickle.loads(entry)
-            yield Verified(name, is_table, line, record, verify(catalogue, record, lookup))
+            yield VerifiedRecord(name, is_table, line, record, verify(catalogue, record, lookup))
 
 
 def _remember(scratch: sqlite3.Connection, record: Any) -> None:

@@ -10,7 +10,7 @@ from .csv_lines import csv_text
 _TABLE_HEADER = ("Line", "UPI", "Status", "CFI", "Short name", "Attributes")
 
 
-class Writer:
+class ResultWriter:
     """Joins what `Layout.render` gave into one output."""
 
     def __init__(self, stream: BinaryIO, format: str, csv_header: Sequence[str] = ()) -> None:

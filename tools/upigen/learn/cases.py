@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from .._wording import first_few, show
-from ..spec import Case, Derivation
+from ..spec import Case, DerivedFields
 from .draft import NOT_SHOWN, Draft, as_cases, own_file
 from .editing import Stated
 from .evidence import Sample, is_name
@@ -232,7 +232,7 @@ class CaseLearner:
         cases: list[Stated],
         samples: Sequence[Sample],
         ground: Ground,
-        derivations: Sequence[Derivation],
+        derivations: Sequence[DerivedFields],
     ) -> str:
         """Puts new cases before an old one, which is left for what they do not cover."""
         old, file = cases[spot.number], own_file(self.label)

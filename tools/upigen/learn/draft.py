@@ -12,7 +12,7 @@ from typing import Any
 from tomlkit.exceptions import TOMLKitError
 
 from .._errors import CannotRunError
-from ..spec import Catalogue, Place, Problems, RuleFolder, RuleText, Sources, with_rules
+from ..spec import CatalogueSpec, Place, Problems, RuleFolder, RuleText, Sources, with_rules
 from .editing import Keys, Stated, with_value
 
 NOT_SHOWN = "no record that the rule was learnt from shows it"
@@ -31,7 +31,7 @@ class UnprovedError(CannotRunError):
 
 
 class Draft:
-    def __init__(self, sources: Sources, templates: Catalogue, folder: Path) -> None:
+    def __init__(self, sources: Sources, templates: CatalogueSpec, folder: Path) -> None:
         self.source = sources.rules
         self._sources = replace(sources, rules=folder)
         self._templates, self._folder = templates, folder
@@ -45,7 +45,7 @@ class Draft:
     def changed(self) -> list[str]:
         return sorted(name for name, each in self.files.items() if each != self.original[name])
 
-    def compiled(self) -> tuple[Catalogue, Problems]:
+    def compiled(self) -> tuple[CatalogueSpec, Problems]:
         problems = Problems()
         return with_rules(self._templates, self._sources, problems), problems
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..runtime import CFI_FIELD, Document, at
-from ..spec import Catalogue, Derivation, Rule
+from ..spec import CatalogueSpec, DerivedFields, Rule
 from .features import UNDERLYING, Features, Kind, name_of
 from .normal_form import changes_to
 from .records import Records, Tally
@@ -61,7 +61,7 @@ def is_name(field: str) -> bool:
 class Evidence:
     """Of one product."""
 
-    def __init__(self, rule: Rule, catalogue: Catalogue, records: Records) -> None:
+    def __init__(self, rule: Rule, catalogue: CatalogueSpec, records: Records) -> None:
         self.features = Features(rule, catalogue)
         self.records = self.size = 0
         self.is_whole = True
@@ -150,7 +150,7 @@ class Evidence:
             secret = next((text for name, text in derived.items() if is_name(name)), "")
         return Row(code, values, derived, secret)
 
-    def _editions(self, code: str, entries: list[Any], derivation: Derivation) -> dict[str, str]:
+    def _editions(self, code: str, entries: list[Any], derivation: DerivedFields) -> dict[str, str]:
         codes = {}
         for edition in derivation.editions:
             entry = next((e for e in entries if str(at(e, "Version")) == edition.version), None)

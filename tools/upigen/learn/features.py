@@ -9,7 +9,7 @@ from itertools import product
 from operator import or_
 from typing import NamedTuple, TypeAlias
 
-from ..spec import Catalogue, Node, Reference, Rule, Slot, Test, combinations
+from ..spec import AttributeTest, CatalogueSpec, Node, Reference, Rule, Slot, combinations
 
 UNDERLYING = "underlying."
 _MOST_LISTED = 100
@@ -52,9 +52,11 @@ class Feature:
         return self.classes.get(value, PRESENT)
 
 
-def name_of(subject: Test | Reference) -> str:
+def name_of(subject: AttributeTest | Reference) -> str:
     is_underlying = (
-        subject.of_underlying if isinstance(subject, Test) else subject.kind == "underlying"
+        subject.of_underlying
+        if isinstance(subject, AttributeTest)
+        else subject.kind == "underlying"
     )
     return UNDERLYING * is_underlying + subject.name
 
@@ -66,7 +68,7 @@ def both(one: Condition, other: Condition) -> dict[str, frozenset[Key]]:
 class Features:
     """Of one product."""
 
-    def __init__(self, rule: Rule, catalogue: Catalogue) -> None:
+    def __init__(self, rule: Rule, catalogue: CatalogueSpec) -> None:
         self._rule = rule
         self.by_name = {
             slot.name: _attribute(slot, rule, catalogue.code_sets)
@@ -134,7 +136,7 @@ def _classes(values: Iterable[object], code_sets: Mapping[str, Node]) -> dict[ob
     return {}
 
 
-def _of_underlying(rule: Rule, catalogue: Catalogue) -> Iterator[Feature]:
+def _of_underlying(rule: Rule, catalogue: CatalogueSpec) -> Iterator[Feature]:
     """The fields that say what sort of product the underlying is."""
     if not rule.underlying:
         return

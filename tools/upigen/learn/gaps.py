@@ -1,12 +1,12 @@
 """Declares unknown whatever keeps the rules from generating, such as a template's new value."""
 
-from ..spec import Catalogue, Gap, Place
+from ..spec import CatalogueSpec, Gap, Place
 from .draft import NOT_SHOWN, Draft, as_cases, own_file
 
 _UNKNOWN = {"unknown": NOT_SHOWN}
 
 
-def proved(draft: Draft) -> Catalogue:
+def proved(draft: Draft) -> CatalogueSpec:
     """Raises the faults that no declared unknown mends."""
     mended: set[tuple[str, Place, Gap]] = set()
     while True:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._wording import counted
-from ..spec import Catalogue, Sources, load_templates
+from ..spec import CatalogueSpec, Sources, load_templates
 from .cases import CaseLearner
 from .draft import Draft, UnprovedError
 from .entries import Lesson, learn_entries
@@ -47,7 +47,7 @@ def learn(
 
 
 def _gather(
-    records: Records, catalogue: Catalogue, progress: Callable[[str], None]
+    records: Records, catalogue: CatalogueSpec, progress: Callable[[str], None]
 ) -> dict[str, Evidence]:
     """By the products' names. Memory is bounded by giving up the product that takes most."""
     evidence: dict[str, Evidence] = {}
@@ -68,7 +68,7 @@ class _Course:
     """One lesson may open the way to the next, so rounds go on until nothing changes."""
 
     draft: Draft
-    catalogue: Catalogue
+    catalogue: CatalogueSpec
     evidence: Mapping[str, Evidence]
     records: Records
     progress: Callable[[str], None]
@@ -120,7 +120,7 @@ class _Course:
         self.may_share = False
 
 
-def _sum_up(catalogue: Catalogue, evidence: Mapping[str, Evidence], report: Report) -> None:
+def _sum_up(catalogue: CatalogueSpec, evidence: Mapping[str, Evidence], report: Report) -> None:
     for name, product in catalogue.products.items():
         if product.rule is None:
             continue

@@ -12,7 +12,7 @@ import orjson
 from .._errors import CannotRunError
 from .._moments import sortable_moment
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Document, at, check_code
-from ..spec import Catalogue, Validators
+from ..spec import CatalogueSpec, Validators
 
 DELETED = "deleted"
 MISFIT = "not fitting their template"
@@ -52,7 +52,7 @@ class Tally:
 
 
 class Records:
-    def __init__(self, catalogue: Catalogue, given: Iterable[Any]) -> None:
+    def __init__(self, catalogue: CatalogueSpec, given: Iterable[Any]) -> None:
         self._catalogue = catalogue
         self._validators = Validators(
             catalogue, lambda each: f"{each.name}: cannot hold records against it"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from .._wording import counted, first_few
-from ..spec import Derivation, Grade, Rule
+from ..spec import DerivedFields, Grade, Rule
 from .records import MISFIT, Tally
 
 Outcome: TypeAlias = Literal[
@@ -118,7 +118,7 @@ def still_unknown(rule: Rule) -> Iterator[Finding]:
                     yield Finding(name, f"for {extent}{versions}; {first_few(reasons, 3)}")
 
 
-def _reasons(name: str, derivation: Derivation, rule: Rule) -> Iterator[str]:
+def _reasons(name: str, derivation: DerivedFields, rule: Rule) -> Iterator[str]:
     for case in derivation.values[name].cases:
         if case.evidence.unknown:
             yield case.evidence.unknown

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from .._wording import show
 from ..runtime import CFI_FIELD
-from ..spec import Case, Derivation, Rule, RuleText
+from ..spec import Case, DerivedFields, Rule, RuleText
 from .evidence import Evidence, Sample, edition_field
 from .records import Tally
 from .report import Finding
@@ -23,7 +23,7 @@ class Sighted:
         default_factory=lambda: defaultdict(list)
     )
     samples: list[Sample] = field(default_factory=list)
-    derivations: list[Derivation] = field(default_factory=list)
+    derivations: list[DerivedFields] = field(default_factory=list)
     case: Case | None = None
 
     @property
@@ -50,7 +50,7 @@ class Survey:
         """All that there are of a field, by the version whose section has it."""
         self._mismatches: dict[str, dict[tuple[str, str], list[Tally]]] = defaultdict(dict)
         tracers = {v: (d, Tracer(d, text)) for d in rule.derivations for v in d.versions}
-        self.derivations: dict[str | None, list[Derivation]] = defaultdict(list)
+        self.derivations: dict[str | None, list[DerivedFields]] = defaultdict(list)
         for derivation in rule.derivations:
             self.derivations[tracers[derivation.versions[0]][1].version].append(derivation)
         found = []
@@ -73,7 +73,12 @@ class Survey:
         self._wordings(evidence, next(iter(tracers.values()))[1])
 
     def _note(
-        self, name: str, sighting: Sighting, sample: Sample, derivation: Derivation, tracer: Tracer
+        self,
+        name: str,
+        sighting: Sighting,
+        sample: Sample,
+        derivation: DerivedFields,
+        tracer: Tracer,
     ) -> None:
         sighted = self.spots[sighting.spot]
         sighted.by_field[name].append((sighting, sample.tally))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from ..spec import Assignment, Case, Derivation, Grade, Reference, RuleText
+from ..spec import Assignment, Case, DerivedFields, Grade, Reference, RuleText
 from .evidence import Row
 from .features import name_of
 from .normal_form import holds
@@ -56,7 +56,7 @@ class Sighting(NamedTuple):
 
 
 class Tracer:
-    def __init__(self, derivation: Derivation, text: RuleText) -> None:
+    def __init__(self, derivation: DerivedFields, text: RuleText) -> None:
         self._derivation = derivation
         version = derivation.versions[0]
         self.version = version if f"versions/{version}" in text.settings else None

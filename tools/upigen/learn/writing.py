@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, product
 from typing import Any
 
-from ..spec import Derivation, Grade, RuleText
+from ..spec import DerivedFields, Grade, RuleText
 from .cuts import SEPARATORS, shared_length
 from .draft import NOT_SHOWN
 from .editing import Stated
@@ -25,7 +25,7 @@ class Writer:
     """For one field or helper. It gathers the helpers and tables that its cases need."""
 
     def __init__(
-        self, name: str, ground: Ground, text: RuleText, derivations: Sequence[Derivation]
+        self, name: str, ground: Ground, text: RuleText, derivations: Sequence[DerivedFields]
     ) -> None:
         self._name, self._ground, self._derivations = name, ground, derivations
         self._known = {key: each.value for key, each in text.section("tables").items()}
@@ -183,7 +183,7 @@ def _never_varied(ground: Ground, samples: Sequence[Sample]) -> dict[str, frozen
     return bounds
 
 
-def _is_made_of(name: str, derivation: Derivation, attributes: Sequence[str]) -> bool:
+def _is_made_of(name: str, derivation: DerivedFields, attributes: Sequence[str]) -> bool:
     grades = derivation.grades.get(name, frozenset({Grade.UNKNOWN}))
     if name not in derivation.paths or not grades <= {Grade.ESTABLISHED, Grade.OUTSIDE}:
         return False

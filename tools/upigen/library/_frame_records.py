@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._wording import listing, show
-from ..inputs import Block, Grid, NotDataError, Notes, Reading
+from ..inputs import Block, Grid, NotDataError, Notes, ReadOptions
 from ..tables import table_in
 from ._frame_cells import flattened_cells, original_names
 from ._frame_types import FRAME_NAME, Frame
@@ -13,7 +13,7 @@ _ROWS_AT_ONCE = 1000
 _HEADER_ROW = 1
 
 
-def frame_tasks(frame: Frame, reading: Reading, notes: Notes) -> Iterator[Task]:
+def frame_tasks(frame: Frame, reading: ReadOptions, notes: Notes) -> Iterator[Task]:
     if not len(frame):
         return
     grid = Grid({FRAME_NAME: _blocks(frame)}, "")

@@ -7,8 +7,16 @@ from math import prod
 from typing import Any
 
 from .._wording import show
-from ..inputs import Block, Notes, Reading
-from ..jobs import Job, Outcome, Output, Resolver, cell_text, described_names, unused_names
+from ..inputs import Block, Notes, ReadOptions
+from ..jobs import (
+    BatchOutcome,
+    Job,
+    Resolver,
+    ResultFormat,
+    cell_text,
+    described_names,
+    unused_names,
+)
 from ..tables import Table, TableRows, table_headed, watched_columns
 from ._describing import description
 from ._frame_cells import original_names, value_text
@@ -20,24 +28,24 @@ _ROWS_AT_ONCE = 1000
 _LARGEST_CODE = 2**31  # times the values of one more column, it still fits into 64 bits
 
 
-def with_results(native: Any, reading: Reading, resolver: Resolver) -> Any:
+def with_results(native: Any, reading: ReadOptions, resolver: Resolver) -> Any:
     notes: Notes = Counter()
     frame = _frame(native)
     table = _table(frame, reading, notes)
     headers, _ = _distinct_rows(frame, watched_columns(table, []))
     rows, codes = _distinct_rows(frame, watched_columns(table, headers))
-    output = Output("csv", compares=reading.code_column is not None)
+    output = ResultFormat("csv", compares=reading.code_column is not None)
     job = Job(FRAME_NAME, True, False, output.layout(None), reading.products, resolver)
     added = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
-        outcome = Outcome(notes=notes)
+        outcome = BatchOutcome(notes=notes)
         results = job.results(_batch(table, rows[start : start + _ROWS_AT_ONCE]), outcome)
         added += [output.added_cells(result) for _, result in results]
     _warn(notes)
     return _with_columns(frame, unused_names(output.added_names(), table.columns), added, codes)
 
 
-def with_descriptions(native: Any, reading: Reading, store: Store) -> Any:
+def with_descriptions(native: Any, reading: ReadOptions, store: Store) -> Any:
     notes: Notes = Counter()
     frame = _frame(native)
     table = _table(frame, reading, notes)
@@ -63,7 +71,7 @@ def _frame(native: Any) -> Frame:
     return frame
 
 
-def _table(frame: Frame, reading: Reading, notes: Notes) -> Table:
+def _table(frame: Frame, reading: ReadOptions, notes: Notes) -> Table:
     """The frame's columns under the names that they had in their file."""
     names = original_names(frame.names)
     wanted = reading.code_column

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._packages import open_package
 from .._parallel import ordered_map
-from ..inputs import Batch, Documents, Notes, Reading, skipped_files, where
+from ..inputs import Batch, Documents, Notes, ReadOptions, skipped_files, where
 from ..runtime import RefusedError
 from ..tables import open_inputs
 from ._creating import draft_of, open_or_lay_out, publish
@@ -51,7 +51,7 @@ class _Prepared:
     notes: Notes = field(default_factory=Counter)
 
 
-def file_tasks(paths: Sequence[str], reading: Reading, notes: Notes) -> Iterator[Task]:
+def file_tasks(paths: Sequence[str], reading: ReadOptions, notes: Notes) -> Iterator[Task]:
     for each in open_inputs(paths, reading, notes):
         for batch in each.batches:
             yield Task(each.name, each.columns is not None, batch, reading.products)

@@ -8,7 +8,7 @@ from typing import Any, Protocol, Self, TypeAlias, TypeVar, cast
 
 from .._errors import CannotRunError
 from .._packages import open_package, products_named
-from ..inputs import Reading, parse_exactly
+from ..inputs import ReadOptions, parse_exactly
 from ..runtime import Derivation, Model, as_document
 from ._creating import initialise
 from ._database import LibraryError
@@ -68,7 +68,7 @@ class Library:
     def import_files(self, *paths: _File) -> ImportReport:
         """All of the files' sound records or, if a file cannot be read, none."""
         report = ImportReport()
-        reading = Reading(self._products, holds_records=True, library=self._path)
+        reading = ReadOptions(self._products, holds_records=True, library=self._path)
         try:
             tasks = file_tasks([fspath(each) for each in paths], reading, report.warnings)
             import_tasks(self._store, tasks, report)
@@ -111,7 +111,7 @@ class Library:
         with _as_value_error():
             named = products_named(self._catalogue, product) if product else []
             names = tuple(each.name for each in named)
-            reading = Reading(self._products, defaults=names, code_column=compare)
+            reading = ReadOptions(self._products, defaults=names, code_column=compare)
             finder = Finder(self._path, compares=compare is not None, notes_warnings=True)
             return cast(_Frame, with_results(trades, reading, finder))
 
@@ -120,7 +120,7 @@ class Library:
         from ._frames import with_descriptions
 
         with _as_value_error():
-            reading = Reading(self._products, code_column=column, holds_codes=True)
+            reading = ReadOptions(self._products, code_column=column, holds_codes=True)
             return cast(_Frame, with_descriptions(reports, reading, self._store))
 
     def issue(self, request: _Request) -> Match:

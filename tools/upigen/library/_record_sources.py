@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..inputs import Notes, Reading
+from ..inputs import Notes, ReadOptions
 from ..runtime import Model, as_document
 from ._importing import Task, text_tasks
 
@@ -25,7 +25,7 @@ def record_tasks(records: Any, products: Path | None, notes: Notes) -> Iterable[
         from ._frame_types import as_frame, is_series
 
         if (frame := as_frame(records)) is not None:
-            return frame_tasks(frame, Reading(products, holds_records=True), notes)
+            return frame_tasks(frame, ReadOptions(products, holds_records=True), notes)
         if is_series(records) and len(records) and not any(map(_is_record, records)):
             raise TypeError(f"{found} that holds no records.")
     return text_tasks(map(_record_text, records), products)

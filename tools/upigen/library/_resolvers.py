@@ -9,7 +9,7 @@ import orjson
 
 from .._wording import listing
 from ..inputs import Row
-from ..jobs import COMPARISON, Outcome, Resolve, Resolver
+from ..jobs import COMPARISON, BatchOutcome, Resolve, Resolver
 from ..runtime import Derivation, Document, FindRecord
 from ._cautions import about_request
 from ._comparing import AGREES, comparison
@@ -26,7 +26,9 @@ class Underlyings(Resolver):
 
     path: Path
 
-    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
+    def open(
+        self, stack: ExitStack, outcome: BatchOutcome
+    ) -> tuple[FindRecord | None, Resolve | None]:
         # Opened anew for each batch: a connection must not be carried into a forked process.
         return _lookup(stack.enter_context(Store(self.path)), outcome), partial(_derived, outcome)
 
@@ -40,12 +42,16 @@ class Finder(Resolver):
     notes_warnings: bool = False
     """For a frame, whose rows have no place for a warning."""
 
-    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
+    def open(
+        self, stack: ExitStack, outcome: BatchOutcome
+    ) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.reading())
         return _lookup(store, outcome), partial(self._find, store, outcome)
 
-    def _find(self, store: Store, outcome: Outcome, derivation: Derivation, row: Row) -> Document:
+    def _find(
+        self, store: Store, outcome: BatchOutcome, derivation: Derivation, row: Row
+    ) -> Document:
         match = find(store, derivation)
         if match.upi is None and self.collects_missing:
             if request := derivation.request:
@@ -71,13 +77,15 @@ class Issuer(Resolver):
     only_reads = False
     finds_records = True
 
-    def open(self, stack: ExitStack, outcome: Outcome) -> tuple[FindRecord | None, Resolve | None]:
+    def open(
+        self, stack: ExitStack, outcome: BatchOutcome
+    ) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.writing())
         return _lookup(store, outcome), lambda each, row: _noted(issue(store, each), outcome, row)
 
 
-def _lookup(store: Store, outcome: Outcome) -> FindRecord:
+def _lookup(store: Store, outcome: BatchOutcome) -> FindRecord:
     def lookup(code: str) -> Document | None:
         stored = store.get(code)
         if stored and stored.is_local:
@@ -87,13 +95,13 @@ def _lookup(store: Store, outcome: Outcome) -> FindRecord:
     return lookup
 
 
-def _derived(outcome: Outcome, derivation: Derivation, row: Row) -> Document:
+def _derived(outcome: BatchOutcome, derivation: Derivation, row: Row) -> Document:
     for warning in about_request(derivation):
         outcome.say(row, warning)
     return derivation.result
 
 
-def _noted(match: Match, outcome: Outcome, row: Row) -> Document:
+def _noted(match: Match, outcome: BatchOutcome, row: Row) -> Document:
     code = match.upi
     outcome.counts["issued" if match.is_new else "found" if code else "missing"] += 1
     if match.is_local:

@@ -2,7 +2,7 @@
 
 from .json_schema import DRAFT_04, code_set_names, code_set_schema, schema_of, self_contained
 from .load import InputDigest, Loader, Sources, load_catalogue, load_templates, with_rules
-from .model import Catalogue, Product, Template
+from .model import CatalogueSpec, ProductSpec, Template
 from .nodes import Node, Scalar
 from .parts import without_wording
 from .problems import COPY_FIRST, Gap, Place, Problems
@@ -11,21 +11,21 @@ from .rules.files import RuleFolder, RuleText
 from .rules.merged import merged_rule
 from .rules.model import (
     Assignment,
+    AttributeTest,
     Case,
     Check,
     Condition,
-    Derivation,
+    DerivedFields,
     Edition,
-    Entry,
     Evidence,
     Grade,
     IsinField,
     IsinMapping,
+    LookupTable,
     Reference,
     Rule,
     Step,
-    Table,
-    Test,
+    TableEntry,
 )
 from .rules.slots import Slot, Slots
 from .rules.toml_text import toml_value
@@ -48,13 +48,13 @@ __all__ = [
     "COPY_FIRST",
     "DRAFT_04",
     "Assignment",
+    "AttributeTest",
     "Case",
-    "Catalogue",
+    "CatalogueSpec",
     "Check",
     "Condition",
-    "Derivation",
+    "DerivedFields",
     "Edition",
-    "Entry",
     "Evidence",
     "Gap",
     "Grade",
@@ -62,10 +62,11 @@ __all__ = [
     "IsinField",
     "IsinMapping",
     "Loader",
+    "LookupTable",
     "Node",
     "Place",
     "Problems",
-    "Product",
+    "ProductSpec",
     "Reference",
     "Rule",
     "RuleFolder",
@@ -76,9 +77,8 @@ __all__ = [
     "Slots",
     "Sources",
     "Step",
-    "Table",
+    "TableEntry",
     "Template",
-    "Test",
     "Validators",
     "array_sample",
     "code_set_names",

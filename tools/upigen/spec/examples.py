@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from .model import Example, Product
+from .model import Example, ProductSpec
 from .nodes import Node
 from .part_reader import read_json
 from .problems import Place, Problems
@@ -15,7 +15,7 @@ _SHAPE = 'Each entry of "examples" needs a "title", a "request" object and a "pr
 
 
 def read_examples(
-    folder: Path, product: Product, snapshot: Snapshot, problems: Problems
+    folder: Path, product: ProductSpec, snapshot: Snapshot, problems: Problems
 ) -> Iterator[Example]:
     """The examples that fit today's request template. Conformance tests hold them to the rules."""
     path = folder / f"{product.label}.json"

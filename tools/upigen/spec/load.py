@@ -14,7 +14,7 @@ from .._wording import counted, first_few
 from ..runtime import UPI_LEVEL
 from . import storage
 from .examples import read_examples
-from .model import Catalogue, Product
+from .model import CatalogueSpec, ProductSpec
 from .part_reader import CODE_SETS
 from .problems import Problems
 from .reader import SchemaReader
@@ -54,7 +54,7 @@ class Sources:
         """Examples show what rules do, so they are taken from beside the rules."""
         return _first_folder(self.schemas / "examples", self.rules.parent / "examples")
 
-    def rule_file(self, product: Product) -> Path | None:
+    def rule_file(self, product: ProductSpec) -> Path | None:
         path = self.rules / f"{product.label}.toml"
         return path if storage.is_file(path) else None
 
@@ -63,12 +63,12 @@ def _first_folder(preferred: Path, fallback: Path) -> Path:
     return preferred if storage.is_folder(preferred) else fallback
 
 
-def load_catalogue(sources: Sources) -> Catalogue:
+def load_catalogue(sources: Sources) -> CatalogueSpec:
     """Raises one error with every fault, if there are any."""
     return Loader(sources).catalogue()
 
 
-def load_templates(sources: Sources) -> Catalogue:
+def load_templates(sources: Sources) -> CatalogueSpec:
     """The templates and examples, for work that rules have no part in."""
     return Loader(sources).catalogue(has_rules=False)
 
@@ -110,7 +110,7 @@ class Loader:
         self._reader = SchemaReader(sources.schemas, self._snapshot, self._problems, shares)
         self._consulted: dict[str, set[str]] = defaultdict(set)
         """By label: the names of the other products that its rule looked at."""
-        self._read: dict[str, Product | None] = {}
+        self._read: dict[str, ProductSpec | None] = {}
 
     def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, bool, Snapshot, Path]]:
         """A process that is not forked reads for itself."""
@@ -120,7 +120,9 @@ class Loader:
         """A loader of the same bytes whose faults and notes name the right places."""
         return Loader(self.sources, False, self._snapshot, self._examples)
 
-    def catalogue(self, labels: Iterable[str] | None = None, has_rules: bool = True) -> Catalogue:
+    def catalogue(
+        self, labels: Iterable[str] | None = None, has_rules: bool = True
+    ) -> CatalogueSpec:
         """Of all selected products, by default. Raises one error with every fault in them."""
         labels = list(self.names if labels is None else labels)
         wanted = sorted(name for label in labels for name in self.names[label])
@@ -170,7 +172,7 @@ class Loader:
     def _digest(self, files: list[str]) -> InputDigest:
         return InputDigest(files, self._layout + self._snapshot.digest(files))
 
-    def _product(self, name: str) -> Product | None:
+    def _product(self, name: str) -> ProductSpec | None:
         if name not in self._read:
             product = read_product(name, self._files[name], self._reader, self._problems)
             if product and product.is_upi:
@@ -179,7 +181,7 @@ class Loader:
             self._read[name] = product
         return self._read[name]
 
-    def _consult(self, labels: list[str], name: str) -> Product:
+    def _consult(self, labels: list[str], name: str) -> ProductSpec:
         if (product := self._product(name)) is None:
             self._problems.raise_any()
             raise KeyError(name)
@@ -188,10 +190,10 @@ class Loader:
         return product
 
     @cached_property
-    def _common(self) -> Catalogue:
+    def _common(self) -> CatalogueSpec:
         code_sets = read_code_sets(self._code_set_files, self._reader)
         release = read_release(self.sources.schemas, self._snapshot, self._problems)
-        return Catalogue({}, code_sets, release=release)
+        return CatalogueSpec({}, code_sets, release=release)
 
     @cached_property
     def _layout(self) -> bytes:
@@ -210,13 +212,13 @@ class Loader:
         return [_passed_over(absent)] if absent else []
 
 
-class _OnDemand(Mapping[str, Product]):
+class _OnDemand(Mapping[str, ProductSpec]):
     """Going through its names reads no template; going through its values reads them all."""
 
-    def __init__(self, names: Iterable[str], read: Callable[[str], Product]) -> None:
+    def __init__(self, names: Iterable[str], read: Callable[[str], ProductSpec]) -> None:
         self._names, self._read = dict.fromkeys(names), read
 
-    def __getitem__(self, name: str) -> Product:
+    def __getitem__(self, name: str) -> ProductSpec:
         if name not in self._names:
             raise KeyError(name)
         return self._read(name)
@@ -228,13 +230,16 @@ class _OnDemand(Mapping[str, Product]):
         return len(self._names)
 
 
-def with_rules(catalogue: Catalogue, sources: Sources, problems: Problems) -> Catalogue:
+def with_rules(catalogue: CatalogueSpec, sources: Sources, problems: Problems) -> CatalogueSpec:
     return _with_rules(catalogue, catalogue.products, RuleFolder(sources.rules), problems)
 
 
 def _with_rules(
-    catalogue: Catalogue, others: Mapping[str, Product], folder: RuleFolder, problems: Problems
-) -> Catalogue:
+    catalogue: CatalogueSpec,
+    others: Mapping[str, ProductSpec],
+    folder: RuleFolder,
+    problems: Problems,
+) -> CatalogueSpec:
     """`others` are all the products that a rule may refer to."""
     whole, products = replace(catalogue, products=others), dict(catalogue.products)
     for name, product in catalogue.products.items():

@@ -32,7 +32,7 @@ class Example:
 
 
 @dataclass(frozen=True, slots=True)
-class Product:
+class ProductSpec:
     """A product at one level: UPI or OTC ISIN."""
 
     asset_class: str
@@ -63,8 +63,8 @@ class Product:
 
 
 @dataclass(frozen=True, slots=True)
-class Catalogue:
-    products: Mapping[str, Product]
+class CatalogueSpec:
+    products: Mapping[str, ProductSpec]
     """By name, in name order."""
     code_sets: Mapping[str, Node]
     notes: tuple[str, ...] = ()
@@ -81,10 +81,10 @@ class Catalogue:
         for product in self.products.values():
             yield from product.templates
 
-    def counterpart(self, product: Product, level: str) -> Product | None:
+    def counterpart(self, product: ProductSpec, level: str) -> ProductSpec | None:
         return self.products.get(f"{product.label}.{level}")
 
-    def is_derivable(self, product: Product) -> bool:
+    def is_derivable(self, product: ProductSpec) -> bool:
         """Whether it has rules or, at the OTC ISIN level, a mapping to a product that has."""
         upi = self.counterpart(product, UPI_LEVEL)
         rule = upi.rule if upi else None

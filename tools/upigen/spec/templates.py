@@ -11,7 +11,7 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._wording import counted, did_you_mean, show
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
-from .model import Product, Template
+from .model import ProductSpec, Template
 from .nodes import Node
 from .part_reader import CODE_SETS
 from .problems import Place, Problems
@@ -99,7 +99,7 @@ def read_code_sets(paths: Sequence[Path], reader: SchemaReader) -> dict[str, Nod
 
 def read_product(
     name: str, files: dict[str | None, Path], reader: SchemaReader, problems: Problems
-) -> Product | None:
+) -> ProductSpec | None:
     """None if any of its templates is broken."""
     templates = {
         version: Template(path.stem, version, root)
@@ -113,7 +113,9 @@ def read_product(
         key=lambda each: [int(number) for number in str(each.version).split("M")],
     )
     asset_class, instrument_type, use_case, level = name.split(".")
-    return Product(asset_class, instrument_type, use_case, level, templates.get(None), (*records,))
+    return ProductSpec(
+        asset_class, instrument_type, use_case, level, templates.get(None), (*records,)
+    )
 
 
 def _has_envelope(root: Node, name: str, problems: Problems) -> bool:

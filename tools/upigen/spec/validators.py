@@ -6,13 +6,13 @@ from .._errors import CannotRunError
 from .._quick_validator import QuickValidator
 from .._wording import printable
 from .json_schema import self_contained
-from .model import Catalogue, Template
+from .model import CatalogueSpec, Template
 
 
 class Validators:
     """One for each template, compiled when it is first asked for."""
 
-    def __init__(self, catalogue: Catalogue, refusal: Callable[[Template], str]) -> None:
+    def __init__(self, catalogue: CatalogueSpec, refusal: Callable[[Template], str]) -> None:
         """`refusal` opens the message about a template that cannot be compiled."""
         self._code_sets, self._refusal = catalogue.code_sets, refusal
         self._templates = {each.name: each for each in catalogue.templates}

@@ -164,12 +164,12 @@ def _timestamp(text: str) -> str:
     return f"{match[1]}T{match[2] or '00:00:00'}" if match else text
 
 
-def inert(cell: str) -> str:
+def escape_formula(cell: str) -> str:
     """For writing: a cell that no spreadsheet takes for a formula. A number stays a number."""
     is_live = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_live and not _AMOUNT.fullmatch(cell) else cell
 
 
-def inert_unless_numbers(cell: str) -> str:
+def escape_formula_unless_numbers(cell: str) -> str:
     """Trade reports also have schedules such as `-0.1;-0.2`, and a dash for nothing."""
-    return cell if _NUMBERS.fullmatch(cell) else inert(cell)
+    return cell if _NUMBERS.fullmatch(cell) else escape_formula(cell)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from .._errors import CannotRunError
 from .._wording import did_you_mean, listing, nearest, show, squashed
-from ..inputs import Reading
+from ..inputs import ReadOptions
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Catalogue
 from .columns import SECTIONS, header_key
 from .vocabulary import Attribute, vocabulary
@@ -34,7 +34,7 @@ def names_codes(wanted: str | None, column: str) -> bool:
     return name == squashed(wanted) if wanted else _CODE_COLUMN.fullmatch(name) is not None
 
 
-def code_column_in(name: str, columns: Sequence[str], reading: Reading) -> int | None:
+def code_column_in(name: str, columns: Sequence[str], reading: ReadOptions) -> int | None:
     wanted = reading.code_column
     if wanted is None and not reading.holds_codes:
         return None

@@ -14,7 +14,7 @@ import orjson
 from .._wording import show, squashed
 from ..inputs import parse, parse_exactly
 from ..runtime import HEADER_KEYS, Document, Fault, RefusedError
-from .cells import inert
+from .cells import escape_formula
 
 EXACT_COLUMN = "ExactValues"
 _NAMING_THE_TEMPLATE = ("TemplateVersion", *(f"Header_{key}" for key in HEADER_KEYS))
@@ -120,7 +120,7 @@ def _stated(cell: str) -> list[tuple[_Keys, Any]]:
 
 
 def _shows(cell: str, text: str) -> bool:
-    return cell.split() == inert(text).split()
+    return cell.split() == escape_formula(text).split()
 
 
 def _put(record: Any, keys: _Keys, value: object, columns: tuple[str, ...]) -> None:

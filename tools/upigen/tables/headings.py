@@ -6,7 +6,7 @@ from functools import cache, lru_cache, partial
 
 from .._packages import open_package
 from .._wording import show
-from ..inputs import Reading
+from ..inputs import ReadOptions
 from .column_names import is_known, names_codes
 from .places import attributes_of, places_named
 
@@ -28,7 +28,7 @@ class Heading:
 
 
 @cache
-def heading_for(reading: Reading) -> Heading:
+def heading_for(reading: ReadOptions) -> Heading:
     if reading.holds_codes:
         wanted = show(reading.code_column) if reading.code_column else _USUAL_COLUMN
         return Heading(partial(names_codes, reading.code_column), wanted, fewest=1, surely=1)

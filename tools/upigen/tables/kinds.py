@@ -16,7 +16,7 @@ _BYTES_OF_A_RESULT = 1200
 
 
 @dataclass(frozen=True)
-class Sorting:
+class RowGroups:
     """Kinds are numbered as they come. When too many have come, the numbers start again."""
 
     kinds: list[int]
@@ -50,7 +50,7 @@ class Kinds:
         self._numbers: dict[Hashable, int] = {}
         self._doubtful: set[int] = set()
 
-    def sort(self, block: Block, is_sifted: bool) -> Sorting | None:
+    def sort(self, block: Block, is_sifted: bool) -> RowGroups | None:
         """None if the block is not sifted yet, and has a row that needs a closer look."""
         if self._size > _MOST_BYTES:
             self._start(self._columns)
@@ -78,4 +78,4 @@ class Kinds:
         self._size += sum(map(len, chain.from_iterable(rows)))
         self._size += len(rows) * (_BYTES_OF_A_RESULT + _BYTES_BESIDE_A_CELL * len(self._columns))
         lines = list(map(block.lines.__getitem__, firsts))
-        return Sorting(kinds, Block(lines, rows, block.faults), first_new)
+        return RowGroups(kinds, Block(lines, rows, block.faults), first_new)

@@ -13,7 +13,7 @@ from ..inputs import (
     Input,
     NotDataError,
     Notes,
-    Reading,
+    ReadOptions,
     SkippedFile,
     Source,
     check_inputs,
@@ -28,14 +28,14 @@ from .table_reader import header_fit, table_in
 Columns = Sequence[str] | None
 
 
-def open_inputs(paths: Sequence[str], reading: Reading, notes: Notes) -> Iterator[Input]:
+def open_inputs(paths: Sequence[str], reading: ReadOptions, notes: Notes) -> Iterator[Input]:
     """One at a time, each closed when the next is asked for. A missing file is reported first."""
     with ExitStack() as copies:
         yield from _inputs(check_inputs(paths, reading), reading, notes, copies, False)
 
 
 def columns_and_inputs(
-    paths: Sequence[str], reading: Reading, notes: Notes, stack: ExitStack
+    paths: Sequence[str], reading: ReadOptions, notes: Notes, stack: ExitStack
 ) -> tuple[list[Columns], Iterator[Input]]:
     """Like `open_inputs`, after the columns of them all. For those, many are opened twice."""
     sources = check_inputs(paths, reading)
@@ -48,7 +48,11 @@ def columns_and_inputs(
 
 
 def _inputs(
-    sources: list[Source], reading: Reading, notes: Notes, copies: ExitStack, is_read_again: bool
+    sources: list[Source],
+    reading: ReadOptions,
+    notes: Notes,
+    copies: ExitStack,
+    is_read_again: bool,
 ) -> Iterator[Input]:
     is_any_read = False
     for source in sources:
@@ -81,7 +85,7 @@ def _inputs(
         raise CannotRunError(f"No file could be read. {' '.join(reasons[:1])}")
 
 
-def _may_skip(error: CannotRunError, is_named: bool, reading: Reading) -> bool:
+def _may_skip(error: CannotRunError, is_named: bool, reading: ReadOptions) -> bool:
     """Whether the run goes on with its other files after this one could not be opened."""
     if reading.needs_code_column:  # reports change their columns over the years
         return reading.holds_codes or not is_named
@@ -89,7 +93,7 @@ def _may_skip(error: CannotRunError, is_named: bool, reading: Reading) -> bool:
 
 
 def _open(
-    file: File, is_named: bool, reading: Reading, notes: Notes, stack: ExitStack
+    file: File, is_named: bool, reading: ReadOptions, notes: Notes, stack: ExitStack
 ) -> tuple[Columns, Iterator[Batch]] | None:
     """A file's columns and batches. None for a README or the like in a folder or an archive."""
     may_be_other = not is_named and not is_named_as_data(file.name)

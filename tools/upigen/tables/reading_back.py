@@ -4,9 +4,9 @@ from collections import Counter
 from functools import lru_cache
 from pathlib import Path
 
-from ..inputs import Block, Reading
+from ..inputs import Block, ReadOptions
 from ..runtime import Document
-from .cells import inert
+from .cells import escape_formula
 from .row_readers import Table
 from .table_rows import TableRows
 
@@ -14,7 +14,7 @@ from .table_rows import TableRows
 def read_back(cells: dict[str, str], products: Path | None) -> Document | None:
     """None if the row would be refused."""
     table = _table(tuple(cells), products)
-    texts = [inert(each).replace("\r", "\n") for each in cells.values()]
+    texts = [escape_formula(each).replace("\r", "\n") for each in cells.values()]
     (row,) = TableRows(table, table.columns, Block([0], [texts])).rows(Counter())
     record: Document | None = row.document
     return record
@@ -22,4 +22,4 @@ def read_back(cells: dict[str, str], products: Path | None) -> Document | None:
 
 @lru_cache(maxsize=256)
 def _table(columns: tuple[str, ...], products: Path | None) -> Table:
-    return Table("", tuple(map(str.strip, columns)), Reading(products, holds_records=True))
+    return Table("", tuple(map(str.strip, columns)), ReadOptions(products, holds_records=True))

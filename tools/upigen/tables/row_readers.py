@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..inputs import Notes, Reading
+from ..inputs import Notes, ReadOptions
 from ..runtime import Document, Fault, FindRecord, RefusedError
 
 
@@ -12,7 +12,7 @@ from ..runtime import Document, Fault, FindRecord, RefusedError
 class Table:
     name: str
     columns: tuple[str, ...]
-    reading: Reading
+    reading: ReadOptions
     code_index: int | None = None
     """Of the column of UPIs, where one is asked for."""
 

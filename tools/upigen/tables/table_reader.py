@@ -6,7 +6,7 @@ from itertools import chain
 from .._errors import CannotRunError
 from .._packages import open_package
 from .._wording import listing, show
-from ..inputs import Block, Grid, NotDataError, Notes, Reading
+from ..inputs import Block, Grid, NotDataError, Notes, ReadOptions
 from ..runtime import PREFIX, Fault
 from .column_names import code_column_in, warning_about
 from .headings import Heading, heading_for
@@ -17,12 +17,12 @@ from .table_rows import TableRows
 _HEADER_WITHIN = 50
 
 
-def header_fit(reading: Reading, blocks: Iterator[Block]) -> int:
+def header_fit(reading: ReadOptions, blocks: Iterator[Block]) -> int:
     return _header(_first_blocks(blocks), heading_for(reading))[0]
 
 
 def table_in(
-    grid: Grid, name: str, reading: Reading, notes: Notes
+    grid: Grid, name: str, reading: ReadOptions, notes: Notes
 ) -> tuple[tuple[str, ...], Iterator[TableRows]]:
     sheets, heading = grid.sheets, heading_for(reading)
     is_workbook = grid.first_line is None
@@ -53,7 +53,7 @@ def table_in(
     return body.first.columns, body.batches(below)
 
 
-def table_headed(name: str, cells: list[str], reading: Reading, notes: Notes) -> Table:
+def table_headed(name: str, cells: list[str], reading: ReadOptions, notes: Notes) -> Table:
     columns = tuple(cell.strip() for cell in cells)
     for column in columns if reading.holds_requests else ():
         if warning := warning_about(column, open_package(reading.products)):
@@ -89,7 +89,7 @@ class _Body:
     """In files that were joined end to end, each further header rules the rows below it."""
 
     def __init__(
-        self, name: str, cells: list[str], reading: Reading, notes: Notes, is_sheet: bool
+        self, name: str, cells: list[str], reading: ReadOptions, notes: Notes, is_sheet: bool
     ) -> None:
         self._name, self._reading, self._notes, self._is_sheet = name, reading, notes, is_sheet
         self._heading = heading_for(reading)

@@ -9,7 +9,7 @@ from .._wording import squashed
 from ..inputs import MANY_ROWS, Block, Notes, Row
 from ..runtime import Document, FindRecord, RefusedError
 from .exact_values import exact_column_in, restored
-from .kinds import Sorting
+from .kinds import RowGroups
 from .row_readers import RowReader, Table
 from .settling import key_columns_of, reader_for
 
@@ -21,7 +21,7 @@ class TableRows:
     """Those of the file's first header."""
     block: Block
     """Each row is as wide as the table, or has no cells because it could not be read."""
-    sorting: Sorting | None = None
+    sorting: RowGroups | None = None
 
     @property
     def is_large(self) -> bool:
@@ -51,7 +51,7 @@ class TableRows:
                     del free[same.popleft()]
         return places
 
-    def new_rows(self, sorting: Sorting) -> "TableRows":
+    def new_rows(self, sorting: RowGroups) -> "TableRows":
         return TableRows(self.table, self.output_columns, sorting.new_rows)
 
     def rows(self, notes: Notes, lookup: FindRecord | None = None) -> Iterator[Row]:

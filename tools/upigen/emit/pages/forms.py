@@ -6,7 +6,17 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from ..._wording import listing, squashed
-from ...spec import Assignment, Case, Condition, Derivation, Evidence, Reference, Rule, Slot, Test
+from ...spec import (
+    Assignment,
+    AttributeTest,
+    Case,
+    Condition,
+    DerivedFields,
+    Evidence,
+    Reference,
+    Rule,
+    Slot,
+)
 from ..rendering import markdown
 from .markup import readable, sentence_case
 from .sentences import UNDERLYING, condition, named
@@ -59,7 +69,7 @@ class Forms:
     def __init__(
         self,
         rule: Rule,
-        derivation: Derivation | None = None,
+        derivation: DerivedFields | None = None,
         titles: Mapping[str, str] | None = None,
     ) -> None:
         self._rule, self._titles = rule, titles or {}
@@ -92,7 +102,7 @@ class Forms:
                 pieces.append(piece)
         yield Form(tests, tuple(pieces), evidence)
 
-    def _possible(self, test: Test) -> Test:
+    def _possible(self, test: AttributeTest) -> AttributeTest:
         """A rule may name values of other releases."""
         permitted = (
             self._slots[test.name].values if test.values and not test.of_underlying else None

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..._wording import listing
-from ...spec import Edition, Evidence, Product, Table
+from ...spec import Edition, Evidence, LookupTable, ProductSpec
 from ..rendering import code, markdown
 from .forms import Form, Option, Piece, options_of
 from .markup import (
@@ -37,7 +37,7 @@ class Wording(NamedTuple):
     letters: Mapping[str, str]
 
 
-def wording_of(edition: Edition | None, tables: Mapping[str, Table]) -> list[Wording]:
+def wording_of(edition: Edition | None, tables: Mapping[str, LookupTable]) -> list[Wording]:
     if edition is None:
         return [Wording(name, {}) for name in _POSITIONS]
     entries = (tables[name].entries if name in tables else {} for name in edition.wording)
@@ -72,7 +72,7 @@ def possible(piece: Piece) -> str:
     return "".join(dict.fromkeys(each.text or "" for each in options_of(piece)))
 
 
-def code_section(forms: Sequence[Form], product: Product, wording: Sequence[Wording]) -> str:
+def code_section(forms: Sequence[Form], product: ProductSpec, wording: Sequence[Wording]) -> str:
     """`wording` is for the letters that the rule states without a source."""
     known = [form for form in forms if not form.is_unknown]
     if not known or not all(map(letters_of, known)):
@@ -93,7 +93,10 @@ def _limit(form: Form) -> str:
 
 
 def _rows(
-    pieces: Sequence[Piece], product: Product, wording: Sequence[Wording], said: Sequence[Evidence]
+    pieces: Sequence[Piece],
+    product: ProductSpec,
+    wording: Sequence[Wording],
+    said: Sequence[Evidence],
 ) -> Iterator[_Row]:
     header = (readable(product.instrument_type), readable(product.asset_class))
     for index, piece in enumerate(pieces):

@@ -4,7 +4,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from ...runtime import Grades
-from ...spec import Catalogue, Product, code_set_names
+from ...spec import CatalogueSpec, ProductSpec, code_set_names
 from .forms import Form, Piece, options_of
 from .letters import LETTERS, letters_of, possible
 from .paths import page_path
@@ -55,11 +55,11 @@ class Listing(NamedTuple):
     shared: tuple[SharedPart, ...]
 
 
-def listings(catalogue: Catalogue) -> list[Listing]:
+def listings(catalogue: CatalogueSpec) -> list[Listing]:
     return [_listing(each, catalogue) for each in catalogue.products.values()]
 
 
-def _listing(product: Product, catalogue: Catalogue) -> Listing:
+def _listing(product: ProductSpec, catalogue: CatalogueSpec) -> Listing:
     rule, rows = product.rule, Rows("")
     return Listing(
         product.name,
@@ -83,7 +83,7 @@ def _listing(product: Product, catalogue: Catalogue) -> Listing:
     )
 
 
-def own_description(product: Product) -> str:
+def own_description(product: ProductSpec) -> str:
     """Nothing if it only says what kind of template this is, as DSB's do."""
     text = product.templates[0].root.description
     return "" if text.lower().startswith(("request template", "record template")) else text

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from ...spec import Catalogue, Node
+from ...spec import CatalogueSpec, Node
 from ..rendering import code, render
 from . import markup
 from .layout import Layout
@@ -25,7 +25,7 @@ class _Variant(NamedTuple):
 
 
 def overview_pages(
-    products: Sequence[Listing], common: Catalogue, schemas: str | None = None
+    products: Sequence[Listing], common: CatalogueSpec, schemas: str | None = None
 ) -> dict[str, str]:
     """`common` gives the code sets and the release; it may have no products.
 
@@ -54,7 +54,7 @@ def _values(code_set: Node) -> str:
     return markup.paragraphs('<div class="columns" markdown>', "- " + "\n- ".join(values), "</div>")
 
 
-def _index(products: Sequence[Listing], common: Catalogue) -> str:
+def _index(products: Sequence[Listing], common: CatalogueSpec) -> str:
     levels = {(each.label, each.is_upi): each for each in products}
     rows = [
         (levels.get((label, True), each), levels.get((label, False)))

@@ -1,6 +1,6 @@
 """Where the pages are."""
 
-from ...spec import Product
+from ...spec import ProductSpec
 from .. import names
 
 RECORDS = "records.md"
@@ -10,7 +10,7 @@ def code_set_page(name: str) -> str:
     return f"codesets/{names.file_name(name)}.md"
 
 
-def page_path(product: Product) -> str:
+def page_path(product: ProductSpec) -> str:
     # A site takes index.md for its folder's own page.
     path = names.product_module(product).replace(".", "/")
     return f"{path}_.md" if path.endswith("/index") else f"{path}.md"

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._wording import listing
 from ...runtime import ISIN_LEVEL, UPI_LEVEL
-from ...spec import Catalogue, Derivation, Grade, Node, Product, Rule, sample
+from ...spec import CatalogueSpec, DerivedFields, Grade, Node, ProductSpec, Rule, sample
 from .. import names
 from ..rendering import code, markdown, render
 from . import isin, markup, record, sentences, versions
@@ -17,7 +17,9 @@ from .paths import RECORDS, page_path
 from .rules import CFI_CODE, SHORT_NAME, Fields, usual_derivation
 
 
-def product_pages(catalogue: Catalogue, package: str, schemas: str | None = None) -> dict[str, str]:
+def product_pages(
+    catalogue: CatalogueSpec, package: str, schemas: str | None = None
+) -> dict[str, str]:
     """`schemas` is the folder of the published schemas, relative to the index, to link to."""
     return {
         page_path(product): _page(product, catalogue, package, schemas)
@@ -25,7 +27,7 @@ def product_pages(catalogue: Catalogue, package: str, schemas: str | None = None
     }
 
 
-def _page(product: Product, catalogue: Catalogue, package: str, schemas: str | None) -> str:
+def _page(product: ProductSpec, catalogue: CatalogueSpec, package: str, schemas: str | None) -> str:
     top = "../" * page_path(product).count("/")
     layout, request, rule = Layout(top), product.request, product.rule
     other = catalogue.counterpart(product, ISIN_LEVEL if product.is_upi else UPI_LEVEL)
@@ -72,7 +74,7 @@ def _is_fixed(node: Node) -> bool:
     return is_whole and all(len(each.enum or ()) == 1 and not each.nullable for each in values)
 
 
-def _record(product: Product, layout: Layout, top: str) -> dict[str, Any]:
+def _record(product: ProductSpec, layout: Layout, top: str) -> dict[str, Any]:
     newest, rule = product.records[-1], product.rule
     shared, own = record.shared_parts(newest), record.own_parts(newest)
     sources = record.sources(rule, str(newest.version)) if rule else None
@@ -86,7 +88,7 @@ def _record(product: Product, layout: Layout, top: str) -> dict[str, Any]:
     }
 
 
-def _rules(product: Product, rule: Rule) -> dict[str, Any]:
+def _rules(product: ProductSpec, rule: Rule) -> dict[str, Any]:
     usual = Fields(product, rule, usual_derivation(product, rule))
     others = (each for each in reversed(rule.derivations) if each is not usual.derivation)
     return {
@@ -100,7 +102,7 @@ def _rules(product: Product, rule: Rule) -> dict[str, Any]:
     }
 
 
-def _example_fields(product: Product, derivation: Derivation) -> dict[str, Any]:
+def _example_fields(product: ProductSpec, derivation: DerivedFields) -> dict[str, Any]:
     """What is worth saying of the first example's derived fields."""
     stated = product.examples[0].product.get("Derived") if product.examples else None
     given = stated if isinstance(stated, dict) else {}

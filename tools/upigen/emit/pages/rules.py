@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from ...spec import Derivation, Product, Rule
+from ...spec import DerivedFields, ProductSpec, Rule
 from ..rendering import code
 from .forms import Form, Forms
 from .letters import code_section, edition_section, wording_of
@@ -13,7 +13,7 @@ from .texts import FIRST_THAT_FITS, described, with_words
 CFI_CODE, SHORT_NAME = "ClassificationType", "ShortName"
 
 
-def usual_derivation(product: Product, rule: Rule) -> Derivation:
+def usual_derivation(product: ProductSpec, rule: Rule) -> DerivedFields:
     """That of the version which the first example gets, or else of the newest that any does."""
     stated = (str(each.product.get("TemplateVersion")) for each in product.examples[:1])
     version = next((each for each in stated if each in rule.reachable), rule.reachable[0])
@@ -23,7 +23,7 @@ def usual_derivation(product: Product, rule: Rule) -> Derivation:
 class Fields:
     """Of one derivation, in Markdown."""
 
-    def __init__(self, product: Product, rule: Rule, derivation: Derivation) -> None:
+    def __init__(self, product: ProductSpec, rule: Rule, derivation: DerivedFields) -> None:
         self._product, self._rule, self.derivation = product, rule, derivation
         self._forms = Forms(rule, derivation, dict(self._titles()))
 

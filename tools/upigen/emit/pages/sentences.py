@@ -5,7 +5,7 @@ from itertools import groupby
 
 from ..._wording import first_few, listing
 from ...runtime import DAYS_PER_UNIT, LARGER_UNITS, ZERO_UNIT
-from ...spec import Check, Condition, Rule, Step, Test, permits
+from ...spec import AttributeTest, Check, Condition, Rule, Step, permits
 from ..rendering import code, markdown
 from .markup import capitalised, codes, lines, note
 from .shapes import shape
@@ -46,7 +46,7 @@ def condition(tests: Condition) -> str:
     )
 
 
-def _state(test: Test) -> str:
+def _state(test: AttributeTest) -> str:
     if test.code_set:
         return f"in {markdown(test.code_set)}"
     if test.values is None:

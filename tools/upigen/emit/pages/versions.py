@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ..._wording import listing
-from ...spec import Node, Product, Rule
+from ...spec import Node, ProductSpec, Rule
 from ..rendering import code, markdown
 from .layout import Layout, Sources
 from .limits import LONGEST_OPEN_LIST
@@ -25,7 +25,7 @@ def version_given(rule: Rule) -> str:
     return f"{text}{needs}, and otherwise version {listing(map(markdown, older))}."
 
 
-def differences(product: Product, layout: Layout, top: str) -> Iterator[tuple[list[str], str]]:
+def differences(product: ProductSpec, layout: Layout, top: str) -> Iterator[tuple[list[str], str]]:
     """Older versions that are alike, and how they differ from the newest."""
     *older, newest = product.records
     if not older:

@@ -7,7 +7,7 @@ from operator import or_
 
 from ..._wording import show
 from ...runtime import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
-from ..model import Catalogue, Product, Template
+from ..model import CatalogueSpec, ProductSpec, Template
 from ..problems import Problems
 from ..scalars import permits
 from .attributes import Mapped, map_attributes
@@ -17,7 +17,7 @@ from .domains import Domain, Scope
 from .files import RuleText
 from .fitting import fit_versions
 from .isin import map_isin, parse_underliers
-from .model import Derivation, Element, Grade, Rule, Step, Table, Underlying
+from .model import DerivedFields, Element, Grade, LookupTable, Rule, Step, Underlying
 from .older_records import parse_older_records
 from .parsing import parse_tables
 from .result import result_schema
@@ -29,7 +29,7 @@ _SECTIONS = {"TemplateVersion", "Header", "Identifier", "Derived", "Attributes"}
 
 
 def compile_rule(
-    text: RuleText, product: Product, catalogue: Catalogue, problems: Problems
+    text: RuleText, product: ProductSpec, catalogue: CatalogueSpec, problems: Problems
 ) -> Rule | None:
     """None if the rule does not fit the product's templates."""
     before = problems.count
@@ -98,7 +98,9 @@ def _is_record(template: Template) -> bool:
     return set(root.required) == _SECTIONS and bool(root.properties["Derived"].properties)
 
 
-def _context(text: RuleText, product: Product, catalogue: Catalogue, problems: Problems) -> Context:
+def _context(
+    text: RuleText, product: ProductSpec, catalogue: CatalogueSpec, problems: Problems
+) -> Context:
     may_lack = frozenset(each.value for each in text.items("may_lack"))
     reasons = {name: each.value for name, each in text.section("reasons").items()}
     context = Context(product.label, problems, catalogue.code_sets, may_lack, reasons)
@@ -114,7 +116,7 @@ def _check_envelope(record: Template, context: Context) -> None:
         context.fault(header.place, f"Rules cannot fill the header's {others[0]}.")
 
 
-def _reached_tables(context: Context) -> Iterator[tuple[str, Table]]:
+def _reached_tables(context: Context) -> Iterator[tuple[str, LookupTable]]:
     for name, table in context.tables.items():
         if (keys := context.reached.get(name)) is not None:
             entries = {key: each for key, each in table.entries.items() if key in keys}
@@ -122,7 +124,7 @@ def _reached_tables(context: Context) -> Iterator[tuple[str, Table]]:
 
 
 def _underlying(
-    text: RuleText, record: Slots, catalogue: Catalogue, context: Context
+    text: RuleText, record: Slots, catalogue: CatalogueSpec, context: Context
 ) -> Underlying | None:
     if "underlying" not in text.settings:
         return None
@@ -153,7 +155,7 @@ def _scope(slots: Mapping[str, Slot], mapped: Mapping[str, Mapped]) -> Scope:
 def _unknowable(
     mapped: Mapping[str, Mapped],
     record: Record,
-    derivations: Sequence[Derivation],
+    derivations: Sequence[DerivedFields],
     reachable: Sequence[str],
 ) -> Iterator[Path]:
     for version in reachable:

@@ -7,7 +7,7 @@ from ..._wording import did_you_mean, first_few, show
 from ..nodes import Node
 from ..problems import Gap, Place, Problems
 from .domains import Domain
-from .model import Case, Table
+from .model import Case, LookupTable
 from .slots import Slot, Slots
 
 IF_LACKING = "If only other releases have it, name it in `may_lack`."
@@ -36,7 +36,7 @@ class Context:
     code_sets: Mapping[str, Node]
     may_lack: frozenset[str]
     reasons: Mapping[str, str]
-    tables: dict[str, Table] = field(default_factory=dict)
+    tables: dict[str, LookupTable] = field(default_factory=dict)
     underlying_fields: Mapping[str, Domain] | None = None
     """None where the rule names no underlying product."""
     reached: dict[str, set[str]] = field(default_factory=dict)
@@ -77,7 +77,7 @@ class Context:
                 return None
         return slot
 
-    def table(self, name: str, place: Place) -> Table | None:
+    def table(self, name: str, place: Place) -> LookupTable | None:
         if name not in self.tables:
             advice = did_you_mean(name, list(self.tables))
             self.fault(place, f"There is no table {show(name)}.{advice}")

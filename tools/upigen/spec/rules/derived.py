@@ -9,7 +9,7 @@ from .cfi import parse_editions, prove_editions
 from .context import UNKNOWN_CASE, Context
 from .domains import Domain, Scope, forbidden
 from .files import RuleText, Stated
-from .model import Assignment, Case, Derivation, Entry, Evidence, Grade, Reference
+from .model import Assignment, Case, DerivedFields, Evidence, Grade, Reference, TableEntry
 from .outcomes import assignment, outcome, referred, uncovered
 from .parsing import Names, parse_cases
 from .slots import Slot
@@ -25,7 +25,7 @@ def derive_values(
     recorded: Mapping[str, Scope],
     requested: Mapping[str, Scope],
     context: Context,
-) -> Iterator[Derivation]:
+) -> Iterator[DerivedFields]:
     """The scopes say what each version's attributes hold: in any record, and from a request."""
     for rules in rules_by_version(text, record, tuple(requested), context):
         names = Names(record.slots, "record", rules.stated.keys() - rules.hidden)
@@ -56,7 +56,7 @@ def derive_values(
             each: case.place for a in every for case in a.cases for each in case.references
         }
         domains = {r: referred(r, at, attributes, values, context) for r, at in references.items()}
-        yield Derivation(
+        yield DerivedFields(
             rules.versions,
             assignments,
             rules.paths,
@@ -139,26 +139,26 @@ def _in_order_of_use(wanted: list[str], cases: _Cases, context: Context) -> list
 
 def _fixed(
     domains: Mapping[Reference, Domain], values: Mapping[str, Assignment], context: Context
-) -> dict[Reference, Entry]:
-    fixed: dict[Reference, Entry] = {}
+) -> dict[Reference, TableEntry]:
+    fixed: dict[Reference, TableEntry] = {}
 
-    def constant(reference: Reference) -> Entry | None:
+    def constant(reference: Reference) -> TableEntry | None:
         if reference.kind != "value":
             domain = domains[reference]
             is_one = len(domain.values) == 1 and not domain.open and not domain.may_be_absent
             is_sure = domain.marks == {Grade.ESTABLISHED}
-            return Entry(str(domain.values[0])) if is_one and is_sure else None
+            return TableEntry(str(domain.values[0])) if is_one and is_sure else None
         cases = values[reference.name].cases
         if len(cases) != 1 or cases[0].condition or any(cases[0].references):
             return None
-        return Entry("".join(map(str, cases[0].parts)), cases[0].evidence)
+        return TableEntry("".join(map(str, cases[0].parts)), cases[0].evidence)
 
     for reference in domains:
         entry = constant(reference)
         if entry and reference.table and entry.evidence.unknown is None:
             result = context.tables[reference.table].entries.get(entry.value)
             if result and result.evidence.grade is Grade.ESTABLISHED:
-                result = Entry(result.value, Evidence(inferred=entry.evidence.inferred))
+                result = TableEntry(result.value, Evidence(inferred=entry.evidence.inferred))
             entry = result
         if entry:
             fixed[reference] = entry

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from ..._wording import first_few, show
 from ..nodes import Node, Scalar
 from ..scalars import limits_within, permits
-from .model import Condition, Grade, Test
+from .model import AttributeTest, Condition, Grade
 from .slots import Slot
 
 GIVEN = frozenset({Grade.ESTABLISHED, Grade.INFERRED})
@@ -75,7 +75,7 @@ def _union(one: tuple[Scalar, ...], other: tuple[Scalar, ...]) -> tuple[Scalar, 
 Scope: TypeAlias = Mapping[str, Domain]
 
 
-def scope_key(test: Test) -> str:
+def scope_key(test: AttributeTest) -> str:
     return f"underlying.{test.name}" if test.of_underlying else test.name
 
 
@@ -98,7 +98,7 @@ def where_not(scope: Scope, condition: Condition) -> Scope | None:
     return {**scope, **dict(possible)} if len(possible) == 1 else scope
 
 
-def _passing(domain: Domain, test: Test) -> Domain:
+def _passing(domain: Domain, test: AttributeTest) -> Domain:
     if test.values is not None:
         possible = _as_set(domain.values)
         values = tuple(each for each in test.values if domain.open or each in possible)
@@ -108,7 +108,7 @@ def _passing(domain: Domain, test: Test) -> Domain:
     return Domain(may_be_absent=domain.may_be_absent)
 
 
-def _failing(domain: Domain, test: Test) -> Domain:
+def _failing(domain: Domain, test: AttributeTest) -> Domain:
     if test.values is not None:
         tested = _as_set(test.values)
         return replace(domain, values=tuple(each for each in domain.values if each not in tested))

@@ -44,7 +44,7 @@ class Evidence:
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class TableEntry:
     """A fixed text; empty if it is unknown."""
 
     value: str
@@ -52,10 +52,10 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class LookupTable:
     name: str
     place: Place
-    entries: Mapping[str, Entry]
+    entries: Mapping[str, TableEntry]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +69,7 @@ class Reference:
 
 
 @dataclass(frozen=True, slots=True)
-class Test:
+class AttributeTest:
     """An attribute has one of some values, is in a code set, or is present or absent."""
 
     name: str
@@ -79,7 +79,7 @@ class Test:
     of_underlying: bool = False
 
 
-Condition: TypeAlias = tuple[Test, ...]
+Condition: TypeAlias = tuple[AttributeTest, ...]
 """Holds when all its tests do, so an empty one always holds."""
 
 
@@ -177,7 +177,7 @@ class Edition:
 
 
 @dataclass(frozen=True, slots=True)
-class Derivation:
+class DerivedFields:
     """The derived fields of those versions of the record that have the same rules."""
 
     versions: tuple[str, ...]
@@ -186,7 +186,7 @@ class Derivation:
     paths: Mapping[str, tuple[str, ...]]
     """Of the values that are fields of the record, in its order."""
     editions: tuple[Edition, ...]
-    fixed: Mapping[Reference, Entry]
+    fixed: Mapping[Reference, TableEntry]
     """What a reference gives, where that is the same for every record."""
     unlisted: frozenset[Reference]
     """The references whose table may lack the value."""
@@ -255,9 +255,9 @@ class Rule:
     checks: tuple[Check, ...]
     steps: tuple[Step, ...]
     older_records: tuple[OlderRecord, ...]
-    derivations: tuple[Derivation, ...]
+    derivations: tuple[DerivedFields, ...]
     """Oldest first."""
-    tables: Mapping[str, Table]
+    tables: Mapping[str, LookupTable]
     """Cut down to the entries that this product can reach."""
     underlying: Underlying | None
     isin: tuple[IsinMapping, ...]

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from ..._wording import show
 from ...runtime import UPI_LEVEL
-from ..model import Catalogue, Product
+from ..model import CatalogueSpec, ProductSpec
 from ..scalars import permits
 from .context import Context, LackingError
 from .files import RuleText
@@ -14,7 +14,7 @@ from .slots import Slots
 
 
 def parse_older_records(
-    text: RuleText, product: Product, record: Slots, catalogue: Catalogue, context: Context
+    text: RuleText, product: ProductSpec, record: Slots, catalogue: CatalogueSpec, context: Context
 ) -> Iterator[OlderRecord]:
     family, _, own_use_case = product.label.rpartition(".")
     for stated, place in text.items("older_records"):

@@ -10,7 +10,7 @@ from ..._wording import show
 from ..problems import Gap, Place
 from .context import UNKNOWN_CASE, Context, unreadable
 from .domains import GIVEN, Domain, Scope, scope_key, some, where, where_not
-from .model import Assignment, Case, Grade, Reference, Table
+from .model import Assignment, Case, Grade, LookupTable, Reference
 
 _MOST_LISTED = 5000
 _NO_VALUES: Scope = {}
@@ -141,7 +141,7 @@ def _of_underlying(name: str, place: Place, context: Context) -> Domain:
 
 
 def translated(
-    domain: Domain, name: str, table: Table, context: Context, may_be_unknown: bool = True
+    domain: Domain, name: str, table: LookupTable, context: Context, may_be_unknown: bool = True
 ) -> Domain:
     if unmapped := [value for value in domain.values if value not in table.entries]:
         key = json.dumps(str(unmapped[0]), ensure_ascii=False)

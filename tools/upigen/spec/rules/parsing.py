@@ -11,7 +11,16 @@ from ..scalars import permits
 from .context import IF_LACKING, Context, LackingError
 from .domains import some
 from .files import RuleText, Stated
-from .model import Case, Condition, Entry, Evidence, Reference, Seen, Table, Test
+from .model import (
+    AttributeTest,
+    Case,
+    Condition,
+    Evidence,
+    LookupTable,
+    Reference,
+    Seen,
+    TableEntry,
+)
 from .slots import Slot, Slots
 
 _PIECE = re.compile(r"\{([^{}|]+)(?:\|([^{}|]+))?\}|\{\{|\}\}|[^{}]+|.", re.DOTALL)
@@ -28,15 +37,15 @@ class Names(NamedTuple):
     """Derived fields and helpers, but for those that an attribute hides."""
 
 
-def parse_tables(text: RuleText, context: Context) -> Iterator[Table]:
+def parse_tables(text: RuleText, context: Context) -> Iterator[LookupTable]:
     for name, (stated, place) in text.section("tables").items():
         entries = {
-            key: Entry(each)
+            key: TableEntry(each)
             if isinstance(each, str)
-            else Entry(each.get("value", ""), _evidence(each, place, context))
+            else TableEntry(each.get("value", ""), _evidence(each, place, context))
             for key, each in stated.items()
         }
-        yield Table(name, place, entries)
+        yield LookupTable(name, place, entries)
 
 
 def _evidence(stated: Mapping[str, Any], place: Place, context: Context) -> Evidence:
@@ -56,31 +65,31 @@ def parse_condition(
     tests = []
     for index, name in enumerate(stated.get("has", ())):
         if slot := context.slot(names.slots, name, place / "has" / index, names.template):
-            tests.append(Test(slot.name))
+            tests.append(AttributeTest(slot.name))
     for index, name in enumerate(stated.get("lacks", ())):
         with suppress(LackingError):
             if slot := context.slot(names.slots, name, place / "lacks" / index, names.template):
-                tests.append(Test(slot.name, present=False))
+                tests.append(AttributeTest(slot.name, present=False))
     for name, wanted in stated.get("when", {}).items():
         here = place / "when" / name
         values = tuple(wanted) if isinstance(wanted, list) else (wanted,)
         if name.startswith(_UNDERLYING) and not isinstance(wanted, dict):
-            tests.append(Test(name.removeprefix(_UNDERLYING), values, of_underlying=True))
+            tests.append(AttributeTest(name.removeprefix(_UNDERLYING), values, of_underlying=True))
         elif slot := context.readable(context.slot(names.slots, name, here, names.template), here):
             if isinstance(wanted, dict):
                 tests.append(_in_code_set(slot, wanted["in"], here, context))
             else:
                 _check_values(slot, values, here, context)
-                tests.append(Test(slot.name, values))
+                tests.append(AttributeTest(slot.name, values))
     return tuple(tests)
 
 
-def _in_code_set(slot: Slot, name: str, place: Place, context: Context) -> Test:
+def _in_code_set(slot: Slot, name: str, place: Place, context: Context) -> AttributeTest:
     code_set = context.code_sets.get(name)
     if code_set is None:
         context.pass_over_if_lacking(name)
         context.fault(place, f"There is no code set {show(name)}.")
-    return Test(slot.name, code_set.enum if code_set else (), name)
+    return AttributeTest(slot.name, code_set.enum if code_set else (), name)
 
 
 def _check_values(slot: Slot, values: tuple[Any, ...], place: Place, context: Context) -> None:
