@@ -29,6 +29,7 @@ class Row(NamedTuple):
     """Where `permitted` lists them."""
     tree: str = ""
     """The classification that it holds."""
+    is_nullable: bool = False
 
 
 class Rows:
@@ -53,7 +54,8 @@ class Rows:
         if values and (notes := value_notes(node)):
             meaning = _with_values(meaning, values, notes)
         allowed = permitted(node, self._top)
-        rows = [Row(keys, forms, depth, name, allowed, meaning, not is_required, values)]
+        row = Row(keys, forms, depth, name, allowed, meaning, not is_required, values)
+        rows = [row._replace(is_nullable=node.nullable)]
         while node.items:
             node = node.items
         if node.properties or node.one_of:

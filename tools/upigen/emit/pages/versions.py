@@ -83,8 +83,7 @@ def _state(row: Row | None) -> object:
     """The order of a list of values is no difference."""
     if row is None:
         return None
-    is_nullable = row.permitted.endswith("`null`")
-    return row.is_optional, row.tree, is_nullable, frozenset(row.values) or row.permitted
+    return row.is_optional, row.tree, row.is_nullable, frozenset(row.values) or row.permitted
 
 
 def _cell(row: Row | None, other: Row | None, layout: Layout) -> str:
