@@ -136,16 +136,12 @@ class Catalogue:
         cfi: bool = False,
     ) -> DerivedProduct:
         """`only` is the name of the one product that will do."""
-        find = None if lookup is None else _giving_documents(lookup)
+        find = None if lookup is None else lambda code: as_document(lookup(code))
         derivation = self.derivation(as_document(request), find, cfi)
         if only not in (None, derivation.product.name):
             message = f"This is a request for {derivation.product.name}, not for {only}."
             raise RefusedError([Fault("Header", message, derivation.result["Header"])])
         return derivation.typed()
-
-
-def _giving_documents(lookup: Lookup) -> FindRecord:
-    return lambda code: as_document(lookup(code))
 
 
 def _header_fault(header: Document, key: str, known: tuple[str, ...], choices: list[str]) -> Fault:

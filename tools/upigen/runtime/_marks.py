@@ -38,11 +38,8 @@ def add_whole(name: str, value: object, into: Derivation) -> None:
 def _texts(value: Any) -> Iterable[Any]:
     if not isinstance(value, dict | list):
         return [value]
-    return [text for each in _members(value) for text in _texts(each)]
-
-
-def _members(value: Document | list[Any]) -> Iterable[Any]:
-    return value.values() if isinstance(value, dict) else value
+    members = value.values() if isinstance(value, dict) else value
+    return [text for member in members for text in _texts(member)]
 
 
 def unmarked(value: Any) -> Any:

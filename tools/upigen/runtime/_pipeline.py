@@ -147,7 +147,10 @@ def _from_attributes(
     rules = product.rules
     if rules.validate and (faults := rules.validate(attributes)):
         # One fault is enough for an attribute, and the first says most.
-        raise _AttributesError(next(f for f in faults if f.path == name) for name in _paths(faults))
+        first_faults: dict[str, Fault] = {}
+        for fault in faults:
+            first_faults.setdefault(fault.path, fault)
+        raise _AttributesError(first_faults.values())
     as_given = attributes if rules.is_plain and request else dict(attributes)
     changes: list[str] = []
     if rules.normalise:
@@ -178,10 +181,6 @@ def _from_attributes(
         entries = rules.cfi(version, derived, attributes, underlying) or _NO_CFI
         add_whole(CFI_FIELD, entries, derivation)
     return derivation
-
-
-def _paths(faults: list[Fault]) -> Iterable[str]:
-    return dict.fromkeys(each.path for each in faults)
 
 
 def _version_for(product: Product, attributes: Attributes) -> str:

@@ -39,10 +39,9 @@ def _source(way: Document, value: Any) -> Any:
 
 def _section(ways: tuple[list[_Setting], ...]) -> Document:
     section: Document = {}
+    settings = [setting for way in ways for setting in way]
     # A key is chosen before anything is put under it.
-    for path, value in sorted(
-        (each for way in ways for each in way), key=lambda each: len(each[0])
-    ):
+    for path, value in sorted(settings, key=lambda setting: len(setting[0])):
         *parents, key = path
         keys, place = keys_along(section, parents), section
         if len(keys) < len(parents):

@@ -1,7 +1,7 @@
 """Derived texts: established, inferred or unknown. A text has the lowest grade of its pieces."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
@@ -76,12 +76,8 @@ def join(*parts: Text) -> Text:
         if isinstance(part, Unknown):
             return Unknown(part.reason, pieces)
     text = "".join(filter(None, pieces))
-    reasons = dict.fromkeys(_reasons(pieces))
+    reasons = dict.fromkeys(piece.reason for piece in pieces if isinstance(piece, Inferred))
     return Inferred(text, "; ".join(reasons), pieces) if reasons else text
-
-
-def _reasons(pieces: Outline) -> Iterator[str]:
-    return (each.reason for each in pieces if isinstance(each, Inferred))
 
 
 def underlying_field(record: Document | None, kind: str, field: str) -> Text:
