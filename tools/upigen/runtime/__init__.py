@@ -1,7 +1,7 @@
-"""All that generated code imports. It needs pydantic alone.
+"""The code that generated packages run on. It needs only pydantic.
 
 Programs use the errors, `Fault`, `Model`, `DerivedProduct`, `Lookup`, `check_character` and
-`check_code`. The other names serve generated packages, which keep working with later releases.
+`check_code`. The other names are for generated packages, which keep working with later releases.
 """
 
 from ._catalogue import Catalogue, Entry, Lookup
@@ -50,12 +50,12 @@ from ._derivation import Derivation as Derivation
 from ._documents import ANY as ANY
 from ._documents import nested as nested
 from ._documents import pick as pick
-from ._forms import exchanged as exchanged
-from ._forms import respelt as respelt
-from ._forms import with_empty_texts as with_empty_texts
 from ._isin import count_items as count_items
 from ._isin import only as only
 from ._json import as_document as as_document
+from ._other_forms import exchanged as exchanged
+from ._other_forms import respelt as respelt
+from ._other_forms import with_empty_texts as with_empty_texts
 from ._patterns import matches as matches
 from ._patterns import translated as translated
 from ._pipeline import FindRecord as FindRecord

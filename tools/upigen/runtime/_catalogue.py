@@ -1,4 +1,4 @@
-"""A generated package's products, each imported when it is first used."""
+"""The catalogue of a generated package's products, which it imports on first use."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
@@ -17,20 +17,20 @@ from ._pipeline import FindRecord, derive
 from ._product import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL, Grades, Product
 
 Lookup: TypeAlias = Callable[[str], Mapping[str, Any] | BaseModel | None]
-"""Gives the record of a UPI, or None. `dict.get` and `Library.get` are lookups."""
+"""Returns the record of a UPI, or None. `dict.get` and `Library.get` are lookups."""
 
 _MOST_LISTED = 10
 
 
 class Entry(NamedTuple):
-    """What a package's index says of one product at one level."""
+    """One product at one level, as a package's index lists it."""
 
     module: str
     versions: tuple[str, ...]
-    """Its record templates, oldest first."""
+    """The versions of its record template, oldest first."""
     has_request: bool = True
     has_rules: bool = False
-    """For the OTC ISIN level: whether it is mapped to its UPI product."""
+    """At the OTC ISIN level, this says whether the product is mapped to its UPI product."""
     grades: Grades | None = None
 
 
@@ -52,11 +52,11 @@ class Catalogue:
         return self._by_header.get(header)
 
     def template(self, name: str) -> tuple[Product, str | None]:
-        """The product of a template's name, and the record version; None for the request."""
+        """Returns a template's product and record version. A request's version is None."""
         for product in self._by_header.values():
             if name in product.templates:
                 return product, product.templates[name]
-        names = [each for product in self.products for each in product.templates]
+        names = [template for product in self.products for template in product.templates]
         raise UnknownTemplateError(f"No template is named {show(name)}.{did_you_mean(name, names)}")
 
     def model(self, name: str) -> type[Model]:
@@ -74,9 +74,10 @@ class Catalogue:
                 header.get("Level"),
             ]
         except (KeyError, TypeError, AttributeError):
-            return self._product_of_faulty(document)
+            return self._product_of_faulty_header(document)
 
-    def _product_of_faulty(self, document: Any) -> Product:
+    def _product_of_faulty_header(self, document: Any) -> Product:
+        """Refuses the header with the first key that is wrong, unless only the level is unknown."""
         if not isinstance(document, dict):
             raise RefusedError([Fault("", f"{show(document)} is not an object.", document)])
         header = document.get("Header")
@@ -86,18 +87,20 @@ class Catalogue:
             )
             needed = listing(HEADER_KEYS, "and")
             raise RefusedError([Fault("Header", f"{problem}; it must give {needed}.", header)])
-        known: tuple[str, ...] = ()
+        matched: tuple[str, ...] = ()
         for key in HEADER_KEYS:
-            depth = len(known)
-            choices = sorted({each[depth] for each in self._by_header if each[:depth] == known})
+            depth = len(matched)
+            choices = sorted(
+                {candidate[depth] for candidate in self._by_header if candidate[:depth] == matched}
+            )
             if header.get(key) in choices:
-                known += (header[key],)
+                matched += (header[key],)
             elif key == "Level" and UPI_LEVEL in choices and not self._is_level(header.get(key)):
                 # The model reports the level along with the document's other faults.
-                known += (UPI_LEVEL,)
+                matched += (UPI_LEVEL,)
             else:
-                raise RefusedError([_header_fault(header, key, known, choices)])
-        return self._by_header[known]
+                raise RefusedError([_header_fault(header, key, matched, choices)])
+        return self._by_header[matched]
 
     def _is_level(self, value: object) -> bool:
         return any(value == header[-1] for header in self._by_header)
@@ -112,21 +115,24 @@ class Catalogue:
     def derivation_to_find(
         self, document: Any, lookup: FindRecord | None = None, cfi: bool = False
     ) -> Derivation:
-        """Like `derivation`, but lets through a refused request that a stored record may answer."""
+        """Derives a request in order to look it up in a library.
+
+        Unlike `derivation`, this lets a refused request through if a stored record may answer it.
+        """
         try:
             return self.derivation(document, lookup, cfi)
         except RefusedError as refusal:
             *kind, level = (str(at(document, "Header", key)) for key in HEADER_KEYS)
-            upi, stand_in = self.product(*kind, UPI_LEVEL), None
+            upi, for_lookup = self.product(*kind, UPI_LEVEL), None
             if upi and upi.has_derivation and level == UPI_LEVEL:
-                stand_in = with_withdrawn_values(upi, document, refusal)
+                for_lookup = with_withdrawn_values(upi, document, refusal)
             elif upi and upi.has_derivation and level == ISIN_LEVEL:
                 has_template = self.product(*kind, level) is not None
                 if not has_template or isinstance(refusal, NoRulesError | UnmappedError):
-                    stand_in = by_parent(upi, document, refusal)
-            if stand_in is None:
+                    for_lookup = by_parent(upi, document, refusal)
+            if for_lookup is None:
                 raise
-            return stand_in
+            return for_lookup
 
     def derive(
         self,
@@ -135,7 +141,7 @@ class Catalogue:
         only: str | None = None,
         cfi: bool = False,
     ) -> DerivedProduct:
-        """`only` is the name of the one product that will do."""
+        """Derives a request as a typed model. If `only` names a product, any other is refused."""
         find = None if lookup is None else lambda code: as_document(lookup(code))
         derivation = self.derivation(as_document(request), find, cfi)
         if only not in (None, derivation.product.name):
@@ -144,15 +150,17 @@ class Catalogue:
         return derivation.typed()
 
 
-def _header_fault(header: Document, key: str, known: tuple[str, ...], choices: list[str]) -> Fault:
-    found = header.get(key)
-    within = f" for {'.'.join(known)}" if known else ""
+def _header_fault(
+    header: Document, key: str, matched: tuple[str, ...], choices: list[str]
+) -> Fault:
+    value = header.get(key)
+    within = f" for {'.'.join(matched)}" if matched else ""
     message = (
-        f"This package has no {key} {show(found)}{within}."
+        f"This package has no {key} {show(value)}{within}."
         if key in header
         else "This key is required."
     )
-    advice = suggest_value(found, choices)
+    advice = suggest_value(value, choices)
     if not advice and 0 < len(choices) <= _MOST_LISTED:
         advice = f" Expected {listing(map(show, choices))}."
-    return Fault(f"Header.{key}", message + advice, found)
+    return Fault(f"Header.{key}", message + advice, value)

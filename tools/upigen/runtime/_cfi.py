@@ -1,4 +1,4 @@
-"""An entry of a record's `CFI` array: a code of one edition of ISO 10962, letter by letter."""
+"""Builds the entries of a record's `CFI` array, one for each edition of ISO 10962."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,7 @@ from ._texts import Inferred, Text, Unknown, outline
 CFI_FIELD = "CFI"
 
 _Wording = Mapping[str, Text]
-_LETTERS = 6
+_CODE_LENGTH = 6
 
 
 def cfi_entry(
@@ -19,17 +19,17 @@ def cfi_entry(
     group: _Wording,
     attributes: Mapping[str, _Wording],
 ) -> Document:
-    """Any text in it may be inferred or unknown."""
-    first, second, *others = _letters(code)
+    """Explains a CFI code letter by letter. Any text in the entry may be inferred or unknown."""
+    category_letter, group_letter, *attribute_letters = _letters(code)
     return {
         "Version": version,
         "VersionStatus": status,
         "Value": code,
-        "Category": _explained(first, category, "category"),
-        "Group": _explained(second, group, "group"),
+        "Category": _code_and_wording(category_letter, category, "category"),
+        "Group": _code_and_wording(group_letter, group, "group"),
         "Attributes": [
-            {"Name": name, **_explained(letter, wording, name.lower())}
-            for letter, (name, wording) in zip(others, attributes.items(), strict=True)
+            {"Name": name, **_code_and_wording(letter, wording, name.lower())}
+            for letter, (name, wording) in zip(attribute_letters, attributes.items(), strict=True)
         ],
     }
 
@@ -42,10 +42,10 @@ def _letters(code: Text) -> list[Text]:
             letters += (Inferred(letter, piece.reason) for letter in piece)
         else:
             letters += [unknown] if piece is None else piece
-    return letters if len(letters) == _LETTERS else [unknown] * _LETTERS
+    return letters if len(letters) == _CODE_LENGTH else [unknown] * _CODE_LENGTH
 
 
-def _explained(letter: Text, wording: _Wording, name: str) -> Document:
+def _code_and_wording(letter: Text, wording: _Wording, name: str) -> Document:
     if isinstance(letter, Unknown):
         return {"Code": letter, "Value": letter}
     value = wording.get(letter, Unknown(f"no record shows DSB's wording for {name} {letter}"))

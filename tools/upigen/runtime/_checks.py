@@ -1,4 +1,4 @@
-"""The checks that a rule file can name. Each gives its faults under the attribute's name."""
+"""The checks that a rule file can name. Each reports its faults under the attribute's name."""
 
 import re
 
@@ -33,17 +33,19 @@ def faults_of_code(code: object, path: str) -> list[Fault]:
 
 
 def isin_faults(attributes: Attributes, name: str) -> list[Fault]:
-    """The check digit of ISO 6166. What has no ISIN's form is left to the templates."""
+    """Checks an ISIN's check digit (ISO 6166). The templates deal with a malformed ISIN."""
     code = attributes[name]
     if not isinstance(code, str) or not _ISIN.fullmatch(code):
         return []
     digits = map(int, reversed(_as_digits(code[:-1])))
-    total = sum(sum(divmod(digit * (2 - place % 2), 10)) for place, digit in enumerate(digits))
+    total = sum(
+        sum(divmod(digit * (2 - position % 2), 10)) for position, digit in enumerate(digits)
+    )
     return _digit_faults(name, code, "an ISIN", str(-total % 10))
 
 
 def not_isin_faults(attributes: Attributes, name: str) -> list[Fault]:
-    """For a name that is a well-formed ISIN, which most likely belongs under another source."""
+    """Reports a name that is a valid ISIN, which most likely belongs under another source."""
     code = attributes[name]
     if not isinstance(code, str) or not _ISIN.fullmatch(code) or isin_faults(attributes, name):
         return []
@@ -55,7 +57,7 @@ def not_isin_faults(attributes: Attributes, name: str) -> list[Fault]:
 
 
 def lei_faults(attributes: Attributes, name: str) -> list[Fault]:
-    """The check digits of ISO 17442. What has no LEI's form is left to the templates."""
+    """Checks an LEI's check digits (ISO 17442). The templates deal with a malformed LEI."""
     code = attributes[name]
     if not isinstance(code, str) or not _LEI.fullmatch(code) or int(_as_digits(code)) % 97 == 1:
         return []
@@ -63,7 +65,7 @@ def lei_faults(attributes: Attributes, name: str) -> list[Fault]:
 
 
 def _as_digits(code: str) -> str:
-    return "".join(str(int(each, 36)) for each in code)
+    return "".join(str(int(character, 36)) for character in code)
 
 
 def _digit_faults(name: str, code: str, kind: str, expected: str) -> list[Fault]:

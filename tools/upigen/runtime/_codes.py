@@ -1,4 +1,4 @@
-"""The UPI code (ISO 4914) and its check character (ISO 7064, MOD 31,30)."""
+"""Validates a UPI (ISO 4914) and computes its check character (ISO 7064, MOD 31,30)."""
 
 from .._wording import show
 from ._errors import InvalidCodeError
@@ -7,9 +7,9 @@ ALPHABET = "0123456789BCDFGHJKLMNPQRSTVWXZ"
 PREFIX = "QZ"
 LENGTH = 12
 
-# One step of the check, for every state and character: an import checks millions of codes.
-_STEPS = [
-    {character: ((state + place) % 30 or 30) * 2 % 31 for place, character in enumerate(ALPHABET)}
+# Each step of the check is computed in advance, because an import checks millions of codes.
+_NEXT_STATE = [
+    {character: ((state + index) % 30 or 30) * 2 % 31 for index, character in enumerate(ALPHABET)}
     for state in range(31)
 ]
 
@@ -21,9 +21,9 @@ def check_character(body: str) -> str:
     state = 30
     try:
         for character in body:
-            state = _STEPS[state][character]
+            state = _NEXT_STATE[state][character]
     except KeyError as error:
-        raise InvalidCodeError(_foreign(body, error.args[0])) from None
+        raise InvalidCodeError(_invalid_character_message(body, error.args[0])) from None
     return ALPHABET[(31 - state) % 30]
 
 
@@ -33,8 +33,8 @@ def check_code(code: str) -> None:
         raise InvalidCodeError(f"{show(code)} has {len(code)} characters; a UPI has {LENGTH}.")
     if not code.startswith(PREFIX):
         raise InvalidCodeError(f"{show(code)} does not start with {PREFIX}.")
-    if foreign := code.strip(ALPHABET):
-        raise InvalidCodeError(_foreign(code, foreign[0]))
+    if invalid := code.strip(ALPHABET):
+        raise InvalidCodeError(_invalid_character_message(code, invalid[0]))
     expected = check_character(code[:-1])
     if code[-1] != expected:
         raise InvalidCodeError(
@@ -43,5 +43,5 @@ def check_code(code: str) -> None:
         )
 
 
-def _foreign(code: str, character: str) -> str:
+def _invalid_character_message(code: str, character: str) -> str:
     return f"{show(code)} holds {show(character)}; a UPI is made of {ALPHABET}."

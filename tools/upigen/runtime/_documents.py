@@ -1,4 +1,4 @@
-"""Reading and writing values at paths in JSON documents."""
+"""Reads and writes values at paths in JSON documents."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Final, TypeAlias
@@ -10,7 +10,7 @@ Attributes: TypeAlias = dict[str, Any]
 """A record's attributes by name, without nesting. An absent one is None."""
 
 ANY: Final = None
-"""In a path: whichever key an object with a choice of one key has."""
+"""In a path, this stands for the chosen key of an object that offers a choice of one key."""
 
 Path: TypeAlias = Sequence[str | None]
 
@@ -25,7 +25,7 @@ def at(document: Any, *path: str) -> Any:
 
 
 def pick(document: Any, *path: str | None) -> Any:
-    """Like `at`, but never gives an object. A path that ends in `ANY` gives the key itself."""
+    """Like `at`, but returns None for an object. A path that ends in `ANY` returns the key."""
     keys = keys_along(document, path)
     if len(keys) < len(path):
         return None
@@ -34,7 +34,7 @@ def pick(document: Any, *path: str | None) -> Any:
 
 
 def keys_along(document: Any, path: Path) -> list[str]:
-    """The path with a key for each `ANY`, as far as the document has one."""
+    """Replaces each `ANY` in the path with the document's key, and stops where it has none."""
     keys = []
     for key in path:
         if key is ANY:
@@ -49,12 +49,12 @@ def keys_along(document: Any, path: Path) -> list[str]:
 
 
 def nested(values: Mapping[str, Any], paths: Mapping[str, Sequence[str]]) -> Document:
-    """Each value at the path of its name."""
+    """Builds a document in which each value is at the path given for its name."""
     document: Document = {}
     for name, value in values.items():
         *parents, key = paths[name]
-        place = document
+        container = document
         for parent in parents:
-            place = place.setdefault(parent, {})
-        place[key] = value
+            container = container.setdefault(parent, {})
+        container[key] = value
     return document

@@ -1,4 +1,4 @@
-"""What a refusal consists of."""
+"""The errors that the runtime raises, and the faults that a refusal lists."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""pydantic's errors, restated in the terms of the document."""
+"""Turns pydantic's errors into faults that use the document's own terms."""
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -32,33 +32,35 @@ _MESSAGES = {
     "one_of_many": "{found} must fit one alternative, but fits {names}.",
     "one_of_none": "{found} fits no alternative; expected an object with the keys {shapes}.",
 }
-_ABSENT = {"missing", "dependency"}
-# Each suggestion searches a code set; a document with more faults than this is not a slip.
+_MISSING_KEY_ERRORS = {"missing", "dependency"}
+# Each suggestion searches a code set, and a document with more faults has more than typos.
 _MOST_SUGGESTIONS = 20
 
 
 def faults_of(error: ValidationError, suggests: bool = True) -> list[Fault]:
     errors = error.errors(include_url=False)
-    missing = [each["loc"] for each in errors if each["type"] == "missing"]
+    missing = [detail["loc"] for detail in errors if detail["type"] == "missing"]
     faults = []
-    for index, each in enumerate(errors):
-        message = _message(each)
+    for index, detail in enumerate(errors):
+        message = _message(detail)
         if suggests and index < _MOST_SUGGESTIONS:
-            message += _suggestion(each, missing)
-        path = printable(".".join(map(str, each["loc"])))
-        faults.append(Fault(path, message, None if each["type"] in _ABSENT else each["input"]))
+            message += _suggestion(detail, missing)
+        path = printable(".".join(map(str, detail["loc"])))
+        faults.append(
+            Fault(path, message, None if detail["type"] in _MISSING_KEY_ERRORS else detail["input"])
+        )
     return faults
 
 
 def _message(error: ErrorDetails) -> str:
-    found, context = show(error["input"]), error.get("ctx", {})
+    value, context = show(error["input"]), error.get("ctx", {})
     if error["type"] == "code_set":
-        return f"{found} is not in the code set {context['choices']}."
+        return f"{value} is not in the code set {context['choices']}."
     if error["type"] == "extra_forbidden":
-        return f"The template has no such key (found {found})."
+        return f"The template has no such key (found {value})."
     if error["type"] in _MESSAGES:
-        return _MESSAGES[error["type"]].format(found=found, **context)
-    return f"{error['msg']}; found {found}."
+        return _MESSAGES[error["type"]].format(found=value, **context)
+    return f"{error['msg']}; found {value}."
 
 
 def _suggestion(error: ErrorDetails, missing: list[tuple[int | str, ...]]) -> str:
@@ -66,5 +68,7 @@ def _suggestion(error: ErrorDetails, missing: list[tuple[int | str, ...]]) -> st
         return suggest_value(error["input"], error["ctx"]["choices"].values)
     if error["type"] == "extra_forbidden":
         *parent, key = error["loc"]
-        return did_you_mean(key, [str(each[-1]) for each in missing if list(each[:-1]) == parent])
+        return did_you_mean(
+            key, [str(location[-1]) for location in missing if list(location[:-1]) == parent]
+        )
     return ""

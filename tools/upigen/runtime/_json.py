@@ -1,4 +1,4 @@
-"""Callers' input as a plain document."""
+"""Turns a caller's input into a plain document."""
 
 import json
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from ._errors import Fault, RefusedError
 
 
 def as_document(given: object) -> Any:
-    """JSON text, a model or a mapping, as dicts and lists. No value is converted."""
+    """Returns JSON text, a model or a mapping as dicts and lists, without converting any value."""
     try:
         if isinstance(given, str | bytes):
             text = given.removeprefix("\ufeff") if isinstance(given, str) else given
@@ -30,5 +30,5 @@ def _plain(value: object) -> object:
     if isinstance(value, BaseModel):
         return value.model_dump()
     if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: _plain(item) for key, item in value.items()}
     return value

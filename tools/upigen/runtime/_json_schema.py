@@ -1,4 +1,7 @@
-"""Parts of a template that have no typed model. jsonschema is imported when one is first used."""
+"""Validates the parts of a template that have no typed model, with the jsonschema package.
+
+jsonschema is imported only when such a part is first used.
+"""
 
 # A standalone package may be type-checked where there is no jsonschema, or no stubs for it.
 # mypy: disable-error-code="import-untyped, import-not-found"
@@ -19,7 +22,7 @@ _MOST_ERRORS = 20
 
 
 class JsonSchema:
-    """Has jsonschema check a value against self-contained draft-04."""
+    """Validates a value against a self-contained draft-04 schema."""
 
     def __init__(self, schema: Mapping[str, Any]) -> None:
         self._schema = schema
@@ -33,10 +36,14 @@ class JsonSchema:
 
     def errors(self, value: object) -> list[InitErrorDetails]:
         try:
-            found = islice(self._validator.iter_errors(_dumped(value)), _MOST_ERRORS)
+            errors = islice(self._validator.iter_errors(_dump_all_models(value)), _MOST_ERRORS)
             return [
-                {"type": _restated(each), "loc": tuple(each.path), "input": each.instance}
-                for each in found
+                {
+                    "type": _as_pydantic_error(error),
+                    "loc": tuple(error.path),
+                    "input": error.instance,
+                }
+                for error in errors
             ]
         except RecursionError:
             too_deep = PydanticCustomError("too_deep", "Input is nested too deeply")
@@ -51,28 +58,28 @@ class JsonSchema:
         return value
 
 
-def _restated(error: Any) -> PydanticCustomError:
+def _as_pydantic_error(error: Any) -> PydanticCustomError:
     rule = show({error.validator: error.validator_value})
     return PydanticCustomError("json_schema", "Input should fit {rule}", {"rule": rule})
 
 
-def _dumped(value: object) -> object:
-    """A constructor is given models where a document has objects."""
+def _dump_all_models(value: object) -> object:
+    """Replaces models with dicts at any depth, because a constructor may be given models."""
     if isinstance(value, dict):
-        return {key: _dumped(each) for key, each in value.items()}
+        return {key: _dump_all_models(item) for key, item in value.items()}
     if isinstance(value, list):
-        return list(map(_dumped, value))
+        return list(map(_dump_all_models, value))
     return value.model_dump() if isinstance(value, BaseModel) else value
 
 
 @cache
 def _validator_class() -> Any:
-    """Draft-04, reading patterns, multiples and equality as the typed models do."""
+    """A draft-04 validator that treats patterns, multiples and equality as the typed models do."""
     from jsonschema import Draft4Validator, exceptions, validators
 
-    def keyword(json_type: str, holds: Any) -> Any:
-        def check(validator: Any, stated: Any, value: Any, _: Any) -> Iterator[Exception]:
-            if validator.is_type(value, json_type) and not holds(stated, value):
+    def keyword(json_type: str, is_met: Any) -> Any:
+        def check(validator: Any, keyword_value: Any, value: Any, _: Any) -> Iterator[Exception]:
+            if validator.is_type(value, json_type) and not is_met(keyword_value, value):
                 yield exceptions.ValidationError("")
 
         return check
@@ -82,7 +89,8 @@ def _validator_class() -> Any:
         "pattern": keyword("string", matches),
         "multipleOf": keyword("number", lambda step, value: is_multiple(value, step)),
         "uniqueItems": keyword(
-            "array", lambda on, items: not on or len(set(map(comparable, items))) == len(items)
+            "array",
+            lambda unique, items: not unique or len(set(map(comparable, items))) == len(items),
         ),
         "patternProperties": _pattern_properties,
         "additionalProperties": _additional_properties,
@@ -92,11 +100,11 @@ def _validator_class() -> Any:
 
 
 def _enum(validator: Any, values: list[Any], value: Any, _: Any) -> Iterator[Exception]:
-    """jsonschema's own takes milliseconds over a code set."""
+    """Replaces jsonschema's `enum`, which takes milliseconds for a code set."""
     from jsonschema import ValidationError
 
-    among = values if isinstance(value, str) else map(comparable, values)
-    if (value if isinstance(value, str) else comparable(value)) not in among:
+    permitted = values if isinstance(value, str) else map(comparable, values)
+    if (value if isinstance(value, str) else comparable(value)) not in permitted:
         yield ValidationError("")
 
 
@@ -112,7 +120,7 @@ def _additional_properties(
 ) -> Iterator[Exception]:
     listed, patterns = schema.get("properties", ()), schema.get("patternProperties", ())
     for key in value if isinstance(value, dict) else ():
-        if key not in listed and not any(matches(each, str(key)) for each in patterns):
+        if key not in listed and not any(matches(pattern, str(key)) for pattern in patterns):
             for error in validator.descend(value[key], additional, path=key):
                 if additional is False:  # jsonschema names neither the keyword nor the key
                     error.validator, error.validator_value = "additionalProperties", False

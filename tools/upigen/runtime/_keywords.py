@@ -1,4 +1,4 @@
-"""JSON Schema keywords that pydantic's own types do not state exactly."""
+"""Validators for the JSON Schema keywords that pydantic's own types do not express exactly."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -43,10 +43,10 @@ def _is_absent(value: object) -> bool:
 
 
 NOT_NULL = BeforeValidator(_refuse_null)
-"""None stands for an absent key; a document may not say null."""
+"""Refuses null in a document. In the model, None stands for an absent key."""
 
 OMIT_NONE = Field(exclude_if=_is_absent)
-"""An absent key stays absent in a dump."""
+"""Leaves an absent key out of a dump."""
 
 
 def _refuse_repeats(items: list[Any] | None) -> list[Any] | None:
@@ -56,11 +56,11 @@ def _refuse_repeats(items: list[Any] | None) -> list[Any] | None:
 
 
 UNIQUE = AfterValidator(_refuse_repeats)
-"""`uniqueItems`."""
+"""Implements `uniqueItems`."""
 
 
 class Excluding:
-    """`not` with an `enum`."""
+    """Refuses the given values, as `not` with an `enum` does."""
 
     def __init__(self, *values: object) -> None:
         self._values = frozenset(values)
@@ -75,7 +75,7 @@ class Excluding:
 
 
 class Among:
-    """An `enum` of numbers, which a `Literal` cannot hold: 1.0 is among them if 1 is."""
+    """Implements an `enum` of numbers. A `Literal` cannot, because 1.0 must pass if 1 does."""
 
     def __init__(self, *values: float) -> None:
         self._values = values
@@ -92,7 +92,7 @@ class Among:
 
 
 class MultipleOf:
-    """`multipleOf`, exactly, where pydantic allows for rounding."""
+    """Implements `multipleOf` exactly, whereas pydantic allows for rounding."""
 
     def __init__(self, step: float) -> None:
         self._step = step
@@ -107,10 +107,10 @@ class MultipleOf:
 
 
 class JsonType:
-    """`type`, where pydantic would take `false` for 0 or report each member of a union apart."""
+    """Implements `type` where pydantic would accept `false` as 0 or report each union member."""
 
     def __init__(self, *names: str) -> None:
-        self._types = {kind for name in names for kind in _PYTHON_TYPES[name]}
+        self._types = {python_type for name in names for python_type in _PYTHON_TYPES[name]}
         self._wanted = listing(f"{'an' if name == 'integer' else 'a'} {name}" for name in names)
 
     def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
@@ -126,7 +126,7 @@ class JsonType:
 
 @dataclass(frozen=True, repr=False)
 class Choices:
-    """Rides in an error's context, so that a message can offer the nearest value."""
+    """A code set's values, carried in an error so that its message can suggest the nearest one."""
 
     title: str
     values: tuple[str, ...]
@@ -137,7 +137,7 @@ class Choices:
 
 @dataclass(frozen=True)
 class CodeSet:
-    """Makes the error of a long `Literal` name the list and not recite it."""
+    """Makes the error for a long `Literal` name the code set instead of listing its values."""
 
     title: str
 
@@ -162,17 +162,20 @@ def key_rules(
     at_most: int | None = None,
     also: JsonSchema | None = None,
 ) -> Any:
-    """`dependencies`, `minProperties`, `maxProperties` and any other condition on an object, as a
-    validator for a class body."""
+    """Returns a validator for a model's class body that checks the object as a whole.
 
-    def broken(document: dict[str, Any]) -> Iterable[InitErrorDetails]:
-        lacking = {
+    It implements `dependencies`, `minProperties` and `maxProperties`. `also` is any other
+    condition.
+    """
+
+    def key_errors(document: dict[str, Any]) -> Iterable[InitErrorDetails]:
+        missing = {
             needed: key
             for key, needs in (dependencies or {}).items()
             for needed in needs
             if key in document and needed not in document
         }
-        for needed, key in lacking.items():
+        for needed, key in missing.items():
             error = PydanticCustomError("dependency", "Field required with {key}", {"key": key})
             yield {"type": error, "loc": (needed,), "input": document}
         if len(document) < at_least:
@@ -183,13 +186,13 @@ def key_rules(
             yield from also.errors(document)
 
     def check(cls: type, value: Any, validate: Callable[[Any], Any]) -> Any:
-        errors = list(broken(value)) if isinstance(value, dict) else []
+        errors = list(key_errors(value)) if isinstance(value, dict) else []
         if not errors:
             return validate(value)
         try:
             validate(value)
-        except ValidationError as others:
-            errors[:0] = _restated(others)
+        except ValidationError as field_error:
+            errors[:0] = _error_details(field_error)
         raise ValidationError.from_exception_data(cls.__name__, errors)
 
     return model_validator(mode="wrap")(check)
@@ -200,7 +203,7 @@ def _key_count(limit: str, document: object) -> InitErrorDetails:
     return {"type": error, "loc": (), "input": document}
 
 
-def _restated(error: ValidationError) -> Iterable[InitErrorDetails]:
-    for each in error.errors(include_url=False):
-        kind = PydanticCustomError(each["type"], each["msg"], each.get("ctx"))
-        yield {"type": kind, "loc": each["loc"], "input": each["input"]}
+def _error_details(error: ValidationError) -> Iterable[InitErrorDetails]:
+    for detail in error.errors(include_url=False):
+        error_type = PydanticCustomError(detail["type"], detail["msg"], detail.get("ctx"))
+        yield {"type": error_type, "loc": detail["loc"], "input": detail["input"]}

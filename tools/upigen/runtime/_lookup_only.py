@@ -1,4 +1,4 @@
-"""Requests that are refused as they stand, but for which a library may still have the record."""
+"""Handles requests that are refused, but for which a library may still have a record."""
 
 from .._wording import show
 from ._derivation import Derivation
@@ -14,9 +14,9 @@ _NOT_COMPARED = "upigen has no mapping for this OTC ISIN"
 def with_withdrawn_values(
     product: Product, request: Document, refusal: RefusedError
 ) -> Derivation | None:
-    """The attributes of a request whose only fault is a value that today's template lacks.
+    """Prepares a lookup for a request whose only fault is a value that today's template lacks.
 
-    DSB withdraws values from its requests, and keeps the records that were issued with them.
+    DSB withdraws values from its requests, but keeps the records that were issued with them.
     """
     faults = product.faults(request, None, suggests=False)
     if not faults:
@@ -26,9 +26,14 @@ def with_withdrawn_values(
     try:
         section = request["Attributes"]
         as_given = rules.record_attributes(section)
-        carried = {rules.request_path(name, section): value for name, value in as_given.items()}
-        # A faulty value that the record does not hold would be passed over in silence.
-        if not all(type(f.found) is str and carried.get(f.path) == f.found for f in faults):
+        values_by_path = {
+            rules.request_path(name, section): value for name, value in as_given.items()
+        }
+        # Every faulty value must reach the record, or the lookup would silently ignore it.
+        if not all(
+            type(fault.found) is str and values_by_path.get(fault.path) == fault.found
+            for fault in faults
+        ):
             return None
         if Unknown in map(type, as_given.values()) or (rules.validate and rules.validate(as_given)):
             return None
@@ -39,8 +44,10 @@ def with_withdrawn_values(
         return None
     if any(isinstance(change, DoubtfulChange) and change.is_refused for change in changes):
         return None
-    result = _result(product, rules.laid_out(rules.reachable[0], attributes))
-    values = " and ".join(f"{f.path.rpartition('.')[2]} {show(f.found)}" for f in faults)
+    result = _bare_result(product, rules.laid_out(rules.reachable[0], attributes))
+    values = " and ".join(
+        f"{fault.path.rpartition('.')[2]} {show(fault.found)}" for fault in faults
+    )
     warning = f"DSB no longer takes a request with {values}. This record was issued earlier."
     derivation = Derivation(product, result, {}, {}, changes, attributes, as_given, request)
     derivation.refusal, derivation.warnings = refusal, [warning]
@@ -48,13 +55,15 @@ def with_withdrawn_values(
 
 
 def by_parent(upi: Product, record: Document, refusal: RefusedError) -> Derivation | None:
-    """For an OTC ISIN record without a mapping: just the UPI that it names as its parent."""
+    """Prepares a lookup for an OTC ISIN record that has no mapping, by the parent UPI it names."""
     parent = at(record, "ISIN", "Parents", "UPI")
     if not isinstance(parent, str):
         return None
     attributes = upi.rules.recorded(upi.rules.reachable[0], {})
     unknown = {"Attributes": _NOT_COMPARED}
-    derivation = Derivation(upi, _result(upi, {}), unknown, {}, [], attributes, attributes, None)
+    derivation = Derivation(
+        upi, _bare_result(upi, {}), unknown, {}, [], attributes, attributes, None
+    )
     derivation.parent, derivation.refusal = parent, refusal
     derivation.warnings = [
         f"Found by ISIN.Parents.UPI. The attributes were not compared: {_NOT_COMPARED}."
@@ -62,7 +71,7 @@ def by_parent(upi: Product, record: Document, refusal: RefusedError) -> Derivati
     return derivation
 
 
-def _result(product: Product, attributes: Document) -> Document:
+def _bare_result(product: Product, attributes: Document) -> Document:
     return {
         "TemplateVersion": product.rules.reachable[0],
         "Header": product.header.copy(),

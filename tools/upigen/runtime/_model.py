@@ -13,18 +13,19 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, core_schema
 
-from ._patterns import restate_patterns
+from ._patterns import translate_patterns
 
 KEEP_NULL = object()
-"""Marks a field that may be null. None is then null; a field that is not set is absent."""
+"""Marks a field that may be null. None then means null, and a field that is not set is absent."""
 
 
 class Model(BaseModel, frozen=True):
-    """A JSON object with fixed keys.
+    """The base class for a JSON object with fixed keys.
 
-    The constructor takes Python field names, and None for an absent attribute. `model_validate`
-    and `model_validate_json` take documents: DSB's keys, no null, no coercion. Where the template
-    permits null, None is null, and `model_fields_set` tells it from an absent attribute.
+    The constructor takes Python field names, and None for an absent attribute. `model_validate` and
+    `model_validate_json` take documents, which use DSB's keys; they refuse null and coerce nothing.
+    Where the template permits null, None means null, and `model_fields_set` distinguishes it from
+    an absent attribute.
     """
 
     model_config = ConfigDict(
@@ -47,10 +48,10 @@ class Model(BaseModel, frozen=True):
         try:
             super().__init__(**given)
         except ValidationError as error:
-            if not any(isinstance(each["input"], Model) for each in error.errors()):
+            if not any(isinstance(detail["input"], Model) for detail in error.errors()):
                 raise
-            # Another product's class of the same shape will do.
-            super().__init__(**{key: _dumped(each) for key, each in given.items()})
+            # Accept another product's class if it has the same shape.
+            super().__init__(**{key: _dump_generated_models(value) for key, value in given.items()})
 
     # Without this pydantic would route documents through __init__, and accept field names in them.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
@@ -61,7 +62,7 @@ class Model(BaseModel, frozen=True):
         model: Any = inner.resolve_ref_schema(schema)
         while model["type"] != "model":
             model = model["schema"]
-        restate_patterns(model["schema"])
+        translate_patterns(model["schema"])
         if any(KEEP_NULL in field.metadata for field in cls.__pydantic_fields__.values()):
             model["serialization"] = core_schema.wrap_serializer_function_ser_schema(
                 _without_unset, info_arg=True
@@ -69,13 +70,15 @@ class Model(BaseModel, frozen=True):
         return schema
 
 
-def _dumped(value: object) -> object:
+def _dump_generated_models(value: object) -> object:
+    """Dumps a generated model or a list of them. A dict or any other model stays as it is."""
     if isinstance(value, list):
-        return [_dumped(each) for each in value]
+        return [_dump_generated_models(item) for item in value]
     return value.model_dump() if isinstance(value, Model) else value
 
 
 def _without_unset(model: Model, dump: Any, info: core_schema.SerializationInfo[Any]) -> Any:
+    """Dumps a model without the nullable fields that were never set."""
     dumped = dump(model)
     for name, field in type(model).model_fields.items():
         # An unlisted key counts as set too, and may be spelt like a field's name.
@@ -86,13 +89,13 @@ def _without_unset(model: Model, dump: Any, info: core_schema.SerializationInfo[
 
 
 class OpenModel(Model, frozen=True):
-    """A JSON object that may have other keys too, which are kept."""
+    """The base class for a JSON object that may have other keys too. The model keeps them."""
 
     model_config = ConfigDict(extra="allow")
 
 
 class DerivedProduct(Model, frozen=True):
-    """A record without its identifier: all that follows from a request."""
+    """Everything that follows from a request: a record without its identifier."""
 
     _not_derived: dict[str, str] = PrivateAttr(default_factory=dict, init=False)
     _inferred: dict[str, str] = PrivateAttr(default_factory=dict, init=False)

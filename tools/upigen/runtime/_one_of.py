@@ -1,4 +1,4 @@
-"""`oneOf`: exactly one alternative fits, and a failure speaks of the one that was meant."""
+"""Implements `oneOf`. If no alternative fits, the error is about the one most likely meant."""
 
 from collections import Counter
 from functools import cached_property, partial
@@ -17,10 +17,14 @@ _DEPTHS_COMPARED = range(1, 12)
 
 
 class _OneOf:
+    """The annotation that validates a union of models as a `oneOf`."""
+
     def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
-        branches = tuple(each for each in get_args(source) or (source,) if each is not NoneType)
+        branches = tuple(
+            member for member in get_args(source) or (source,) if member is not NoneType
+        )
         return core_schema.no_info_before_validator_function(
-            partial(_choose, branches), inner(source)
+            partial(_validate_one_branch, branches), inner(source)
         )
 
 
@@ -29,33 +33,34 @@ ONE_OF = _OneOf()
 
 
 class ExactlyOne:
-    """Lists the alternatives where a union cannot: it would make one of two that are equal."""
+    """Implements `oneOf` where a union cannot, because it would merge two equal alternatives."""
 
     def __init__(self, *alternatives: Any) -> None:
         self._alternatives = alternatives
 
     def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
         are_models = all(
-            isinstance(each, type) and issubclass(each, Model) for each in self._alternatives
+            isinstance(alternative, type) and issubclass(alternative, Model)
+            for alternative in self._alternatives
         )
-        check = partial(_choose, self._alternatives) if are_models else self._check
+        check = partial(_validate_one_branch, self._alternatives) if are_models else self._check
         return core_schema.no_info_before_validator_function(check, inner(source))
 
     @cached_property
-    def _holders(self) -> list[type[Model]]:
+    def _wrappers(self) -> list[type[Model]]:
         return [
-            create_model("Alternative", __base__=Model, value=(each, ...))
-            for each in self._alternatives
+            create_model("Alternative", __base__=Model, value=(alternative, ...))
+            for alternative in self._alternatives
         ]
 
     def _check(self, value: object) -> object:
         reasons = []
-        for holder in self._holders:
+        for wrapper in self._wrappers:
             try:
-                holder.model_validate({"value": value})
+                wrapper.model_validate({"value": value})
             except ValidationError as error:
                 reasons.append(f" {faults_of(error, suggests=False)[0].message}")
-        count = len(self._holders) - len(reasons)
+        count = len(self._wrappers) - len(reasons)
         if count != 1:
             raise PydanticCustomError(
                 "one_of_values",
@@ -65,11 +70,11 @@ class ExactlyOne:
         return value
 
 
-def _choose(branches: _Branches, value: object) -> BaseModel:
+def _validate_one_branch(branches: _Branches, value: object) -> BaseModel:
     if isinstance(value, BaseModel):
         value = value.model_dump()
     if not isinstance(value, dict):
-        raise _no_alternative(branches)
+        raise _no_alternative_error(branches)
     fitting: list[BaseModel] = []
     failures: dict[type[BaseModel], ValidationError] = {}
     for branch in branches:
@@ -83,12 +88,12 @@ def _choose(branches: _Branches, value: object) -> BaseModel:
         raise PydanticCustomError(
             "one_of_many",
             "Input should fit one alternative, but fits {names}",
-            {"names": listing((type(each).__name__ for each in fitting), "and")},
+            {"names": listing((type(model).__name__ for model in fitting), "and")},
         )
-    meant = [error for branch, error in failures.items() if value.keys() & set(_keys(branch))]
-    if not meant:
-        raise _no_alternative(branches)
-    raise min(meant, key=_distance) if len(meant) > 1 else meant[0]
+    candidates = [error for branch, error in failures.items() if value.keys() & set(_keys(branch))]
+    if not candidates:
+        raise _no_alternative_error(branches)
+    raise min(candidates, key=_distance) if len(candidates) > 1 else candidates[0]
 
 
 def _keys(branch: type[BaseModel], required: bool = False) -> list[str]:
@@ -96,11 +101,13 @@ def _keys(branch: type[BaseModel], required: bool = False) -> list[str]:
     return [field.alias or name for name, field in fields if field.is_required() or not required]
 
 
-def _no_alternative(branches: _Branches) -> PydanticCustomError:
+def _no_alternative_error(branches: _Branches) -> PydanticCustomError:
     keys = [_keys(branch) for branch in branches]
-    if len(keys) > 1 and all(each == keys[0] for each in keys):  # they differ in what they require
+    if len(keys) > 1 and all(
+        branch_keys == keys[0] for branch_keys in keys
+    ):  # they differ in what they require
         keys = [_keys(branch, required=True) for branch in branches]
-    shapes = dict.fromkeys("{" + ", ".join(each) + "}" for each in keys)
+    shapes = dict.fromkeys("{" + ", ".join(branch_keys) + "}" for branch_keys in keys)
     return PydanticCustomError(
         "one_of_none",
         "Input should be an object with the keys {shapes}",
@@ -109,20 +116,23 @@ def _no_alternative(branches: _Branches) -> PydanticCustomError:
 
 
 def _distance(error: ValidationError) -> tuple[float, ...]:
-    """How far a value is from an alternative.
+    """Measures how far a value is from an alternative, by the errors that it gave.
 
-    Foreign keys and wrong tags weigh most, the shallowest first: they show that another alternative
-    was meant, where a missing key or a bad value is a slip within this one.
+    Unexpected keys and wrong tags count most, the shallowest first, because they show that another
+    alternative was meant. A missing key or a bad value is only a mistake within this alternative.
     """
     errors = error.errors(include_url=False)
-    foreign = Counter(
-        len(each["loc"])
-        for each in errors
-        if each["type"] in {"extra_forbidden", "literal_error", "one_of_none"}
+    mismatches = Counter(
+        len(detail["loc"])
+        for detail in errors
+        if detail["type"] in {"extra_forbidden", "literal_error", "one_of_none"}
     )
-    unlikeness = sum(
-        1 - similarity(each["input"], nearest(each["input"], each["ctx"]["choices"].values, 0)[0])
-        for each in errors
-        if each["type"] == "code_set" and isinstance(each["input"], str)
+    dissimilarity = sum(
+        1
+        - similarity(
+            detail["input"], nearest(detail["input"], detail["ctx"]["choices"].values, 0)[0]
+        )
+        for detail in errors
+        if detail["type"] == "code_set" and isinstance(detail["input"], str)
     )
-    return (*(foreign[depth] for depth in _DEPTHS_COMPARED), len(errors), unlikeness)
+    return (*(mismatches[depth] for depth in _DEPTHS_COMPARED), len(errors), dissimilarity)

@@ -1,7 +1,8 @@
-"""JSON Schema's patterns, which are ECMA-262's, restated for Python's `re`.
+"""Translates JSON Schema's patterns, which follow ECMA-262, for Python's `re`.
 
-They are read by code point, as with JavaScript's `u` flag. As without that flag, a sign may be
-escaped needlessly, and a brace or bracket that opens nothing stands for itself.
+Patterns are read by code point, as with JavaScript's `u` flag. Two things are allowed that the flag
+forbids: punctuation may be escaped needlessly, and a brace or bracket that opens nothing stands for
+itself.
 """
 
 import re
@@ -27,9 +28,9 @@ _SPACES = " \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff"
 _CLASSES: dict[str, _Ranges] = {
     "d": [(0x30, 0x39)],
     "w": [(0x30, 0x39), (0x41, 0x5A), (0x5F, 0x5F), (0x61, 0x7A)],
-    "s": [(9, 13), (0x2000, 0x200A), *((ord(each), ord(each)) for each in _SPACES)],
+    "s": [(9, 13), (0x2000, 0x200A), *((ord(space), ord(space)) for space in _SPACES)],
 }
-_RESTATED = {
+_PYTHON_TOKENS = {
     "^": "^",
     "$": r"\Z",
     ".": r"[^\n\r\u2028\u2029]",
@@ -52,9 +53,9 @@ def compiled(pattern: str) -> re.Pattern[str]:
 
 @lru_cache(maxsize=1024)
 def translated(pattern: str) -> re.Pattern[str]:
-    """Raises `ValueError` with the reason."""
+    """Translates and compiles a pattern, or raises `ValueError` with the reason."""
     try:
-        return re.compile(_Translation(pattern).whole(), re.ASCII)
+        return re.compile(_Translation(pattern).translate(), re.ASCII)
     except re.error as error:
         raise ValueError(error.msg) from None
     except (OverflowError, RecursionError):
@@ -62,13 +63,15 @@ def translated(pattern: str) -> re.Pattern[str]:
 
 
 class _Translation:
+    """Translates one pattern, token by token."""
+
     def __init__(self, pattern: str) -> None:
         self._tokens = _TOKEN.finditer(pattern)
-        self._groups = [each[0] for each in _TOKEN.finditer(pattern) if _captures(each[0])]
+        self._groups = [match[0] for match in _TOKEN.finditer(pattern) if _captures(match[0])]
         self._opened = 0
         self._closed: set[int] = set()
 
-    def whole(self) -> str:
+    def translate(self) -> str:
         return "|".join(self._alternatives(is_group=False))
 
     def _alternatives(self, is_group: bool) -> list[str]:
@@ -89,15 +92,15 @@ class _Translation:
         return alternatives
 
     def _atom(self, token: str) -> str:
-        if token in _RESTATED:
-            return _RESTATED[token]
+        if token in _PYTHON_TOKENS:
+            return _PYTHON_TOKENS[token]
         if token in (")", "[", "\\"):
             raise ValueError(f"{token} stands alone")
         if token[0] == "(":
             return self._group(token)
         if re.match(r"\\(k<|[1-9])", token):
             return self._back_reference(token)
-        return _class(_members(token) if token[0] == "[" else _characters(token))
+        return _character_class(_class_ranges(token) if token[0] == "[" else _token_ranges(token))
 
     def _group(self, opening: str) -> str:
         self._opened += _captures(opening)
@@ -106,12 +109,14 @@ class _Translation:
             self._closed.add(number)
             return f"({'|'.join(alternatives)})"
         if opening in ("(?<=", "(?<!"):  # Python looks behind by one width at a time
-            joint = "|" if opening == "(?<=" else ""
-            return f"(?:{joint.join(f'{opening}{each})' for each in alternatives)})"
+            separator = "|" if opening == "(?<=" else ""
+            return (
+                f"(?:{separator.join(f'{opening}{alternative})' for alternative in alternatives)})"
+            )
         return f"{opening}{'|'.join(alternatives)})"
 
     def _back_reference(self, token: str) -> str:
-        """A group that has captured nothing matches the empty text."""
+        """Translates a back reference. If its group has captured nothing, it matches empty text."""
         for number, opening in enumerate(self._groups, 1):
             if token == f"\\{number}" or opening == f"(?{token[2:]}":
                 return f"(?({number})\\{number})" if number in self._closed else "(?:)"
@@ -122,43 +127,43 @@ def _captures(token: str) -> bool:
     return token == "(" or (token[0] == "(" and token[-1] == ">")
 
 
-def _members(token: str) -> _Ranges:
+def _class_ranges(token: str) -> _Ranges:
     ranges: _Ranges = []
     for first, last in _MEMBER.findall(token[1:-1].removeprefix("^")):
-        low, high = _characters(first), _characters(last) if last else []
+        low, high = _token_ranges(first), _token_ranges(last) if last else []
         if len(low) == len(high) == 1 and low[0][0] == low[0][1] and high[0][0] == high[0][1]:
             if low > high:
                 raise ValueError(f"the range {first}-{last} runs backwards")
             ranges.append((low[0][0], high[0][0]))
         else:
-            ranges += low + high + _characters("-") * bool(last)
-    return _all_but(ranges) if token[1] == "^" else ranges
+            ranges += low + high + _token_ranges("-") * bool(last)
+    return _complement(ranges) if token[1] == "^" else ranges
 
 
-def _characters(token: str) -> _Ranges:
-    """What one character or escape stands for."""
+def _token_ranges(token: str) -> _Ranges:
+    """The code points that one character or escape stands for."""
     letter, rest = token[1:2], token[2:]
     if letter.lower() in _CLASSES or (letter in ("p", "P") and rest):
-        ranges = _having(rest) if rest else _CLASSES[letter.lower()]
-        return _all_but(ranges) if letter.isupper() else ranges
+        ranges = _property_ranges(rest) if rest else _CLASSES[letter.lower()]
+        return _complement(ranges) if letter.isupper() else ranges
     if letter == "u" and "\\" in rest:
-        point = ord(bytes.fromhex(token.replace("\\u", "")).decode("utf-16-be"))
+        code_point = ord(bytes.fromhex(token.replace("\\u", "")).decode("utf-16-be"))
     elif letter in ("u", "x") and re.fullmatch("[0-9A-Fa-f]+", rest.strip("{}")):
-        point = int(rest.strip("{}"), 16)
+        code_point = int(rest.strip("{}"), 16)
     elif letter == "c" and rest:
-        point = ord(rest) % 32
+        code_point = ord(rest) % 32
     elif letter in _CONTROLS and not rest:
-        point = _CONTROLS[letter]
+        code_point = _CONTROLS[letter]
     elif letter.isascii() and letter.isalnum():
         raise ValueError(f"{token} is not an escape")
     else:
-        point = ord(token[-1])
-    return [(point, point)]
+        code_point = ord(token[-1])
+    return [(code_point, code_point)]
 
 
 @cache
-def _having(unicode_property: str) -> _Ranges:
-    """`re` has no Unicode properties, but the engine inside pydantic has."""
+def _property_ranges(unicode_property: str) -> _Ranges:
+    """Finds a Unicode property's code points with pydantic's engine, since `re` has none."""
     try:
         has_some, lacks_some = (
             SchemaValidator(core_schema.str_schema(pattern=escape + unicode_property))
@@ -167,20 +172,24 @@ def _having(unicode_property: str) -> _Ranges:
     except SchemaError:
         raise ValueError(f"{unicode_property} is not a Unicode property") from None
 
-    def within(start: int, text: str) -> Iterator[tuple[int, int]]:
+    def matching_ranges(start: int, text: str) -> Iterator[tuple[int, int]]:
         if not lacks_some.isinstance_python(text):
             yield start, start + len(text) - 1
         elif has_some.isinstance_python(text):
             half = len(text) // 2
-            yield from within(start, text[:half])
-            yield from within(start + half, text[half:])
+            yield from matching_ranges(start, text[:half])
+            yield from matching_ranges(start + half, text[half:])
 
     spans = range(0xD800), range(0xE000, sys.maxunicode + 1)
-    found = [each for span in spans for each in within(span.start, "".join(map(chr, span)))]
-    return _all_but(_all_but(found))  # joins neighbours
+    ranges = [
+        matched
+        for span in spans
+        for matched in matching_ranges(span.start, "".join(map(chr, span)))
+    ]
+    return _complement(_complement(ranges))  # joins neighbours
 
 
-def _all_but(ranges: Iterable[tuple[int, int]]) -> _Ranges:
+def _complement(ranges: Iterable[tuple[int, int]]) -> _Ranges:
     gaps, start = [], 0
     for low, high in [*sorted(ranges), (sys.maxunicode + 1, 0)]:
         if low > start:
@@ -189,23 +198,26 @@ def _all_but(ranges: Iterable[tuple[int, int]]) -> _Ranges:
     return gaps
 
 
-def _class(ranges: _Ranges) -> str:
-    def listed(ranges: _Ranges) -> str:
+def _character_class(ranges: _Ranges) -> str:
+    def as_escapes(ranges: _Ranges) -> str:
         return "".join(rf"\U{low:08x}" + rf"-\U{high:08x}" * (high > low) for low, high in ranges)
 
-    others = _all_but(ranges)
-    if not ranges or not others:
+    complement = _complement(ranges)
+    if not ranges or not complement:
         return r"[\s\S]" if ranges else r"[^\s\S]"
     # `re` takes long to compile a range that runs to the end of Unicode.
-    return f"[{listed(ranges)}]" if others[-1][1] == sys.maxunicode else f"[^{listed(others)}]"
+    return (
+        f"[{as_escapes(ranges)}]"
+        if complement[-1][1] == sys.maxunicode
+        else f"[^{as_escapes(complement)}]"
+    )
 
 
-def restate_patterns(schema: Any) -> None:
-    """Gives the patterns in a model's own fields their meaning, in place. Errors quote them as
-    they were written."""
+def translate_patterns(schema: Any) -> None:
+    """Translates the patterns of a model's own fields, in place. Errors quote the originals."""
     if isinstance(schema, list | tuple):
-        for each in schema:
-            restate_patterns(each)
+        for item in schema:
+            translate_patterns(item)
     elif not isinstance(schema, dict) or schema.get("type") == "model":
         return
     elif schema.get("type") == "str" and isinstance(schema.get("pattern"), str):
@@ -217,10 +229,10 @@ def restate_patterns(schema: Any) -> None:
         )
         steps = [schema.copy(), check]
         schema.clear()
-        described = {"pydantic_js_updates": {"pattern": pattern}}
-        schema |= core_schema.chain_schema(steps, metadata=described)
+        metadata = {"pydantic_js_updates": {"pattern": pattern}}
+        schema |= core_schema.chain_schema(steps, metadata=metadata)
     else:
-        restate_patterns(list(schema.get("fields", {}).values()))
+        translate_patterns(list(schema.get("fields", {}).values()))
         for key in ("schema", "items_schema", "choices"):
             if key in schema:
-                restate_patterns(schema[key])
+                translate_patterns(schema[key])

@@ -1,4 +1,4 @@
-"""From a request to its product: validate, map, normalise, choose the version, derive."""
+"""Derives a product from a request: validate, map, normalise, choose the version, derive."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -10,8 +10,8 @@ from ._cfi import CFI_FIELD
 from ._derivation import CANNOT_HOLD, Derivation
 from ._documents import Attributes, Document, at, keys_along
 from ._errors import Fault, NoRulesError, RefusedError, UnmappedError
-from ._marks import add_whole, known_part, unmarked
 from ._product import Product
+from ._results import add_field_if_known, known_section, without_grades
 from ._rules import Rules
 from ._steps import DoubtfulChange
 from ._texts import Unknown
@@ -22,57 +22,60 @@ _NO_CFI = Unknown("no rule gives it for this product and version of the record")
 
 
 def derive(
-    given: Product, upi: Product | None, document: Document, lookup: FindRecord | None, cfi: bool
+    product: Product, upi: Product | None, document: Document, lookup: FindRecord | None, cfi: bool
 ) -> Derivation:
-    """Derives a document of the `given` product, whose counterpart at UPI level is `upi`."""
-    if upi is None or not given.has_rules:
-        raise NoRulesError(_why_no_rules(given, upi, document))
-    if given is upi:
+    """Derives a request or OTC ISIN of `product`, whose counterpart at UPI level is `upi`."""
+    if upi is None or not product.has_rules:
+        raise NoRulesError(_no_rules_faults(product, upi, document))
+    if product is upi:
         return _from_request(upi, document, lookup, cfi)
-    derivation = _from_isin(given, upi, document, lookup, cfi)
+    derivation = _from_isin(product, upi, document, lookup, cfi)
     derivation.parent = at(document, "ISIN", "Parents", "UPI")
     return derivation
 
 
 def derive_again(product: Product, record: Document, lookup: FindRecord | None) -> Derivation:
-    """What the rules make of a record's own attributes, with the CFI array."""
-    _refuse(product.record_faults(record, suggests=False))
+    """Derives a product from a record's own attributes, including the CFI array."""
+    _raise_if_any(product.record_faults(record, suggests=False))
     attributes = product.rules.recorded(product.version_of(record), record["Attributes"])
     return _from_attributes(product, attributes, None, lookup, cfi=True)
 
 
-def _why_no_rules(given: Product, upi: Product | None, document: Document) -> list[Fault]:
-    lacks = "rules" if given is upi else "rules that map an OTC ISIN to a UPI"
+def _no_rules_faults(product: Product, upi: Product | None, document: Document) -> list[Fault]:
+    missing = "rules" if product is upi else "rules that map an OTC ISIN to a UPI"
     gap = f": {upi.rules.isin_gap}" if upi and upi.has_rules and upi.rules.isin_gap else ""
-    reason = Fault("Header.UseCase", f"{given.label} has no {lacks}{gap}.", given.kind[-1])
-    return [reason, *(given.faults(document, None) if given is upi and given.has_request else [])]
+    reason = Fault("Header.UseCase", f"{product.label} has no {missing}{gap}.", product.kind[-1])
+    return [
+        reason,
+        *(product.faults(document, None) if product is upi and product.has_request else []),
+    ]
 
 
 def _from_request(
     product: Product, request: Document, lookup: FindRecord | None, cfi: bool
 ) -> Derivation:
     rules = product.rules
-    is_bare = len(request) == 2 and request["Header"] == product.header
-    if not (is_bare and product.accepted_values.cover(request.get("Attributes"))):
+    has_no_extras = len(request) == 2 and request["Header"] == product.header
+    if not (has_no_extras and product.accepted_values.cover(request.get("Attributes"))):
         if faults := product.faults(request, None):
             raise RefusedError(_with_rule_faults(rules, request, faults))
-        if is_bare and not rules.has_alternatives:
+        if has_no_extras and not rules.has_alternatives:
             product.accepted_values.add(request["Attributes"])
     section = request["Attributes"]
     if rules.open_objects:
-        _refuse(list(_unnamed_keys(rules, section)))
+        _raise_if_any(list(_unnamed_key_faults(rules, section)))
     try:
         return _from_attributes(product, rules.record_attributes(section), request, lookup, cfi)
     except _AttributesError as error:
-        raise RefusedError(_in_request(rules, section, error.faults)) from None
+        raise RefusedError(_with_request_paths(rules, section, error.faults)) from None
 
 
-def _unnamed_keys(rules: Rules, section: Document) -> Iterable[Fault]:
+def _unnamed_key_faults(rules: Rules, section: Document) -> Iterable[Fault]:
     message = "The template permits this key without naming it, so no rule takes it to the record."
-    for path, named in rules.open_objects:
-        found = at(section, *path)
-        for key, value in found.items() if isinstance(found, dict) else ():
-            if key not in named:
+    for path, named_keys in rules.open_objects:
+        open_object = at(section, *path)
+        for key, value in open_object.items() if isinstance(open_object, dict) else ():
+            if key not in named_keys:
                 yield Fault(printable(".".join(("Attributes", *path, key))), message, value)
 
 
@@ -89,39 +92,39 @@ def _from_isin(
         if route.gives_request:
             request = {"Header": upi.header.copy(), "Attributes": _without_absent(converted)}
             return _from_request(upi, request, lookup, cfi)
-        attributes = {name: None if each == "" else each for name, each in converted.items()}
-        if faults := _unmapped(upi.rules, attributes):
+        attributes = {name: None if value == "" else value for name, value in converted.items()}
+        if faults := _unmapped_faults(upi.rules, attributes):
             raise UnmappedError(faults)
-        _version_for(upi, attributes)  # no request template has vouched for them
+        _version_for(upi, attributes)  # no request template has validated them
         return _from_attributes(upi, attributes, None, lookup, cfi)
     except RefusedError as error:
         paths = {
-            key: each if type(each) is str else ".".join(("Attributes", *keys_along(section, each)))
-            for key, each in route.paths.items()
+            key: path if type(path) is str else ".".join(("Attributes", *keys_along(section, path)))
+            for key, path in route.paths.items()
         }
         raise (UnmappedError if isinstance(error, UnmappedError) else RefusedError)(
-            replace(each, path=paths.get(each.path, each.path if route.gives_request else ""))
-            for each in error.faults
+            replace(fault, path=paths.get(fault.path, fault.path if route.gives_request else ""))
+            for fault in error.faults
         ) from None
 
 
-def _unmapped(rules: Rules, attributes: Attributes) -> list[Fault]:
-    """Why an OTC ISIN's attributes give no UPI's."""
+def _unmapped_faults(rules: Rules, attributes: Attributes) -> list[Fault]:
+    """Explains why an OTC ISIN's attributes cannot be mapped to a UPI's, if they cannot."""
     faults = [
         Fault(name, f"The UPI's {name} cannot be derived: {value.reason}.")
         for name, value in attributes.items()
         if type(value) is Unknown
     ]
-    for name, value, other, other_value, words in rules.unstated_pairs:
-        found = attributes[other]
+    for name, value, other_name, other_value, other_in_words in rules.unstated_pairs:
+        actual = attributes[other_name]
         if (
             not faults
             and attributes[name] == value
-            and found is not None
-            and other_value in (None, found)
+            and actual is not None
+            and other_value in (None, actual)
         ):
             message = (
-                f"No UPI request can state {show(value)} with {words}, and no source says "
+                f"No UPI request can state {show(value)} with {other_in_words}, and no source says "
                 "which UPI DSB gives such an OTC ISIN."
             )
             faults.append(Fault(name, message, value))
@@ -129,10 +132,10 @@ def _unmapped(rules: Rules, attributes: Attributes) -> list[Fault]:
 
 
 class _AttributesError(RefusedError):
-    """Its faults are under the names of record attributes, which the caller turns into paths."""
+    """A refusal whose faults name record attributes. The caller turns the names into paths."""
 
 
-def _refuse(faults: list[Fault]) -> None:
+def _raise_if_any(faults: list[Fault]) -> None:
     if faults:
         raise _AttributesError(faults)
 
@@ -146,7 +149,7 @@ def _from_attributes(
 ) -> Derivation:
     rules = product.rules
     if rules.validate and (faults := rules.validate(attributes)):
-        # One fault is enough for an attribute, and the first says most.
+        # Report only the first fault of each attribute, which is the most informative.
         first_faults: dict[str, Fault] = {}
         for fault in faults:
             first_faults.setdefault(fault.path, fault)
@@ -172,37 +175,39 @@ def _from_attributes(
         derivation.warnings = [fault.message for fault in rules.warn(attributes)]
     if not rules.is_plain:
         layout = rules.versions[version]
-        _note_changes(derivation, as_given)
-        result["Derived"] = known_part(derived, "Derived", layout.derived_paths, derivation)
-        section = known_part(attributes, "Attributes", layout.attribute_paths, derivation)
-        is_whole = layout.blanks and Unknown not in map(type, attributes.values())
-        result["Attributes"] = rules.with_blanks(version, section) if is_whole else section
+        _note_doubtful_changes(derivation, as_given)
+        result["Derived"] = known_section(derived, "Derived", layout.derived_paths, derivation)
+        section = known_section(attributes, "Attributes", layout.attribute_paths, derivation)
+        needs_blanks = layout.blanks and Unknown not in map(type, attributes.values())
+        result["Attributes"] = rules.with_blanks(version, section) if needs_blanks else section
     if cfi:
         entries = rules.cfi(version, derived, attributes, underlying) or _NO_CFI
-        add_whole(CFI_FIELD, entries, derivation)
+        add_field_if_known(CFI_FIELD, entries, derivation)
     return derivation
 
 
 def _version_for(product: Product, attributes: Attributes) -> str:
-    """The newest version of the record that the attributes fit, as far as they are known."""
+    """Returns the newest record version that the known attributes fit, or refuses them."""
     rules, refusals = product.rules, []
-    unknown = {name for name, each in attributes.items() if type(each) is Unknown}
-    known = {name: unmarked(each) for name, each in attributes.items() if name not in unknown}
+    unknown = {name for name, value in attributes.items() if type(value) is Unknown}
+    known = {
+        name: without_grades(value) for name, value in attributes.items() if name not in unknown
+    }
     for version in rules.reachable:
-        gaps = [f"{rules.record_path(version, name)}." for name in unknown]
+        unknown_paths = [f"{rules.record_path(version, name)}." for name in unknown]
         faults = [
-            each
-            for each in product.attribute_faults(rules.laid_out(version, known), version)
-            if not any(gap.startswith(f"{each.path}.") for gap in gaps)
+            fault
+            for fault in product.attribute_faults(rules.laid_out(version, known), version)
+            if not any(path.startswith(f"{fault.path}.") for path in unknown_paths)
         ]
         if not faults:
             return version
         names = {rules.record_path(version, name): name for name in attributes}
-        refusals.append([_cannot_hold(names.get(each.path, ""), each) for each in faults])
+        refusals.append([_cannot_hold_fault(names.get(fault.path, ""), fault) for fault in faults])
     raise _AttributesError(refusals[0])
 
 
-def _cannot_hold(name: str, fault: Fault) -> Fault:
+def _cannot_hold_fault(name: str, fault: Fault) -> Fault:
     is_missing = name and fault.found is None
     message = f"The record needs its {name}." if is_missing else f"{CANNOT_HOLD} {fault.message}"
     return Fault(name, message, fault.found)
@@ -215,18 +220,19 @@ def underlying_record(
     return lookup(code) if lookup and isinstance(code, str) else None
 
 
-def _note_changes(derivation: Derivation, as_given: Attributes) -> None:
+def _note_doubtful_changes(derivation: Derivation, as_given: Attributes) -> None:
+    """Notes what doubtful changes touched as inferred, or refuses a change that is not allowed."""
     rules, version = derivation.product.rules, derivation.result["TemplateVersion"]
     for change in derivation.changes:
         if isinstance(change, DoubtfulChange):
             if change.is_refused:
-                _refuse([_out_of_order(change, as_given)])
+                _raise_if_any([_order_fault(change, as_given)])
             for name in change.names:
                 if derivation.attributes[name] is not None:
                     derivation.inferred[rules.record_path(version, name)] = change.reason
 
 
-def _out_of_order(change: DoubtfulChange, as_given: Attributes) -> Fault:
+def _order_fault(change: DoubtfulChange, as_given: Attributes) -> Fault:
     first, second = change.names[:2]
     message = (
         f"DSB records {show(as_given[second])} before {show(as_given[first])}. State the product "
@@ -243,18 +249,22 @@ def _without_absent(values: Document) -> Document:
     }
 
 
-def _in_request(rules: Rules, section: object, faults: Iterable[Fault]) -> list[Fault]:
-    return [replace(each, path=rules.request_path(each.path, section)) for each in faults]
+def _with_request_paths(rules: Rules, section: object, faults: Iterable[Fault]) -> list[Fault]:
+    return [replace(fault, path=rules.request_path(fault.path, section)) for fault in faults]
 
 
 def _with_rule_faults(rules: Rules, request: Document, faults: list[Fault]) -> list[Fault]:
-    """Adds what the rules hold against a request that its template has already refused."""
+    """Adds the faults that the rules find in a request which its template has already refused."""
     if at(request, "Identifier", "UPI") is not None:
         message = "This is an issued record, not a request. Records can be verified or imported."
         return [Fault("Identifier", message, request["Identifier"])]
     faulty = {fault.path for fault in faults}
     with suppress(KeyError, TypeError, ValueError):  # too broken for the rules to read
-        given = defaultdict(lambda: None, request["Attributes"])
-        found = rules.validate(rules.record_attributes(given)) if rules.validate else []
-        return faults + [f for f in _in_request(rules, given, found) if f.path not in faulty]
+        section = defaultdict(lambda: None, request["Attributes"])
+        rule_faults = rules.validate(rules.record_attributes(section)) if rules.validate else []
+        return faults + [
+            fault
+            for fault in _with_request_paths(rules, section, rule_faults)
+            if fault.path not in faulty
+        ]
     return faults

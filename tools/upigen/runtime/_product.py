@@ -25,7 +25,10 @@ ISIN_LEVEL = "InstRefDataReporting"
 
 
 class Grades(NamedTuple):
-    """How well a product's results are known: those of established, inferred and unknown met."""
+    """How well a product's results are known.
+
+    Each field lists the grades that occur in it (established, inferred, unknown), joined by `/`.
+    """
 
     attributes: str
     cfi_code: str
@@ -34,6 +37,8 @@ class Grades(NamedTuple):
 
 @dataclass(eq=False)
 class Product:
+    """One product at one level. It loads its models, rules and templates on first use."""
+
     package: str
     name: str
     """Asset class, instrument type, use case and level, joined by dots."""
@@ -83,7 +88,7 @@ class Product:
 
     @cached_property
     def accepted_values(self) -> AcceptedValues:
-        """Of the attributes of requests."""
+        """The attribute values that the request model has accepted so far."""
         return AcceptedValues()
 
     @cached_property
@@ -112,7 +117,7 @@ class Product:
         return cast(type[Model], getattr(self.models, name))
 
     def faults(self, document: Document, version: str | None, suggests: bool = True) -> list[Fault]:
-        """What the request template, or a version of the record template, holds against it."""
+        """Validates a document against a record template, or the request template for None."""
         try:
             self._validators(version)(document)
         except ValidationError as error:
@@ -120,16 +125,16 @@ class Product:
         return []
 
     def attribute_faults(self, attributes: Document, version: str) -> list[Fault]:
-        """What a version of the record template holds against this section alone."""
+        """Validates only the `Attributes` section against a version of the record template."""
         try:
             self._attribute_validators(version)(attributes)
         except ValidationError as error:
             faults = faults_of(error)
-            return [replace(each, path=f"Attributes.{each.path}".rstrip(".")) for each in faults]
+            return [replace(fault, path=f"Attributes.{fault.path}".rstrip(".")) for fault in faults]
         return []
 
     def record_faults(self, record: Document, suggests: bool = True) -> list[Fault]:
-        """Against the version that the record names. An unknown version is a fault too."""
+        """Validates a record against the version that it names. An unknown version is a fault."""
         try:
             return self.faults(record, self.version_of(record), suggests)
         except RefusedError as error:
@@ -137,13 +142,13 @@ class Product:
 
     def version_of(self, record: Document) -> str:
         """The record's template version, which older records give as an integer."""
-        found = record.get("TemplateVersion")
-        if type(found) in (str, int) and str(found) in self.versions:
-            return str(found)
-        known = listing(self.versions or ["none"], "and")
-        problem = "This key is required" if found is None else f"{show(found)} is not known"
-        message = f"{problem}; the record versions of {self.name} here are: {known}."
-        raise RefusedError([Fault("TemplateVersion", message, found)])
+        version = record.get("TemplateVersion")
+        if type(version) in (str, int) and str(version) in self.versions:
+            return str(version)
+        known_versions = listing(self.versions or ["none"], "and")
+        problem = "This key is required" if version is None else f"{show(version)} is not known"
+        message = f"{problem}; the record versions of {self.name} here are: {known_versions}."
+        raise RefusedError([Fault("TemplateVersion", message, version)])
 
     def schema(self, version: str | None) -> Document:
         """A template as self-contained JSON Schema draft-04, with code sets as `definitions`."""
@@ -160,7 +165,7 @@ class Product:
 
 
 def _data_file(package: str, name: str) -> Path:
-    """A file whose name Windows reserves, such as `Aux.json`, is stored with `_` in front."""
+    """Finds a file in `_schemas`. A name that Windows reserves (`Aux.json`) has `_` in front."""
     path = Path(import_module(package).__path__[0], "_schemas", f"{name}.json")
     renamed = path.with_name(f"_{path.name}")
     return renamed if renamed.is_file() else path

@@ -1,4 +1,4 @@
-"""A product's rules: the functions of its derivation module, and the layout stored beside them."""
+"""Loads a product's rules from its derivation module and the layout file stored beside it."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
@@ -23,23 +23,25 @@ class Version(NamedTuple):
     derived_fields: Callable[..., Derived]
     """Takes the attributes and, in a product that has one, the underlying record."""
     cfi: Callable[..., list[Document]] | None = None
-    """Takes the derived fields first."""
+    """Takes the derived fields, and then the same arguments as `derived_fields`."""
     blanks: Sequence[tuple[Sequence[str], Document | None]] = ()
-    """The paths that the record requires even without a value, and what stands there then."""
+    """The paths that the record requires even without a value, each with its placeholder."""
 
 
 class IsinRoute(NamedTuple):
-    """From one OTC ISIN template to the UPI."""
+    """How one OTC ISIN template maps to the UPI."""
 
     convert: Callable[[Document], Document]
     paths: Mapping[str, Any]
-    """Where the OTC ISIN has what a fault may name."""
+    """The path in the OTC ISIN of each attribute that a fault may name."""
     gives_request: bool = False
-    """Whether `convert` gives a request's attributes, and not a record's."""
+    """Whether `convert` returns a request's attributes instead of a record's."""
 
 
 @dataclass(frozen=True, slots=True)
 class Rules:
+    """One product's rules: the functions that derive it, and where its attributes are."""
+
     record_attributes: Callable[[Document], Attributes]
     validate: Callable[[Attributes], list[Fault]] | None
     normalise: Callable[[Attributes, list[str]], None] | None
@@ -47,30 +49,34 @@ class Rules:
     reachable: Sequence[str]
     """The versions that a request can derive to, newest first."""
     request_paths: Mapping[str, Path]
-    """Where the request has each record attribute that it gives as it is."""
+    """The path in the request of each record attribute that is copied unchanged."""
     underlying: str | None
     """The attribute that holds an underlying product's UPI."""
     letter_sources: Mapping[str, Sequence[str | None]]
     """For each field that is a code: what each letter stands for, or None for a fixed one."""
     from_isin: Mapping[str | None, IsinRoute]
     is_plain: bool
-    """No attribute is nested, and nothing can be absent, inferred or unknown."""
+    """Whether no attribute is nested, and nothing can be absent, inferred or unknown."""
     checks_fit: bool
-    """Whether the proof left it open that the attributes fit the first reachable version."""
+    """Set if the generator could not prove that the attributes fit the first reachable version."""
     has_alternatives: bool
     other_forms: Callable[[Attributes], list[Attributes]] | None = None
     may_be_empty: Sequence[str] = ()
     """Attributes that a record may have as "" in place of absent."""
     ways_back: Mapping[str, Any] = field(default_factory=dict)
+    """For each record attribute, the ways in which a request can give it."""
     isin_gap: str | None = None
     """Why the product's OTC ISINs are not mapped."""
     telling_underlyings: Sequence[Document] = ()
-    """Underlying records for which the rules give other values than for none."""
+    """The underlying records that change the derived values, compared with having none."""
     open_objects: Sequence[tuple[Sequence[str], Sequence[str]]] = ()
-    """The path and named keys of each object whose other keys may tell products apart."""
+    """The path and named keys of each object whose other keys may distinguish products."""
     unstated_pairs: Sequence[tuple[str, str, str, str | None, str]] = ()
-    """What no request gives together: an attribute and its value, another attribute and its value
-    (None for any), and the second in words."""
+    """Pairs of values that no request can give together.
+
+    Each has an attribute and its value, a second attribute and its value (None for any), and a
+    description of the second.
+    """
     older_records: Sequence[Document] = ()
     """Other shapes in which DSB once recorded the product."""
     warn: Callable[[Attributes], list[Fault]] | None = None
@@ -86,7 +92,7 @@ class Rules:
         return function and function(derived, attributes, *[underlying] * bool(self.underlying))
 
     def recorded(self, version: str, section: Document) -> Attributes:
-        """A record's attributes without their nesting."""
+        """Reads a record's `Attributes` section into a flat dict."""
         paths = self.versions[version].attribute_paths
         attributes = {name: at(section, *path) for name, path in paths.items()}
         for name in self.may_be_empty:
@@ -94,25 +100,27 @@ class Rules:
         return attributes
 
     def laid_out(self, version: str, attributes: Attributes) -> Document:
-        present = {name: each for name, each in attributes.items() if each is not None}
+        """Nests flat attributes as the `Attributes` section of this version."""
+        present = {name: value for name, value in attributes.items() if value is not None}
         return self.with_blanks(version, nested(present, self.versions[version].attribute_paths))
 
     def with_blanks(self, version: str, section: Document) -> Document:
+        """Adds placeholders, in place, for the required keys that have no value."""
         for (*parents, key), blank in self.versions[version].blanks:
-            if isinstance(holder := at(section, *parents), dict):
-                holder.setdefault(key, copy(blank))
+            if isinstance(parent := at(section, *parents), dict):
+                parent.setdefault(key, copy(blank))
         return section
 
     def laid_out_otherwise(self, version: str) -> list[str]:
-        """The versions that have an attribute in another place."""
+        """Lists the other versions that have an attribute at a different path."""
         paths = self.versions[version].attribute_paths
-        return [name for name, each in self.versions.items() if each.attribute_paths != paths]
+        return [name for name, layout in self.versions.items() if layout.attribute_paths != paths]
 
     def record_path(self, version: str, name: str) -> str:
         return ".".join(("Attributes", *self.versions[version].attribute_paths[name]))
 
     def request_path(self, name: str, section: object) -> str:
-        """Where these attributes of a request have, or would have, a record's attribute."""
+        """Where this request's `section` has, or would have, the named record attribute."""
         return ".".join(("Attributes", *keys_along(section, self.request_paths.get(name, ()))))
 
 
@@ -124,17 +132,17 @@ def load_rules(module: ModuleType, layout_file: File, versions: Sequence[str]) -
     paths, functions = layout.pop("attribute_paths"), vars(module)
     layout["versions"] = {
         version: Version(
-            paths | each["moved"],
-            each["derived_paths"],
-            functions[each["derived_fields"]],
-            functions.get(each["cfi"]),
-            each.get("blanks", ()),
+            paths | entry["moved"],
+            entry["derived_paths"],
+            functions[entry["derived_fields"]],
+            functions.get(entry["cfi"]),
+            entry.get("blanks", ()),
         )
-        for version, each in layout["versions"].items()
+        for version, entry in layout["versions"].items()
     }
     layout["from_isin"] = {
-        version or None: IsinRoute(functions[each["function"]], each["paths"])
-        for version, each in layout["from_isin"].items()
+        version or None: IsinRoute(functions[route["function"]], route["paths"])
+        for version, route in layout["from_isin"].items()
     }
     return Rules(
         module.record_attributes,
@@ -146,13 +154,18 @@ def load_rules(module: ModuleType, layout_file: File, versions: Sequence[str]) -
     )
 
 
-class _OwnKey(dict[str, Sequence[str]]):
+class _TopLevelPaths(dict[str, Sequence[str]]):
+    """Gives every name a path at the top level, with the name as its only key."""
+
     def __missing__(self, name: str) -> Sequence[str]:
         return (name,)
 
 
 def _from_constants(module: ModuleType, versions: Sequence[str]) -> Rules:
-    """Packages of upigen 0.1 state their layout in the module, and derive one version."""
+    """Loads the rules of a package from upigen 0.1.
+
+    Such a package states its layout in the module's constants, and derives only one version.
+    """
 
     def derived_fields(attributes: Attributes, underlying: Document | None = None) -> Any:
         return module.derived_fields(attributes, underlying)
@@ -161,12 +174,12 @@ def _from_constants(module: ModuleType, versions: Sequence[str]) -> Rules:
         module.record_attributes,
         module.validate,
         module.normalise,
-        dict.fromkeys(versions, Version(module.RECORD_PATHS, _OwnKey(), derived_fields)),
+        dict.fromkeys(versions, Version(module.RECORD_PATHS, _TopLevelPaths(), derived_fields)),
         versions[-1:],
         {name: path.split(".")[1:] for name, path in module.REQUEST_PATHS.items()},
         module.UNDERLYING,
         module.LETTER_SOURCES,
-        {key: IsinRoute(each[0], each[1], True) for key, each in module.FROM_ISIN.items()},
+        {key: IsinRoute(route[0], route[1], True) for key, route in module.FROM_ISIN.items()},
         module.IS_PLAIN,
         module.CHECKS_RESULT,
         module.HAS_ALTERNATIVES,

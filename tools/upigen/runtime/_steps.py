@@ -13,13 +13,13 @@ _Group = Sequence[str]
 
 
 class DoubtfulChange(str):
-    """A change, in words, that no document or record of DSB's UPI service establishes."""
+    """The description of a change that no document or record of DSB's UPI service establishes."""
 
     names: Sequence[str]
     """The attributes that it touched."""
     reason: str
     is_refused: bool
-    """Whether the request must be restated, as the change might make it another product."""
+    """Whether the user must restate the request, since the change might alter the product."""
 
     def __new__(
         cls, text: str, names: Sequence[str] = (), reason: str = "", is_refused: bool = False
@@ -66,18 +66,24 @@ def order(
     inferred: str = "",
     refuse: str = "",
 ) -> None:
-    """Puts two groups in the order of their first `by` attributes, by code point.
+    """Sorts two groups by their first `by` attributes, comparing code points.
 
-    With `either_case`, groups stay as given if ignoring letter case would order them otherwise.
+    With `either_case`, the groups stay as given if ignoring letter case would give the other order.
     """
-    one, other = attributes[first[0]], attributes[second[0]]
-    if one is None or other is None or one < other:
+    first_value, second_value = attributes[first[0]], attributes[second[0]]
+    if first_value is None or second_value is None or first_value < second_value:
         return
-    for spell in (str, str.casefold) if either_case else (str,):
-        if _rank(attributes, first[:by], spell) <= _rank(attributes, second[:by], spell):
+    for transform in (str, str.casefold) if either_case else (str,):
+        if _sort_key(attributes, first[:by], transform) <= _sort_key(
+            attributes, second[:by], transform
+        ):
             return
     moved = ", each with its leg" if len(first) > 1 else ""
-    text = f"{one} and {other} were exchanged{moved}" if by == 1 else "The legs were exchanged"
+    text = (
+        f"{first_value} and {second_value} were exchanged{moved}"
+        if by == 1
+        else "The legs were exchanged"
+    )
     changes.append(_change(text, swap(attributes, first, second), inferred, refuse))
     for name, opposites in (exchange or {}).items():
         given = attributes[name]
@@ -86,9 +92,9 @@ def order(
             changes.append(_change(f"{name}: {given} became {opposites[given]}", [name], inferred))
 
 
-def _rank(attributes: Attributes, keys: _Group, spell: Callable[[str], str]) -> list[Any]:
-    """An absent attribute comes last."""
-    return [(attributes[name] is None, spell(attributes[name] or "")) for name in keys]
+def _sort_key(attributes: Attributes, keys: _Group, transform: Callable[[str], str]) -> list[Any]:
+    """Sorts an absent attribute last."""
+    return [(attributes[name] is None, transform(attributes[name] or "")) for name in keys]
 
 
 def order_legs(
@@ -100,21 +106,24 @@ def order_legs(
     refuse: str = "",
 ) -> None:
     """Orders two legs by rate name, then by signed length of term. A leg without a rate is last."""
-    if _leg_rank(attributes, second) < _leg_rank(attributes, first):
+    if _leg_sort_key(attributes, second) < _leg_sort_key(attributes, first):
         moved = swap(attributes, first, second)
         changes.append(_change("The legs were exchanged", moved, inferred, refuse))
 
 
-def _leg_rank(attributes: Attributes, leg: _Group) -> tuple[bool, str, int]:
+def _leg_sort_key(attributes: Attributes, leg: _Group) -> tuple[bool, str, int]:
     rate, value, unit = (attributes[name] for name in leg[:3])
     return rate is None, rate or "", (value or 0) * DAYS_PER_UNIT.get(unit, 0)
 
 
 def swap(attributes: Attributes, first: _Group, second: _Group) -> list[str]:
-    """Gives the attributes whose value changed."""
+    """Swaps two groups of attributes in place, and returns the names whose values changed."""
     changed = []
-    for one, other in zip(first, second, strict=True):
-        if attributes[one] != attributes[other]:
-            attributes[one], attributes[other] = attributes[other], attributes[one]
-            changed += [one, other]
+    for first_name, second_name in zip(first, second, strict=True):
+        if attributes[first_name] != attributes[second_name]:
+            attributes[first_name], attributes[second_name] = (
+                attributes[second_name],
+                attributes[first_name],
+            )
+            changed += [first_name, second_name]
     return changed

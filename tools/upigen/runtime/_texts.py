@@ -1,4 +1,7 @@
-"""Derived texts: established, inferred or unknown. A text has the lowest grade of its pieces."""
+"""Derived texts and their grades: established, inferred or unknown.
+
+A text has the lowest grade of its pieces.
+"""
 
 import re
 from collections.abc import Mapping
@@ -25,7 +28,7 @@ class Inferred(str):
 
     reason: str
     pieces: Outline | None
-    """None if it is inferred as a whole."""
+    """None if the text is inferred as a whole."""
 
     def __new__(cls, text: str, reason: str = "", pieces: Outline | None = None) -> Self:
         self = super().__new__(cls, text)
@@ -45,23 +48,27 @@ def outline(text: Text) -> Outline:
 
 
 def could_be(text: Text, found: str, trusts_inferred: bool = True) -> bool:
-    """Whether what is known of the text leaves room for what was found."""
+    """Whether `found` agrees with the known pieces of the text."""
     pieces = (
         ".*"
-        if each is None or (type(each) is Inferred and not trusts_inferred)
-        else re.escape(each)
-        for each in outline(text)
+        if piece is None or (type(piece) is Inferred and not trusts_inferred)
+        else re.escape(piece)
+        for piece in outline(text)
     )
     return re.fullmatch("".join(pieces), found, re.DOTALL) is not None
 
 
 def inferred(text: Text, reason: str) -> Text:
+    """Marks a text as inferred. An unknown text stays unknown, and its known pieces are marked."""
     if isinstance(text, Unknown):
-        return Unknown(text.reason, tuple(each and Inferred(each, reason) for each in text.outline))
+        return Unknown(
+            text.reason, tuple(piece and Inferred(piece, reason) for piece in text.outline)
+        )
     return Inferred(text, reason)
 
 
 def translate(table: Mapping[str, Text], value: Text) -> Text:
+    """Looks a value up in a table. The result is inferred or unknown if the value is."""
     if isinstance(value, Unknown):
         return Unknown(value.reason)
     if value not in table:
@@ -70,7 +77,7 @@ def translate(table: Mapping[str, Text], value: Text) -> Text:
 
 
 def join(*parts: Text) -> Text:
-    """The parts as one text."""
+    """Joins the parts into one text, which has the lowest of their grades."""
     pieces = tuple(piece for part in parts for piece in outline(part))
     for part in parts:
         if isinstance(part, Unknown):
@@ -81,11 +88,13 @@ def join(*parts: Text) -> Text:
 
 
 def underlying_field(record: Document | None, kind: str, field: str) -> Text:
-    """A derived field or attribute of the underlying product, which must be of the given kind."""
+    """Reads a derived field or attribute of the underlying product, which must be of this kind."""
     if record is None:
         return Unknown("it needs the underlying product's record, which was not found")
-    found = f"{at(record, 'Header', 'AssetClass')}.{at(record, 'Header', 'InstrumentType')}"
-    if found != kind:
-        return Unknown(f"the underlying product is a {show(found)}, and rules cover only {kind}")
+    actual_kind = f"{at(record, 'Header', 'AssetClass')}.{at(record, 'Header', 'InstrumentType')}"
+    if actual_kind != kind:
+        return Unknown(
+            f"the underlying product is a {show(actual_kind)}, and rules cover only {kind}"
+        )
     value = at(record, "Derived", field) or at(record, "Attributes", field)
     return value if isinstance(value, str) else Unknown(f"the underlying record has no {field}")

@@ -1,4 +1,4 @@
-"""JSON's equality and arithmetic, where Python's differ."""
+"""Compares and divides values as JSON does, where Python differs."""
 
 import math
 from collections.abc import Hashable
@@ -8,22 +8,22 @@ from pydantic import BaseModel
 
 
 def comparable(value: object) -> Hashable:
-    """Equal as in JSON, where 1 is 1.0 but is not true."""
+    """Returns a key that compares as in JSON, where 1 equals 1.0 but does not equal true."""
     if isinstance(value, BaseModel):
         value = value.model_dump()
     if isinstance(value, dict):
-        return frozenset((key, comparable(each)) for key, each in value.items())
+        return frozenset((key, comparable(item)) for key, item in value.items())
     if isinstance(value, list):
         return tuple(map(comparable, value))
     return isinstance(value, bool), value
 
 
 def as_written(number: float) -> Fraction:
-    """The decimal number, which a float only comes near."""
+    """Returns the exact decimal number, which a float only approximates."""
     return Fraction(number if isinstance(number, int) else repr(number))
 
 
 def is_multiple(value: float, step: float) -> bool:
-    """In decimal, so that 0.07 is a multiple of 0.01."""
+    """Tests in decimal arithmetic, so that 0.07 is a multiple of 0.01."""
     is_finite = isinstance(value, int) or math.isfinite(value)
     return is_finite and as_written(value) % as_written(step) == 0
