@@ -6,7 +6,7 @@ import pytest
 from tests.support import ROOT, drafts
 from tests.support.links import broken_markdown_links
 from upigen.emit.pages import listings, overview_pages, product_pages
-from upigen.emit.pages.shapes import shape
+from upigen.emit.pages.patterns import describe_pattern
 from upigen.spec import Selection, Sources, load_catalogue
 
 DOCS = ROOT / "generated/docs"
@@ -24,14 +24,14 @@ def bundled(name):
 
 
 def section(page, title):
-    """Up to the next heading of its level or above, without the markup for colours."""
+    """The text up to the next heading of its level or above, without the markup for colours."""
     marks, text = re.search(rf"^(#+) {title}\n(.*)", page, re.MULTILINE | re.DOTALL).groups()
     text = re.split(rf"^#{{1,{len(marks)}}} ", text, flags=re.MULTILINE)[0]
     return re.sub(r"</?(small|span)[^>]*>|&emsp;", "", text)
 
 
 def rows(text):
-    """Of the first table."""
+    """The cells of the first table in the text."""
     table = re.search(r"(^\|.*\n)+", text, re.MULTILINE)[0]
     return [[cell.strip() for cell in line[1:-1].split("|")] for line in table.splitlines()[2:]]
 
@@ -73,7 +73,7 @@ def test_the_2021_code_shows_where_it_differs():
 
 
 def test_every_page_answers_in_the_reader_s_order_and_keeps_our_workings_out():
-    paths = [each for each in DOCS.glob("*/*/*.md") if each.parts[-3] != "isin"]
+    paths = [path for path in DOCS.glob("*/*/*.md") if path.parts[-3] != "isin"]
     assert len(paths) == 110
     for path in paths:
         page = path.read_text("utf-8")
@@ -194,24 +194,26 @@ def test_on_all_of_dsb_s_templates_links_resolve_and_no_reason_is_missing(dsb):
     pages = overview_pages(products, catalogue) | product_pages(catalogue, "package")
     assert list(broken_markdown_links(pages)) == []
     missing = [
-        (each.label, reason)
-        for each in products
-        if (rule := catalogue.products[each.name].rule)
+        (product.label, reason)
+        for product in products
+        if (rule := catalogue.products[product.name].rule)
         for reason in reasons(rule)
-        if reason not in pages[each.page].replace("\\", "")
+        if reason not in pages[product.page].replace("\\", "")
     ]
     assert missing == []
 
 
 def reasons(rule):
-    values = [each for derivation in rule.derivations for each in derivation.values.values()]
-    stated = [
-        *(case.evidence for each in (*rule.attributes, *values) for case in each.cases),
+    values = [
+        assignment for derivation in rule.derivations for assignment in derivation.values.values()
+    ]
+    evidence = [
+        *(case.evidence for assignment in (*rule.attributes, *values) for case in assignment.cases),
         *(entry.evidence for table in rule.tables.values() for entry in table.entries.values()),
         *rule.steps,
     ]
-    found = {each.inferred for each in stated} | {each.unknown for each in stated}
-    return found.union([rule.isin_gap], (step.refuse for step in rule.steps)) - {None}
+    texts = {item.inferred for item in evidence} | {item.unknown for item in evidence}
+    return texts.union([rule.isin_gap], (step.refuse for step in rule.steps)) - {None}
 
 
 @pytest.mark.parametrize(
@@ -247,11 +249,14 @@ def test_limits_in_plain_words(tmp_path, schema, words):
             "^(?!(EZ|QZ))(OTHER|[A-Z]{2}[0-9])$",
             "made of `OTHER`, or of 2 capitals + 1 digit, not starting with `EZ` or `QZ`",
         ),
-        *((each, f"matching `{each}`") for each in ("[A-Z]{2}", "^AB{2}$", "^[0-9]+$", "^A?$")),
+        *(
+            (pattern, f"matching `{pattern}`")
+            for pattern in ("[A-Z]{2}", "^AB{2}$", "^[0-9]+$", "^A?$")
+        ),
     ],
 )
 def test_a_pattern_is_put_in_words_only_where_they_say_the_same(pattern, words):
-    assert shape(pattern) == words
+    assert describe_pattern(pattern) == words
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ from upigen.runtime import InvalidCodeError, check_character, check_code
 
 
 def test_issued_codes_pass_and_every_other_last_character_fails(records):
-    for each in records:
-        code = each["Identifier"]["UPI"]
+    for record in records:
+        code = record["Identifier"]["UPI"]
         check_code(code)
         assert check_character(code[:11]) == code[11]
     for character in set("0123456789BCDFGHJKLMNPQRSTVWXZ") - {code[11]}:

@@ -76,8 +76,10 @@ def test_importing_the_package_loads_no_product_and_no_generator():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     before, after = (line.split() for line in result.stdout.splitlines())
-    assert {each for each in before if each.startswith("upi_products.")} == {"upi_products._index"}
-    assert [each for each in after if each.startswith("upi_products.rates.swap.")] == [
+    assert {module for module in before if module.startswith("upi_products.")} == {
+        "upi_products._index"
+    }
+    assert [module for module in after if module.startswith("upi_products.rates.swap.")] == [
         "upi_products.rates.swap.fixed_float"
     ]
     assert not {"jinja2", "jsonschema", "orjson", "upigen.spec"} & {*before, *after}
@@ -218,7 +220,7 @@ def test_a_deep_or_tagged_alternative_is_the_one_reported(dsb_package, name, att
         open_package(dsb_package).derive({"Header": header, "Attributes": attributes})
     within = f"Attributes.{path.partition('.')[0]}."
     paths = [
-        each.path for each in caught.value.faults if each.path.startswith(within) and each.found
+        fault.path for fault in caught.value.faults if fault.path.startswith(within) and fault.found
     ]
     assert paths == [f"Attributes.{path}"]
 

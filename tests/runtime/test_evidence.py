@@ -88,7 +88,7 @@ def test_a_swaption_on_a_swap_of_another_asset_class_has_no_code(label):
 
 def test_the_command_says_once_what_is_inferred(upigen):
     run = upigen("derive", write_lines("requests.jsonl", [request(INDEX)] * 3))
-    (line,) = [each for each in run.err.splitlines() if "Derived.ClassificationType" in each]
+    (line,) = [line for line in run.err.splitlines() if "Derived.ClassificationType" in line]
     assert run.status == 0
     assert "inferred" in line and "3 rows" in line
 
@@ -116,7 +116,7 @@ def test_the_cfi_array_comes_only_on_request():
     assert upi_products.derive(request()).derived.cfi is None
     physical = request(DeliveryType="PHYS", NotionalSchedule="Constant")
     product = upi_products.derive(physical, cfi=True)
-    assert [(each.version, each.value) for each in product.derived.cfi] == [
+    assert [(entry.version, entry.value) for entry in product.derived.cfi] == [
         ("2021", "SRCCSD"),
         ("2015", "SRCCSP"),
     ]
@@ -148,7 +148,7 @@ def test_verify_compares_what_is_known_of_the_cfi_array(upigen):
     assert verified(upigen, altered("Rates.Swap.Fixed_Float", CFI=array[::-1]))[0] == 0
     # The wording of this product's third letter is unknown, but the letter is not.
     _, report = verified(upigen, altered("Rates.Swap.Fixed_Fixed", CFI=array))
-    paths = {each["path"] for each in report["failures"]}
+    paths = {failure["path"] for failure in report["failures"]}
     assert "Derived.CFI.1.Attributes.0.Code" in paths
     assert "Derived.CFI.1.Attributes.0.Value" not in paths
 
@@ -188,7 +188,10 @@ def test_each_class_that_is_present_has_a_name_and_no_other(upigen):
     given["Attributes"]["UnderlyingAssetClass"] = {"Foreign_Exchange": pair}
     given["Derived"]["UnderlyingAssetClass"] = {"Rates": {"UnderlierName": "EUR USD"}}
     failures = verified(upigen, given)[1]["failures"]
-    assert {(each["path"].split(".")[2], each["expected"], each["found"]) for each in failures} == {
+    assert {
+        (failure["path"].split(".")[2], failure["expected"], failure["found"])
+        for failure in failures
+    } == {
         ("Foreign_Exchange", "EUR USD", None),
         ("Rates", None, "EUR USD"),
     }
@@ -197,4 +200,4 @@ def test_each_class_that_is_present_has_a_name_and_no_other(upigen):
 def test_the_2015_entry_has_the_record_s_code_in_any_product(upigen):
     array = upi_products.derive(request(), cfi=True).derived.model_dump()["CFI"]
     _, report = verified(upigen, altered("Foreign_Exchange.Forward.Forward", CFI=array))
-    assert [each["path"] for each in report["failures"]] == ["Derived.CFI.1.Value"]
+    assert [failure["path"] for failure in report["failures"]] == ["Derived.CFI.1.Value"]

@@ -24,7 +24,7 @@ def test_models_and_rules_read_a_pattern_as_javascript_does(pattern, taken, refu
     for text in refused:
         with pytest.raises(ValidationError) as caught:
             Texts(one=text, many=[text])
-        assert [each["ctx"]["pattern"] for each in caught.value.errors()] == [pattern] * 2
+        assert [error["ctx"]["pattern"] for error in caught.value.errors()] == [pattern] * 2
         assert pattern_faults({"A": text}, "A", pattern)
 
 

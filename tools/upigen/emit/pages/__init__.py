@@ -1,7 +1,8 @@
-"""The Markdown pages: one for each product and code set, an index, and what all records share.
+"""Writes the Markdown pages: one for each product and code set, an index, and the shared parts.
 
-`generate` writes a product's pages without reading other products. So `product_pages` may look only
-at a product and its other level, and `overview_pages` only at what `listings` says of each.
+`generate` writes a product's pages without reading other products. So `product_pages` may read only
+the product and its counterpart at the other level, and `overview_pages` may read only what
+`listings` returns for each product.
 """
 
 from .listing import Listing, listings

@@ -1,4 +1,7 @@
-"""Choices within choices that only name things, such as a commodity's class, as one tree."""
+"""Shows a classification, such as a commodity's, as one tree.
+
+A classification is a set of nested choices that only name things.
+"""
 
 import json
 from collections.abc import Iterator
@@ -22,12 +25,16 @@ def _is_class(branch: Node) -> bool:
     below = _choice(branch)[1]
     if below.one_of:
         return _is_level(below)
-    last = below.properties.values()
-    return _is_plain(below) and len(last) < 2 and all(n.enum and not n.nullable for n in last)
+    leaves = below.properties.values()
+    return (
+        _is_plain(below)
+        and len(leaves) < 2
+        and all(leaf.enum and not leaf.nullable for leaf in leaves)
+    )
 
 
 def _is_plain(node: Node) -> bool:
-    """Whether the tree leaves nothing unsaid of this object."""
+    """Whether the tree can show everything that the template says about this object."""
     is_fixed = bool(node.one_of) or (node.closed and len(node.required) == len(node.properties))
     return node.is_object and is_fixed and not (node.limits or node.schema or node.nullable)
 
@@ -37,7 +44,7 @@ def _choice(branch: Node) -> tuple[str, Node]:
 
 
 def tree(node: Node) -> str:
-    example = code(json.dumps(_first(node), ensure_ascii=False))
+    example = code(json.dumps(_first_choices(node), ensure_ascii=False))
     return paragraphs(
         f"Choose one at each level, down to the last, and nest the choices: {example}. "
         "A choice with nothing below it holds `{}`.",
@@ -47,10 +54,10 @@ def tree(node: Node) -> str:
     )
 
 
-def _first(node: Node) -> object:
+def _first_choices(node: Node) -> object:
     if node.enum:
         return node.enum[0]
-    return {key: _first(each) for key, each in node.alternatives[0].properties.items()}
+    return {key: _first_choices(child) for key, child in node.alternatives[0].properties.items()}
 
 
 def _items(node: Node, indent: str) -> Iterator[str]:
@@ -58,9 +65,9 @@ def _items(node: Node, indent: str) -> Iterator[str]:
         key, below = _choice(branch)
         yield _item(indent, key, branch.title)
         yield from _items(below, indent + "    ")
-        for last in below.properties.values():
-            for value in last.enum or ():
-                name = last.labels.get(value) or last.meanings.get(value, "")
+        for leaf in below.properties.values():
+            for value in leaf.enum or ():
+                name = leaf.labels.get(value) or leaf.meanings.get(value, "")
                 yield _item(indent + "    ", value, name)
 
 

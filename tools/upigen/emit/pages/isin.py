@@ -1,4 +1,4 @@
-"""How a product's OTC ISINs lead to its UPI."""
+"""Describes how a product's OTC ISINs map to its UPI."""
 
 from collections.abc import Iterable, Iterator
 
@@ -12,13 +12,13 @@ _Versions = list[str | None]
 
 
 def mapping(rule: Rule) -> str:
-    every = [version for each in rule.isin for version in each.versions]
+    all_versions = [version for isin_mapping in rule.isin for version in isin_mapping.versions]
     fields: dict[str, list[tuple[IsinField, tuple[str | None, ...]]]] = {}
-    for each in rule.isin:
-        for field in each.fields:
-            fields.setdefault(field.name, []).append((field, each.versions))
-    rows = [(code(name), lines(*_sources(found, every))) for name, found in fields.items()]
-    unused = dict.fromkeys(name for each in rule.isin for name in each.unused)
+    for isin_mapping in rule.isin:
+        for field in isin_mapping.fields:
+            fields.setdefault(field.name, []).append((field, isin_mapping.versions))
+    rows = [(code(name), lines(*_sources(uses, all_versions))) for name, uses in fields.items()]
+    unused = dict.fromkeys(name for isin_mapping in rule.isin for name in isin_mapping.unused)
     return paragraphs(
         table(("UPI attribute", "From the OTC ISIN"), rows),
         *_underliers(rule),
@@ -27,11 +27,11 @@ def mapping(rule: Rule) -> str:
 
 
 def _sources(
-    found: Iterable[tuple[IsinField, tuple[str | None, ...]]], every: _Versions
+    uses: Iterable[tuple[IsinField, tuple[str | None, ...]]], all_versions: _Versions
 ) -> Iterator[str]:
     places: dict[str, _Versions] = {}
     defaults: dict[str, _Versions] = {}
-    for field, versions in found:
+    for field, versions in uses:
         path = ".".join(key or "*" for key in field.path)
         place = code(path) if field.path[-1] else named(path)
         places.setdefault(f"the one item of {place}" if field.is_list else place, []).extend(
@@ -39,14 +39,16 @@ def _sources(
         )
         if field.default is not None:
             defaults.setdefault(code(field.default), []).extend(versions)
-    for place, where in places.items():
-        yield capitalised(place) + (f", in {_templates(where)}" if len(where) < len(every) else "")
-    for default, where in defaults.items():
-        yield f"{default} if left out of {_templates(where)}"
+    for place, used_in in places.items():
+        yield capitalised(place) + (
+            f", in {_templates(used_in)}" if len(used_in) < len(all_versions) else ""
+        )
+    for default, used_in in defaults.items():
+        yield f"{default} if left out of {_templates(used_in)}"
 
 
 def _templates(versions: _Versions) -> str:
-    records = [markdown(each) for each in versions if each]
+    records = [markdown(version) for version in versions if version]
     names = ["the request"] * (None in versions)
     names += [f"record version{'s' * bool(records[1:])} {', '.join(records)}"] * bool(records)
     return listing(names, "and")
@@ -55,7 +57,9 @@ def _templates(versions: _Versions) -> str:
 def _underliers(rule: Rule) -> Iterator[str]:
     if not (underliers := rule.isin_underliers):
         return
-    lists = (field.name for each in rule.isin for field in each.fields if field.is_list)
+    lists = (
+        field.name for isin_mapping in rule.isin for field in isin_mapping.fields if field.is_list
+    )
     dropped = dict.fromkeys([*lists, *underliers.only_with_one])
     yield (
         f"An OTC ISIN lists its underliers. With one, {code(underliers.attribute)} is "

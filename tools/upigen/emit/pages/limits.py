@@ -1,4 +1,4 @@
-"""What a template permits for one attribute, in plain words."""
+"""Describes in plain words what a template permits for one attribute."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,7 @@ from ...spec import Node, without_wording
 from ..rendering import code, markdown
 from .markup import capitalised, codes, folded
 from .paths import code_set_page
-from .shapes import shape
+from .patterns import describe_pattern
 
 LONGEST_OPEN_LIST = 20
 
@@ -27,11 +27,11 @@ _OTHER_LIMITS = {
 
 
 def permitted(node: Node, top: str) -> str:
-    """`top` leads from the page to the index's folder."""
+    """Describes the permitted values. `top` is the path from the page to the index's folder."""
     if node.types == ("string",) and not (
         node.enum or node.limits or node.excluded or node.choices or node.nullable
     ):
-        return "Text"  # most are
+        return "Text"  # the common case
     text = _unless_null(node, top)
     return capitalised(f"{text}, or `null`" if node.nullable else text)
 
@@ -44,16 +44,16 @@ def _unless_null(node: Node, top: str) -> str:
         is_long = len(node.enum) > LONGEST_OPEN_LIST
         return folded(f"One of {len(node.enum)} values", values) if is_long else values
     if node.choices:
-        return f"exactly one of: {'; '.join(_inner(each, top) for each in node.choices)}"
+        return f"exactly one of: {'; '.join(_inner(choice, top) for choice in node.choices)}"
     if node.items:
         items = node.items
-        each = (
+        item_text = (
             "each item with the attributes below"
             if items.properties
             else f"each item {_inner(items, top)}"
         )
         rules = conditions(items) if items.properties else ()
-        return ", ".join(["a list", *conditions(node), each, *rules])
+        return ", ".join(["a list", *conditions(node), item_text, *rules])
     if node.is_opaque:
         kind = "any JSON value"
     elif node.one_of:
@@ -63,7 +63,7 @@ def _unless_null(node: Node, top: str) -> str:
     elif node.is_object:
         kind = "the empty object `{}`" if node.closed else "an object"
     else:
-        kind = listing(_TYPE_NAMES.get(each, each) for each in node.types)
+        kind = listing(_TYPE_NAMES.get(type_name, type_name) for type_name in node.types)
     return ", ".join([kind, *conditions(node)])
 
 
@@ -104,17 +104,21 @@ def _limits(limits: Mapping[str, Any]) -> Iterator[str]:
         if name in limits and not (is_range and name in ("minimum", "maximum")):
             yield words.format(limits[name])
     if "pattern" in limits:
-        yield shape(limits["pattern"])
+        yield describe_pattern(limits["pattern"])
 
 
 def value_notes(node: Node) -> list[str]:
-    """Each value's display name and meaning; nothing if they only repeat the values, or agree."""
+    """Lists each value's display name and meaning.
+
+    The list is empty if they only repeat the values, or if they are all the same.
+    """
     values, labels, meanings = node.enum or (), node.labels, node.meanings
     if not (labels or meanings):
         return []
-    notes = [_joined(labels.get(each), meanings.get(each)) for each in values]
+    notes = [_joined(labels.get(value), meanings.get(value)) for value in values]
     says_more = any(
-        n and squashed(n) != squashed(str(v)) for v, n in zip(values, notes, strict=True)
+        note and squashed(note) != squashed(str(value))
+        for value, note in zip(values, notes, strict=True)
     )
     return (
         list(map(markdown, notes)) if says_more and (len(set(notes)) > 1 or not values[1:]) else []

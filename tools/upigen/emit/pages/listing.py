@@ -1,45 +1,50 @@
-"""What other pages say of a product. Plain values, which a cache compares."""
+"""Summarises each product for the pages that cover many products.
+
+The summaries are plain values, so that the cache can compare them.
+"""
 
 from string import ascii_uppercase
 from typing import NamedTuple
 
 from ...runtime import Grades
 from ...spec import CatalogueSpec, ProductSpec, code_set_names
-from .forms import Form, Piece, options_of
-from .letters import LETTERS, letters_of, possible
+from .forms import TextForm, TextPiece, options_of
+from .letters import CODE_LENGTH, letters_of, possible_letters
 from .paths import page_path
 from .record import shared_parts
-from .rows import Row, Rows
-from .rules import Fields, usual_derivation
+from .rows import AttributeRow, AttributeRowBuilder
+from .rules import DerivedFieldsSection, usual_derivation
 from .texts import Legend
 
 ANY_LETTER = "*"
 
 Words = tuple[str, ...] | bool
-"""What a piece of a text may be. If that has no list: whether it may hold a space."""
+"""The values that a piece of a text can have or, if unlisted, whether it may contain a space."""
 
 
-class Results(NamedTuple):
+class ResultPatterns(NamedTuple):
     """The CFI codes and short names that a product may have."""
 
     grades: Grades
     code: str
-    """With a sign for each letter that varies; empty if none is known."""
+    """The CFI code with `*` for each letter that varies. It is empty if no code is known."""
     names: tuple[str, ...]
-    """Patterns."""
+    """The patterns of the short name."""
     code_pieces: tuple[tuple[Words, ...], ...]
     name_pieces: tuple[tuple[Words, ...], ...]
 
 
 class SharedPart(NamedTuple):
+    """A part that all records share, as one record template defines it."""
+
     template: str
     version: str
     key: str
-    rows: tuple[Row, ...]
+    rows: tuple[AttributeRow, ...]
 
 
 class Listing(NamedTuple):
-    """Of a product at one level."""
+    """The summary of one product at one level."""
 
     name: str
     label: str
@@ -51,16 +56,16 @@ class Listing(NamedTuple):
     description: str
     is_derivable: bool
     code_sets: tuple[str, ...]
-    results: Results | None
+    results: ResultPatterns | None
     shared: tuple[SharedPart, ...]
 
 
 def listings(catalogue: CatalogueSpec) -> list[Listing]:
-    return [_listing(each, catalogue) for each in catalogue.products.values()]
+    return [_listing(product, catalogue) for product in catalogue.products.values()]
 
 
 def _listing(product: ProductSpec, catalogue: CatalogueSpec) -> Listing:
-    rule, rows = product.rule, Rows("")
+    rule, rows = product.rule, AttributeRowBuilder("")
     return Listing(
         product.name,
         product.label,
@@ -71,8 +76,12 @@ def _listing(product: ProductSpec, catalogue: CatalogueSpec) -> Listing:
         page_path(product),
         own_description(product),
         catalogue.is_derivable(product),
-        tuple(dict.fromkeys(n for each in product.templates for n in code_set_names(each.root))),
-        results(Fields(product, rule, usual_derivation(product, rule)), rule.grades)
+        tuple(
+            dict.fromkeys(
+                name for template in product.templates for name in code_set_names(template.root)
+            )
+        ),
+        results(DerivedFieldsSection(product, rule, usual_derivation(product, rule)), rule.grades)
         if rule
         else None,
         tuple(
@@ -84,19 +93,23 @@ def _listing(product: ProductSpec, catalogue: CatalogueSpec) -> Listing:
 
 
 def own_description(product: ProductSpec) -> str:
-    """Nothing if it only says what kind of template this is, as DSB's do."""
+    """Returns the description, or "" if it only names the kind of template, as DSB's do."""
     text = product.templates[0].root.description
     return "" if text.lower().startswith(("request template", "record template")) else text
 
 
-def results(fields: Fields, grades: Grades) -> Results:
+def results(fields: DerivedFieldsSection, grades: Grades) -> ResultPatterns:
     codes, names = (
         [form for form in forms if not form.is_unknown]
         for forms in (fields.code_forms, fields.name_forms)
     )
-    signs = ([*map(_sign, letters_of(form))] or [ANY_LETTER] * LETTERS for form in codes)
-    mask = "".join(c[0] if len(set(c)) == 1 else ANY_LETTER for c in zip(*signs, strict=True))
-    return Results(
+    masks = (
+        [*map(_mask_character, letters_of(form))] or [ANY_LETTER] * CODE_LENGTH for form in codes
+    )
+    mask = "".join(
+        column[0] if len(set(column)) == 1 else ANY_LETTER for column in zip(*masks, strict=True)
+    )
+    return ResultPatterns(
         grades,
         mask,
         tuple(dict.fromkeys(map(Legend(names).pattern, names))),
@@ -105,19 +118,19 @@ def results(fields: Fields, grades: Grades) -> Results:
     )
 
 
-def _sign(letter: Piece) -> str:
-    texts = {each.text for each in options_of(letter)}
+def _mask_character(letter: TextPiece) -> str:
+    texts = {option.text for option in options_of(letter)}
     return (len(texts) == 1 and texts.pop()) or ANY_LETTER
 
 
-def _letters(form: Form) -> tuple[Words, ...]:
-    """A letter that is never known may be any."""
-    letters = tuple(tuple(possible(each) or ascii_uppercase) for each in letters_of(form))
+def _letters(form: TextForm) -> tuple[Words, ...]:
+    """Lists the possible letters at each position. A letter that is never known may be any."""
+    letters = tuple(tuple(possible_letters(piece) or ascii_uppercase) for piece in letters_of(form))
     return letters or tuple(map(_words, form.pieces))
 
 
-def _words(piece: Piece) -> Words:
+def _words(piece: TextPiece) -> Words:
     if options := options_of(piece):
-        return tuple(dict.fromkeys(each.text for each in options if each.text is not None))
+        return tuple(dict.fromkeys(option.text for option in options if option.text is not None))
     values = piece.slot and piece.slot.nodes[0].enum
     return not values or " " in "".join(map(str, values))

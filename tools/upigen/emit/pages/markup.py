@@ -1,4 +1,4 @@
-"""Small pieces of Markdown. Only `readable` and `sentence_case` take and give plain text."""
+"""Writes small pieces of Markdown. Only `readable` and `sentence_case` work on plain text."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,17 +8,17 @@ from ..._wording import counted, listing
 from ...spec import Evidence, Grade
 from ..rendering import code, markdown
 
-_GAPS = re.compile(r"_|(?<=[a-z]{2})(?=[A-Z])")
+_WORD_BREAKS = re.compile(r"_|(?<=[a-z]{2})(?=[A-Z])")
 _CAPITALISED = re.compile(r"(?<= )[A-Z][a-z]+\b")
 
 
-def table(heads: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
-    top = [f"| {' | '.join(heads)} |", "|" + "---|" * len(heads)]
-    return "\n".join(top + [f"| {' | '.join(row)} |" for row in rows])
+def table(headings: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    header = [f"| {' | '.join(headings)} |", "|" + "---|" * len(headings)]
+    return "\n".join(header + [f"| {' | '.join(row)} |" for row in rows])
 
 
 def lines(*texts: str) -> str:
-    """Within one cell or item."""
+    """Joins the texts with line breaks, for use within one table cell or list item."""
     return "<br>".join(filter(None, texts))
 
 
@@ -40,19 +40,19 @@ def capitalised(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def readable(name: str) -> str:
-    return _GAPS.sub(" ", name)
+    return _WORD_BREAKS.sub(" ", name)
 
 
 @lru_cache(maxsize=1024)
 def sentence_case(title: str) -> str:
-    """A title with signs in it, such as `Fixed - Floating`, is left as it is."""
+    """Lowers all words but the first, unless the title has punctuation (`Fixed - Floating`)."""
     is_words = title.replace(" ", "").isalpha()
     return _CAPITALISED.sub(lambda word: word[0].lower(), title) if is_words else title
 
 
 def badges(grades: str) -> str:
-    """For one of a rule's `grades`."""
-    return " ".join(f'<span class="grade {each}">{each}</span>' for each in grades.split("/"))
+    """Writes a badge for each grade in one field of a rule's `grades`."""
+    return " ".join(f'<span class="grade {grade}">{grade}</span>' for grade in grades.split("/"))
 
 
 def note(kind: str, lead: str, reason: str) -> str:
@@ -60,17 +60,17 @@ def note(kind: str, lead: str, reason: str) -> str:
 
 
 def notes(evidence: Iterable[Evidence]) -> str:
-    """What a value rests on. Why it is unknown leaves nothing else to say."""
-    found = []
-    for each in evidence:
-        if each.unknown is not None:
-            is_outside = each.grade is Grade.OUTSIDE
+    """Describes the evidence for a value. For an unknown value, it gives only the reason."""
+    texts = []
+    for item in evidence:
+        if item.unknown is not None:
+            is_outside = item.grade is Grade.OUTSIDE
             lead = ("outside", "Not derived") if is_outside else ("unknown", "Unknown")
-            return note(*lead, each.unknown)
-        if each.inferred is not None:
-            found.append(note("inferred", "Inferred", each.inferred))
-        if seen := each.seen:
-            such = f", such as {codes(seen.codes)}" if seen.codes else ""
+            return note(*lead, item.unknown)
+        if item.inferred is not None:
+            texts.append(note("inferred", "Inferred", item.inferred))
+        if seen := item.seen:
+            examples = f", such as {codes(seen.codes)}" if seen.codes else ""
             records = counted(seen.records, "issued record")
-            found.append(f'<small class="established">**Seen** in {records}{such}.</small>')
-    return lines(*dict.fromkeys(found))
+            texts.append(f'<small class="established">**Seen** in {records}{examples}.</small>')
+    return lines(*dict.fromkeys(texts))

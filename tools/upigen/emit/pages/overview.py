@@ -1,4 +1,4 @@
-"""The pages about many products: the index, what all records share, and the code sets."""
+"""Writes the pages that cover many products: the index, the shared parts and the code sets."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,17 +8,19 @@ from typing import NamedTuple
 from ...spec import CatalogueSpec, Node
 from ..rendering import code, render
 from . import markup
-from .layout import Layout
+from .layout import PageTables
 from .limits import value_notes
 from .listing import Listing, SharedPart
 from .paths import RECORDS, code_set_page
 from .record import shared_title
 
-_GRADED = ("Attributes", "CFI code", "Short name")
-_STANDINGS = ("Established", "Inferred, wholly or in part", "Unknown in part", "Unknown")
+_GRADED_RESULTS = ("Attributes", "CFI code", "Short name")
+_GRADE_HEADINGS = ("Established", "Inferred, wholly or in part", "Unknown in part", "Unknown")
 
 
 class _Variant(NamedTuple):
+    """One form of a shared part, with the record templates that use it."""
+
     versions: list[str]
     templates: list[str]
     table: str
@@ -27,9 +29,10 @@ class _Variant(NamedTuple):
 def overview_pages(
     products: Sequence[Listing], common: CatalogueSpec, schemas: str | None = None
 ) -> dict[str, str]:
-    """`common` gives the code sets and the release; it may have no products.
+    """Returns the text of each page by its path.
 
-    `schemas` is the folder of the published schemas, relative to the index, to link to.
+    `common` supplies the code sets and the release, and need not have any products. `schemas` is
+    the folder of published schemas to link to, relative to the index.
     """
     files = {
         "index.md": _index(products, common),
@@ -41,7 +44,7 @@ def overview_pages(
             name=name,
             node=node,
             values=_values(node),
-            users=[each for each in products if name in each.code_sets],
+            users=[product for product in products if name in product.code_sets],
             schemas=schemas,
         )
     return files
@@ -55,50 +58,55 @@ def _values(code_set: Node) -> str:
 
 
 def _index(products: Sequence[Listing], common: CatalogueSpec) -> str:
-    levels = {(each.label, each.is_upi): each for each in products}
+    levels = {(product.label, product.is_upi): product for product in products}
     rows = [
-        (levels.get((label, True), each), levels.get((label, False)))
-        for label, each in {each.label: each for each in products}.items()
+        (levels.get((label, True), product), levels.get((label, False)))
+        for label, product in {product.label: product for product in products}.items()
     ]
-    grades = [each.results.grades for each in products if each.results]
-    counts = [Counter(map(_standing, column)) for column in zip(*grades, strict=True)]
+    grades = [product.results.grades for product in products if product.results]
+    counts = [Counter(map(_grade_heading, column)) for column in zip(*grades, strict=True)]
     return render(
         "docs/index.md.jinja",
         catalogue=common,
-        groups=[(name, list(group)) for name, group in groupby(rows, lambda r: r[0].asset_class)],
+        groups=[
+            (name, list(group)) for name, group in groupby(rows, lambda row: row[0].asset_class)
+        ],
         count=len(rows),
         with_rules=len(grades),
-        standings=_STANDINGS,
+        grade_headings=_GRADE_HEADINGS,
         totals=[
-            (name, [c[s] for s in _STANDINGS]) for name, c in zip(_GRADED, counts, strict=False)
+            (name, [count[heading] for heading in _GRADE_HEADINGS])
+            for name, count in zip(_GRADED_RESULTS, counts, strict=False)
         ],
         markup=markup,
     )
 
 
-def _standing(grades: str) -> str:
-    established, inferred, partly, unknown = _STANDINGS
+def _grade_heading(grades: str) -> str:
+    established, inferred, partly, unknown = _GRADE_HEADINGS
     if "unknown" in grades:
         return unknown if grades == "unknown" else partly
     return inferred if "inferred" in grades else established
 
 
 def _shared_parts(products: Sequence[Listing]) -> Iterator[tuple[str, list[_Variant]]]:
-    """Each part's forms, the commonest first. Wording makes no other form."""
-    found: dict[str, dict[object, list[SharedPart]]] = {}
-    for product in sorted(products, key=lambda each: not each.is_upi):
+    """Yields each shared part with its variants, commonest first. Wording is not compared."""
+    forms_by_title: dict[str, dict[object, list[SharedPart]]] = {}
+    for product in sorted(products, key=lambda product: not product.is_upi):
         for part in product.shared:
-            form = frozenset([(r.keys, r.forms, r.permitted, r.is_optional) for r in part.rows])
+            form = frozenset(
+                [(row.keys, row.forms, row.permitted, row.is_optional) for row in part.rows]
+            )
             title = shared_title(part.key, product.is_upi)
-            found.setdefault(title, {}).setdefault(form, []).append(part)
-    for title, forms in found.items():
-        yield title, [_variant(each) for each in sorted(forms.values(), key=len, reverse=True)]
+            forms_by_title.setdefault(title, {}).setdefault(form, []).append(part)
+    for title, forms in forms_by_title.items():
+        yield title, [_variant(parts) for parts in sorted(forms.values(), key=len, reverse=True)]
 
 
 def _variant(parts: Sequence[SharedPart]) -> _Variant:
-    layout = Layout("")
+    layout = PageTables("")
     return _Variant(
-        sorted({each.version for each in parts}),
-        [each.template for each in parts],
+        sorted({part.version for part in parts}),
+        [part.template for part in parts],
         markup.paragraphs(layout.table(parts[0].rows), layout.trees()),
     )

@@ -1,4 +1,4 @@
-"""Where the pages are."""
+"""The paths of the pages, relative to the index."""
 
 from ...spec import ProductSpec
 from .. import names

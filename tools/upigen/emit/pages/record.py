@@ -1,13 +1,13 @@
-"""A record's parts: those that all records share, its own, and where its attributes come from."""
+"""Splits a record into its shared parts and its own, and says where its attributes come from."""
 
 from dataclasses import replace
 
 from ...runtime import CFI_FIELD
 from ...spec import Node, Rule, Template
-from .forms import Forms
-from .layout import Sources
+from .forms import TextFormBuilder
+from .layout import AttributeSources
 from .paths import RECORDS
-from .texts import described
+from .texts import describe_forms
 
 SHARED_PARTS = {
     "TemplateVersion": "template version",
@@ -18,25 +18,27 @@ SHARED_PARTS = {
 
 
 def shared_parts(record: Template) -> dict[str, tuple[Node, bool]]:
-    """Those that have a page to themselves, each with whether it is required."""
+    """Returns the parts that the records page describes, each with whether it is required."""
     root = record.root
-    holders = dict.fromkeys(SHARED_PARTS, root) | {CFI_FIELD: root.properties.get("Derived")}
+    parents = dict.fromkeys(SHARED_PARTS, root) | {CFI_FIELD: root.properties.get("Derived")}
     return {
-        key: (holder.properties[key], key in holder.required)
-        for key, holder in holders.items()
-        if holder and key in holder.properties
+        key: (parent.properties[key], key in parent.required)
+        for key, parent in parents.items()
+        if parent and key in parent.properties
     }
 
 
 def own_parts(record: Template) -> Node:
     root = record.root
-    own = {
-        k: each for k, each in root.properties.items() if k == CFI_FIELD or k not in SHARED_PARTS
+    properties = {
+        key: node
+        for key, node in root.properties.items()
+        if key == CFI_FIELD or key not in SHARED_PARTS
     }
-    if derived := own.get("Derived"):
+    if derived := properties.get("Derived"):
         fields = {key: node for key, node in derived.properties.items() if key != CFI_FIELD}
-        own["Derived"] = replace(derived, properties=fields)
-    return replace(root, properties=own)
+        properties["Derived"] = replace(derived, properties=fields)
+    return replace(root, properties=properties)
 
 
 def shared_title(key: str, is_upi: bool) -> str:
@@ -48,15 +50,15 @@ def shared_link(key: str, is_upi: bool, top: str) -> str:
     return f"[{SHARED_PARTS[key]}]({top}{RECORDS}#{anchor})"
 
 
-def sources(rule: Rule, version: str) -> Sources:
-    forms, found = Forms(rule), {}
-    assignments = {each.name: each for each in rule.attributes}
+def sources(rule: Rule, version: str) -> AttributeSources:
+    forms, by_path = TextFormBuilder(rule), {}
+    assignments = {assignment.name: assignment for assignment in rule.attributes}
     for name, slot in rule.versions[version].items():
         cases = assignments[name].cases if name in assignments else ()
         is_copy = len(cases) == 1 and cases[0].copy and not cases[0].condition
         if is_copy and rule.request[cases[0].copy or ""].path[-1] == slot.path[-1]:
             text = "As in the request"
         else:
-            text = described(forms.of(assignments[name])) if cases else "No request gives it"
-        found[slot.path] = text
-    return found
+            text = describe_forms(forms.of(assignments[name])) if cases else "No request gives it"
+        by_path[slot.path] = text
+    return by_path

@@ -1,45 +1,54 @@
-"""The derived fields of a product's page."""
+"""Describes the derived fields on a product's page."""
 
 from collections.abc import Iterator
 from functools import cached_property
 
 from ...spec import DerivedFields, ProductSpec, Rule
 from ..rendering import code
-from .forms import Form, Forms
+from .forms import TextForm, TextFormBuilder
 from .letters import code_section, edition_section, wording_of
 from .markup import paragraphs, readable, table
-from .texts import FIRST_THAT_FITS, described, with_words
+from .texts import FIRST_THAT_FITS, describe_forms, patterns_and_values
 
 CFI_CODE, SHORT_NAME = "ClassificationType", "ShortName"
 
 
 def usual_derivation(product: ProductSpec, rule: Rule) -> DerivedFields:
-    """That of the version which the first example gets, or else of the newest that any does."""
-    stated = (str(each.product.get("TemplateVersion")) for each in product.examples[:1])
-    version = next((each for each in stated if each in rule.reachable), rule.reachable[0])
-    return next(each for each in rule.derivations if version in each.versions)
+    """Returns the derivation of the first example's version, or else the newest reachable one."""
+    example_versions = (
+        str(example.product.get("TemplateVersion")) for example in product.examples[:1]
+    )
+    version = next(
+        (candidate for candidate in example_versions if candidate in rule.reachable),
+        rule.reachable[0],
+    )
+    return next(derivation for derivation in rule.derivations if version in derivation.versions)
 
 
-class Fields:
-    """Of one derivation, in Markdown."""
+class DerivedFieldsSection:
+    """Describes the fields of one derivation, in Markdown."""
 
     def __init__(self, product: ProductSpec, rule: Rule, derivation: DerivedFields) -> None:
         self._product, self._rule, self.derivation = product, rule, derivation
-        self._forms = Forms(rule, derivation, dict(self._titles()))
+        self._forms = TextFormBuilder(rule, derivation, dict(self._titles()))
 
     def _titles(self) -> Iterator[tuple[str, str]]:
-        record = next(r for r in self._product.records if r.version == self.derivation.versions[-1])
+        record = next(
+            template
+            for template in self._product.records
+            if template.version == self.derivation.versions[-1]
+        )
         fields = record.root.properties["Derived"].properties
         for name, path in self.derivation.paths.items():
             title = fields[name].title if name in fields else ""
             yield name, title or readable(path[-1])
 
     @cached_property
-    def code_forms(self) -> list[Form]:
+    def code_forms(self) -> list[TextForm]:
         return self._forms.field(CFI_CODE)
 
     @cached_property
-    def name_forms(self) -> list[Form]:
+    def name_forms(self) -> list[TextForm]:
         return self._forms.field(SHORT_NAME)
 
     def cfi_code(self) -> str:
@@ -47,26 +56,26 @@ class Fields:
         return code_section(self.code_forms, self._product, wording) if self.code_forms else ""
 
     def editions(self) -> str:
-        """The last edition's code is the usual one, unless the rule says otherwise."""
-        usual, found = self.code_forms, []
+        """Describes each edition's CFI code, except the last one's if it is the usual code."""
+        usual, sections = self.code_forms, []
         for edition in self.derivation.editions:
             forms = self._forms.of(edition.code)
             is_usual = forms == usual and edition is self.derivation.editions[-1]
-            if not is_usual and not all(each.is_unknown for each in forms + usual):
+            if not is_usual and not all(form.is_unknown for form in forms + usual):
                 wording = wording_of(edition, self._rule.tables)
-                found.append(edition_section(edition.version, forms, usual, wording))
-        return paragraphs(*found)
+                sections.append(edition_section(edition.version, forms, usual, wording))
+        return paragraphs(*sections)
 
     def short_name(self) -> str:
-        return with_words(self.name_forms, "Short name") if self.name_forms else ""
+        return patterns_and_values(self.name_forms, "Short name") if self.name_forms else ""
 
     @cached_property
     def others(self) -> dict[str, str]:
         names = (name for name in self.derivation.paths if name not in (CFI_CODE, SHORT_NAME))
-        return {name: described(self._forms.field(name)) or "Never given" for name in names}
+        return {name: describe_forms(self._forms.field(name)) or "Never given" for name in names}
 
-    def other_fields(self, usual: "Fields | None" = None) -> str:
-        """Without those that are as `usual`."""
+    def other_fields(self, usual: "DerivedFieldsSection | None" = None) -> str:
+        """Tabulates the remaining fields, leaving out those that are the same in `usual`."""
         same = usual.others.items() if usual else ()
         rows = [
             (code(name), text) for name, text in self.others.items() if (name, text) not in same

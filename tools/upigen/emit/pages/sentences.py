@@ -1,4 +1,4 @@
-"""A rule's conditions, checks and steps in Markdown sentences."""
+"""Describes a rule's conditions, checks and steps in Markdown sentences."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -8,7 +8,7 @@ from ...runtime import DAYS_PER_UNIT, LARGER_UNITS, ZERO_UNIT
 from ...spec import AttributeTest, Check, Condition, Rule, Step, permits
 from ..rendering import code, markdown
 from .markup import capitalised, codes, lines, note
-from .shapes import shape
+from .patterns import describe_pattern
 
 MOST_VALUES = 20
 UNDERLYING = "the underlying product's"
@@ -23,13 +23,13 @@ _LEVELS = ("", "second-level ", "third-level ")
 
 
 def named(name: str, owner: str = "") -> str:
-    """An attribute, by its outermost group and its key. A rule's `*` is the key chosen."""
-    holder = name.rstrip(".*") if name.endswith("*") else name
-    keys = holder.split(".")
+    """Names an attribute by its outermost group and its key. `*` stands for the chosen key."""
+    parent = name.rstrip(".*") if name.endswith("*") else name
+    keys = parent.split(".")
     short = code(".".join(keys[:1] + keys[1:][-1:]) or "Attributes")
-    if holder == name:
+    if parent == name:
         return f"{owner} {short}".lstrip()
-    level = name[len(holder) :].count("*") - 1
+    level = name[len(parent) :].count("*") - 1
     kind = _LEVELS[level] if level < len(_LEVELS) else f"level {level + 1} "
     return f"{owner or 'the'} {kind}choice in {short}"
 
@@ -37,7 +37,7 @@ def named(name: str, owner: str = "") -> str:
 def condition(tests: Condition) -> str:
     clauses = []
     for state, alike in groupby(tests, _state):
-        names = [named(each.name, UNDERLYING * each.of_underlying) for each in alike]
+        names = [named(test.name, UNDERLYING * test.of_underlying) for test in alike]
         clauses.append(f"{listing(names, 'and')} {'are' if names[1:] else 'is'} {state}")
     return (
         listing(clauses, "and")
@@ -63,7 +63,7 @@ def check(rule: Check) -> str:
     elif rule.kind == "not_isin":
         text = f"{first} draws a warning if it is an ISIN, where DSB expects a name"
     elif rule.kind == "pattern":
-        text = f"{first} must be text {shape(rule.arguments[0])}"
+        text = f"{first} must be text {describe_pattern(rule.arguments[0])}"
     elif rule.kind == "prefix":
         prefix, reason = rule.arguments
         text = f"{first} is refused if it starts with {code(prefix)}: {markdown(reason)}"
@@ -74,7 +74,7 @@ def check(rule: Check) -> str:
 
 
 def steps(rule: Rule) -> Iterator[str]:
-    """Terms that are converted alike share a sentence."""
+    """Describes each normalisation step. Terms that are converted alike share a sentence."""
     for _, group in groupby(rule.steps, _term_key):
         step, *others = group
         if step.kind == "term":
@@ -84,14 +84,16 @@ def steps(rule: Rule) -> Iterator[str]:
         else:
             text = " ".join(_order(step, rule))
         when = f", if {condition(step.condition)}" if step.condition else ""
-        yield lines(f"**{_TITLES[step.kind]}**{when}", text, _doubt(step))
+        yield lines(f"**{_TITLES[step.kind]}**{when}", text, _evidence_note(step))
 
 
 def _term_key(step: Step) -> object:
-    return (step.condition, step.keep_zero, _doubt(step)) if step.kind == "term" else id(step)
+    return (
+        (step.condition, step.keep_zero, _evidence_note(step)) if step.kind == "term" else id(step)
+    )
 
 
-def _doubt(step: Step) -> str:
+def _evidence_note(step: Step) -> str:
     if step.refuse:
         return note("unknown", "Refused, not changed", step.refuse)
     if step.unknown:
@@ -104,13 +106,15 @@ def _terms(terms: list[Step], rule: Rule) -> str:
         f"a multiple of {factor} {code(unit)} is recorded in {code(larger)}"
         for unit, (factor, larger) in LARGER_UNITS.items()
     ]
-    examples = (f"{2 * n} {unit} becomes 2 {larger}" for unit, (n, larger) in LARGER_UNITS.items())
-    has_zero = any(permits(n, 0) for each in terms for n in rule.record[each.first[0]].nodes)
+    examples = (
+        f"{2 * factor} {unit} becomes 2 {larger}" for unit, (factor, larger) in LARGER_UNITS.items()
+    )
+    has_zero = any(permits(node, 0) for term in terms for node in rule.record[term.first[0]].nodes)
     zero = f" A term of 0 is recorded in {code(ZERO_UNIT)}." * (has_zero and not terms[0].keep_zero)
     return lines(
         f"{capitalised(listing(changes, 'and'))}: {listing(examples, 'and')}.{zero}",
-        f"This holds for {codes(each.first[0] for each in terms)}, with the unit in "
-        f"{codes(each.first[1] for each in terms)}.",
+        f"This holds for {codes(term.first[0] for term in terms)}, with the unit in "
+        f"{codes(term.first[1] for term in terms)}.",
     )
 
 
@@ -136,7 +140,7 @@ def _other_form(step: Step, rule: Rule) -> str:
 
 def _pairs(step: Step, start: int) -> str:
     pairs = zip(step.first[start:], step.second[start:], strict=True)
-    return listing((f"{code(one)} with {code(other)}" for one, other in pairs), "and")
+    return listing((f"{code(first)} with {code(second)}" for first, second in pairs), "and")
 
 
 def _order(step: Step, rule: Rule) -> Iterator[str]:
@@ -158,6 +162,10 @@ def _order(step: Step, rule: Rule) -> Iterator[str]:
         yield f"The rest of each leg moves too: {_pairs(step, 1)}."
     for name, table in step.exchange:
         entries = rule.tables[table].entries.items()
-        changes = [f"{code(key)} becomes {code(e.value)}" for key, e in entries if key != e.value]
+        changes = [
+            f"{code(key)} becomes {code(entry.value)}"
+            for key, entry in entries
+            if key != entry.value
+        ]
         if changes:
             yield f"When they change places, in {code(name)} {listing(changes, 'and')}."

@@ -1,4 +1,4 @@
-"""A simple regular expression in words."""
+"""Describes a simple regular expression in words."""
 
 import re
 from functools import lru_cache
@@ -26,26 +26,32 @@ _WHOLE = re.compile(
 
 
 @lru_cache(maxsize=256)
-def shape(pattern: str) -> str:
-    """Such as `made of 2 capitals + 10 digits`; failing that, `matching` and the pattern."""
+def describe_pattern(pattern: str) -> str:
+    """Returns words such as `made of 2 capitals + 10 digits`, or else quotes the pattern."""
     if pattern == _DATE:
         return "written as YYYY-MM-DD"
     whole = _WHOLE.fullmatch(_NEEDLESS_GROUP.sub(r"\1", pattern))
-    ways = [_way(each) for each in (whole["several"] or whole["one"]).split("|")] if whole else []
+    alternatives = (
+        [_alternative_in_words(text) for text in (whole["several"] or whole["one"]).split("|")]
+        if whole
+        else []
+    )
     refused = (whole["starts"] or whole["start"]) if whole else None
-    if not ways or not all(ways) or (refused and not all(refused.split("|"))):
+    if not alternatives or not all(alternatives) or (refused and not all(refused.split("|"))):
         return f"matching {code(pattern)}"
     start = f", not starting with {codes(refused.split('|'), 'or')}" if refused else ""
-    return f"made of {', or of '.join(ways)}{start}"
+    return f"made of {', or of '.join(alternatives)}{start}"
 
 
-def _way(text: str) -> str:
+def _alternative_in_words(text: str) -> str:
     parts = list(_PART.finditer(text))
-    if "".join(each[0] for each in parts) != text:
+    if "".join(part[0] for part in parts) != text:
         return ""
-    return " + ".join(code(each["text"]) if each["text"] else _run(each) for each in parts)
+    return " + ".join(
+        code(part["text"]) if part["text"] else _repetition_in_words(part) for part in parts
+    )
 
 
-def _run(part: re.Match[str]) -> str:
+def _repetition_in_words(part: re.Match[str]) -> str:
     count = int(part["count"] or 1)
     return f"{count} {_KINDS[part['kind']][count != 1]}"
