@@ -1,5 +1,6 @@
 """The generated pages. Expected letters and words are those of DSB's definitions and records."""
 
+import json
 import re
 
 import pytest
@@ -179,6 +180,22 @@ def test_versions_of_a_record_in_dsb_s_next_release(dsb):
     ]
     assert changes["`UnderlyingAssetType` in Derived"][1] == "*Not there*"
     assert "no record of version 2 has been seen" in section(page, "Derived fields in version 2")
+
+
+@pytest.mark.parametrize(
+    ("newest", "differs"),
+    [
+        ({"type": "string", "enum": ["null", "a"]}, False),
+        ({"type": ["string", "null"], "enum": ["a", "null", None]}, True),
+    ],
+)
+def test_versions_do_not_take_the_text_null_for_null(tmp_path, newest, differs):
+    folder = drafts.write(tmp_path, {1: drafts.template(1, {"type": "string"})})
+    for version, schema in enumerate([{"type": "string", "enum": ["a", "null"]}, newest], 1):
+        path = folder / f"UPI/Made/Made.Up.Case1.UPI.V{version}.json"
+        path.write_text(json.dumps(drafts.template(1, schema)))
+    text = section(pages_of(folder)["made/up/case1.md"], "What differs in version 1")
+    assert ("`Value`" in text) is differs
 
 
 def test_how_an_otc_isin_s_underliers_are_mapped(dsb):
