@@ -9,7 +9,8 @@ from operator import or_
 
 from ..._wording import show
 from ..problems import Gap, Place, Problems
-from .context import UNKNOWN, UNKNOWN_CASE, Context, LackingError
+from .advice import UNKNOWN, UNKNOWN_CASE
+from .context import Context, LackingError
 from .domains import Domain, some
 from .files import RuleText, Stated
 from .model import Assignment, Case, Rule

@@ -1,28 +1,15 @@
 """What the passes over one product's rules share, and how they look up a name."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..._wording import did_you_mean, first_few, show
 from ..nodes import Node
 from ..problems import Gap, Place, Problems
+from .advice import IF_LACKING
 from .domains import Domain
 from .model import Case, LookupTable
 from .slots import Slot, Slots
-
-IF_LACKING = "If only other releases have it, name it in `may_lack`."
-UNKNOWN = 'unknown = "the reason"'
-UNKNOWN_CASE = f"{{ {UNKNOWN} }}"
-
-
-def with_cases(name: str, *cases: str) -> str:
-    """Advice that can be pasted."""
-    return f"Give it cases under [attributes]: {show(name)} = [{', '.join(cases)}]"
-
-
-def unreadable(name: str, node: Node) -> str:
-    kind = "an object" if node.is_object else "a part without a typed model"
-    return f"A rule cannot read {name}: {node.place} is {kind}."
 
 
 class LackingError(Exception):
@@ -43,9 +30,6 @@ class Context:
     """The keys of each table that this product can look up."""
     live: set[Case] = field(default_factory=set)
     """The cases that can hold. A rule may keep others for other releases of the templates."""
-
-    def only_live(self, cases: Iterable[Case]) -> tuple[Case, ...]:
-        return tuple(case for case in cases if case in self.live)
 
     def fault(self, place: Place, message: str, gap: Gap | None = None) -> None:
         self.problems.add(place, message, self.product)
@@ -71,11 +55,17 @@ class Context:
 
     def readable(self, slot: Slot | None, place: Place) -> Slot | None:
         """The slot, if a rule can use its value."""
-        for node in slot.nodes if slot else ():
-            if slot and (node.is_opaque or node.is_object):
-                self.fault(place, unreadable(slot.name, node))
+        if slot is None:
+            return None
+        for node in slot.nodes:
+            if node.is_opaque or node.is_object:
+                self.report_unreadable(slot.name, node, place)
                 return None
         return slot
+
+    def report_unreadable(self, name: str, node: Node, place: Place) -> None:
+        kind = "an object" if node.is_object else "a part without a typed model"
+        self.fault(place, f"A rule cannot read {name}: {node.place} is {kind}.")
 
     def table(self, name: str, place: Place) -> LookupTable | None:
         if name not in self.tables:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from ..problems import Gap, Place
+from .advice import UNKNOWN_CASE
 from .cfi import parse_editions, prove_editions
-from .context import UNKNOWN_CASE, Context
+from .context import Context
 from .domains import Domain, Scope, forbidden
 from .files import RuleText, Stated
 from .model import Assignment, Case, DerivedFields, Evidence, Grade, Reference, TableEntry

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from ..._wording import show
 from ..nodes import Node
 from ..problems import Gap, Place
+from .advice import UNKNOWN, UNKNOWN_CASE
 from .attributes import Mapped
-from .context import UNKNOWN, UNKNOWN_CASE, Context, with_cases
+from .context import Context
 from .domains import Domain, Scope, forbidden, permitted_part
 from .model import Check
 from .slots import Slot
@@ -76,7 +77,9 @@ def _prove(
     )
     if domain.may_be_absent and all(slot and slot.always for slot in slots):
         advice = (
-            with_cases(name, f"{{ has = [{show(source)}], from = {show(source)} }}", UNKNOWN_CASE)
+            _advise_cases(
+                name, f"{{ has = [{show(source)}], from = {show(source)} }}", UNKNOWN_CASE
+            )
             if source
             else f"End its cases with {UNKNOWN_CASE}"
         )
@@ -89,13 +92,18 @@ def _prove(
         where = f"{nodes[0].place} forbids in the record" if nodes else "no record can hold"
         refused = [each for each in domain.values if forbidden(Domain((each,)), nodes)]
         test = f"when.{show(source)} = {json.dumps(refused, ensure_ascii=False)}"
-        advice = with_cases(name, f"{{ {test}, {UNKNOWN} }}", f"{{ from = {show(source)} }}")
+        advice = _advise_cases(name, f"{{ {test}, {UNKNOWN} }}", f"{{ from = {show(source)} }}")
         message = f"{name} may be {values}, which {where}."
         context.fault(
             place, f"{message} {advice}" if source and 0 < len(refused) < _MOST_ADVISED else message
         )
     elif len(patterns := {node.limits.get("pattern") for node in nodes}) == 1:
         yield Check("pattern", (name,), arguments=(str(patterns.pop()),))
+
+
+def _advise_cases(name: str, *cases: str) -> str:
+    """Returns advice that the user can paste into the rule."""
+    return f"Give it cases under [attributes]: {show(name)} = [{', '.join(cases)}]"
 
 
 def _is_beyond_proof(attributes: Node) -> bool:

@@ -8,7 +8,8 @@ from itertools import product
 
 from ..._wording import show
 from ..problems import Gap, Place
-from .context import UNKNOWN_CASE, Context, unreadable
+from .advice import UNKNOWN_CASE
+from .context import Context
 from .domains import GIVEN, Domain, Scope, scope_key, some, where, where_not
 from .model import Assignment, Case, Grade, LookupTable, Reference
 
@@ -38,7 +39,7 @@ def outcome(
 def assignment(name: str, cases: Iterable[Case], domain: Domain, context: Context) -> Assignment:
     """The cases that can hold, which were found to give this domain."""
     is_inferred = Grade.INFERRED in domain.grades
-    live = context.only_live(cases)
+    live = tuple(case for case in cases if case in context.live)
     return Assignment(name, live, domain.may_be_unknown, domain.may_be_absent, is_inferred)
 
 
@@ -114,7 +115,7 @@ def _looked_up(
 ) -> Domain:
     name, domain = reference.name, referred(reference, place, scope, values, context)
     if opaque := [node for node in domain.open if node and node.is_opaque]:
-        context.fault(place, unreadable(name, opaque[0]))
+        context.report_unreadable(name, opaque[0], place)
     elif not domain.is_text:
         context.fault(place, f"{name} is not text, so it cannot stand in a text.")
     if domain.may_be_absent:

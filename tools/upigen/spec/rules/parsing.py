@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from ..._wording import did_you_mean, show
 from ..problems import Place
 from ..scalars import permits
-from .context import IF_LACKING, Context, LackingError
+from .advice import IF_LACKING
+from .context import Context, LackingError
 from .domains import some
 from .files import RuleText, Stated
 from .model import (

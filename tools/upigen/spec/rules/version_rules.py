@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from ..._wording import did_you_mean, show
 from ...runtime import CFI_FIELD
 from ..problems import Gap, Place
-from .context import IF_LACKING, UNKNOWN_CASE, Context, LackingError
+from .advice import IF_LACKING, UNKNOWN_CASE
+from .context import Context, LackingError
 from .files import RuleText, Stated
 from .model import Case, Evidence
 from .slots import Path, Slot, Slots
