@@ -35,20 +35,17 @@ class Mapped:
 def map_attributes(
     text: RuleText, request: Slots, record: Record, context: Context
 ) -> dict[str, Mapped]:
-    stated = dict(stated_for(text.section("attributes").items(), record.slots, context))
-    unfilled = dict(
-        stated_for(((e.value, e) for e in text.items("unfilled")), record.slots, context)
-    )
+    entries = _by_slot_name(text.section("attributes").items(), record.slots, context)
+    unfilled_entries = [(entry.value, entry) for entry in text.items("unfilled")]
+    unfilled = _by_slot_name(unfilled_entries, record.slots, context)
     mapped, at_first = {}, context.problems.count
     for slot in record.slots:
         before = context.problems.count
         cases: tuple[Case, ...] = ()
-        if slot.name in stated:
-            cases = parse_cases(stated[slot.name], Names(request, "request"), context, bare="from")
+        if entry := entries.get(slot.name):
+            cases = parse_cases(entry, Names(request, "request"), context, bare="from")
             if any(test.of_underlying for case in cases for test in case.condition):
-                context.fault(
-                    stated[slot.name].place, "Only a derived field can test the underlying."
-                )
+                context.fault(entry.place, "Only a derived field can test the underlying.")
         elif slot.name in unfilled:
             pass
         elif source := namesake(slot, record.slots, request):
@@ -67,14 +64,16 @@ def map_attributes(
     return mapped
 
 
-def stated_for(
+def _by_slot_name(
     entries: Iterable[tuple[str, Stated]], slots: Slots, context: Context
-) -> Iterator[tuple[str, Stated]]:
+) -> dict[str, Stated]:
     """Entries under the record's own names for their attributes."""
-    for name, each in entries:
+    by_name = {}
+    for name, entry in entries:
         with suppress(LackingError):
-            if slot := context.slot(slots, name, each.place, "record"):
-                yield slot.name, each
+            if slot := context.slot(slots, name, entry.place, "record"):
+                by_name[slot.name] = entry
+    return by_name
 
 
 def namesake(slot: Slot, among: Slots, others: Slots) -> Slot | None:
@@ -123,7 +122,9 @@ def _read(cases: Iterable[Case], request: Slots) -> Iterator[Slot]:
     for case in cases:
         names = [test.name for test in case.condition if not test.of_underlying]
         names += [each.name for each in case.references if each.kind == "attribute"]
-        yield from (request[name] for name in (*names, *filter(None, [case.copy])))
+        if case.copy:
+            names.append(case.copy)
+        yield from (request[name] for name in names)
 
 
 def _check_all_used(
@@ -133,7 +134,8 @@ def _check_all_used(
     used = [slot for each in assignments for slot in _read(each.cases, request)]
     for name, place in text.items("drop"):
         with suppress(LackingError):
-            used += filter(None, [context.slot(request, name, place, "request")])
+            if dropped := context.slot(request, name, place, "request"):
+                used.append(dropped)
     covered = {(leaf.path, leaf.kind == "value") for slot in used for leaf in slot.leaves}
     for slot in (*request, *_choices_above(used, request)):
         is_used = all((leaf.path, leaf.kind == "value") in covered for leaf in slot.leaves)
@@ -170,23 +172,24 @@ def _check_all_values_named(
     request: Slots, assignments: list[Assignment], place: Place, context: Context
 ) -> None:
     """Where cases only test an attribute, a new value of it must not fall through them all."""
-    cases = [case for each in assignments for case in each.cases]
     named: dict[str, set[object]] = defaultdict(set)
-    for test in (test for case in cases for test in case.condition if test.values):
-        named[test.name].update(test.values or ())
-    for each in assignments:
-        if not each.may_be_absent:
-            for test in (test for case in each.cases for test in case.condition):
-                named.pop(test.name, None)
-    for name in named.keys() - {case.copy for case in cases}:
-        if left := [each for each in request[name].values or () if each not in named[name]]:
-            giving = (
-                e for e in assignments for c in e.cases for t in c.condition if t.name == name
-            )
+    first_tester: dict[str, str] = {}
+    exempt: set[str | None] = set()  # copied, or tested by cases that leave nothing out
+    for target in assignments:
+        for case in target.cases:
+            exempt.add(case.copy)
+            for test in case.condition:
+                first_tester.setdefault(test.name, target.name)
+                if test.values:
+                    named[test.name].update(test.values)
+                if not target.may_be_absent:
+                    exempt.add(test.name)
+    for name in named.keys() - exempt:
+        if left := [value for value in request[name].values or () if value not in named[name]]:
             context.fault(
                 place,
                 f"{name} may be {some(left)}, which no case names. Add a case for it to the "
                 f"attribute that it gives: {{ when.{show(name)} = {show(left[0])}, "
                 f"{UNKNOWN} }}",
-                Gap("attribute", next(giving).name, tuple(map(str, left)), name),
+                Gap("attribute", first_tester[name], tuple(map(str, left)), name),
             )

@@ -34,7 +34,7 @@ def derive_values(
             name: _cases(name, each, rules, names, context) for name, each in rules.stated.items()
         }
         codes = parse_editions(text, names, rules.default, context) if rules.has_cfi else {}
-        wanted = [*rules.paths, *(r.name for each in codes.values() for r in _values_used(each))]
+        wanted = [*rules.paths, *(name for code in codes.values() for name in _values_used(code))]
         order = _in_order_of_use(wanted, cases, context)
         if order is None:
             continue
@@ -52,11 +52,11 @@ def derive_values(
                     grades[name] = grades.get(name, frozenset()) | domain.grades
         editions = prove_editions(text, codes, attributes, values, context)
         assignments = {name: assignment(name, cases[name], values[name], context) for name in order}
-        every = [*assignments.values(), *(each.code for each in editions)]
-        references = {
-            each: case.place for a in every for case in a.cases for each in case.references
+        places = _reference_places([*assignments.values(), *(edition.code for edition in editions)])
+        domains = {
+            reference: referred(reference, place, attributes, values, context)
+            for reference, place in places.items()
         }
-        domains = {r: referred(r, at, attributes, values, context) for r, at in references.items()}
         yield DerivedFields(
             rules.versions,
             assignments,
@@ -73,6 +73,11 @@ def _cases(
 ) -> tuple[Case, ...]:
     cases = parse_cases(stated, names, context, bare="value")
     return rules.default.applied(cases, stated.place) if name in rules.defaulted else cases
+
+
+def _reference_places(assignments: list[Assignment]) -> dict[Reference, Place]:
+    cases = [case for target in assignments for case in target.cases]
+    return {reference: case.place for case in cases for reference in case.references}
 
 
 def _widen(domains: dict[str, Domain], more: Scope) -> None:
@@ -118,8 +123,9 @@ def _check_result(name: str, domain: Domain, field: Slot, place: Place, context:
         context.fault(place, f"{name} may be {values}, which {field.nodes[0].place} forbids.")
 
 
-def _values_used(cases: tuple[Case, ...]) -> Iterator[Reference]:
-    return (each for case in cases for each in case.references if each.kind == "value")
+def _values_used(cases: tuple[Case, ...]) -> list[str]:
+    references = (reference for case in cases for reference in case.references)
+    return [reference.name for reference in references if reference.kind == "value"]
 
 
 def _in_order_of_use(wanted: list[str], cases: _Cases, context: Context) -> list[str] | None:
@@ -128,7 +134,7 @@ def _in_order_of_use(wanted: list[str], cases: _Cases, context: Context) -> list
     wanted = list(wanted)
     while wanted:
         name = wanted.pop(0)
-        uses[name] = [each.name for each in _values_used(cases[name])]
+        uses[name] = _values_used(cases[name])
         wanted += [each for each in uses[name] if each not in uses]
     try:
         return list(TopologicalSorter(uses).static_order())

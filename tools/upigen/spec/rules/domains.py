@@ -132,9 +132,9 @@ def forbidden(domain: Domain, nodes: Iterable[Node], ignore_pattern: bool = Fals
 
 
 def permitted_part(domain: Domain, nodes: tuple[Node, ...]) -> Domain:
-    refused = set(_not_permitted(domain.values, nodes))
-    values = tuple(each for each in domain.values if each not in refused) if refused else None
-    return domain if values is None else replace(domain, values=values)
+    if refused := set(_not_permitted(domain.values, nodes)):
+        return replace(domain, values=tuple(each for each in domain.values if each not in refused))
+    return domain
 
 
 def _not_permitted(values: tuple[Scalar, ...], nodes: tuple[Node, ...]) -> list[Scalar]:
@@ -163,9 +163,9 @@ def _contains(outer: Node, inner: Node | None, ignore_pattern: bool) -> bool:
         return True
     if outer.choices:
         return inner.meaning == outer.meaning
-    types = {*outer.types, *["integer"] * ("number" in outer.types)}
+    types = {*outer.types, "integer"} if "number" in outer.types else set(outer.types)
     return (
         outer.enum is None
         and types.issuperset(inner.types)
-        and limits_within(inner, outer, ignoring="pattern" * ignore_pattern)
+        and limits_within(inner, outer, ignoring="pattern" if ignore_pattern else "")
     )

@@ -83,7 +83,8 @@ class _Writer:
 def _used_tables_and_reasons(text: RuleText) -> tuple[dict[str, Stated], dict[str, Stated]]:
     users = [*text.settings.values(), *(item for items in text.lists.values() for item in items)]
     for name, section in text.sections.items():
-        users += section.values() if name not in ("tables", "reasons") else ()
+        if name not in ("tables", "reasons"):
+            users += section.values()
     texts = {string for stated in users for string in _strings(stated.value)}
     tables = {
         name: stated

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import Literal
 
 from ..._wording import show
 from ..problems import Gap, Place
@@ -147,16 +148,12 @@ def translated(
     if unmapped := [value for value in domain.values if value not in table.entries]:
         key = json.dumps(str(unmapped[0]), ensure_ascii=False)
         unknown = f", or declare it unknown: {key} = {UNKNOWN_CASE}"
+        gap_kind: Literal["entries", "exchange"] = "entries" if may_be_unknown else "exchange"
         context.fault(
             table.place,
             f"{name} may be {some(unmapped)}, which the table {table.name} does not map. "
             f"Add it here{unknown if may_be_unknown else '.'}",
-            Gap(
-                "entries" if may_be_unknown else "exchange",
-                table.name,
-                (*map(str, unmapped),),
-                name,
-            ),
+            Gap(gap_kind, table.name, tuple(map(str, unmapped)), name),
         )
     possible = set(domain.values)
     keys = [key for key in table.entries if domain.open or key in possible]

@@ -112,9 +112,8 @@ def parse_cases(stated: Stated, names: Names, context: Context, bare: str) -> tu
     for index, each in enumerate(listed):
         with suppress(LackingError):
             here = place / index if listed is value else place
-            cases.append(
-                _case({bare: each} if isinstance(each, str) else each, here, names, context)
-            )
+            case = {bare: each} if isinstance(each, str) else each
+            cases.append(_case(case, here, names, context))
     return tuple(cases)
 
 

@@ -41,7 +41,8 @@ def _shapes(node: Node, path: Path, wanted: _Wanted) -> Iterator[_Shape]:
                 deeper = [(name, leaf) for name, leaf in within if len(leaf.path) > depth + 1]
                 below = _shapes(child, (*path, key), deeper) if deeper and child.is_object else [()]
                 options[key] = [here + each for each in dict.fromkeys(below)]
-                options[key] += [None] * (key not in branch.required or child.nullable)
+                if key not in branch.required or child.nullable:
+                    options[key].append(None)  # the key is absent
         for chosen in product(*options.values()):
             present = {key for key, each in zip(options, chosen, strict=True) if each is not None}
             needed = {each for key in present for each in branch.dependencies.get(key, ())}

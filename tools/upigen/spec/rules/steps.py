@@ -11,7 +11,7 @@ from ..scalars import permits
 from .context import Context, LackingError
 from .domains import Domain, Scope, forbidden, some, where
 from .files import RuleText
-from .model import Check, Grade, Step
+from .model import Check, Condition, Grade, Step
 from .outcomes import translated
 from .parsing import Names, parse_condition
 from .slots import Slots
@@ -26,7 +26,7 @@ def parse_checks(text: RuleText, record: Slots, context: Context) -> Iterator[Ch
             names, kind = _names(stated["of"], place / "of", record, context), stated["check"]
             if kind != "distinct" and names and not Domain.of(record[names[0]]).is_text:
                 context.fault(place, f"{names[0]} is not text, so it cannot have this check.")
-            unless = ()
+            unless: Condition = ()
             with suppress(LackingError):  # then nothing is exempt
                 unless = _condition(stated.get("unless", {}), place / "unless", record, context)
             reason = context.reason(stated.get("reason"), place)
@@ -62,7 +62,7 @@ def parse_steps(text: RuleText, record: Slots, scope: Scope, context: Context) -
         yield step
 
 
-def _condition(stated: dict[str, Any], place: Place, record: Slots, context: Context) -> Any:
+def _condition(stated: dict[str, Any], place: Place, record: Slots, context: Context) -> Condition:
     condition = parse_condition(stated, place, Names(record, "record"), context)
     if any(test.of_underlying or record[test.name].kind != "value" for test in condition):
         context.fault(place, "A check or a step can test only the record's own attributes.")
@@ -118,7 +118,8 @@ def _prove_term(step: Step, place: Place, record: Slots, scope: Scope, context: 
     value, unit = step.first
     _prove_term_types(value, unit, place, record, scope, context)
     units = [LARGER_UNITS[each][1] for each in LARGER_UNITS if each in scope[unit].values]
-    units += [ZERO_UNIT] * any(permits(node, 0) for node in record[value].nodes)
+    if any(permits(node, 0) for node in record[value].nodes):
+        units.append(ZERO_UNIT)
     if values := forbidden(Domain(tuple(units)), record[unit].nodes):
         context.fault(place, f"{unit} may become {values}, which the record forbids.")
     smaller = tuple(
@@ -162,7 +163,9 @@ def _prove_order(step: Step, place: Place, record: Slots, scope: Scope, context:
             if scope[source].may_be_absent and record[target].always and not is_key:
                 context.fault(place, f"{source} may be absent, but the record requires {target}.")
     for name, table in step.exchange:
-        results = translated(scope[name], name, context.tables[table], context, False)
+        results = translated(
+            scope[name], name, context.tables[table], context, may_be_unknown=False
+        )
         if not results.grades <= {Grade.ESTABLISHED}:
             context.fault(place, f"The table {table} must give a plain value for every {name}.")
         _prove_move(results, f"The table {table}", name, place, record, context)

@@ -106,10 +106,10 @@ def _stated(
             context.fault(each.place, f"The record has a {name}; give the helper another name.")
         stated[name] = each
     for name, each in text.section(f"{prefix}derived").items():
+        if slot := fields.get(name):
+            stated[slot.name] = each
+            continue
         with suppress(LackingError):
-            if slot := fields.get(name):
-                stated[slot.name] = each
-                continue
             context.pass_over_if_lacking(name)
             advice = did_you_mean(name, [slot.name for slot in fields]) or f" {IF_LACKING}"
             context.fault(each.place, f"The record has no derived field {show(name)}.{advice}")
