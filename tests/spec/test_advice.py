@@ -64,7 +64,10 @@ def test_a_new_derived_field(release):
 def test_an_attribute_that_becomes_optional(release):
     for name in (f"Request.{FIXED}.UPI.json", f"{FIXED}.UPI.V1.json"):
         release.schemas.edit(
-            name, lambda t: t["properties"]["Attributes"]["required"].remove("NotionalCurrency")
+            name,
+            lambda template: template["properties"]["Attributes"]["required"].remove(
+                "NotionalCurrency"
+            ),
         )
     guard = release.advice(r"add (has = \[.*\]) to the case, and another case after it")
     text = '"NA/Swap Fxd Fxd {NotionalCurrency}"'
@@ -79,7 +82,9 @@ def test_an_attribute_that_becomes_optional(release):
 def test_an_optional_input_that_the_record_requires(release):
     release.schemas.edit(
         f"Request.{FIXED}.UPI.json",
-        lambda t: t["properties"]["Attributes"]["required"].remove("NotionalSchedule"),
+        lambda template: template["properties"]["Attributes"]["required"].remove(
+            "NotionalSchedule"
+        ),
     )
     cases = release.advice(r"Give it cases under \[attributes\]: (.*\])")
     release.prepend(RULE, f"attributes.{cases}")

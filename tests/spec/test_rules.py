@@ -103,13 +103,17 @@ def test_legs_may_not_move_to_where_the_record_forbids_them(schemas):
 
 def test_a_new_underlier_source_is_not_dropped_silently(schemas):
     schemas.edit(
-        "rates.json", lambda t: t["definitions"]["UnderlierIDSource"]["enum"].append("RIC")
+        "rates.json",
+        lambda template: template["definitions"]["UnderlierIDSource"]["enum"].append("RIC"),
     )
     assert 'UnderlierIDSource, which may be ["FPML", "RIC"], is not used' in refusal(schemas)
 
 
 def test_a_new_kind_of_swap_stops_the_swaption_s_rule(schemas):
-    schemas.edit("rates.json", lambda t: t["definitions"]["SwapAssetType"]["enum"].append("Quanto"))
+    schemas.edit(
+        "rates.json",
+        lambda template: template["definitions"]["SwapAssetType"]["enum"].append("Quanto"),
+    )
     assert 'swaption_asset: UnderlyingAssetType may be "Quanto"' in refusal(schemas, "Rates")
 
 
@@ -138,7 +142,9 @@ def test_slips_in_conditions_and_steps(schemas, rule, old, new, message):
 
 
 def test_a_converted_term_must_fit_the_record(schemas):
-    schemas.edit("rates.json", lambda t: t["definitions"]["TermValue"].update(minimum=2))
+    schemas.edit(
+        "rates.json", lambda template: template["definitions"]["TermValue"].update(minimum=2)
+    )
     assert "ReferenceRateTermValue may become 1" in refusal(schemas)
 
 

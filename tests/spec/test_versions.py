@@ -27,7 +27,7 @@ def second_version(release):
 
 def test_a_new_version(release, second_version):
     release.prepend(RULE, release.advice(r"top of this file: (.*reason.)"))
-    old, new = (release.derive(each).lines[0] for each in second_version)
+    old, new = (release.derive(document).lines[0] for document in second_version)
     assert (old["TemplateVersion"], old["Derived"]["ClassificationType"][:3]) == ("1", "SRD")
     assert (new["TemplateVersion"], new["Derived"]) == ("2", {})
 
@@ -35,8 +35,10 @@ def test_a_new_version(release, second_version):
 def test_cases_on_the_new_input_serve_too(release, second_version):
     cases = '[{ has = ["UnderlyingAssetType"], value = "New" }, { value = "Old" }]'
     release.schemas.replace(RULE, '"N/A"', cases)
-    results = [release.derive(each).lines[0]["Derived"] for each in second_version]
-    assert [(each["UnderlierName"], each["ClassificationType"][:3]) for each in results] == [
+    results = [release.derive(document).lines[0]["Derived"] for document in second_version]
+    assert [
+        (derived["UnderlierName"], derived["ClassificationType"][:3]) for derived in results
+    ] == [
         ("Old", "SRD"),
         ("New", "SRM"),
     ]

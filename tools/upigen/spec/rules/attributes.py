@@ -10,19 +10,19 @@ from operator import or_
 from ..._wording import show
 from ..problems import Gap, Place, Problems
 from .advice import UNKNOWN, UNKNOWN_CASE
-from .context import Context, LackingError
-from .domains import Domain, some
-from .files import RuleText, Stated
+from .context import Context, MayLackError
+from .domains import Domain, list_values
+from .files import Located, RuleText
 from .model import Assignment, Case, Rule
-from .outcomes import assignment, outcome, uncovered
-from .parsing import Names, parse_cases
-from .shapes import scopes
-from .slots import Slot, Slots, spelt
-from .versions import Record
+from .outcomes import describe_uncovered, evaluate_cases, make_assignment
+from .parsing import KnownNames, parse_cases
+from .record_versions import RecordVersions
+from .shapes import possible_scopes
+from .slots import Slot, Slots, dotted_name
 
 
 @dataclass(frozen=True)
-class Mapped:
+class MappedAttribute:
     """One attribute of the record."""
 
     assignment: Assignment
@@ -33,31 +33,31 @@ class Mapped:
 
 
 def map_attributes(
-    text: RuleText, request: Slots, record: Record, context: Context
-) -> dict[str, Mapped]:
+    text: RuleText, request: Slots, record: RecordVersions, context: Context
+) -> dict[str, MappedAttribute]:
     entries = _by_slot_name(text.section("attributes").items(), record.slots, context)
     unfilled_entries = [(entry.value, entry) for entry in text.items("unfilled")]
     unfilled = _by_slot_name(unfilled_entries, record.slots, context)
-    mapped, at_first = {}, context.problems.count
+    mapped, faults_at_start = {}, context.problems.count
     for slot in record.slots:
-        before = context.problems.count
+        faults_before = context.problems.count
         cases: tuple[Case, ...] = ()
         if entry := entries.get(slot.name):
-            cases = parse_cases(entry, Names(request, "request"), context, bare="from")
+            cases = parse_cases(entry, KnownNames(request, "request"), context, default_key="from")
             if any(test.of_underlying for case in cases for test in case.condition):
-                context.fault(entry.place, "Only a derived field can test the underlying.")
+                context.report(entry.place, "Only a derived field can test the underlying.")
         elif slot.name in unfilled:
             pass
-        elif source := namesake(slot, record.slots, request):
+        elif source := corresponding_slot(slot, record.slots, request):
             # It is carried over unread, so it may be anything.
             cases = (Case(text.place / "attributes", (), copy=source.name),)
         elif slot.name in record.newest:
             _report_no_source(slot, text, record, context)
-        mapped[slot.name] = _mapped(slot.name, cases, request, context)
-        if context.problems.count > before:
-            mapped[slot.name] = Mapped(mapped[slot.name].assignment, Domain.of(slot))
-    assignments = [each.assignment for each in mapped.values()]
-    if context.problems.count == at_first:  # a fault above leaves its attribute unused too
+        mapped[slot.name] = _map_attribute(slot.name, cases, request, context)
+        if context.problems.count > faults_before:
+            mapped[slot.name] = MappedAttribute(mapped[slot.name].assignment, Domain.of(slot))
+    assignments = [attribute.assignment for attribute in mapped.values()]
+    if context.problems.count == faults_at_start:  # a fault above leaves its attribute unused too
         _check_all_used(text, request, assignments, context)
     if text.format > 1:
         _check_all_values_named(request, assignments, text.place / "attributes", context)
@@ -65,33 +65,33 @@ def map_attributes(
 
 
 def _by_slot_name(
-    entries: Iterable[tuple[str, Stated]], slots: Slots, context: Context
-) -> dict[str, Stated]:
+    entries: Iterable[tuple[str, Located]], slots: Slots, context: Context
+) -> dict[str, Located]:
     """Entries under the record's own names for their attributes."""
     by_name = {}
     for name, entry in entries:
-        with suppress(LackingError):
-            if slot := context.slot(slots, name, entry.place, "record"):
+        with suppress(MayLackError):
+            if slot := context.find_slot(slots, name, entry.place, "record"):
                 by_name[slot.name] = entry
     return by_name
 
 
-def namesake(slot: Slot, among: Slots, others: Slots) -> Slot | None:
+def corresponding_slot(slot: Slot, source_slots: Slots, target_slots: Slots) -> Slot | None:
     """The other template's attribute of this key; of several, the one in the same objects."""
     *above, key = slot.path
-    found = others.get(".".join(slot.path)) if slot.name != key else None
-    found = found or (others.get(key) if among.get(key) else None)
-    while not found and above:
-        found = others.get(".".join((*above, key)))
-        if found or others.matches(".".join(above)):
+    match = target_slots.get(".".join(slot.path)) if slot.name != key else None
+    match = match or (target_slots.get(key) if source_slots.get(key) else None)
+    while not match and above:
+        match = target_slots.get(".".join((*above, key)))
+        if match or target_slots.matches(".".join(above)):
             break
         above.pop()
-    return found if found and found.kind == slot.kind else None
+    return match if match and match.kind == slot.kind else None
 
 
-def _report_no_source(slot: Slot, text: RuleText, record: Record, context: Context) -> None:
+def _report_no_source(slot: Slot, text: RuleText, record: RecordVersions, context: Context) -> None:
     is_optional = not record.newest[slot.name].always
-    context.fault(
+    context.report(
         text.place / "attributes",
         f"The record's {slot.name} has no source. Map it under [attributes]"
         f"{', name it in `unfilled` if no request gives it,' if is_optional else ''} or declare it "
@@ -100,28 +100,35 @@ def _report_no_source(slot: Slot, text: RuleText, record: Record, context: Conte
     )
 
 
-def _mapped(name: str, cases: tuple[Case, ...], request: Slots, context: Context) -> Mapped:
+def _map_attribute(
+    name: str, cases: tuple[Case, ...], request: Slots, context: Context
+) -> MappedAttribute:
     outcomes = [
-        (scope, outcome(cases, scope, context)) for scope in scopes(request, _read(cases, request))
+        (scope, evaluate_cases(cases, scope, context))
+        for scope in possible_scopes(request, _slots_read(cases, request))
     ]
-    domain = reduce(or_, (each for _, each in outcomes), Domain())
-    gap = next((uncovered(cases, scope) for scope, each in outcomes if each.may_be_absent), "")
-    return Mapped(assignment(name, cases, domain, context), domain, cases, gap)
+    domain = reduce(or_, (result for _, result in outcomes), Domain())
+    absent_when = next(
+        (describe_uncovered(cases, scope) for scope, result in outcomes if result.may_be_absent), ""
+    )
+    return MappedAttribute(
+        make_assignment(name, cases, domain, context), domain, cases, absent_when
+    )
 
 
 def combinations(rule: Rule, *names: str) -> Iterator[list[Domain]]:
     """What requests give these attributes of the record together, before normalisation."""
     context = Context("", Problems(), {}, frozenset(), {}, dict(rule.tables))
-    cases = {each.name: each.cases for each in rule.attributes}
-    read = [slot for name in names for slot in _read(cases[name], rule.request)]
-    for scope in scopes(rule.request, read):
-        yield [outcome(cases[name], scope, context) for name in names]
+    cases = {attribute.name: attribute.cases for attribute in rule.attributes}
+    read = [slot for name in names for slot in _slots_read(cases[name], rule.request)]
+    for scope in possible_scopes(rule.request, read):
+        yield [evaluate_cases(cases[name], scope, context) for name in names]
 
 
-def _read(cases: Iterable[Case], request: Slots) -> Iterator[Slot]:
+def _slots_read(cases: Iterable[Case], request: Slots) -> Iterator[Slot]:
     for case in cases:
         names = [test.name for test in case.condition if not test.of_underlying]
-        names += [each.name for each in case.references if each.kind == "attribute"]
+        names += [reference.name for reference in case.references if reference.kind == "attribute"]
         if case.copy:
             names.append(case.copy)
         yield from (request[name] for name in names)
@@ -131,31 +138,31 @@ def _check_all_used(
     text: RuleText, request: Slots, assignments: list[Assignment], context: Context
 ) -> None:
     """An attribute that tells requests apart may not vanish without the rule saying so."""
-    used = [slot for each in assignments for slot in _read(each.cases, request)]
+    used = [slot for target in assignments for slot in _slots_read(target.cases, request)]
     for name, place in text.items("drop"):
-        with suppress(LackingError):
-            if dropped := context.slot(request, name, place, "request"):
+        with suppress(MayLackError):
+            if dropped := context.find_slot(request, name, place, "request"):
                 used.append(dropped)
     covered = {(leaf.path, leaf.kind == "value") for slot in used for leaf in slot.leaves}
     for slot in (*request, *_choices_above(used, request)):
         is_used = all((leaf.path, leaf.kind == "value") in covered for leaf in slot.leaves)
-        if not is_used and not _says_nothing(slot, used, text.format):
+        if not is_used and not _is_redundant(slot, used, text.format):
             values = f", which may be {show(slot.values)}," if slot.values else ""
-            context.fault(
+            context.report(
                 text.place / "attributes",
                 f"The request's {slot.name}{values} is not used. Map it, or name it in `drop`.",
             )
 
 
-def _says_nothing(slot: Slot, used: list[Slot], rule_format: int) -> bool:
+def _is_redundant(slot: Slot, used: list[Slot], rule_format: int) -> bool:
     """It has one value, and it is always there or stands beside an attribute that is used."""
     if len(slot.values or ()) != 1:
         return False
     if rule_format == 1 or slot.always:
         return True
-    holders = {leaf.parent for each in used for leaf in each.leaves}
+    parents = {leaf.parent for used_slot in used for leaf in used_slot.leaves}
     return all(
-        leaf.path[-1] in leaf.parent.required and not holders.isdisjoint(leaf.parent.walk())
+        leaf.path[-1] in leaf.parent.required and not parents.isdisjoint(leaf.parent.walk())
         for leaf in slot.leaves
     )
 
@@ -165,7 +172,7 @@ def _choices_above(used: list[Slot], request: Slots) -> Iterator[Slot]:
     for path in {slot.general_path for slot in used}:
         for end in range(1, len(path)):
             if path[end - 1] is None:
-                yield from request.matches(spelt(path[:end]))
+                yield from request.matches(dotted_name(path[:end]))
 
 
 def _check_all_values_named(
@@ -185,11 +192,11 @@ def _check_all_values_named(
                 if not target.may_be_absent:
                     exempt.add(test.name)
     for name in named.keys() - exempt:
-        if left := [value for value in request[name].values or () if value not in named[name]]:
-            context.fault(
+        if unnamed := [value for value in request[name].values or () if value not in named[name]]:
+            context.report(
                 place,
-                f"{name} may be {some(left)}, which no case names. Add a case for it to the "
-                f"attribute that it gives: {{ when.{show(name)} = {show(left[0])}, "
+                f"{name} may be {list_values(unnamed)}, which no case names. Add a case for it to "
+                f"the attribute that it gives: {{ when.{show(name)} = {show(unnamed[0])}, "
                 f"{UNKNOWN} }}",
-                Gap("attribute", first_tester[name], tuple(map(str, left)), name),
+                Gap("attribute", first_tester[name], tuple(map(str, unnamed)), name),
             )

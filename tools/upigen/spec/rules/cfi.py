@@ -4,23 +4,25 @@ from collections.abc import Mapping
 
 from .context import Context
 from .domains import Scope
-from .files import RuleText, Stated
+from .files import Located, RuleText
 from .model import Case, Edition
-from .outcomes import assignment, outcome, uncovered
-from .parsing import Names, parse_cases
-from .version_rules import Default
+from .outcomes import describe_uncovered, evaluate_cases, make_assignment
+from .parsing import KnownNames, parse_cases
+from .version_rules import VersionDefault
 
 _Codes = Mapping[str, tuple[Case, ...]]
 _LETTERS = 6
 
 
-def parse_editions(text: RuleText, names: Names, default: Default, context: Context) -> _Codes:
+def parse_editions(
+    text: RuleText, names: KnownNames, default: VersionDefault, context: Context
+) -> _Codes:
     """The cases of each edition's code."""
     return {
-        version: default.applied(
-            parse_cases(Stated(stated["code"], place / "code"), names, context, "value"), place
+        version: default.apply(
+            parse_cases(Located(edition["code"], place / "code"), names, context, "value"), place
         )
-        for version, (stated, place) in text.section("cfi").items()
+        for version, (edition, place) in text.section("cfi").items()
     }
 
 
@@ -29,21 +31,25 @@ def prove_editions(
 ) -> tuple[Edition, ...]:
     editions = []
     for version, cases in codes.items():
-        stated, place = text.section("cfi")[version]
-        domain = outcome(cases, attributes, context, values)
+        edition, place = text.section("cfi")[version]
+        domain = evaluate_cases(cases, attributes, context, values)
         if domain.may_be_absent:
-            context.fault(place, f"No case gives the code{uncovered(cases, attributes)}.")
-        texts = [str(each) for each in domain.values]
-        if odd := [each for each in texts if len(each) != _LETTERS]:
-            context.fault(place, f"The code may be {odd[0]}, which has not {_LETTERS} letters.")
-        wording = (stated["category"], stated["group"], *stated["attributes"].values())
+            context.report(place, f"No case gives the code{describe_uncovered(cases, attributes)}.")
+        texts = [str(code) for code in domain.values]
+        if wrong_length := [code for code in texts if len(code) != _LETTERS]:
+            context.report(
+                place, f"The code may be {wrong_length[0]}, which has not {_LETTERS} letters."
+            )
+        wording = (edition["category"], edition["group"], *edition["attributes"].values())
         for index, name in enumerate(wording):
-            if table := context.table(name, place):
-                letters = {each[index : index + 1] for each in texts}
+            if table := context.find_table(name, place):
+                letters = {code[index : index + 1] for code in texts}
                 is_listed = texts and not domain.open
-                context.reached.setdefault(name, set()).update(
+                context.used_keys.setdefault(name, set()).update(
                     letters if is_listed else table.entries
                 )
-        code = assignment(f"Code{version}", cases, domain, context)
-        editions.append(Edition(version, stated["status"], code, (*stated["attributes"],), wording))
+        code = make_assignment(f"Code{version}", cases, domain, context)
+        editions.append(
+            Edition(version, edition["status"], code, (*edition["attributes"],), wording)
+        )
     return tuple(editions)

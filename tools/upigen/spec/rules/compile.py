@@ -10,20 +10,20 @@ from ...runtime import HEADER_KEYS, ISIN_LEVEL, UPI_LEVEL
 from ..model import CatalogueSpec, ProductSpec, Template
 from ..problems import Problems
 from ..scalars import permits
-from .attributes import Mapped, map_attributes
+from .attributes import MappedAttribute, map_attributes
 from .context import Context
 from .derived import derive_values
 from .domains import Domain, Scope
 from .files import RuleText
-from .fitting import fit_versions
 from .isin import map_isin, parse_underliers
 from .model import DerivedFields, Element, Grade, LookupTable, Rule, Step, Underlying
 from .older_records import parse_older_records
 from .parsing import parse_tables
+from .record_versions import RecordVersions
 from .result import result_schema
 from .slots import Path, Slot, Slots
 from .steps import parse_checks, parse_steps
-from .versions import Record
+from .version_fit import fit_versions
 
 _SECTIONS = {"TemplateVersion", "Header", "Identifier", "Derived", "Attributes"}
 
@@ -32,7 +32,7 @@ def compile_rule(
     text: RuleText, product: ProductSpec, catalogue: CatalogueSpec, problems: Problems
 ) -> Rule | None:
     """None if the rule does not fit the product's templates."""
-    before = problems.count
+    faults_before = problems.count
     if not product.request or not product.records or not all(map(_is_record, product.records)):
         problems.add(
             text.place,
@@ -41,53 +41,61 @@ def compile_rule(
             product.label,
         )
         return None
-    request, record = Slots(product.request.attributes), Record(product.records)
-    context = _context(text, product, catalogue, problems)
-    underlying = _underlying(text, record.slots, catalogue, context)
+    request, record = Slots(product.request.attributes), RecordVersions(product.records)
+    context = _new_context(text, product, catalogue, problems)
+    underlying = _parse_underlying(text, record.slots, catalogue, context)
 
     mapped = map_attributes(text, request, record, context)
     fit = fit_versions(mapped, record, text.place / "attributes", context)
     for version in fit.scopes:
         _check_envelope(record.templates[version], context)
-    recorded = {version: _scope(slots, mapped) for version, slots in record.versions.items()}
-    any_version = {name: reduce(or_, (each[name] for each in recorded.values())) for name in mapped}
+    record_scopes = {
+        version: _record_scope(slots, mapped) for version, slots in record.versions.items()
+    }
+    any_version = {
+        name: reduce(or_, (scope[name] for scope in record_scopes.values())) for name in mapped
+    }
     checks = (*parse_checks(text, record.slots, context), *fit.checks)
     steps = tuple(parse_steps(text, record.slots, any_version, context))
-    derivations = tuple(derive_values(text, record, recorded, fit.scopes, context))
+    derivations = tuple(derive_values(text, record, record_scopes, fit.scopes, context))
 
     wants_isin, place = text.settings.get("isin", (False, text.place))
     isin = catalogue.counterpart(product, ISIN_LEVEL) if wants_isin is True else None
     underliers = parse_underliers(text, record.slots, context)
     templates = isin.templates if isin else ()
     mappings = map_isin(templates, request, record, mapped, underliers, place, context)
-    gap = context.reason(wants_isin["unknown"], place) if isinstance(wants_isin, dict) else None
-    elements = tuple(_elements(text, product.request, product.records, context))
+    isin_gap = (
+        context.resolve_reason(wants_isin["unknown"], place)
+        if isinstance(wants_isin, dict)
+        else None
+    )
+    elements = tuple(_parse_elements(text, product.request, product.records, context))
     older_records = tuple(parse_older_records(text, product, record.slots, catalogue, context))
-    if problems.count > before:
+    if problems.count > faults_before:
         return None
     reachable = tuple(fit.scopes)
     return Rule(
-        evidence=tuple(each.value for each in text.items("evidence")),
+        evidence=tuple(entry.value for entry in text.items("evidence")),
         reasons=context.reasons,
         request=request,
         record=record.slots,
         versions=record.versions,
         reachable=reachable,
         checks_fit=fit.needs_check,
-        attributes=tuple(each.assignment for each in mapped.values()),
+        attributes=tuple(attribute.assignment for attribute in mapped.values()),
         checks=checks,
         steps=steps,
         older_records=older_records,
         derivations=derivations,
-        tables=dict(_reached_tables(context)),
+        tables=dict(_used_tables(context)),
         underlying=underlying,
         isin=mappings,
         isin_underliers=underliers,
-        isin_gap=gap,
+        isin_gap=isin_gap,
         elements=elements,
         result=result_schema(
             [record.templates[version].root for version in reachable],
-            _unknowable(mapped, record, derivations, reachable),
+            _omissible_paths(mapped, record, derivations, reachable),
         ),
         attribute_grades=_attribute_grades(mapped, steps),
     )
@@ -98,11 +106,11 @@ def _is_record(template: Template) -> bool:
     return set(root.required) == _SECTIONS and bool(root.properties["Derived"].properties)
 
 
-def _context(
+def _new_context(
     text: RuleText, product: ProductSpec, catalogue: CatalogueSpec, problems: Problems
 ) -> Context:
-    may_lack = frozenset(each.value for each in text.items("may_lack"))
-    reasons = {name: each.value for name, each in text.section("reasons").items()}
+    may_lack = frozenset(entry.value for entry in text.items("may_lack"))
+    reasons = {name: entry.value for name, entry in text.section("reasons").items()}
     context = Context(product.label, problems, catalogue.code_sets, may_lack, reasons)
     context.tables = {table.name: table for table in parse_tables(text, context)}
     return context
@@ -111,50 +119,52 @@ def _context(
 def _check_envelope(record: Template, context: Context) -> None:
     version, header = (record.root.properties[key] for key in ("TemplateVersion", "Header"))
     if not permits(version, str(record.version)):
-        context.fault(version.place, f"A derived record has the version {show(record.version)}.")
+        context.report(version.place, f"A derived record has the version {show(record.version)}.")
     if others := [key for key in header.required if key not in HEADER_KEYS]:
-        context.fault(header.place, f"Rules cannot fill the header's {others[0]}.")
+        context.report(header.place, f"Rules cannot fill the header's {others[0]}.")
 
 
-def _reached_tables(context: Context) -> Iterator[tuple[str, LookupTable]]:
+def _used_tables(context: Context) -> Iterator[tuple[str, LookupTable]]:
     for name, table in context.tables.items():
-        if (keys := context.reached.get(name)) is not None:
-            entries = {key: each for key, each in table.entries.items() if key in keys}
+        if (keys := context.used_keys.get(name)) is not None:
+            entries = {key: entry for key, entry in table.entries.items() if key in keys}
             yield name, replace(table, entries=entries)
 
 
-def _underlying(
+def _parse_underlying(
     text: RuleText, record: Slots, catalogue: CatalogueSpec, context: Context
 ) -> Underlying | None:
     if "underlying" not in text.settings:
         return None
-    stated, place = text.settings["underlying"]
+    setting, place = text.settings["underlying"]
     fields: dict[str, Domain] = {}
     for name in catalogue.products:  # by name, so that no other product has to be read
-        if name.endswith(f".{UPI_LEVEL}") and name.startswith(f"{stated['kind']}."):
+        if name.endswith(f".{UPI_LEVEL}") and name.startswith(f"{setting['kind']}."):
             for template in filter(_is_record, catalogue.products[name].records):
                 for section in ("Derived", "Attributes"):
                     for key, node in template.root.properties[section].properties.items():
                         domain = Domain.of_nodes((node,), False)
                         fields[key] = fields.get(key, Domain()) | domain
     context.underlying_fields = fields
-    code = context.slot(record, stated["code"], place / "code", "record")
-    return Underlying(code.name, stated["kind"]) if code else None
+    code = context.find_slot(record, setting["code"], place / "code", "record")
+    return Underlying(code.name, setting["kind"]) if code else None
 
 
-def _scope(slots: Mapping[str, Slot], mapped: Mapping[str, Mapped]) -> Scope:
+def _record_scope(slots: Mapping[str, Slot], mapped: Mapping[str, MappedAttribute]) -> Scope:
     """What the attributes of one version of the record may hold."""
     return {
-        name: replace(Domain.of(slots[name]), marks=each.domain.marks | {Grade.ESTABLISHED})
+        name: replace(
+            Domain.of(slots[name]), raw_grades=attribute.domain.raw_grades | {Grade.ESTABLISHED}
+        )
         if name in slots
         else Domain(may_be_absent=True)
-        for name, each in mapped.items()
+        for name, attribute in mapped.items()
     }
 
 
-def _unknowable(
-    mapped: Mapping[str, Mapped],
-    record: Record,
+def _omissible_paths(
+    mapped: Mapping[str, MappedAttribute],
+    record: RecordVersions,
     derivations: Sequence[DerivedFields],
     reachable: Sequence[str],
 ) -> Iterator[Path]:
@@ -162,36 +172,42 @@ def _unknowable(
         for name, slot in record.versions[version].items():
             if mapped[name].domain.may_be_unknown:
                 yield ("Attributes", *slot.path)
-        derivation = next(each for each in derivations if version in each.versions)
+        derivation = next(
+            derivation for derivation in derivations if version in derivation.versions
+        )
         for name, path in derivation.paths.items():
             if derivation.values[name].may_be_unknown or derivation.values[name].may_be_absent:
                 yield ("Derived", *path)
 
 
-def _attribute_grades(mapped: Mapping[str, Mapped], steps: Sequence[Step]) -> frozenset[Grade]:
-    grades = {Grade.ESTABLISHED}.union(*(each.domain.grades for each in mapped.values()))
+def _attribute_grades(
+    mapped: Mapping[str, MappedAttribute], steps: Sequence[Step]
+) -> frozenset[Grade]:
+    grades = {Grade.ESTABLISHED}.union(*(attribute.domain.grades for attribute in mapped.values()))
     grades |= {Grade.INFERRED for step in steps if step.inferred}
     return frozenset(grades | {Grade.UNKNOWN for step in steps if step.refuse})
 
 
-def _elements(
+def _parse_elements(
     text: RuleText, request: Template, records: Sequence[Template], context: Context
 ) -> Iterator[Element]:
     if not (elements := text.section("iso4914")):
         return
-    in_request, in_record = _keys(request), _keys(*records)
-    for name, (stated, place) in elements.items():
-        keys = stated["attributes"]
+    in_request, in_record = _all_keys(request), _all_keys(*records)
+    for name, (element, place) in elements.items():
+        keys = element["attributes"]
         for key in keys:
             if key not in in_request | in_record | context.may_lack:
-                context.fault(place, f"Neither the request nor the record has {show(key)}.")
+                context.report(place, f"Neither the request nor the record has {show(key)}.")
         yield Element(
             name,
-            stated["mandatory"],
+            element["mandatory"],
             tuple(key for key in keys if key in in_request),
             tuple(key for key in keys if key in in_record),
         )
 
 
-def _keys(*templates: Template) -> set[str]:
-    return {key for each in templates for node in each.root.walk() for key in node.properties}
+def _all_keys(*templates: Template) -> set[str]:
+    return {
+        key for template in templates for node in template.root.walk() for key in node.properties
+    }

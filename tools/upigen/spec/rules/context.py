@@ -12,7 +12,7 @@ from .model import Case, LookupTable
 from .slots import Slot, Slots
 
 
-class LackingError(Exception):
+class MayLackError(Exception):
     """These templates lack a name that the rule says they may: what uses it is passed over."""
 
 
@@ -26,34 +26,34 @@ class Context:
     tables: dict[str, LookupTable] = field(default_factory=dict)
     underlying_fields: Mapping[str, Domain] | None = None
     """None where the rule names no underlying product."""
-    reached: dict[str, set[str]] = field(default_factory=dict)
+    used_keys: dict[str, set[str]] = field(default_factory=dict)
     """The keys of each table that this product can look up."""
-    live: set[Case] = field(default_factory=set)
+    live_cases: set[Case] = field(default_factory=set)
     """The cases that can hold. A rule may keep others for other releases of the templates."""
 
-    def fault(self, place: Place, message: str, gap: Gap | None = None) -> None:
+    def report(self, place: Place, message: str, gap: Gap | None = None) -> None:
         self.problems.add(place, message, self.product)
         if gap:
             self.problems.gaps.append((self.product, place, gap))
 
-    def pass_over_if_lacking(self, name: str) -> None:
+    def skip_if_may_lack(self, name: str) -> None:
         if name in self.may_lack or name.rpartition(".")[2] in self.may_lack:
-            raise LackingError
+            raise MayLackError
 
-    def slot(self, slots: Slots, name: str, place: Place, template: str) -> Slot | None:
-        found = slots.matches(name)
-        if len(found) == 1:
-            return found[0]
-        if found:
-            names = first_few((show(each.name) for each in found), word="or")
-            self.fault(place, f"The {template} has more than one {show(name)}; write {names}.")
+    def find_slot(self, slots: Slots, name: str, place: Place, template: str) -> Slot | None:
+        matches = slots.matches(name)
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            names = first_few((show(slot.name) for slot in matches), word="or")
+            self.report(place, f"The {template} has more than one {show(name)}; write {names}.")
             return None
-        self.pass_over_if_lacking(name)
-        advice = did_you_mean(name, [each.name for each in slots]) or f" {IF_LACKING}"
-        self.fault(place, f"The {template} has no attribute {show(name)}.{advice}")
+        self.skip_if_may_lack(name)
+        advice = did_you_mean(name, [slot.name for slot in slots]) or f" {IF_LACKING}"
+        self.report(place, f"The {template} has no attribute {show(name)}.{advice}")
         return None
 
-    def readable(self, slot: Slot | None, place: Place) -> Slot | None:
+    def if_readable(self, slot: Slot | None, place: Place) -> Slot | None:
         """The slot, if a rule can use its value."""
         if slot is None:
             return None
@@ -65,19 +65,19 @@ class Context:
 
     def report_unreadable(self, name: str, node: Node, place: Place) -> None:
         kind = "an object" if node.is_object else "a part without a typed model"
-        self.fault(place, f"A rule cannot read {name}: {node.place} is {kind}.")
+        self.report(place, f"A rule cannot read {name}: {node.place} is {kind}.")
 
-    def table(self, name: str, place: Place) -> LookupTable | None:
+    def find_table(self, name: str, place: Place) -> LookupTable | None:
         if name not in self.tables:
             advice = did_you_mean(name, list(self.tables))
-            self.fault(place, f"There is no table {show(name)}.{advice}")
+            self.report(place, f"There is no table {show(name)}.{advice}")
         return self.tables.get(name)
 
-    def reason(self, text: str | None, place: Place) -> str | None:
+    def resolve_reason(self, text: str | None, place: Place) -> str | None:
         """The text or, for `{name}`, the reason of that name."""
         if not (self.reasons and text and text[0] == "{" and text[-1] == "}"):
             return text
         if text[1:-1] not in self.reasons:
             advice = did_you_mean(text[1:-1], list(self.reasons))
-            self.fault(place, f"There is no reason {show(text[1:-1])}.{advice}")
+            self.report(place, f"There is no reason {show(text[1:-1])}.{advice}")
         return self.reasons.get(text[1:-1], text)

@@ -8,53 +8,58 @@ from ..problems import Gap, Place
 from .advice import UNKNOWN_CASE
 from .cfi import parse_editions, prove_editions
 from .context import Context
-from .domains import Domain, Scope, forbidden
-from .files import RuleText, Stated
+from .domains import Domain, Scope, describe_forbidden
+from .files import Located, RuleText
 from .model import Assignment, Case, DerivedFields, Evidence, Grade, Reference, TableEntry
-from .outcomes import assignment, outcome, referred, uncovered
-from .parsing import Names, parse_cases
+from .outcomes import describe_uncovered, evaluate_cases, make_assignment, reference_domain
+from .parsing import KnownNames, parse_cases
+from .record_versions import RecordVersions
 from .slots import Slot
 from .version_rules import VersionRules, rules_by_version
-from .versions import Record
 
 _Cases = Mapping[str, tuple[Case, ...]]
 
 
 def derive_values(
     text: RuleText,
-    record: Record,
-    recorded: Mapping[str, Scope],
-    requested: Mapping[str, Scope],
+    record: RecordVersions,
+    record_scopes: Mapping[str, Scope],
+    request_scopes: Mapping[str, Scope],
     context: Context,
 ) -> Iterator[DerivedFields]:
     """The scopes say what each version's attributes hold: in any record, and from a request."""
-    for rules in rules_by_version(text, record, tuple(requested), context):
-        names = Names(record.slots, "record", rules.stated.keys() - rules.hidden)
+    for rules in rules_by_version(text, record, tuple(request_scopes), context):
+        names = KnownNames(record.slots, "record", rules.entries.keys() - rules.shadowed)
         cases = {
-            name: _cases(name, each, rules, names, context) for name, each in rules.stated.items()
+            name: _field_cases(name, entry, rules, names, context)
+            for name, entry in rules.entries.items()
         }
         codes = parse_editions(text, names, rules.default, context) if rules.has_cfi else {}
         wanted = [*rules.paths, *(name for code in codes.values() for name in _values_used(code))]
-        order = _in_order_of_use(wanted, cases, context)
+        order = _dependency_order(wanted, cases, context)
         if order is None:
             continue
         attributes: dict[str, Domain] = {}
         values: dict[str, Domain] = {}
         grades: dict[str, frozenset[Grade]] = {}
         for version in rules.versions:
-            found = _prove(order, cases, rules, version, recorded[version], context)
-            _widen(attributes, recorded[version])
-            _widen(values, found)
-            if version in requested:
-                if requested[version] != recorded[version]:
-                    found = _prove(order, cases, rules, version, requested[version], context)
-                for name, domain in found.items():
+            results = _prove_version(order, cases, rules, version, record_scopes[version], context)
+            _widen(attributes, record_scopes[version])
+            _widen(values, results)
+            if version in request_scopes:
+                if request_scopes[version] != record_scopes[version]:
+                    results = _prove_version(
+                        order, cases, rules, version, request_scopes[version], context
+                    )
+                for name, domain in results.items():
                     grades[name] = grades.get(name, frozenset()) | domain.grades
         editions = prove_editions(text, codes, attributes, values, context)
-        assignments = {name: assignment(name, cases[name], values[name], context) for name in order}
+        assignments = {
+            name: make_assignment(name, cases[name], values[name], context) for name in order
+        }
         places = _reference_places([*assignments.values(), *(edition.code for edition in editions)])
         domains = {
-            reference: referred(reference, place, attributes, values, context)
+            reference: reference_domain(reference, place, attributes, values, context)
             for reference, place in places.items()
         }
         yield DerivedFields(
@@ -62,17 +67,21 @@ def derive_values(
             assignments,
             rules.paths,
             editions,
-            _fixed(domains, assignments, context),
-            frozenset(each for each, domain in domains.items() if each.table and domain.open),
+            _constant_references(domains, assignments, context),
+            frozenset(
+                reference
+                for reference, domain in domains.items()
+                if reference.table and domain.open
+            ),
             grades,
         )
 
 
-def _cases(
-    name: str, stated: Stated, rules: VersionRules, names: Names, context: Context
+def _field_cases(
+    name: str, entry: Located, rules: VersionRules, names: KnownNames, context: Context
 ) -> tuple[Case, ...]:
-    cases = parse_cases(stated, names, context, bare="value")
-    return rules.default.applied(cases, stated.place) if name in rules.defaulted else cases
+    cases = parse_cases(entry, names, context, default_key="value")
+    return rules.default.apply(cases, entry.place) if name in rules.defaulted else cases
 
 
 def _reference_places(assignments: list[Assignment]) -> dict[Reference, Place]:
@@ -85,7 +94,7 @@ def _widen(domains: dict[str, Domain], more: Scope) -> None:
         domains[name] = domains[name] | domain if name in domains else domain
 
 
-def _prove(
+def _prove_version(
     order: list[str],
     cases: _Cases,
     rules: VersionRules,
@@ -95,13 +104,13 @@ def _prove(
 ) -> dict[str, Domain]:
     values: dict[str, Domain] = {}
     for name in order:
-        domain = outcome(cases[name], scope, context, values)
-        place, field = rules.stated[name].place, rules.fields[version].get(name)
+        domain = evaluate_cases(cases[name], scope, context, values)
+        place, field = rules.entries[name].place, rules.fields[version].get(name)
         if domain.may_be_absent and not _may_be_absent(field):
-            context.fault(
+            context.report(
                 place,
-                f"No case gives {name}{uncovered(cases[name], scope)}. Add one, or end the cases "
-                f"with {UNKNOWN_CASE}",
+                f"No case gives {name}{describe_uncovered(cases[name], scope)}. Add one, or end "
+                f"the cases with {UNKNOWN_CASE}",
                 Gap("case", name),
             )
             domain = replace(domain, may_be_absent=False)
@@ -118,9 +127,9 @@ def _may_be_absent(field: Slot | None) -> bool:
 
 def _check_result(name: str, domain: Domain, field: Slot, place: Place, context: Context) -> None:
     if any(node.is_opaque for node in field.nodes) and domain.has_values:
-        context.readable(field, place)
-    elif values := forbidden(domain, field.nodes):
-        context.fault(place, f"{name} may be {values}, which {field.nodes[0].place} forbids.")
+        context.if_readable(field, place)
+    elif values := describe_forbidden(domain, field.nodes):
+        context.report(place, f"{name} may be {values}, which {field.nodes[0].place} forbids.")
 
 
 def _values_used(cases: tuple[Case, ...]) -> list[str]:
@@ -128,23 +137,23 @@ def _values_used(cases: tuple[Case, ...]) -> list[str]:
     return [reference.name for reference in references if reference.kind == "value"]
 
 
-def _in_order_of_use(wanted: list[str], cases: _Cases, context: Context) -> list[str] | None:
+def _dependency_order(wanted: list[str], cases: _Cases, context: Context) -> list[str] | None:
     """The wanted fields, and the fields and helpers that they use."""
     uses: dict[str, list[str]] = {}
     wanted = list(wanted)
     while wanted:
         name = wanted.pop(0)
         uses[name] = _values_used(cases[name])
-        wanted += [each for each in uses[name] if each not in uses]
+        wanted += [used for used in uses[name] if used not in uses]
     try:
         return list(TopologicalSorter(uses).static_order())
     except CycleError as error:
-        circle = error.args[1]
-        context.fault(cases[circle[0]][0].place, f"These use each other: {', '.join(circle[1:])}.")
+        cycle = error.args[1]
+        context.report(cases[cycle[0]][0].place, f"These use each other: {', '.join(cycle[1:])}.")
         return None
 
 
-def _fixed(
+def _constant_references(
     domains: Mapping[Reference, Domain], values: Mapping[str, Assignment], context: Context
 ) -> dict[Reference, TableEntry]:
     fixed: dict[Reference, TableEntry] = {}
@@ -152,9 +161,9 @@ def _fixed(
     def constant(reference: Reference) -> TableEntry | None:
         if reference.kind != "value":
             domain = domains[reference]
-            is_one = len(domain.values) == 1 and not domain.open and not domain.may_be_absent
-            is_sure = domain.marks == {Grade.ESTABLISHED}
-            return TableEntry(str(domain.values[0])) if is_one and is_sure else None
+            is_single = len(domain.values) == 1 and not domain.open and not domain.may_be_absent
+            is_established = domain.raw_grades == {Grade.ESTABLISHED}
+            return TableEntry(str(domain.values[0])) if is_single and is_established else None
         cases = values[reference.name].cases
         if len(cases) != 1 or cases[0].condition or any(cases[0].references):
             return None

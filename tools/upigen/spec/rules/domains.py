@@ -11,7 +11,7 @@ from ..scalars import limits_within, permits
 from .model import AttributeTest, Condition, Grade
 from .slots import Slot
 
-GIVEN = frozenset({Grade.ESTABLISHED, Grade.INFERRED})
+KNOWN_GRADES = frozenset({Grade.ESTABLISHED, Grade.INFERRED})
 _ESTABLISHED = frozenset({Grade.ESTABLISHED})
 
 
@@ -21,7 +21,7 @@ class Domain:
     open: tuple[Node | None, ...] = ()
     """Schemas of further values that cannot be listed; None stands for any text."""
     may_be_absent: bool = False
-    marks: frozenset[Grade] = _ESTABLISHED
+    raw_grades: frozenset[Grade] = _ESTABLISHED
 
     @classmethod
     def of(cls, slot: Slot) -> "Domain":
@@ -40,11 +40,11 @@ class Domain:
 
     @property
     def grades(self) -> frozenset[Grade]:
-        return self.marks if self.has_values else self.marks - GIVEN
+        return self.raw_grades if self.has_values else self.raw_grades - KNOWN_GRADES
 
     @property
     def may_be_unknown(self) -> bool:
-        return not self.marks <= GIVEN
+        return not self.raw_grades <= KNOWN_GRADES
 
     @property
     def is_empty(self) -> bool:
@@ -65,11 +65,11 @@ class Domain:
         )
 
 
-def _union(one: tuple[Scalar, ...], other: tuple[Scalar, ...]) -> tuple[Scalar, ...]:
+def _union(first: tuple[Scalar, ...], second: tuple[Scalar, ...]) -> tuple[Scalar, ...]:
     # A code set keeps its identity, which spares most comparisons of its values.
-    if one is other or not (one and other):
-        return one or other
-    return tuple(dict.fromkeys(one + other))
+    if first is second or not (first and second):
+        return first or second
+    return tuple(dict.fromkeys(first + second))
 
 
 Scope: TypeAlias = Mapping[str, Domain]
@@ -79,7 +79,7 @@ def scope_key(test: AttributeTest) -> str:
     return f"underlying.{test.name}" if test.of_underlying else test.name
 
 
-def where(scope: Scope, condition: Condition) -> Scope | None:
+def narrow_to(scope: Scope, condition: Condition) -> Scope | None:
     """The scope in which the condition holds; None if it never does."""
     for test in condition:
         domain = _passing(scope[scope_key(test)], test)
@@ -89,7 +89,7 @@ def where(scope: Scope, condition: Condition) -> Scope | None:
     return scope
 
 
-def where_not(scope: Scope, condition: Condition) -> Scope | None:
+def narrow_to_rest(scope: Scope, condition: Condition) -> Scope | None:
     """A scope that covers all that the condition leaves; None if it leaves nothing."""
     failing = [(scope_key(test), _failing(scope[scope_key(test)], test)) for test in condition]
     possible = [(name, domain) for name, domain in failing if not domain.is_empty]
@@ -101,8 +101,8 @@ def where_not(scope: Scope, condition: Condition) -> Scope | None:
 def _passing(domain: Domain, test: AttributeTest) -> Domain:
     if test.values is not None:
         possible = _as_set(domain.values)
-        values = tuple(each for each in test.values if domain.open or each in possible)
-        return Domain(values, marks=domain.marks & GIVEN)
+        values = tuple(value for value in test.values if domain.open or value in possible)
+        return Domain(values, raw_grades=domain.raw_grades & KNOWN_GRADES)
     if test.present:
         return replace(domain, may_be_absent=False)
     return Domain(may_be_absent=domain.may_be_absent)
@@ -111,7 +111,9 @@ def _passing(domain: Domain, test: AttributeTest) -> Domain:
 def _failing(domain: Domain, test: AttributeTest) -> Domain:
     if test.values is not None:
         tested = _as_set(test.values)
-        return replace(domain, values=tuple(each for each in domain.values if each not in tested))
+        return replace(
+            domain, values=tuple(value for value in domain.values if value not in tested)
+        )
     return _passing(domain, replace(test, present=not test.present))
 
 
@@ -120,11 +122,13 @@ def _as_set(values: tuple[Scalar, ...]) -> frozenset[Scalar]:
     return frozenset(values)
 
 
-def forbidden(domain: Domain, nodes: Iterable[Node], ignore_pattern: bool = False) -> str | None:
+def describe_forbidden(
+    domain: Domain, nodes: Iterable[Node], ignore_pattern: bool = False
+) -> str | None:
     """Describes values of the domain that none of the nodes permits, if there are any."""
     nodes = tuple(nodes)
-    if listed := _not_permitted(domain.values, nodes):
-        return some(listed)
+    if refused := _not_permitted(domain.values, nodes):
+        return list_values(refused)
     for source in domain.open:
         if not any(_contains(node, source, ignore_pattern) for node in nodes):
             return "any text" if source is None else f"values that {source.place} permits"
@@ -133,7 +137,9 @@ def forbidden(domain: Domain, nodes: Iterable[Node], ignore_pattern: bool = Fals
 
 def permitted_part(domain: Domain, nodes: tuple[Node, ...]) -> Domain:
     if refused := set(_not_permitted(domain.values, nodes)):
-        return replace(domain, values=tuple(each for each in domain.values if each not in refused))
+        return replace(
+            domain, values=tuple(value for value in domain.values if value not in refused)
+        )
     return domain
 
 
@@ -143,9 +149,9 @@ def _not_permitted(values: tuple[Scalar, ...], nodes: tuple[Node, ...]) -> list[
         return []
     if any(map(_is_any_text, nodes)) and set(map(type, values)) == {str}:
         return []
-    named = frozenset().union(*(_as_set(node.enum or ()) for node in nodes))
-    others = (value for value in values if not isinstance(value, str) or value not in named)
-    return [value for value in others if not any(permits(node, value) for node in nodes)]
+    enumerated = frozenset().union(*(_as_set(node.enum or ()) for node in nodes))
+    remaining = (value for value in values if not isinstance(value, str) or value not in enumerated)
+    return [value for value in remaining if not any(permits(node, value) for node in nodes)]
 
 
 def _is_any_text(node: Node) -> bool:
@@ -153,7 +159,7 @@ def _is_any_text(node: Node) -> bool:
     return node.types == ("string",) and not is_limited
 
 
-def some(values: Iterable[Scalar]) -> str:
+def list_values(values: Iterable[Scalar]) -> str:
     return first_few(map(show, values), word="or")
 
 

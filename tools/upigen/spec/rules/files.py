@@ -28,7 +28,7 @@ _SECTIONS = ("reasons", "attributes", "derived", "helpers", "cfi", "tables", "is
 _Fault = tuple[Place, str]
 
 
-class Stated(NamedTuple):
+class Located(NamedTuple):
     """Something a rule file says, and where."""
 
     value: Any
@@ -40,44 +40,44 @@ class RuleText:
     """A product's file merged over those it includes: lists grow, and other keys are replaced."""
 
     place: Place
-    lists: dict[str, list[Stated]] = field(default_factory=dict)
-    sections: dict[str, dict[str, Stated]] = field(default_factory=dict)
-    settings: dict[str, Stated] = field(default_factory=dict)
+    lists: dict[str, list[Located]] = field(default_factory=dict)
+    sections: dict[str, dict[str, Located]] = field(default_factory=dict)
+    settings: dict[str, Located] = field(default_factory=dict)
 
     @property
     def format(self) -> int:
         return int(self.settings["format"].value) if "format" in self.settings else 1
 
-    def items(self, key: str) -> list[Stated]:
+    def items(self, key: str) -> list[Located]:
         return self.lists.get(key, [])
 
-    def section(self, key: str) -> dict[str, Stated]:
+    def section(self, key: str) -> dict[str, Located]:
         return self.sections.get(key, {})
 
     def merge(self, content: dict[str, Any], place: Place) -> None:
         for key, value in content.items():
             here = place / key
             if key in _LISTS:
-                stated = (Stated(each, here / index) for index, each in enumerate(value))
-                self.lists.setdefault(key, []).extend(stated)
+                items = (Located(item, here / index) for index, item in enumerate(value))
+                self.lists.setdefault(key, []).extend(items)
             elif key in _SECTIONS:
                 self._merge_section(key, value, here)
             elif key == "versions":
-                for version, said in value.items():
-                    self._merge_version(f"{key}/{version}", said, here / version)
+                for version, section in value.items():
+                    self._merge_version(f"{key}/{version}", section, here / version)
             else:
-                self.settings[key] = Stated(value, here)
+                self.settings[key] = Located(value, here)
 
     def _merge_section(self, key: str, entries: dict[str, Any], place: Place) -> None:
         section = self.sections.setdefault(key, {})
-        section |= {name: Stated(each, place / name) for name, each in entries.items()}
+        section |= {name: Located(entry, place / name) for name, entry in entries.items()}
 
-    def _merge_version(self, key: str, said: dict[str, Any], place: Place) -> None:
+    def _merge_version(self, key: str, content: dict[str, Any], place: Place) -> None:
         """Kept as the setting `versions/2`, with the sections `versions/2/derived` and so on."""
         earlier = self.settings[key].value if key in self.settings else {}
-        self.settings[key] = Stated(earlier | said, place)
+        self.settings[key] = Located(earlier | content, place)
         for name in ("derived", "helpers"):
-            self._merge_section(f"{key}/{name}", said.get(name, {}), place / name)
+            self._merge_section(f"{key}/{name}", content.get(name, {}), place / name)
 
 
 class RuleFolder:
@@ -86,7 +86,7 @@ class RuleFolder:
             raise CannotRunError(f"{folder}: no such folder of rules.")
         self._folder = folder
         self._snapshot = snapshot or Snapshot()
-        self._parsed = cache(partial(_parsed, self._snapshot))
+        self._parsed = cache(partial(_parse_file, self._snapshot))
         self.files: dict[str, set[Path]] = {}
         """By each label that was read: its file, there or not, and those that it includes."""
 
@@ -97,7 +97,9 @@ class RuleFolder:
     def contents(self) -> dict[str, bytes]:
         """Rules, their schema and notes on them, by their paths within the folder."""
         suffixes = (".toml", ".json", ".md", ".txt")
-        paths = (path for each in suffixes for path in storage.files_in(self._folder, each, True))
+        paths = (
+            path for suffix in suffixes for path in storage.files_in(self._folder, suffix, True)
+        )
         return {
             path.relative_to(self._folder).as_posix(): storage.read_bytes(path)
             for path in paths
@@ -137,7 +139,7 @@ class RuleFolder:
         text.merge(content, place)
 
 
-def _parsed(snapshot: Snapshot, path: Path) -> tuple[dict[str, Any], list[_Fault]]:
+def _parse_file(snapshot: Snapshot, path: Path) -> tuple[dict[str, Any], list[_Fault]]:
     """The file's content, or none and its faults."""
     place = Place(str(path))
     try:
@@ -145,8 +147,8 @@ def _parsed(snapshot: Snapshot, path: Path) -> tuple[dict[str, Any], list[_Fault
     except ValueError as error:
         return {}, [(place, str(error))]
     faults = [
-        (reduce(truediv, each.absolute_path, place), _message(each))
-        for each in _form_errors(content)
+        (reduce(truediv, error.absolute_path, place), _message(error))
+        for error in _schema_errors(content)
     ]
     return {} if faults else content, faults
 
@@ -165,20 +167,20 @@ def _message(error: "ValidationError") -> str:
     return f"{error.message}."
 
 
-def _form_errors(content: dict[str, Any]) -> list["ValidationError"]:
+def _schema_errors(content: dict[str, Any]) -> list["ValidationError"]:
     """jsonschema explains a fault better, but is too slow to load and run for files without one."""
     with suppress(ValueError):  # TOML has dates, and JSON has not
         if _quick_validator().is_valid(content):
             return []
     from jsonschema import Draft202012Validator
 
-    return list(Draft202012Validator(_form()).iter_errors(content))
+    return list(Draft202012Validator(_rule_schema()).iter_errors(content))
 
 
 @cache
 def _quick_validator() -> jsonschema_rs.Draft202012Validator:
-    return jsonschema_rs.Draft202012Validator(_form())
+    return jsonschema_rs.Draft202012Validator(_rule_schema())
 
 
-def _form() -> Any:
+def _rule_schema() -> Any:
     return json.loads((_resources.SCHEMAS / "rules" / "rule.schema.json").read_bytes())

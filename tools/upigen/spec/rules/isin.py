@@ -9,75 +9,80 @@ from contextlib import suppress
 from ..model import Template
 from ..nodes import Scalar
 from ..problems import Place
-from .attributes import Mapped, namesake
-from .context import Context, LackingError
+from .attributes import MappedAttribute, corresponding_slot
+from .context import Context, MayLackError
 from .files import RuleText
 from .model import IsinField, IsinMapping, Underliers
-from .slots import Slot, Slots, spelt
-from .versions import Record
+from .record_versions import RecordVersions
+from .slots import Slot, Slots, dotted_name
 
 
 def parse_underliers(text: RuleText, record: Slots, context: Context) -> Underliers | None:
     if "isin_underliers" not in text.settings:
         return None
-    stated, place = text.settings["isin_underliers"]
+    setting, place = text.settings["isin_underliers"]
 
-    def named(names: Iterable[str]) -> Iterator[tuple[str, str]]:
+    def resolve(names: Iterable[str]) -> Iterator[tuple[str, str]]:
         for name in names:
-            with suppress(LackingError):
-                if slot := context.slot(record, name, place, "record"):
+            with suppress(MayLackError):
+                if slot := context.find_slot(record, name, place, "record"):
                     yield name, slot.name
 
-    reasons = stated.get("unknown_with_several", {})
+    reasons = setting.get("unknown_with_several", {})
     return Underliers(
-        next((own for _, own in named([stated["attribute"]])), ""),
-        stated["one"],
-        stated["several"],
-        tuple(own for _, own in named(stated.get("only_with_one", ()))),
-        tuple((own, str(context.reason(reasons[name], place))) for name, own in named(reasons)),
+        next((slot_name for _, slot_name in resolve([setting["attribute"]])), ""),
+        setting["one"],
+        setting["several"],
+        tuple(slot_name for _, slot_name in resolve(setting.get("only_with_one", ()))),
+        tuple(
+            (slot_name, str(context.resolve_reason(reasons[name], place)))
+            for name, slot_name in resolve(reasons)
+        ),
     )
 
 
 def map_isin(
     templates: Iterable[Template],
     request: Slots,
-    record: Record,
-    mapped: Mapping[str, Mapped],
+    record: RecordVersions,
+    mapped: Mapping[str, MappedAttribute],
     underliers: Underliers | None,
     place: Place,
     context: Context,
 ) -> tuple[IsinMapping, ...]:
-    alike: dict[tuple[IsinField, ...], tuple[list[str | None], list[str]]] = {}
-    counted = underliers and underliers.attribute
+    by_fields: dict[tuple[IsinField, ...], tuple[list[str | None], list[str]]] = {}
+    count_attribute = underliers and underliers.attribute
     for template in templates:
         isin, sources = Slots(template.attributes), {}
         for slot in record.slots:
             if source := _source(slot, mapped[slot.name], request, record.slots, isin):
                 sources[slot.name] = source
-            elif slot.always and template.version is None and slot.name != counted:
+            elif slot.always and template.version is None and slot.name != count_attribute:
                 # An old record that lacks it is only refused when it comes.
-                context.fault(
+                context.report(
                     place,
                     f"{template.name} has nothing that gives {slot.name}. To do without the "
                     'mapping, write isin = { unknown = "the reason" } in the product\'s file.',
                 )
         fields = tuple(_field(name, source, place, context) for name, source in sources.items())
         used = {leaf.path for source in sources.values() for leaf in source.leaves}
-        versions, unused = alike.setdefault(fields, ([], []))
+        versions, unused = by_fields.setdefault(fields, ([], []))
         versions.append(template.version)
         unused += [slot.name for slot in isin if slot.path not in used]
     return tuple(
         IsinMapping(tuple(versions), fields, tuple(dict.fromkeys(unused)))
-        for fields, (versions, unused) in alike.items()
+        for fields, (versions, unused) in by_fields.items()
     )
 
 
-def _source(slot: Slot, mapped: Mapped, request: Slots, record: Slots, isin: Slots) -> Slot | None:
+def _source(
+    slot: Slot, mapped: MappedAttribute, request: Slots, record: Slots, isin: Slots
+) -> Slot | None:
     cases = mapped.assignment.cases
     path = request[cases[0].copy].general_path if len(cases) == 1 and cases[0].copy else ()
-    if None in path and (source := isin.get(spelt(path))):
+    if None in path and (source := isin.get(dotted_name(path))):
         return source
-    return namesake(slot, record, isin)
+    return corresponding_slot(slot, record, isin)
 
 
 def _field(name: str, source: Slot, place: Place, context: Context) -> IsinField:
@@ -91,7 +96,7 @@ def _default(source: Slot, place: Place, context: Context) -> Scalar | None:
     first, *others = source.nodes
     if any(leaf.path[-1] in leaf.parent.required for leaf in source.leaves):
         return None
-    for other in others:
-        if other.default != first.default:
-            context.fault(place, f"{first.place} and {other.place} differ in their default.")
+    for node in others:
+        if node.default != first.default:
+            context.report(place, f"{first.place} and {node.place} differ in their default.")
     return first.default

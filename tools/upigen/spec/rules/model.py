@@ -270,14 +270,16 @@ class Rule:
     attribute_grades: frozenset[Grade]
 
     def field_grades(self, field: str) -> frozenset[Grade]:
-        return frozenset().union(*(each.grades.get(field, ()) for each in self.derivations))
+        return frozenset().union(
+            *(derivation.grades.get(field, ()) for derivation in self.derivations)
+        )
 
     @property
     def grades(self) -> Grades:
         fields = map(self.field_grades, ("ClassificationType", "ShortName"))
-        return Grades(*map(_in_words, (self.attribute_grades, *fields)))
+        return Grades(*map(_describe_grades, (self.attribute_grades, *fields)))
 
 
-def _in_words(grades: frozenset[Grade]) -> str:
+def _describe_grades(grades: frozenset[Grade]) -> str:
     """What needs outside data says nothing of the rules, unless nothing else is given."""
-    return "/".join(each for each in Grade if each in grades - {Grade.OUTSIDE}) or "unknown"
+    return "/".join(grade for grade in Grade if grade in grades - {Grade.OUTSIDE}) or "unknown"

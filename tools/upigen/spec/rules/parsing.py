@@ -9,9 +9,9 @@ from ..._wording import did_you_mean, show
 from ..problems import Place
 from ..scalars import permits
 from .advice import IF_LACKING
-from .context import Context, LackingError
-from .domains import some
-from .files import RuleText, Stated
+from .context import Context, MayLackError
+from .domains import list_values
+from .files import Located, RuleText
 from .model import (
     AttributeTest,
     Case,
@@ -28,7 +28,7 @@ _PIECE = re.compile(r"\{([^{}|]+)(?:\|([^{}|]+))?\}|\{\{|\}\}|[^{}]+|.", re.DOTA
 _UNDERLYING = "underlying."
 
 
-class Names(NamedTuple):
+class KnownNames(NamedTuple):
     """What the names in a case may stand for."""
 
     slots: Slots
@@ -39,44 +39,48 @@ class Names(NamedTuple):
 
 
 def parse_tables(text: RuleText, context: Context) -> Iterator[LookupTable]:
-    for name, (stated, place) in text.section("tables").items():
+    for name, (table, place) in text.section("tables").items():
         entries = {
-            key: TableEntry(each)
-            if isinstance(each, str)
-            else TableEntry(each.get("value", ""), _evidence(each, place, context))
-            for key, each in stated.items()
+            key: TableEntry(entry)
+            if isinstance(entry, str)
+            else TableEntry(entry.get("value", ""), _evidence(entry, place, context))
+            for key, entry in table.items()
         }
         yield LookupTable(name, place, entries)
 
 
-def _evidence(stated: Mapping[str, Any], place: Place, context: Context) -> Evidence:
-    seen = stated.get("seen")
+def _evidence(entry: Mapping[str, Any], place: Place, context: Context) -> Evidence:
+    seen = entry.get("seen")
     return Evidence(
-        context.reason(stated.get("unknown"), place),
-        context.reason(stated.get("inferred"), place),
-        stated.get("outside_data", False),
+        context.resolve_reason(entry.get("unknown"), place),
+        context.resolve_reason(entry.get("inferred"), place),
+        entry.get("outside_data", False),
         seen and Seen(seen["records"], tuple(seen.get("codes", ()))),
     )
 
 
 def parse_condition(
-    stated: Mapping[str, Any], place: Place, names: Names, context: Context
+    entry: Mapping[str, Any], place: Place, names: KnownNames, context: Context
 ) -> Condition:
-    """Raises `LackingError` if it tests for what these templates lack."""
+    """Raises `MayLackError` if it tests for what these templates lack."""
     tests = []
-    for index, name in enumerate(stated.get("has", ())):
-        if slot := context.slot(names.slots, name, place / "has" / index, names.template):
+    for index, name in enumerate(entry.get("has", ())):
+        if slot := context.find_slot(names.slots, name, place / "has" / index, names.template):
             tests.append(AttributeTest(slot.name))
-    for index, name in enumerate(stated.get("lacks", ())):
-        with suppress(LackingError):
-            if slot := context.slot(names.slots, name, place / "lacks" / index, names.template):
+    for index, name in enumerate(entry.get("lacks", ())):
+        with suppress(MayLackError):
+            if slot := context.find_slot(
+                names.slots, name, place / "lacks" / index, names.template
+            ):
                 tests.append(AttributeTest(slot.name, present=False))
-    for name, wanted in stated.get("when", {}).items():
+    for name, wanted in entry.get("when", {}).items():
         here = place / "when" / name
         values = tuple(wanted) if isinstance(wanted, list) else (wanted,)
         if name.startswith(_UNDERLYING) and not isinstance(wanted, dict):
             tests.append(AttributeTest(name.removeprefix(_UNDERLYING), values, of_underlying=True))
-        elif slot := context.readable(context.slot(names.slots, name, here, names.template), here):
+        elif slot := context.if_readable(
+            context.find_slot(names.slots, name, here, names.template), here
+        ):
             if isinstance(wanted, dict):
                 tests.append(_in_code_set(slot, wanted["in"], here, context))
             else:
@@ -88,76 +92,86 @@ def parse_condition(
 def _in_code_set(slot: Slot, name: str, place: Place, context: Context) -> AttributeTest:
     code_set = context.code_sets.get(name)
     if code_set is None:
-        context.pass_over_if_lacking(name)
-        context.fault(place, f"There is no code set {show(name)}.")
+        context.skip_if_may_lack(name)
+        context.report(place, f"There is no code set {show(name)}.")
     return AttributeTest(slot.name, code_set.enum if code_set else (), name)
 
 
 def _check_values(slot: Slot, values: tuple[Any, ...], place: Place, context: Context) -> None:
     """A list may keep a value for another release of the templates, but not a misspelt one."""
-    never = [each for each in values if not any(permits(node, each) for node in slot.nodes)]
-    strange = [each for each in never if each not in context.may_lack]
-    advice = "".join(did_you_mean(each, [*map(str, slot.values or ())], 0.7) for each in strange)
-    if advice or (strange and len(never) == len(values)):
-        context.fault(place, f"{slot.name} is never {some(strange)}.{advice} {IF_LACKING}")
-    elif len(never) == len(values):
-        raise LackingError
+    impossible = [value for value in values if not any(permits(node, value) for node in slot.nodes)]
+    unexpected = [value for value in impossible if value not in context.may_lack]
+    advice = "".join(
+        did_you_mean(value, [*map(str, slot.values or ())], 0.7) for value in unexpected
+    )
+    if advice or (unexpected and len(impossible) == len(values)):
+        context.report(
+            place, f"{slot.name} is never {list_values(unexpected)}.{advice} {IF_LACKING}"
+        )
+    elif len(impossible) == len(values):
+        raise MayLackError
 
 
-def parse_cases(stated: Stated, names: Names, context: Context, bare: str) -> tuple[Case, ...]:
+def parse_cases(
+    entry: Located, names: KnownNames, context: Context, default_key: str
+) -> tuple[Case, ...]:
     """`bare` is the key that a plain string stands for."""
-    value, place = stated
+    value, place = entry
     listed = value if isinstance(value, list) else [value]
     cases = []
-    for index, each in enumerate(listed):
-        with suppress(LackingError):
+    for index, item in enumerate(listed):
+        with suppress(MayLackError):
             here = place / index if listed is value else place
-            case = {bare: each} if isinstance(each, str) else each
-            cases.append(_case(case, here, names, context))
+            case = {default_key: item} if isinstance(item, str) else item
+            cases.append(_parse_case(case, here, names, context))
     return tuple(cases)
 
 
-def _case(stated: Mapping[str, Any], place: Place, names: Names, context: Context) -> Case:
-    condition, source = parse_condition(stated, place, names, context), None
-    if "from" in stated:
-        source = context.slot(names.slots, stated["from"], place, names.template)
-        source = context.readable(source, place)
+def _parse_case(
+    entry: Mapping[str, Any], place: Place, names: KnownNames, context: Context
+) -> Case:
+    condition, source = parse_condition(entry, place, names, context), None
+    if "from" in entry:
+        source = context.find_slot(names.slots, entry["from"], place, names.template)
+        source = context.if_readable(source, place)
     return Case(
         place,
         condition,
-        tuple(_parse_text(stated.get("value", ""), place, names, context)),
+        tuple(_parse_text(entry.get("value", ""), place, names, context)),
         source.name if source else None,
-        _evidence(stated, place, context),
+        _evidence(entry, place, context),
     )
 
 
 def _parse_text(
-    text: str, place: Place, names: Names, context: Context
+    text: str, place: Place, names: KnownNames, context: Context
 ) -> Iterable[str | Reference]:
     for match in _PIECE.finditer(text):
         name, table = match.groups()
         if name:
             reference = _reference(name, table, place, names, context)
-            if reference and (not table or context.table(table, place)):
+            if reference and (not table or context.find_table(table, place)):
                 yield reference
         elif match[0] in ("{", "}"):
-            context.fault(place, f"{show(text)} has a stray {match[0]}; double it to keep it.")
+            context.report(place, f"{show(text)} has a stray {match[0]}; double it to keep it.")
         else:
             yield match[0][0] if match[0] in ("{{", "}}") else match[0]
 
 
 def _reference(
-    name: str, table: str | None, place: Place, names: Names, context: Context
+    name: str, table: str | None, place: Place, names: KnownNames, context: Context
 ) -> Reference | None:
     if name.startswith(_UNDERLYING):
         return Reference(name.removeprefix(_UNDERLYING), table, "underlying")
     if name in names.values:
         return Reference(name, table, "value")
     if names.slots.matches(name):
-        slot = context.readable(context.slot(names.slots, name, place, names.template), place)
+        slot = context.if_readable(
+            context.find_slot(names.slots, name, place, names.template), place
+        )
         return Reference(slot.name, table) if slot else None
-    context.pass_over_if_lacking(name)
-    known = [each.name for each in names.slots]
+    context.skip_if_may_lack(name)
+    known = [slot.name for slot in names.slots]
     advice = did_you_mean(name, [*known, *names.values]) or f" {IF_LACKING}"
-    context.fault(place, f"No attribute or field is named {show(name)}.{advice}")
+    context.report(place, f"No attribute or field is named {show(name)}.{advice}")
     return None

@@ -11,10 +11,10 @@ from .domains import Domain, Scope
 from .slots import Leaf, Path, Slot, Slots
 
 _Shape = tuple[tuple[str, Node], ...]
-_Wanted = list[tuple[str, Leaf]]
+_NamedLeaves = list[tuple[str, Leaf]]
 
 
-def scopes(slots: Slots, wanted: Iterable[Slot]) -> Iterator[Scope]:
+def possible_scopes(slots: Slots, wanted: Iterable[Slot]) -> Iterator[Scope]:
     """One for each combination."""
     by_name = {slot.name: slot for slot in wanted}
     if len(by_name) < 2:
@@ -27,7 +27,7 @@ def scopes(slots: Slots, wanted: Iterable[Slot]) -> Iterator[Scope]:
             yield absent | {name: Domain.of_nodes((node,), node.nullable) for name, node in shape}
 
 
-def _shapes(node: Node, path: Path, wanted: _Wanted) -> Iterator[_Shape]:
+def _shapes(node: Node, path: Path, wanted: _NamedLeaves) -> Iterator[_Shape]:
     depth = len(path)
     for branch in node.alternatives:
         options: dict[str, list[_Shape | None]] = {}
@@ -40,11 +40,13 @@ def _shapes(node: Node, path: Path, wanted: _Wanted) -> Iterator[_Shape]:
                 )
                 deeper = [(name, leaf) for name, leaf in within if len(leaf.path) > depth + 1]
                 below = _shapes(child, (*path, key), deeper) if deeper and child.is_object else [()]
-                options[key] = [here + each for each in dict.fromkeys(below)]
+                options[key] = [here + shape for shape in dict.fromkeys(below)]
                 if key not in branch.required or child.nullable:
                     options[key].append(None)  # the key is absent
         for chosen in product(*options.values()):
-            present = {key for key, each in zip(options, chosen, strict=True) if each is not None}
-            needed = {each for key in present for each in branch.dependencies.get(key, ())}
+            present = {key for key, shape in zip(options, chosen, strict=True) if shape is not None}
+            needed = {
+                dependency for key in present for dependency in branch.dependencies.get(key, ())
+            }
             if needed & options.keys() <= present:
-                yield tuple(pair for each in chosen for pair in each or ())
+                yield tuple(pair for shape in chosen for pair in shape or ())

@@ -21,7 +21,7 @@ class Leaf(NamedTuple):
     """One place in one alternative."""
 
     path: Path
-    general: tuple[str | None, ...]
+    general_path: tuple[str | None, ...]
     """The path with None for each key that is a choice."""
     kind: Kind
     node: Node
@@ -70,40 +70,42 @@ class Slots:
         """Several sections are versions of one. Without `choices`, each path stands alone."""
         self.sections = sections
         self._by_key: dict[str, list[Leaf]] = defaultdict(list)
-        self._found: dict[str, list[Slot]] = {}
-        ends: dict[object, list[Leaf]] = defaultdict(list)
-        for leaf in (each for section in sections for each in _leaves(section, (), (), choices)):
+        self._matches: dict[str, list[Slot]] = {}
+        terminals: dict[object, list[Leaf]] = defaultdict(list)
+        for leaf in (leaf for section in sections for leaf in _leaves(section, (), (), choices)):
             self._by_key[CHOICE if leaf.kind == "key" else leaf.path[-1]].append(leaf)
             if leaf.kind == "value" or (leaf.kind == "object" and _is_empty(leaf.node)):
-                ends[leaf.kind, leaf.general[:-1], leaf.path[-1]].append(leaf)
-        self._ends = list(ends.values())
+                terminals[leaf.kind, leaf.general_path[:-1], leaf.path[-1]].append(leaf)
+        self._terminals = list(terminals.values())
         self._slots: list[Slot] | None = None
 
     def __iter__(self) -> Iterator[Slot]:
         if self._slots is None:
-            self._slots = [self._named(leaves) for leaves in self._ends]
+            self._slots = [self._make_slot(leaves) for leaves in self._terminals]
         return iter(self._slots)
 
     def __getitem__(self, name: str) -> Slot:
         return self.matches(name)[0]
 
     def get(self, name: str) -> Slot | None:
-        found = self.matches(name)
-        return found[0] if len(found) == 1 else None
+        matches = self.matches(name)
+        return matches[0] if len(matches) == 1 else None
 
     def matches(self, name: str) -> list[Slot]:
         """More than one if the name is not clear."""
-        if name not in self._found:
-            self._found[name] = [self._named(each) for each in self._groups(name)]
-        return self._found[name]
+        if name not in self._matches:
+            self._matches[name] = [
+                self._make_slot(leaves) for leaves in self._matching_leaves(name)
+            ]
+        return self._matches[name]
 
     def is_also_an_object(self, slot: Slot) -> bool:
         """Whether another alternative has an object where this slot has a value."""
         paths = {leaf.path for leaf in slot.leaves if leaf.kind == "value"}
-        others = self._by_key[slot.path[-1]]
-        return any(leaf.kind == "object" and leaf.path in paths for leaf in others)
+        same_key = self._by_key[slot.path[-1]]
+        return any(leaf.kind == "object" and leaf.path in paths for leaf in same_key)
 
-    def _groups(self, name: str) -> list[list[Leaf]]:
+    def _matching_leaves(self, name: str) -> list[list[Leaf]]:
         *above, key = [name] if name in self._by_key else name.split(".")
         leaves = [
             leaf
@@ -111,35 +113,38 @@ class Slots:
             if not above or _is_below(above, leaf, len(leaf.path) - 1, key == CHOICE)
         ]
         groups: dict[object, list[Leaf]] = defaultdict(list)
-        for leaf in [each for each in leaves if each.kind != "object"] or leaves:
-            groups[leaf.general[:-1]].append(leaf)
-        whole = [each for each in groups.values() if len(each[0].path) == len(above) + 1]
-        return whole if len(whole) == 1 else list(groups.values())
+        for leaf in [leaf for leaf in leaves if leaf.kind != "object"] or leaves:
+            groups[leaf.general_path[:-1]].append(leaf)
+        full_matches = [group for group in groups.values() if len(group[0].path) == len(above) + 1]
+        return full_matches if len(full_matches) == 1 else list(groups.values())
 
-    def _named(self, leaves: list[Leaf]) -> Slot:
+    def _make_slot(self, leaves: list[Leaf]) -> Slot:
         """Under the shortest end of its path that names it alone."""
         path = Slot("", tuple(leaves), False).general_path
-        ends = (spelt(path[start:]) for start in reversed(range(len(path))))
-        name = next((end for end in ends if self._groups(end) == [leaves]), spelt(path))
+        suffixes = (dotted_name(path[start:]) for start in reversed(range(len(path))))
+        name = next(
+            (suffix for suffix in suffixes if self._matching_leaves(suffix) == [leaves]),
+            dotted_name(path),
+        )
         paths = {leaf.path for leaf in leaves}
-        always = all(_always(section, paths, leaves[0].kind) for section in self.sections)
+        always = all(_is_required(section, paths, leaves[0].kind) for section in self.sections)
         return Slot(name, tuple(leaves), always)
 
 
-def spelt(path: Iterable[str | None]) -> str:
+def dotted_name(path: Iterable[str | None]) -> str:
     return ".".join(CHOICE if key is None else key for key in path)
 
 
 def _is_choice(node: Node) -> bool:
     """Whether an object has at most one key, under which is another object."""
     return all(
-        len(branch.properties) == 1 and all(each.is_object for each in branch.properties.values())
+        len(branch.properties) == 1 and all(child.is_object for child in branch.properties.values())
         for branch in node.alternatives
     )
 
 
-def _key_node(key: str, holder: Node) -> Node:
-    return Node(holder.place, ("string",), enum=(key,))
+def _key_node(key: str, child: Node) -> Node:
+    return Node(child.place, ("string",), enum=(key,))
 
 
 def _is_empty(node: Node) -> bool:
@@ -147,12 +152,12 @@ def _is_empty(node: Node) -> bool:
 
 
 def _leaves(
-    node: Node, path: Path, general: tuple[str | None, ...], choices: bool
+    node: Node, path: Path, general_path: tuple[str | None, ...], choices: bool
 ) -> Iterator[Leaf]:
     has_choice = choices and _is_choice(node)
     for branch in node.alternatives:
         for key, child in branch.properties.items():
-            here, general_here = (*path, key), (*general, None if has_choice else key)
+            here, general_here = (*path, key), (*general_path, None if has_choice else key)
             if has_choice:
                 yield Leaf(here, general_here, "key", _key_node(key, child), branch)
             yield Leaf(here, general_here, "object" if child.is_object else "value", child, branch)
@@ -160,19 +165,19 @@ def _leaves(
                 yield from _leaves(child, here, general_here, choices)
 
 
-def _is_below(names: Sequence[str], leaf: Leaf, end: int, adjoins: bool) -> bool:
+def _is_below(names: Sequence[str], leaf: Leaf, end: int, must_adjoin: bool) -> bool:
     """Whether the names stand in order among the first `end` keys. No key is skipped before `*`."""
     if not names:
         return True
     *above, name = names
     return any(
-        (leaf.general[at] is None if name == CHOICE else leaf.path[at] == name)
-        and _is_below(above, leaf, at, name == CHOICE)
-        for at in range(max(end - 1, 0) if adjoins else 0, end)
+        (leaf.general_path[index] is None if name == CHOICE else leaf.path[index] == name)
+        and _is_below(above, leaf, index, name == CHOICE)
+        for index in range(max(end - 1, 0) if must_adjoin else 0, end)
     )
 
 
-def _always(node: Node, paths: Iterable[Path], kind: Kind) -> bool:
+def _is_required(node: Node, paths: Iterable[Path], kind: Kind) -> bool:
     below: dict[str, list[Path]] = defaultdict(list)
     for path in paths:
         below[path[0]].append(path[1:])
@@ -180,7 +185,7 @@ def _always(node: Node, paths: Iterable[Path], kind: Kind) -> bool:
     def has(child: Node, rest: list[Path]) -> bool:
         if rest == [()]:
             return child.is_object == (kind != "value") and not child.nullable
-        return child.is_object and not child.nullable and _always(child, rest, kind)
+        return child.is_object and not child.nullable and _is_required(child, rest, kind)
 
     return all(
         any(

@@ -16,7 +16,7 @@ def toml_value(value: object) -> str:
         return f"[{', '.join(map(toml_value, value))}]"
     # Whatever a reviewer could not see is written as an escape.
     text = json.dumps(value, ensure_ascii=False)
-    return "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in text)
+    return "".join(char if char.isprintable() else f"\\U{ord(char):08X}" for char in text)
 
 
 def toml_pairs(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:

@@ -8,19 +8,19 @@ from ..._wording import show
 from ..nodes import Node
 from ..problems import Gap, Place
 from .advice import UNKNOWN, UNKNOWN_CASE
-from .attributes import Mapped
+from .attributes import MappedAttribute
 from .context import Context
-from .domains import Domain, Scope, forbidden, permitted_part
+from .domains import Domain, Scope, describe_forbidden, permitted_part
 from .model import Check
+from .record_versions import RecordVersions
 from .slots import Slot
-from .versions import Record
 
 _ABSENT = Domain(may_be_absent=True)
-_MOST_ADVISED = 20
+_MAX_VALUES_IN_ADVICE = 20
 
 
 @dataclass(frozen=True)
-class Fit:
+class VersionFit:
     scopes: Mapping[str, Scope]
     """For each reachable version, newest first: what requests give its attributes."""
     checks: tuple[Check, ...]
@@ -29,45 +29,55 @@ class Fit:
 
 
 def fit_versions(
-    mapped: Mapping[str, Mapped], record: Record, place: Place, context: Context
-) -> Fit:
+    mapped: Mapping[str, MappedAttribute], record: RecordVersions, place: Place, context: Context
+) -> VersionFit:
     scopes: dict[str, Scope] = {}
     for version, slots in reversed(record.versions.items()):
-        scope = {name: _within(each.domain, slots.get(name)) for name, each in mapped.items()}
+        scope = {
+            name: _restrict_to_slot(attribute.domain, slots.get(name))
+            for name, attribute in mapped.items()
+        }
         if not any(domain.is_empty for domain in scope.values()):
             scopes[version] = scope
-            is_sure = all(_fits(each.domain, slots.get(name)) for name, each in mapped.items())
-            if is_sure and not _is_beyond_proof(record.templates[version].attributes):
+            always_fits = all(
+                _always_fits(attribute.domain, slots.get(name))
+                for name, attribute in mapped.items()
+            )
+            if always_fits and not _needs_runtime_check(record.templates[version].attributes):
                 break
     newest = next(reversed(record.versions))
-    scopes = scopes or {newest: {name: each.domain for name, each in mapped.items()}}
+    scopes = scopes or {newest: {name: attribute.domain for name, attribute in mapped.items()}}
     checks = tuple(
         check
-        for name, each in mapped.items()
-        for check in _prove(each, [record.versions[v].get(name) for v in scopes], place, context)
+        for name, attribute in mapped.items()
+        for check in _prove_attribute(
+            attribute, [record.versions[version].get(name) for version in scopes], place, context
+        )
     )
     first = record.templates[next(iter(scopes))]
     is_untyped = any(
-        node and node.is_opaque for each in mapped.values() for node in each.domain.open
+        node and node.is_opaque for attribute in mapped.values() for node in attribute.domain.open
     )
-    return Fit(scopes, checks, len(scopes) > 1 or is_untyped or _is_beyond_proof(first.attributes))
+    return VersionFit(
+        scopes, checks, len(scopes) > 1 or is_untyped or _needs_runtime_check(first.attributes)
+    )
 
 
-def _within(domain: Domain, slot: Slot | None) -> Domain:
+def _restrict_to_slot(domain: Domain, slot: Slot | None) -> Domain:
     if slot is None:
         return _ABSENT if domain.may_be_absent else Domain()
     may_be_absent = domain.may_be_absent and not slot.always
     return replace(permitted_part(domain, slot.nodes), may_be_absent=may_be_absent)
 
 
-def _fits(domain: Domain, slot: Slot | None) -> bool:
+def _always_fits(domain: Domain, slot: Slot | None) -> bool:
     if slot is None:
         return not domain.has_values
-    return not forbidden(domain, slot.nodes) and not (slot.always and domain.may_be_absent)
+    return not describe_forbidden(domain, slot.nodes) and not (slot.always and domain.may_be_absent)
 
 
-def _prove(
-    mapped: Mapped, slots: list[Slot | None], place: Place, context: Context
+def _prove_attribute(
+    mapped: MappedAttribute, slots: list[Slot | None], place: Place, context: Context
 ) -> Iterator[Check]:
     """`slots` are the attribute's in the reachable versions."""
     name, domain = mapped.assignment.name, mapped.domain
@@ -84,18 +94,21 @@ def _prove(
             else f"End its cases with {UNKNOWN_CASE}"
         )
         message = f"The record requires {name}, but it has no value{mapped.absent_when}."
-        context.fault(place, f"{message} {advice}", Gap("attribute", name))
+        context.report(place, f"{message} {advice}", Gap("attribute", name))
     nodes = tuple(node for slot in slots if slot for node in slot.nodes)
-    if not mapped.cases or not forbidden(domain, nodes):
+    if not mapped.cases or not describe_forbidden(domain, nodes):
         return
-    if values := forbidden(domain, nodes, ignore_pattern=True):
-        where = f"{nodes[0].place} forbids in the record" if nodes else "no record can hold"
-        refused = [each for each in domain.values if forbidden(Domain((each,)), nodes)]
+    if values := describe_forbidden(domain, nodes, ignore_pattern=True):
+        objection = f"{nodes[0].place} forbids in the record" if nodes else "no record can hold"
+        refused = [value for value in domain.values if describe_forbidden(Domain((value,)), nodes)]
         test = f"when.{show(source)} = {json.dumps(refused, ensure_ascii=False)}"
         advice = _advise_cases(name, f"{{ {test}, {UNKNOWN} }}", f"{{ from = {show(source)} }}")
-        message = f"{name} may be {values}, which {where}."
-        context.fault(
-            place, f"{message} {advice}" if source and 0 < len(refused) < _MOST_ADVISED else message
+        message = f"{name} may be {values}, which {objection}."
+        context.report(
+            place,
+            f"{message} {advice}"
+            if source and 0 < len(refused) < _MAX_VALUES_IN_ADVICE
+            else message,
         )
     elif len(patterns := {node.limits.get("pattern") for node in nodes}) == 1:
         yield Check("pattern", (name,), arguments=(str(patterns.pop()),))
@@ -106,7 +119,7 @@ def _advise_cases(name: str, *cases: str) -> str:
     return f"Give it cases under [attributes]: {show(name)} = [{', '.join(cases)}]"
 
 
-def _is_beyond_proof(attributes: Node) -> bool:
+def _needs_runtime_check(attributes: Node) -> bool:
     """Whether the record limits combinations of attributes, or has more than plain scalars."""
     return any(
         node.one_of

@@ -8,15 +8,18 @@ from ..nodes import Node
 from .slots import Slot, Slots
 
 
-class Record:
+class RecordVersions:
     def __init__(self, templates: Sequence[Template]) -> None:
         """Oldest first."""
-        self.templates = {str(each.version): each for each in templates}
-        own = {version: Slots(t.attributes, choices=False) for version, t in self.templates.items()}
-        *older, newest = own.values()
-        sections = [_without_moved(each, newest) for each in reversed(older)]
+        self.templates = {str(template.version): template for template in templates}
+        by_version = {
+            version: Slots(template.attributes, choices=False)
+            for version, template in self.templates.items()
+        }
+        *older, newest = by_version.values()
+        sections = [_without_moved(slots, newest) for slots in reversed(older)]
         self.slots = Slots(*newest.sections, *sections, choices=False) if older else newest
-        self.versions = {version: self._by_name(slots) for version, slots in own.items()}
+        self.versions = {version: self._by_name(slots) for version, slots in by_version.items()}
         self.newest = self.versions[str(templates[-1].version)]
 
     def _by_name(self, version: Slots) -> dict[str, Slot]:
@@ -29,20 +32,20 @@ def _without_moved(older: Slots, newest: Slots) -> Node:
     (section,) = older.sections
     for slot in older:
         key = slot.path[-1]
-        if slot.name == key and (same := newest.get(key)) and same.path != slot.path:
-            section = _without(section, slot.path) if same.kind == slot.kind else section
+        if slot.name == key and (moved := newest.get(key)) and moved.path != slot.path:
+            section = _without(section, slot.path) if moved.kind == slot.kind else section
     return section
 
 
 def _without(node: Node, path: tuple[str, ...]) -> Node:
     key, *rest = path
     if node.one_of:
-        return replace(node, one_of=tuple(_without(each, path) for each in node.one_of))
+        return replace(node, one_of=tuple(_without(branch, path) for branch in node.one_of))
     if key not in node.properties:
         return node
     properties = dict(node.properties)
     if rest:
         properties[key] = _without(properties[key], tuple(rest))
-    if not rest or not any(each.properties for each in properties[key].alternatives):
+    if not rest or not any(branch.properties for branch in properties[key].alternatives):
         del properties[key]
     return replace(node, properties=properties)
