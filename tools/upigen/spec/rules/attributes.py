@@ -1,4 +1,4 @@
-"""Proves the way from request attributes to record attributes."""
+"""Works out how each record attribute comes from the request, and proves that none is lost."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -23,13 +23,14 @@ from .slots import Slot, Slots, dotted_name
 
 @dataclass(frozen=True)
 class MappedAttribute:
-    """One attribute of the record."""
+    """One attribute of the record, with its cases and the values that they can give."""
 
     assignment: Assignment
     domain: Domain
     cases: tuple[Case, ...] = ()
-    """With those that never hold. None at all where the rule has a fault here."""
+    """All its cases, even those that never hold. It is empty if the rule has a fault here."""
     absent_when: str = ""
+    """For messages, a clause that describes the requests that give it no value."""
 
 
 def map_attributes(
@@ -49,7 +50,7 @@ def map_attributes(
         elif slot.name in unfilled:
             pass
         elif source := corresponding_slot(slot, record.slots, request):
-            # It is carried over unread, so it may be anything.
+            # The value is copied without being read, so it may have any type.
             cases = (Case(text.place / "attributes", (), copy=source.name),)
         elif slot.name in record.newest:
             _report_no_source(slot, text, record, context)
@@ -67,7 +68,7 @@ def map_attributes(
 def _by_slot_name(
     entries: Iterable[tuple[str, Located]], slots: Slots, context: Context
 ) -> dict[str, Located]:
-    """Entries under the record's own names for their attributes."""
+    """Keys the entries by slot name, since a rule may write a longer name for the same slot."""
     by_name = {}
     for name, entry in entries:
         with suppress(MayLackError):
@@ -77,7 +78,7 @@ def _by_slot_name(
 
 
 def corresponding_slot(slot: Slot, source_slots: Slots, target_slots: Slots) -> Slot | None:
-    """The other template's attribute of this key; of several, the one in the same objects."""
+    """Finds the target's slot with the same key. Of several, it picks that in the same objects."""
     *above, key = slot.path
     match = target_slots.get(".".join(slot.path)) if slot.name != key else None
     match = match or (target_slots.get(key) if source_slots.get(key) else None)
@@ -117,7 +118,7 @@ def _map_attribute(
 
 
 def combinations(rule: Rule, *names: str) -> Iterator[list[Domain]]:
-    """What requests give these attributes of the record together, before normalisation."""
+    """Yields the domains that requests give these record attributes jointly, before any step."""
     context = Context("", Problems(), {}, frozenset(), {}, dict(rule.tables))
     cases = {attribute.name: attribute.cases for attribute in rule.attributes}
     read = [slot for name in names for slot in _slots_read(cases[name], rule.request)]
@@ -137,7 +138,7 @@ def _slots_read(cases: Iterable[Case], request: Slots) -> Iterator[Slot]:
 def _check_all_used(
     text: RuleText, request: Slots, assignments: list[Assignment], context: Context
 ) -> None:
-    """An attribute that tells requests apart may not vanish without the rule saying so."""
+    """Reports unused request attributes: only `drop` may discard what tells requests apart."""
     used = [slot for target in assignments for slot in _slots_read(target.cases, request)]
     for name, place in text.items("drop"):
         with suppress(MayLackError):
@@ -155,7 +156,7 @@ def _check_all_used(
 
 
 def _is_redundant(slot: Slot, used: list[Slot], rule_format: int) -> bool:
-    """It has one value, and it is always there or stands beside an attribute that is used."""
+    """Whether a slot has one possible value, and is always present or comes with a used slot."""
     if len(slot.values or ()) != 1:
         return False
     if rule_format == 1 or slot.always:
@@ -168,7 +169,7 @@ def _is_redundant(slot: Slot, used: list[Slot], rule_format: int) -> bool:
 
 
 def _choices_above(used: list[Slot], request: Slots) -> Iterator[Slot]:
-    """An attribute that is read from under whichever key leaves that key to be accounted for."""
+    """Yields the chosen keys above the used slots, since the rule must account for those too."""
     for path in {slot.general_path for slot in used}:
         for end in range(1, len(path)):
             if path[end - 1] is None:
@@ -178,7 +179,10 @@ def _choices_above(used: list[Slot], request: Slots) -> Iterator[Slot]:
 def _check_all_values_named(
     request: Slots, assignments: list[Assignment], place: Place, context: Context
 ) -> None:
-    """Where cases only test an attribute, a new value of it must not fall through them all."""
+    """Reports values that no case names, so that a new one cannot fall through all the cases.
+
+    This applies to the attributes that cases only test.
+    """
     named: dict[str, set[object]] = defaultdict(set)
     first_tester: dict[str, str] = {}
     exempt: set[str | None] = set()  # copied, or tested by cases that leave nothing out

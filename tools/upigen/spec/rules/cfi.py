@@ -17,7 +17,7 @@ _LETTERS = 6
 def parse_editions(
     text: RuleText, names: KnownNames, default: VersionDefault, context: Context
 ) -> _Codes:
-    """The cases of each edition's code."""
+    """Returns the cases that give the CFI code of each edition."""
     return {
         version: default.apply(
             parse_cases(Located(edition["code"], place / "code"), names, context, "value"), place

@@ -1,4 +1,4 @@
-"""The passes that turn a rule file into a proved rule, in order."""
+"""Runs the passes that turn a rule file into a proved rule."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -31,7 +31,7 @@ _SECTIONS = {"TemplateVersion", "Header", "Identifier", "Derived", "Attributes"}
 def compile_rule(
     text: RuleText, product: ProductSpec, catalogue: CatalogueSpec, problems: Problems
 ) -> Rule | None:
-    """None if the rule does not fit the product's templates."""
+    """Proves a rule against the product's templates. Returns None if it reported a fault."""
     faults_before = problems.count
     if not product.request or not product.records or not all(map(_is_record, product.records)):
         problems.add(
@@ -117,6 +117,7 @@ def _new_context(
 
 
 def _check_envelope(record: Template, context: Context) -> None:
+    """Checks that a derivation can fill the record's `TemplateVersion` and `Header`."""
     version, header = (record.root.properties[key] for key in ("TemplateVersion", "Header"))
     if not permits(version, str(record.version)):
         context.report(version.place, f"A derived record has the version {show(record.version)}.")
@@ -134,6 +135,7 @@ def _used_tables(context: Context) -> Iterator[tuple[str, LookupTable]]:
 def _parse_underlying(
     text: RuleText, record: Slots, catalogue: CatalogueSpec, context: Context
 ) -> Underlying | None:
+    """Reads the `underlying` setting, and stores that product's fields in the context."""
     if "underlying" not in text.settings:
         return None
     setting, place = text.settings["underlying"]
@@ -151,7 +153,7 @@ def _parse_underlying(
 
 
 def _record_scope(slots: Mapping[str, Slot], mapped: Mapping[str, MappedAttribute]) -> Scope:
-    """What the attributes of one version of the record may hold."""
+    """Returns what the attributes may hold in any record of one version."""
     return {
         name: replace(
             Domain.of(slots[name]), raw_grades=attribute.domain.raw_grades | {Grade.ESTABLISHED}
@@ -168,6 +170,7 @@ def _omissible_paths(
     derivations: Sequence[DerivedFields],
     reachable: Sequence[str],
 ) -> Iterator[Path]:
+    """Yields the paths that a result may omit, because their value may be unknown or absent."""
     for version in reachable:
         for name, slot in record.versions[version].items():
             if mapped[name].domain.may_be_unknown:

@@ -1,4 +1,4 @@
-"""What the passes over one product's rules share, and how they look up a name."""
+"""The state that the passes share while they compile one product's rule."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,11 +13,16 @@ from .slots import Slot, Slots
 
 
 class MayLackError(Exception):
-    """These templates lack a name that the rule says they may: what uses it is passed over."""
+    """Skips the case, check or step that uses a `may_lack` name which these templates lack."""
 
 
 @dataclass
 class Context:
+    """Looks up the names that one product's rule uses, and records its faults and what it uses.
+
+    A method that returns None for a name has already reported the fault.
+    """
+
     product: str
     problems: Problems
     code_sets: Mapping[str, Node]
@@ -25,7 +30,7 @@ class Context:
     reasons: Mapping[str, str]
     tables: dict[str, LookupTable] = field(default_factory=dict)
     underlying_fields: Mapping[str, Domain] | None = None
-    """None where the rule names no underlying product."""
+    """The domains of the underlying product's fields, or None if the rule names no such product."""
     used_keys: dict[str, set[str]] = field(default_factory=dict)
     """The keys of each table that this product can look up."""
     live_cases: set[Case] = field(default_factory=set)
@@ -41,6 +46,7 @@ class Context:
             raise MayLackError
 
     def find_slot(self, slots: Slots, name: str, place: Place, template: str) -> Slot | None:
+        """Returns the one slot with this name. Messages call its template `template`."""
         matches = slots.matches(name)
         if len(matches) == 1:
             return matches[0]
@@ -54,7 +60,7 @@ class Context:
         return None
 
     def if_readable(self, slot: Slot | None, place: Place) -> Slot | None:
-        """The slot, if a rule can use its value."""
+        """Returns the slot if a rule can use its value, and reports a fault if it cannot."""
         if slot is None:
             return None
         for node in slot.nodes:
@@ -74,7 +80,7 @@ class Context:
         return self.tables.get(name)
 
     def resolve_reason(self, text: str | None, place: Place) -> str | None:
-        """The text or, for `{name}`, the reason of that name."""
+        """Returns the named reason for `{name}`, and any other text as it is."""
         if not (self.reasons and text and text[0] == "{" and text[-1] == "}"):
             return text
         if text[1:-1] not in self.reasons:

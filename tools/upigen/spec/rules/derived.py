@@ -27,7 +27,11 @@ def derive_values(
     request_scopes: Mapping[str, Scope],
     context: Context,
 ) -> Iterator[DerivedFields]:
-    """The scopes say what each version's attributes hold: in any record, and from a request."""
+    """Yields the proved derived fields of each group of versions that share their rules.
+
+    For each version, `record_scopes` says what the attributes may hold in any record, and
+    `request_scopes` what they may hold when they come from a request.
+    """
     for rules in rules_by_version(text, record, tuple(request_scopes), context):
         names = KnownNames(record.slots, "record", rules.entries.keys() - rules.shadowed)
         cases = {
@@ -102,6 +106,7 @@ def _prove_version(
     scope: Scope,
     context: Context,
 ) -> dict[str, Domain]:
+    """Returns the domain of each field and helper in one version, and reports their faults."""
     values: dict[str, Domain] = {}
     for name in order:
         domain = evaluate_cases(cases[name], scope, context, values)
@@ -121,7 +126,7 @@ def _prove_version(
 
 
 def _may_be_absent(field: Slot | None) -> bool:
-    """Only a field of an optional object goes without a word, along with that object."""
+    """Whether a field may be left out without a reason, along with its optional object."""
     return field is not None and len(field.path) > 1 and not field.always
 
 
@@ -133,12 +138,13 @@ def _check_result(name: str, domain: Domain, field: Slot, place: Place, context:
 
 
 def _values_used(cases: tuple[Case, ...]) -> list[str]:
+    """Returns the names of the derived fields and helpers that the cases use."""
     references = (reference for case in cases for reference in case.references)
     return [reference.name for reference in references if reference.kind == "value"]
 
 
 def _dependency_order(wanted: list[str], cases: _Cases, context: Context) -> list[str] | None:
-    """The wanted fields, and the fields and helpers that they use."""
+    """Orders the wanted fields and all that they use, each after its inputs. A cycle gives None."""
     uses: dict[str, list[str]] = {}
     wanted = list(wanted)
     while wanted:
@@ -156,6 +162,7 @@ def _dependency_order(wanted: list[str], cases: _Cases, context: Context) -> lis
 def _constant_references(
     domains: Mapping[Reference, Domain], values: Mapping[str, Assignment], context: Context
 ) -> dict[Reference, TableEntry]:
+    """Returns the result of each reference that is the same for every record."""
     fixed: dict[Reference, TableEntry] = {}
 
     def constant(reference: Reference) -> TableEntry | None:

@@ -1,4 +1,4 @@
-"""What an attribute may hold at some point of a rule, and how conditions narrow that."""
+"""Describes the values that an attribute may hold, and narrows them by conditions."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -12,16 +12,20 @@ from .model import AttributeTest, Condition, Grade
 from .slots import Slot
 
 KNOWN_GRADES = frozenset({Grade.ESTABLISHED, Grade.INFERRED})
+"""The grades that come with a value."""
 _ESTABLISHED = frozenset({Grade.ESTABLISHED})
 
 
 @dataclass(frozen=True, slots=True)
 class Domain:
+    """The values that an attribute or field may have at one point of a rule."""
+
     values: tuple[Scalar, ...] = ()
     open: tuple[Node | None, ...] = ()
     """Schemas of further values that cannot be listed; None stands for any text."""
     may_be_absent: bool = False
     raw_grades: frozenset[Grade] = _ESTABLISHED
+    """May keep a known grade after a condition has removed every value; `grades` does not."""
 
     @classmethod
     def of(cls, slot: Slot) -> "Domain":
@@ -73,6 +77,7 @@ def _union(first: tuple[Scalar, ...], second: tuple[Scalar, ...]) -> tuple[Scala
 
 
 Scope: TypeAlias = Mapping[str, Domain]
+"""The domain of each name at one point of a rule."""
 
 
 def scope_key(test: AttributeTest) -> str:
@@ -80,7 +85,7 @@ def scope_key(test: AttributeTest) -> str:
 
 
 def narrow_to(scope: Scope, condition: Condition) -> Scope | None:
-    """The scope in which the condition holds; None if it never does."""
+    """Returns the scope in which the condition holds, or None if it never holds."""
     for test in condition:
         domain = _passing(scope[scope_key(test)], test)
         if domain.is_empty:
@@ -90,7 +95,10 @@ def narrow_to(scope: Scope, condition: Condition) -> Scope | None:
 
 
 def narrow_to_rest(scope: Scope, condition: Condition) -> Scope | None:
-    """A scope that covers all that the condition leaves; None if it leaves nothing."""
+    """Returns the scope in which the condition fails, or None if it never fails.
+
+    A scope cannot say that one test or another fails, so it stays as it is if several tests can.
+    """
     failing = [(scope_key(test), _failing(scope[scope_key(test)], test)) for test in condition]
     possible = [(name, domain) for name, domain in failing if not domain.is_empty]
     if not possible:
@@ -144,7 +152,10 @@ def permitted_part(domain: Domain, nodes: tuple[Node, ...]) -> Domain:
 
 
 def _not_permitted(values: tuple[Scalar, ...], nodes: tuple[Node, ...]) -> list[Scalar]:
-    """Code sets are long, so each value is looked at only when the whole does not settle it."""
+    """Returns the values that no node permits.
+
+    Code sets are long, so single values are tested only if comparing whole sets does not decide.
+    """
     if not values or any(node.enum is values for node in nodes):
         return []
     if any(map(_is_any_text, nodes)) and set(map(type, values)) == {str}:
@@ -164,8 +175,9 @@ def list_values(values: Iterable[Scalar]) -> str:
 
 
 def _contains(outer: Node, inner: Node | None, ignore_pattern: bool) -> bool:
+    """Whether `outer` permits all that `inner` does. An `inner` of None stands for any text."""
     inner = inner or Node(outer.place, ("string",))
-    if outer.is_opaque or inner.is_opaque:  # left to the check of each result
+    if outer.is_opaque or inner.is_opaque:  # each result is validated at run time instead
         return True
     if outer.choices:
         return inner.meaning == outer.meaning

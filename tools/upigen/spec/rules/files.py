@@ -1,4 +1,4 @@
-"""Reads rule files, checks their form, and merges the ones that they include."""
+"""Reads rule files, validates them against the rule schema, and merges their includes."""
 
 import json
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ _Fault = tuple[Place, str]
 
 
 class Located(NamedTuple):
-    """Something a rule file says, and where."""
+    """A value from a rule file, and its place in that file."""
 
     value: Any
     place: Place
@@ -37,7 +37,7 @@ class Located(NamedTuple):
 
 @dataclass
 class RuleText:
-    """A product's file merged over those it includes: lists grow, and other keys are replaced."""
+    """A product's rule file merged over its includes: lists grow, and other keys are replaced."""
 
     place: Place
     lists: dict[str, list[Located]] = field(default_factory=dict)
@@ -73,7 +73,7 @@ class RuleText:
         section |= {name: Located(entry, place / name) for name, entry in entries.items()}
 
     def _merge_version(self, key: str, content: dict[str, Any], place: Place) -> None:
-        """Kept as the setting `versions/2`, with the sections `versions/2/derived` and so on."""
+        """Stores `[versions.2]` under the keys `versions/2`, `versions/2/derived` and so on."""
         earlier = self.settings[key].value if key in self.settings else {}
         self.settings[key] = Located(earlier | content, place)
         for name in ("derived", "helpers"):
@@ -81,6 +81,8 @@ class RuleText:
 
 
 class RuleFolder:
+    """A folder of rule files, which it reads by product label."""
+
     def __init__(self, folder: Path, snapshot: Snapshot | None = None) -> None:
         if not storage.is_folder(folder):
             raise CannotRunError(f"{folder}: no such folder of rules.")
@@ -88,14 +90,14 @@ class RuleFolder:
         self._snapshot = snapshot or Snapshot()
         self._parsed = cache(partial(_parse_file, self._snapshot))
         self.files: dict[str, set[Path]] = {}
-        """By each label that was read: its file, there or not, and those that it includes."""
+        """For each label that was read, its file (even a missing one) and the included files."""
 
     @staticmethod
     def labels(folder: Path) -> list[str]:
         return sorted(path.stem for path in storage.files_in(folder, ".toml"))
 
     def contents(self) -> dict[str, bytes]:
-        """Rules, their schema and notes on them, by their paths within the folder."""
+        """Returns the rules, their schema and any notes, by their paths within the folder."""
         suffixes = (".toml", ".json", ".md", ".txt")
         paths = (
             path for suffix in suffixes for path in storage.files_in(self._folder, suffix, True)
@@ -110,7 +112,7 @@ class RuleFolder:
         return self._snapshot.is_file(self._folder / f"{label}.toml")
 
     def read(self, label: str, problems: Problems) -> RuleText | None:
-        """None if the product has no rule file, or a broken one."""
+        """Returns a product's merged rule file, or None if it is missing or has a fault."""
         path = self._folder / f"{label}.toml"
         self.files[label] = {path}
         if not self.has_rule(label):
@@ -140,7 +142,7 @@ class RuleFolder:
 
 
 def _parse_file(snapshot: Snapshot, path: Path) -> tuple[dict[str, Any], list[_Fault]]:
-    """The file's content, or none and its faults."""
+    """Returns the file's content and its faults. The content is empty if there are faults."""
     place = Place(str(path))
     try:
         content = snapshot.read_toml(path)
@@ -168,8 +170,11 @@ def _message(error: "ValidationError") -> str:
 
 
 def _schema_errors(content: dict[str, Any]) -> list["ValidationError"]:
-    """jsonschema explains a fault better, but is too slow to load and run for files without one."""
-    with suppress(ValueError):  # TOML has dates, and JSON has not
+    """Validates a file's content against the rule schema.
+
+    jsonschema explains a fault better, but is too slow to load and run for files without one.
+    """
+    with suppress(ValueError):  # TOML has dates, which JSON lacks
         if _quick_validator().is_valid(content):
             return []
     from jsonschema import Draft202012Validator

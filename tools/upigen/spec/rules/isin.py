@@ -50,6 +50,7 @@ def map_isin(
     place: Place,
     context: Context,
 ) -> tuple[IsinMapping, ...]:
+    """Returns one mapping for each group of templates that lay out their attributes alike."""
     by_fields: dict[tuple[IsinField, ...], tuple[list[str | None], list[str]]] = {}
     count_attribute = underliers and underliers.attribute
     for template in templates:
@@ -58,7 +59,7 @@ def map_isin(
             if source := _source(slot, mapped[slot.name], request, record.slots, isin):
                 sources[slot.name] = source
             elif slot.always and template.version is None and slot.name != count_attribute:
-                # An old record that lacks it is only refused when it comes.
+                # Only the request template must have it. An old record is refused at run time.
                 context.report(
                     place,
                     f"{template.name} has nothing that gives {slot.name}. To do without the "
@@ -78,6 +79,7 @@ def map_isin(
 def _source(
     slot: Slot, mapped: MappedAttribute, request: Slots, record: Slots, isin: Slots
 ) -> Slot | None:
+    """Finds the OTC ISIN's slot that gives this attribute of the UPI record."""
     cases = mapped.assignment.cases
     path = request[cases[0].copy].general_path if len(cases) == 1 and cases[0].copy else ()
     if None in path and (source := isin.get(dotted_name(path))):
@@ -92,7 +94,7 @@ def _field(name: str, source: Slot, place: Place, context: Context) -> IsinField
 
 
 def _default(source: Slot, place: Place, context: Context) -> Scalar | None:
-    """Only what every alternative may leave out stands for something when it is absent."""
+    """Returns the slot's default, which applies only if every alternative may omit the slot."""
     first, *others = source.nodes
     if any(leaf.path[-1] in leaf.parent.required for leaf in source.leaves):
         return None

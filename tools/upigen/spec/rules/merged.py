@@ -12,11 +12,13 @@ _MAIN_SECTIONS = ("derived", "helpers", "attributes")
 
 
 def merged_rule(text: RuleText, folder: Path) -> str:
-    """The text is itself a valid rule. It leaves out the tables and reasons that are not used."""
+    """Returns the merged rule as a valid rule file, without unused tables and reasons."""
     return "\n\n".join(filter(None, map("\n".join, _Writer(text, folder).paragraphs()))) + "\n"
 
 
 class _Writer:
+    """Lays out a merged rule as paragraphs of TOML lines."""
+
     def __init__(self, text: RuleText, folder: Path) -> None:
         self._text, self._folder = text, folder
 
@@ -73,7 +75,7 @@ class _Writer:
 
     def _block(self, heading: str, entry: Located) -> Iterator[str]:
         yield heading + self._source(entry)
-        if heading.startswith("[tables."):  # whose keys are values, so `when` is no condition
+        if heading.startswith("[tables."):  # a table's key `when` is a value, not a condition
             yield from (
                 f"{toml_key(key)} = {toml_value(value)}" for key, value in entry.value.items()
             )

@@ -1,4 +1,4 @@
-"""A product's rules, after they have been proved against its templates."""
+"""The data classes of a rule that has been proved against its product's templates."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -12,11 +12,13 @@ from .slots import Slot, Slots
 
 
 class Grade(StrEnum):
+    """How well the evidence supports a value."""
+
     ESTABLISHED = "established"
     INFERRED = "inferred"
     UNKNOWN = "unknown"
     OUTSIDE = "outside data"
-    """Unknown because the request does not hold it, not for lack of evidence."""
+    """Unknown because the request does not contain it, not for lack of evidence."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +31,7 @@ class Seen:
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    """What a case or a table entry rests on. With neither reason, it is established."""
+    """The evidence for a case or a table entry. It is established unless a reason is set."""
 
     unknown: str | None = None
     inferred: str | None = None
@@ -45,7 +47,7 @@ class Evidence:
 
 @dataclass(frozen=True, slots=True)
 class TableEntry:
-    """A fixed text; empty if it is unknown."""
+    """A fixed text with its evidence. The text is empty if it is unknown."""
 
     value: str
     evidence: Evidence = Evidence()
@@ -53,6 +55,8 @@ class TableEntry:
 
 @dataclass(frozen=True, slots=True)
 class LookupTable:
+    """One of a rule's `tables`, which maps values to texts."""
+
     name: str
     place: Place
     entries: Mapping[str, TableEntry]
@@ -60,17 +64,17 @@ class LookupTable:
 
 @dataclass(frozen=True, slots=True)
 class Reference:
-    """`{Name}`, `{Name|table}` or `{underlying.Name}` in a text."""
+    """A placeholder in a text: `{Name}`, `{Name|table}` or `{underlying.Name}`."""
 
     name: str
     table: str | None = None
     kind: Literal["attribute", "value", "underlying"] = "attribute"
-    """A value is a derived field or a helper."""
+    """The kind "value" means a derived field or a helper."""
 
 
 @dataclass(frozen=True, slots=True)
 class AttributeTest:
-    """An attribute has one of some values, is in a code set, or is present or absent."""
+    """Tests that an attribute has one of some values, is in a code set, or is present or absent."""
 
     name: str
     values: tuple[Scalar, ...] | None = None
@@ -80,17 +84,19 @@ class AttributeTest:
 
 
 Condition: TypeAlias = tuple[AttributeTest, ...]
-"""Holds when all its tests do, so an empty one always holds."""
+"""A condition holds when all its tests do, so an empty one always holds."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Case:
+    """A condition, and the result that applies when it holds."""
+
     place: Place
     condition: Condition
     parts: tuple[str | Reference, ...] = ()
-    """Pieces of a text."""
+    """The literal texts and placeholders that make up the result."""
     copy: str | None = None
-    """A request attribute taken as it is."""
+    """The request attribute whose value is the result, if the case has a `from`."""
     evidence: Evidence = Evidence()
 
     @property
@@ -100,7 +106,7 @@ class Case:
 
 @dataclass(frozen=True, slots=True)
 class Assignment:
-    """The first case that holds gives the value. If none does, there is none."""
+    """The cases of one attribute or field. The first that holds gives the value, if any does."""
 
     name: str
     cases: tuple[Case, ...]
@@ -115,6 +121,8 @@ class Assignment:
 
 @dataclass(frozen=True, slots=True)
 class Check:
+    """An entry of a rule's `validate` list."""
+
     kind: Literal["distinct", "upi", "isin", "lei", "prefix", "pattern", "not_isin"]
     names: tuple[str, ...]
     unless: Condition = ()
@@ -132,17 +140,19 @@ class OlderRecord:
 
     use_case: str
     added: Mapping[str, Scalar]
-    """Further attributes, at the top of the section."""
+    """The further attributes, which stand directly under `Attributes`."""
     removed: tuple[str, ...]
     reason: str
 
 
 @dataclass(frozen=True, slots=True)
 class Step:
+    """An entry of a rule's `normalise` list."""
+
     kind: Literal["term", "order", "order_legs", "spelling", "empty"]
     condition: Condition
     first: tuple[str, ...]
-    """For a term: its value and its unit."""
+    """The attributes that the step works on. For a term, these are its value and its unit."""
     second: tuple[str, ...] = ()
     exchange: tuple[tuple[str, str], ...] = ()
     """Attributes that change with an `order`, or have another spelling, each with its table."""
@@ -151,29 +161,31 @@ class Step:
     either_case: bool = False
     inferred: str | None = None
     unknown: str | None = None
-    """With this the request keeps its form, and a lookup tries each."""
+    """If this is set, the request keeps its form and a lookup tries each form."""
     refuse: str | None = None
-    """With this a request that the step would change is refused."""
+    """If this is set, a request that the step would change is refused."""
     keep_zero: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Underlying:
+    """The attribute with the underlying product's UPI, and the kind of that product."""
+
     code: str
     kind: str
 
 
 @dataclass(frozen=True, slots=True)
 class Edition:
-    """An entry of the record's CFI array."""
+    """An entry of the record's CFI array, which describes the product in one edition of CFI."""
 
     version: str
     status: str
     code: Assignment
     names: tuple[str, ...]
-    """Of the four attributes."""
+    """The names of the four CFI attributes."""
     wording: tuple[str, ...]
-    """A table for each of the six letters."""
+    """For each of the six letters, the name of the table that puts it in words."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,24 +194,26 @@ class DerivedFields:
 
     versions: tuple[str, ...]
     values: Mapping[str, Assignment]
-    """Derived fields and helpers, each after those that it uses."""
+    """The derived fields and helpers. Each comes after those that it uses."""
     paths: Mapping[str, tuple[str, ...]]
-    """Of the values that are fields of the record, in its order."""
+    """The path of each derived field, in the record's order. Helpers have none."""
     editions: tuple[Edition, ...]
     fixed: Mapping[Reference, TableEntry]
-    """What a reference gives, where that is the same for every record."""
+    """The result of each reference that is the same for every record."""
     unlisted: frozenset[Reference]
     """The references whose table may lack the value."""
     grades: Mapping[str, frozenset[Grade]]
-    """Of each value, over the requests that derive to these versions."""
+    """The grades that each value can have when a request derives to these versions."""
 
 
 @dataclass(frozen=True, slots=True)
 class IsinField:
+    """Where an OTC ISIN has the value for one attribute of the UPI record."""
+
     name: str
-    """Of the UPI record's attribute."""
+    """The attribute's name in the UPI record."""
     path: tuple[str | None, ...]
-    """In the OTC ISIN's attributes."""
+    """The path within the OTC ISIN's attributes. None stands for whichever key is there."""
     always: bool
     default: Scalar | None
     is_list: bool
@@ -219,10 +233,10 @@ class Underliers:
 
 @dataclass(frozen=True, slots=True)
 class IsinMapping:
-    """Serves the templates that have the attributes in the same places."""
+    """The mapping for those OTC ISIN templates that have their attributes in the same places."""
 
     versions: tuple[str | None, ...]
-    """None is the request."""
+    """The versions of those templates. None stands for the request template."""
     fields: tuple[IsinField, ...]
     unused: tuple[str, ...]
 
@@ -239,26 +253,28 @@ class Element:
 
 @dataclass(frozen=True, slots=True)
 class Rule:
+    """One product's proved rule, with all that is needed to generate its code and its page."""
+
     evidence: tuple[str, ...]
     reasons: Mapping[str, str]
     """The reasons that the rule has given a name."""
     request: Slots
     record: Slots
-    """The attributes of all versions."""
+    """The attributes of all versions of the record."""
     versions: Mapping[str, Mapping[str, Slot]]
     """The attributes that each version has, under their names in `record`."""
     reachable: tuple[str, ...]
     """The versions that a request can derive to, newest first."""
     checks_fit: bool
-    """Whether it takes a check of each result to tell which of them fits."""
+    """Whether each result must be validated at run time to tell which version it fits."""
     attributes: tuple[Assignment, ...]
     checks: tuple[Check, ...]
     steps: tuple[Step, ...]
     older_records: tuple[OlderRecord, ...]
     derivations: tuple[DerivedFields, ...]
-    """Oldest first."""
+    """The derived fields for each group of versions, oldest first."""
     tables: Mapping[str, LookupTable]
-    """Cut down to the entries that this product can reach."""
+    """The tables, with only the entries that this product can look up."""
     underlying: Underlying | None
     isin: tuple[IsinMapping, ...]
     isin_underliers: Underliers | None
@@ -281,5 +297,9 @@ class Rule:
 
 
 def _describe_grades(grades: frozenset[Grade]) -> str:
-    """What needs outside data says nothing of the rules, unless nothing else is given."""
+    """Joins the grades with slashes.
+
+    The need for outside data says nothing about the rules, so it shows, as "unknown", only if there
+    is no other grade.
+    """
     return "/".join(grade for grade in Grade if grade in grades - {Grade.OUTSIDE}) or "unknown"

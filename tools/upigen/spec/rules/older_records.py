@@ -1,4 +1,4 @@
-"""Proves what a rule says of the shapes in which DSB once recorded its product."""
+"""Reads and checks `older_records`, the other shapes in which DSB once recorded a product."""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""Works out all that a rule's cases can give."""
+"""Works out every result that a list of cases can give."""
 
 import json
 import math
@@ -21,7 +21,11 @@ _NO_VALUES: Scope = {}
 def evaluate_cases(
     cases: Sequence[Case], scope: Scope, context: Context, values: Scope = _NO_VALUES
 ) -> Domain:
-    """Reports what the cases leave unmapped. `values` has the fields and helpers that they use."""
+    """Returns the domain of the cases' results, and reports any value that a table lacks.
+
+    `values` has the domains of the derived fields and helpers that the cases use. The cases that
+    can hold are added to `context.live_cases`.
+    """
     result = Domain()
     remaining: Scope | None = {**scope, **_underlying_scope(cases, context)}
     for case in cases:
@@ -30,7 +34,7 @@ def evaluate_cases(
         if (matching := narrow_to(remaining, case.condition)) is not None:
             context.live_cases.add(case)
             result |= _evaluate_case(case, matching, values, context)
-            # What tests an unknown attribute is unknown itself.
+            # A case that tests an unknown attribute has an unknown result.
             for test in case.condition:
                 result |= Domain(raw_grades=remaining[scope_key(test)].raw_grades - KNOWN_GRADES)
         remaining = narrow_to_rest(remaining, case.condition)
@@ -40,7 +44,7 @@ def evaluate_cases(
 def make_assignment(
     name: str, cases: Iterable[Case], domain: Domain, context: Context
 ) -> Assignment:
-    """The cases that can hold, which were found to give this domain."""
+    """Keeps the cases that can hold. `domain` is what `evaluate_cases` returned for them."""
     is_inferred = Grade.INFERRED in domain.grades
     live_cases = tuple(case for case in cases if case in context.live_cases)
     return Assignment(name, live_cases, domain.may_be_unknown, domain.may_be_absent, is_inferred)
@@ -56,7 +60,7 @@ def _underlying_scope(cases: Iterable[Case], context: Context) -> Scope:
 
 
 def describe_uncovered(cases: Iterable[Case], scope: Scope) -> str:
-    """Describes input that no case takes, as far as single attributes tell."""
+    """Describes the input that no case matches, as far as single attributes show it."""
     remaining = scope
     for case in cases:
         if not any(test.of_underlying for test in case.condition):
@@ -91,6 +95,7 @@ def _evaluate_case(case: Case, scope: Scope, values: Scope, context: Context) ->
 
 
 def _concatenate(parts: list[Domain]) -> Domain:
+    """Returns the domain of a text from the domains of its parts."""
     if len(parts) == 1:
         return replace(parts[0], may_be_absent=False)
     raw_grades = frozenset({Grade.ESTABLISHED}).union(*(part.grades for part in parts))
@@ -110,7 +115,7 @@ def _concatenate(parts: list[Domain]) -> Domain:
 def reference_domain(
     reference: Reference, place: Place, scope: Scope, values: Scope, context: Context
 ) -> Domain:
-    """What a reference stands for, before any table."""
+    """Returns the domain of the name in a reference, before any table is applied."""
     if reference.kind == "underlying":
         return _underlying_domain(reference.name, place, context)
     return (values if reference.kind == "value" else scope)[reference.name]
@@ -150,6 +155,7 @@ def _underlying_domain(name: str, place: Place, context: Context) -> Domain:
 def apply_table(
     domain: Domain, name: str, table: LookupTable, context: Context, may_be_unknown: bool = True
 ) -> Domain:
+    """Returns the domain of the table's results, and reports the values that it does not map."""
     if unmapped := [value for value in domain.values if value not in table.entries]:
         key = json.dumps(str(unmapped[0]), ensure_ascii=False)
         unknown = f", or declare it unknown: {key} = {UNKNOWN_CASE}"

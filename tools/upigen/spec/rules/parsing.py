@@ -29,13 +29,13 @@ _UNDERLYING = "underlying."
 
 
 class KnownNames(NamedTuple):
-    """What the names in a case may stand for."""
+    """The names that a case may use."""
 
     slots: Slots
     template: str
-    """What a message calls their template."""
+    """The word for the slots' template in messages: "request" or "record"."""
     values: Collection[str] = ()
-    """Derived fields and helpers, but for those that an attribute hides."""
+    """The derived fields and helpers, except those that an attribute of the same name shadows."""
 
 
 def parse_tables(text: RuleText, context: Context) -> Iterator[LookupTable]:
@@ -62,7 +62,7 @@ def _evidence(entry: Mapping[str, Any], place: Place, context: Context) -> Evide
 def parse_condition(
     entry: Mapping[str, Any], place: Place, names: KnownNames, context: Context
 ) -> Condition:
-    """Raises `MayLackError` if it tests for what these templates lack."""
+    """Reads `has`, `lacks` and `when`. Raises `MayLackError` if they need a missing name."""
     tests = []
     for index, name in enumerate(entry.get("has", ())):
         if slot := context.find_slot(names.slots, name, place / "has" / index, names.template):
@@ -98,7 +98,7 @@ def _in_code_set(slot: Slot, name: str, place: Place, context: Context) -> Attri
 
 
 def _check_values(slot: Slot, values: tuple[Any, ...], place: Place, context: Context) -> None:
-    """A list may keep a value for another release of the templates, but not a misspelt one."""
+    """Reports misspelt values. A list may keep a value for another release of the templates."""
     impossible = [value for value in values if not any(permits(node, value) for node in slot.nodes)]
     unexpected = [value for value in impossible if value not in context.may_lack]
     advice = "".join(
@@ -115,7 +115,7 @@ def _check_values(slot: Slot, values: tuple[Any, ...], place: Place, context: Co
 def parse_cases(
     entry: Located, names: KnownNames, context: Context, default_key: str
 ) -> tuple[Case, ...]:
-    """`bare` is the key that a plain string stands for."""
+    """Reads one case or a list of them. A plain string stands for `{ default_key = string }`."""
     value, place = entry
     listed = value if isinstance(value, list) else [value]
     cases = []

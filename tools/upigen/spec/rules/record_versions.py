@@ -1,4 +1,4 @@
-"""The attributes of all versions of a record, under one name each."""
+"""Lines up the attributes of all versions of a record, so that each has one name."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,8 +9,10 @@ from .slots import Slot, Slots
 
 
 class RecordVersions:
+    """The templates of a record, with the slots of each version and of all versions together."""
+
     def __init__(self, templates: Sequence[Template]) -> None:
-        """Oldest first."""
+        """The templates must come oldest first."""
         self.templates = {str(template.version): template for template in templates}
         by_version = {
             version: Slots(template.attributes, choices=False)
@@ -28,7 +30,7 @@ class RecordVersions:
 
 
 def _without_moved(older: Slots, newest: Slots) -> Node:
-    """An attribute that the newest version has in another place is still one attribute."""
+    """Removes the attributes that the newest version has elsewhere, so that each counts once."""
     (section,) = older.sections
     for slot in older:
         key = slot.path[-1]
@@ -38,6 +40,7 @@ def _without_moved(older: Slots, newest: Slots) -> Node:
 
 
 def _without(node: Node, path: tuple[str, ...]) -> Node:
+    """Removes the path, and any object that this leaves empty."""
     key, *rest = path
     if node.one_of:
         return replace(node, one_of=tuple(_without(branch, path) for branch in node.one_of))

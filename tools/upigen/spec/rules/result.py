@@ -1,4 +1,4 @@
-"""The schema of a derived product: any record that a request reaches, less what is unknown."""
+"""Builds the schema of a derived product from the record templates that a request can reach."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -8,7 +8,11 @@ from .slots import Path
 
 
 def result_schema(records: Sequence[Node], omissible: Iterable[Path]) -> Node:
-    """`records` are newest first, and each path starts with its section."""
+    """Returns a schema that permits any of the records, without the identifier.
+
+    `records` are newest first. The `omissible` paths become optional; each starts with its section,
+    such as `Derived`.
+    """
     newest = records[0]
     sections = {
         key: _union([record.properties[key] for record in records])
@@ -28,7 +32,7 @@ def result_schema(records: Sequence[Node], omissible: Iterable[Path]) -> Node:
 
 
 def _union(nodes: Sequence[Node]) -> Node:
-    """Permits all that any of the nodes does."""
+    """Returns a node that permits all that any of the nodes permits."""
     first = nodes[0]
     if len(nodes) == 1 or all(node.meaning == first.meaning for node in nodes[1:]):
         return first
@@ -48,7 +52,7 @@ def _union(nodes: Sequence[Node]) -> Node:
 
 
 def _merge_branches(node: Node, branches: Sequence[Node]) -> Node:
-    """One object with the keys of all the branches."""
+    """Returns one object with the keys of all the branches."""
     keys = dict.fromkeys(key for branch in branches for key in branch.properties)
     return Node(
         node.place,
@@ -65,7 +69,7 @@ def _merge_branches(node: Node, branches: Sequence[Node]) -> Node:
 
 
 def _make_optional(node: Node, path: Sequence[str]) -> Node:
-    """An object whose only attribute is left out is left out with it."""
+    """Makes the path optional, and with it each object on it that then requires nothing."""
     key, *rest = path
     if not any(key in branch.properties for branch in node.alternatives):
         return node

@@ -1,6 +1,7 @@
-"""The combinations in which a document can have some attributes.
+"""Lists the combinations in which a document can have some attributes.
 
-One alternative ties a source to the form of its identifier, which no single attribute shows.
+A `oneOf` alternative can tie attributes together, such as an underlier's source and the form of its
+identifier. The domains of the single attributes do not show that.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,11 +12,12 @@ from .domains import Domain, Scope
 from .slots import Leaf, Path, Slot, Slots
 
 _Shape = tuple[tuple[str, Node], ...]
+"""One combination: the name and the schema of each attribute that is present."""
 _NamedLeaves = list[tuple[str, Leaf]]
 
 
 def possible_scopes(slots: Slots, wanted: Iterable[Slot]) -> Iterator[Scope]:
-    """One for each combination."""
+    """Yields a scope for each combination of the wanted slots that the template permits."""
     by_name = {slot.name: slot for slot in wanted}
     if len(by_name) < 2:
         yield {name: Domain.of(slot) for name, slot in by_name.items()}

@@ -1,7 +1,8 @@
-"""A template's attributes without their nesting, under the names that rules use.
+"""Flattens a template's attributes into slots, under the names that rules use.
 
-A name is a key, after as many of the keys above it as make it clear. Where an object has one of
-several keys, `*` stands for that key, and a name that ends in `*` has the key as its value.
+A name is an attribute's key, preceded by as many of the enclosing keys as make it unambiguous. A
+*choice* is an object that has one of several keys. In a name, `*` stands for the chosen
+key, and a name that ends in `*` has that key as its value.
 """
 
 from collections import defaultdict
@@ -18,7 +19,7 @@ Kind = Literal["value", "key", "object"]
 
 
 class Leaf(NamedTuple):
-    """One place in one alternative."""
+    """One occurrence of an attribute, in one `oneOf` alternative of the template."""
 
     path: Path
     general_path: tuple[str | None, ...]
@@ -30,11 +31,12 @@ class Leaf(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Slot:
-    """Places of which a document fills at most one."""
+    """One attribute with all its occurrences, of which a document fills at most one."""
 
     name: str
     leaves: tuple[Leaf, ...]
     always: bool
+    """Whether every document has the attribute."""
 
     @property
     def kind(self) -> Kind:
@@ -46,7 +48,7 @@ class Slot:
 
     @property
     def general_path(self) -> tuple[str | None, ...]:
-        """With None where the places differ, and at the end of a key's slot."""
+        """The path, with None where the leaves differ and, for a chosen key, at the end."""
         columns = zip(*(leaf.path for leaf in self.leaves), strict=True)
         path = tuple(keys[0] if len(set(keys)) == 1 else None for keys in columns)
         return (*path[:-1], None) if self.kind == "key" else path
@@ -57,17 +59,17 @@ class Slot:
 
     @property
     def values(self) -> tuple[Scalar, ...] | None:
-        """None if they cannot be listed."""
+        """The permitted values, or None if they cannot be listed."""
         if any(node.enum is None for node in self.nodes):
             return None
         return tuple(dict.fromkeys(value for node in self.nodes for value in node.enum or ()))
 
 
 class Slots:
-    """Iterates over the values and the empty objects."""
+    """Finds a template's slots by name. Iterating yields those of values and of empty objects."""
 
     def __init__(self, *sections: Node, choices: bool = True) -> None:
-        """Several sections are versions of one. Without `choices`, each path stands alone."""
+        """Several sections are versions of one section. Without `choices`, no key is a choice."""
         self.sections = sections
         self._by_key: dict[str, list[Leaf]] = defaultdict(list)
         self._matches: dict[str, list[Slot]] = {}
@@ -92,7 +94,7 @@ class Slots:
         return matches[0] if len(matches) == 1 else None
 
     def matches(self, name: str) -> list[Slot]:
-        """More than one if the name is not clear."""
+        """Returns the slots that the name may mean, which are several if it is ambiguous."""
         if name not in self._matches:
             self._matches[name] = [
                 self._make_slot(leaves) for leaves in self._matching_leaves(name)
@@ -106,6 +108,7 @@ class Slots:
         return any(leaf.kind == "object" and leaf.path in paths for leaf in same_key)
 
     def _matching_leaves(self, name: str) -> list[list[Leaf]]:
+        """Returns the leaves that the name matches, with one group for each slot."""
         *above, key = [name] if name in self._by_key else name.split(".")
         leaves = [
             leaf
@@ -119,7 +122,7 @@ class Slots:
         return full_matches if len(full_matches) == 1 else list(groups.values())
 
     def _make_slot(self, leaves: list[Leaf]) -> Slot:
-        """Under the shortest end of its path that names it alone."""
+        """Makes a slot, and names it by the shortest unambiguous suffix of its path."""
         path = Slot("", tuple(leaves), False).general_path
         suffixes = (dotted_name(path[start:]) for start in reversed(range(len(path))))
         name = next(
@@ -136,7 +139,7 @@ def dotted_name(path: Iterable[str | None]) -> str:
 
 
 def _is_choice(node: Node) -> bool:
-    """Whether an object has at most one key, under which is another object."""
+    """Whether every alternative of the object has a single key, whose value is an object."""
     return all(
         len(branch.properties) == 1 and all(child.is_object for child in branch.properties.values())
         for branch in node.alternatives
@@ -166,7 +169,10 @@ def _leaves(
 
 
 def _is_below(names: Sequence[str], leaf: Leaf, end: int, must_adjoin: bool) -> bool:
-    """Whether the names stand in order among the first `end` keys. No key is skipped before `*`."""
+    """Whether the names occur in order among the first `end` keys of the leaf's path.
+
+    Keys may be skipped between names, but not directly before a `*`.
+    """
     if not names:
         return True
     *above, name = names
@@ -178,6 +184,7 @@ def _is_below(names: Sequence[str], leaf: Leaf, end: int, must_adjoin: bool) -> 
 
 
 def _is_required(node: Node, paths: Iterable[Path], kind: Kind) -> bool:
+    """Whether every alternative of the node requires one of the paths."""
     below: dict[str, list[Path]] = defaultdict(list)
     for path in paths:
         below[path[0]].append(path[1:])

@@ -16,7 +16,7 @@ from .outcomes import apply_table
 from .parsing import KnownNames, parse_condition
 from .slots import Slots
 
-# A conversion moves a term towards 0, so it is there that a limit would show.
+# A conversion moves a term towards 0, so only values near 0 can break a limit.
 _SMALL_TERMS = range(-12, 13)
 
 
@@ -27,7 +27,7 @@ def parse_checks(text: RuleText, record: Slots, context: Context) -> Iterator[Ch
             if kind != "distinct" and names and not Domain.of(record[names[0]]).is_text:
                 context.report(place, f"{names[0]} is not text, so it cannot have this check.")
             unless: Condition = ()
-            with suppress(MayLackError):  # then nothing is exempt
+            with suppress(MayLackError):  # without the condition, nothing is exempt
                 unless = _condition(entry.get("unless", {}), place / "unless", record, context)
             reason = context.resolve_reason(entry.get("reason"), place)
             yield Check(kind, names, unless, (entry["prefix"], reason) if reason else ())
@@ -118,6 +118,7 @@ def _slot_names(names: list[str], place: Place, record: Slots, context: Context)
 
 
 def _prove_term(step: Step, place: Place, record: Slots, scope: Scope, context: Context) -> None:
+    """Checks that the record permits every value and unit that a term can be converted to."""
     value, unit = step.first
     _prove_term_types(value, unit, place, record, scope, context)
     units = [LARGER_UNITS[small][1] for small in LARGER_UNITS if small in scope[unit].values]
@@ -152,6 +153,7 @@ def _prove_term_types(
 
 
 def _prove_order(step: Step, place: Place, record: Slots, scope: Scope, context: Context) -> None:
+    """Checks that the groups can be compared, and that the record permits them exchanged."""
     for group in (step.first, step.second):
         for name in group[: step.by]:
             if not scope[name].is_text:

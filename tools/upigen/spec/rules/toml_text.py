@@ -9,7 +9,7 @@ _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 
 
 def toml_value(value: object) -> str:
-    """The value on one line."""
+    """Writes the value on one line."""
     if isinstance(value, Mapping):
         return f"{{ {', '.join(toml_pairs(value))} }}"
     if isinstance(value, list):
@@ -20,7 +20,7 @@ def toml_value(value: object) -> str:
 
 
 def toml_pairs(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
-    """Each `key = value` of a table. Conditions read `when.Name = "A"`."""
+    """Yields each `key = value` of a table. A condition is written as `when.Name = "A"`."""
     for key, value in table.items():
         if isinstance(value, Mapping) and value and (prefix or key == "when"):
             yield from toml_pairs(value, f"{prefix}{toml_key(key)}.")

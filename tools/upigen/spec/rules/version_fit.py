@@ -1,4 +1,4 @@
-"""Which versions of the record a request can derive to, and that each request fits one."""
+"""Finds the record versions that a request can derive to, and proves that each request fits one."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -21,16 +21,20 @@ _MAX_VALUES_IN_ADVICE = 20
 
 @dataclass(frozen=True)
 class VersionFit:
+    """How the attributes that requests give fit the versions of the record."""
+
     scopes: Mapping[str, Scope]
-    """For each reachable version, newest first: what requests give its attributes."""
+    """What requests give the attributes of each reachable version, newest first."""
     checks: tuple[Check, ...]
-    """Patterns of the record that the request does not already ensure."""
+    """Checks for the record's patterns that the request template does not already enforce."""
     needs_check: bool
+    """Whether each result must be validated at run time to tell which version it fits."""
 
 
 def fit_versions(
     mapped: Mapping[str, MappedAttribute], record: RecordVersions, place: Place, context: Context
 ) -> VersionFit:
+    """Tries the versions from the newest, and stops at one that every request is sure to fit."""
     scopes: dict[str, Scope] = {}
     for version, slots in reversed(record.versions.items()):
         scope = {
@@ -79,7 +83,10 @@ def _always_fits(domain: Domain, slot: Slot | None) -> bool:
 def _prove_attribute(
     mapped: MappedAttribute, slots: list[Slot | None], place: Place, context: Context
 ) -> Iterator[Check]:
-    """`slots` are the attribute's in the reachable versions."""
+    """Reports values that the record forbids, and yields a check if only a pattern forbids them.
+
+    `slots` has the attribute's slot in each reachable version.
+    """
     name, domain = mapped.assignment.name, mapped.domain
     place = mapped.cases[0].place if mapped.cases else place
     source = (

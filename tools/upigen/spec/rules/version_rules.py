@@ -1,4 +1,4 @@
-"""Sorts what a rule says of derived fields by the version of the record that it holds for."""
+"""Works out which of a rule's derived fields and helpers apply to each version of the record."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -20,7 +20,7 @@ _MISSPELLING_CUTOFF = 0.85
 
 @dataclass(frozen=True)
 class VersionDefault:
-    """What a version's own section says of the fields that it does not restate."""
+    """The grade that a `[versions.N]` section gives the fields that it does not restate."""
 
     unknown: str | None = None
     inferred: str | None = None
@@ -38,17 +38,18 @@ class VersionDefault:
 
 @dataclass(frozen=True)
 class VersionRules:
-    """What holds for some versions alike."""
+    """The entries that apply to a group of record versions."""
 
     versions: tuple[str, ...]
     entries: Mapping[str, Located]
-    """Derived fields and helpers."""
+    """The rule's entry for each derived field and helper."""
     paths: Mapping[str, Path]
-    """Of the stated fields that these versions have."""
+    """The path of each field that has an entry and that these versions have."""
     shadowed: frozenset[str]
-    """Stated names that are attributes in these versions."""
+    """The names of entries that are attributes in these versions."""
     default: VersionDefault
     defaulted: frozenset[str]
+    """The fields that `default` applies to."""
     has_cfi: bool
     fields: Mapping[str, Mapping[str, Slot]]
     """The derived fields of each version of the record."""
@@ -105,6 +106,7 @@ def rules_by_version(
 def _field_entries(
     text: RuleText, prefix: str, fields: Slots, record: RecordVersions, context: Context
 ) -> dict[str, Located]:
+    """Returns the helpers and derived fields in the sections whose keys start with `prefix`."""
     entries = {}
     for name, entry in text.section(f"{prefix}helpers").items():
         if fields.get(name) or record.slots.get(name):
@@ -125,7 +127,7 @@ def _field_entries(
 def _check_helpers_are_used(
     text: RuleText, prefix: str, entries: Mapping[str, Located], context: Context
 ) -> None:
-    """A version's helper with a misspelt name would leave the general one in force."""
+    """Reports a version's unused helper, since a misspelt name leaves the general one in force."""
     general = text.section("helpers")
     for name, entry in text.section(f"{prefix}helpers").items():
         users = (*entries.values(), *text.section("cfi").values())
@@ -137,7 +139,7 @@ def _check_helpers_are_used(
 def _check_other_versions(
     text: RuleText, fields: Slots, record: RecordVersions, context: Context
 ) -> None:
-    """A version that these templates lack may have new fields, but not misspelt ones."""
+    """Reports misspelt fields in versions that these templates lack. New fields are allowed."""
     for key, section in text.sections.items():
         match key.split("/"):
             case ["versions", version, "derived"] if version not in record.versions:
@@ -155,7 +157,10 @@ def _fill_missing_rules(
     text: RuleText,
     context: Context,
 ) -> dict[str, Located]:
-    """A version that is unknown as a whole needs no rule for a field that it adds."""
+    """Reports the required fields that have no entry.
+
+    If the version is unknown as a whole, they need none, and an unknown entry is returned for each.
+    """
     missing = [name for name, slot in fields.items() if slot.always and name not in entries]
     if default.unknown:
         return dict.fromkeys(missing, Located({"unknown": default.unknown}, text.place))
@@ -177,7 +182,7 @@ def _check_nothing_became_an_input(
     text: RuleText,
     context: Context,
 ) -> None:
-    """Where a version takes as input what an earlier one derives, other rules may differ too."""
+    """Reports an attribute that an earlier version derives, since other rules may differ too."""
     cases = [case for value, _ in entries.values() if isinstance(value, list) for case in value]
     tested = {
         name for case in cases for key in ("has", "lacks", "when") for name in case.get(key, ())
