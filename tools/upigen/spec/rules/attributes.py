@@ -112,9 +112,8 @@ def _map_attribute(
     absent_when = next(
         (describe_uncovered(cases, scope) for scope, result in outcomes if result.may_be_absent), ""
     )
-    return MappedAttribute(
-        make_assignment(name, cases, domain, context), domain, cases, absent_when
-    )
+    assignment = make_assignment(name, cases, domain, context)
+    return MappedAttribute(assignment, domain, cases, absent_when)
 
 
 def combinations(rule: Rule, *names: str) -> Iterator[list[Domain]]:

@@ -64,11 +64,9 @@ def compile_rule(
     underliers = parse_underliers(text, record.slots, context)
     templates = isin.templates if isin else ()
     mappings = map_isin(templates, request, record, mapped, underliers, place, context)
-    isin_gap = (
-        context.resolve_reason(wants_isin["unknown"], place)
-        if isinstance(wants_isin, dict)
-        else None
-    )
+    isin_gap = None
+    if isinstance(wants_isin, dict):
+        isin_gap = context.resolve_reason(wants_isin["unknown"], place)
     elements = tuple(_parse_elements(text, product.request, product.records, context))
     older_records = tuple(parse_older_records(text, product, record.slots, catalogue, context))
     if problems.count > faults_before:
@@ -154,14 +152,11 @@ def _parse_underlying(
 
 def _record_scope(slots: Mapping[str, Slot], mapped: Mapping[str, MappedAttribute]) -> Scope:
     """Returns what the attributes may hold in any record of one version."""
-    return {
-        name: replace(
-            Domain.of(slots[name]), raw_grades=attribute.domain.raw_grades | {Grade.ESTABLISHED}
-        )
-        if name in slots
-        else Domain(may_be_absent=True)
-        for name, attribute in mapped.items()
-    }
+    scope = dict.fromkeys(mapped, Domain(may_be_absent=True))
+    for name in mapped.keys() & slots.keys():
+        grades = mapped[name].domain.raw_grades | {Grade.ESTABLISHED}
+        scope[name] = replace(Domain.of(slots[name]), raw_grades=grades)
+    return scope
 
 
 def _omissible_paths(
@@ -175,9 +170,7 @@ def _omissible_paths(
         for name, slot in record.versions[version].items():
             if mapped[name].domain.may_be_unknown:
                 yield ("Attributes", *slot.path)
-        derivation = next(
-            derivation for derivation in derivations if version in derivation.versions
-        )
+        derivation = next(group for group in derivations if version in group.versions)
         for name, path in derivation.paths.items():
             if derivation.values[name].may_be_unknown or derivation.values[name].may_be_absent:
                 yield ("Derived", *path)

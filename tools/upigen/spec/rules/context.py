@@ -59,15 +59,17 @@ class Context:
         self.report(place, f"The {template} has no attribute {show(name)}.{advice}")
         return None
 
-    def if_readable(self, slot: Slot | None, place: Place) -> Slot | None:
-        """Returns the slot if a rule can use its value, and reports a fault if it cannot."""
-        if slot is None:
-            return None
+    def find_readable(self, slots: Slots, name: str, place: Place, template: str) -> Slot | None:
+        """Like `find_slot`, for a slot whose value the rule reads."""
+        slot = self.find_slot(slots, name, place, template)
+        return slot if slot and self.check_readable(slot, place) else None
+
+    def check_readable(self, slot: Slot, place: Place) -> bool:
         for node in slot.nodes:
             if node.is_opaque or node.is_object:
                 self.report_unreadable(slot.name, node, place)
-                return None
-        return slot
+                return False
+        return True
 
     def report_unreadable(self, name: str, node: Node, place: Place) -> None:
         kind = "an object" if node.is_object else "a part without a typed model"

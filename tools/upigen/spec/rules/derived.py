@@ -50,11 +50,9 @@ def derive_values(
             results = _prove_version(order, cases, rules, version, record_scopes[version], context)
             _widen(attributes, record_scopes[version])
             _widen(values, results)
-            if version in request_scopes:
-                if request_scopes[version] != record_scopes[version]:
-                    results = _prove_version(
-                        order, cases, rules, version, request_scopes[version], context
-                    )
+            if (scope := request_scopes.get(version)) is not None:
+                if scope != record_scopes[version]:
+                    results = _prove_version(order, cases, rules, version, scope, context)
                 for name, domain in results.items():
                     grades[name] = grades.get(name, frozenset()) | domain.grades
         editions = prove_editions(text, codes, attributes, values, context)
@@ -66,17 +64,16 @@ def derive_values(
             reference: reference_domain(reference, place, attributes, values, context)
             for reference, place in places.items()
         }
+        unlisted = (
+            reference for reference in places if reference.table and domains[reference].open
+        )
         yield DerivedFields(
             rules.versions,
             assignments,
             rules.paths,
             editions,
             _constant_references(domains, assignments, context),
-            frozenset(
-                reference
-                for reference, domain in domains.items()
-                if reference.table and domain.open
-            ),
+            frozenset(unlisted),
             grades,
         )
 
@@ -132,7 +129,7 @@ def _may_be_absent(field: Slot | None) -> bool:
 
 def _check_result(name: str, domain: Domain, field: Slot, place: Place, context: Context) -> None:
     if any(node.is_opaque for node in field.nodes) and domain.has_values:
-        context.if_readable(field, place)
+        context.check_readable(field, place)
     elif values := describe_forbidden(domain, field.nodes):
         context.report(place, f"{name} may be {values}, which {field.nodes[0].place} forbids.")
 

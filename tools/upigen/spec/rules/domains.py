@@ -1,6 +1,6 @@
 """Describes the values that an attribute may hold, and narrows them by conditions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TypeAlias
@@ -60,6 +60,9 @@ class Domain:
             node is None or node.types == ("string",) for node in self.open
         )
 
+    def without(self, removed: Container[Scalar]) -> "Domain":
+        return replace(self, values=tuple(value for value in self.values if value not in removed))
+
     def __or__(self, other: "Domain") -> "Domain":
         return Domain(
             _union(self.values, other.values),
@@ -118,10 +121,7 @@ def _passing(domain: Domain, test: AttributeTest) -> Domain:
 
 def _failing(domain: Domain, test: AttributeTest) -> Domain:
     if test.values is not None:
-        tested = _as_set(test.values)
-        return replace(
-            domain, values=tuple(value for value in domain.values if value not in tested)
-        )
+        return domain.without(_as_set(test.values))
     return _passing(domain, replace(test, present=not test.present))
 
 
@@ -145,9 +145,7 @@ def describe_forbidden(
 
 def permitted_part(domain: Domain, nodes: tuple[Node, ...]) -> Domain:
     if refused := set(_not_permitted(domain.values, nodes)):
-        return replace(
-            domain, values=tuple(value for value in domain.values if value not in refused)
-        )
+        return domain.without(refused)
     return domain
 
 

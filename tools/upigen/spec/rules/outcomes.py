@@ -103,10 +103,8 @@ def _concatenate(parts: list[Domain]) -> Domain:
         raw_grades -= {Grade.ESTABLISHED}
     if not all(part.has_values for part in parts):
         return Domain(raw_grades=raw_grades)
-    if (
-        any(part.open for part in parts)
-        or math.prod(len(part.values) for part in parts) > _MAX_LISTED_TEXTS
-    ):
+    count = math.prod(len(part.values) for part in parts)
+    if count > _MAX_LISTED_TEXTS or any(part.open for part in parts):
         return Domain(open=(None,), raw_grades=raw_grades)
     texts = map("".join, product(*([*map(str, part.values)] for part in parts)))
     return Domain(tuple(dict.fromkeys(texts)), raw_grades=raw_grades)

@@ -68,19 +68,16 @@ def parse_condition(
         if slot := context.find_slot(names.slots, name, place / "has" / index, names.template):
             tests.append(AttributeTest(slot.name))
     for index, name in enumerate(entry.get("lacks", ())):
+        here = place / "lacks" / index
         with suppress(MayLackError):
-            if slot := context.find_slot(
-                names.slots, name, place / "lacks" / index, names.template
-            ):
+            if slot := context.find_slot(names.slots, name, here, names.template):
                 tests.append(AttributeTest(slot.name, present=False))
     for name, wanted in entry.get("when", {}).items():
         here = place / "when" / name
         values = tuple(wanted) if isinstance(wanted, list) else (wanted,)
         if name.startswith(_UNDERLYING) and not isinstance(wanted, dict):
             tests.append(AttributeTest(name.removeprefix(_UNDERLYING), values, of_underlying=True))
-        elif slot := context.if_readable(
-            context.find_slot(names.slots, name, here, names.template), here
-        ):
+        elif slot := context.find_readable(names.slots, name, here, names.template):
             if isinstance(wanted, dict):
                 tests.append(_in_code_set(slot, wanted["in"], here, context))
             else:
@@ -132,8 +129,7 @@ def _parse_case(
 ) -> Case:
     condition, source = parse_condition(entry, place, names, context), None
     if "from" in entry:
-        source = context.find_slot(names.slots, entry["from"], place, names.template)
-        source = context.if_readable(source, place)
+        source = context.find_readable(names.slots, entry["from"], place, names.template)
     return Case(
         place,
         condition,
@@ -166,9 +162,7 @@ def _reference(
     if name in names.values:
         return Reference(name, table, "value")
     if names.slots.matches(name):
-        slot = context.if_readable(
-            context.find_slot(names.slots, name, place, names.template), place
-        )
+        slot = context.find_readable(names.slots, name, place, names.template)
         return Reference(slot.name, table) if slot else None
     context.skip_if_may_lack(name)
     known = [slot.name for slot in names.slots]

@@ -1,8 +1,8 @@
 """Flattens a template's attributes into slots, under the names that rules use.
 
 A name is an attribute's key, preceded by as many of the enclosing keys as make it unambiguous. A
-*choice* is an object that has one of several keys. In a name, `*` stands for the chosen
-key, and a name that ends in `*` has that key as its value.
+*choice* is an object that has one of several keys. In a name, `*` stands for the chosen key, and a
+name that ends in `*` has that key as its value.
 """
 
 from collections import defaultdict

@@ -110,10 +110,7 @@ def _parse_step(entry: dict[str, Any], place: Place, record: Slots, context: Con
 
 
 def _slot_names(names: list[str], place: Place, record: Slots, context: Context) -> tuple[str, ...]:
-    slots = (
-        context.if_readable(context.find_slot(record, name, place, "record"), place)
-        for name in names
-    )
+    slots = (context.find_readable(record, name, place, "record") for name in names)
     return tuple(slot.name for slot in slots if slot)
 
 

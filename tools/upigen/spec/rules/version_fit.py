@@ -51,20 +51,16 @@ def fit_versions(
                 break
     newest = next(reversed(record.versions))
     scopes = scopes or {newest: {name: attribute.domain for name, attribute in mapped.items()}}
-    checks = tuple(
-        check
-        for name, attribute in mapped.items()
-        for check in _prove_attribute(
-            attribute, [record.versions[version].get(name) for version in scopes], place, context
-        )
-    )
+    checks: list[Check] = []
+    for name, attribute in mapped.items():
+        reachable_slots = [record.versions[version].get(name) for version in scopes]
+        checks += _prove_attribute(attribute, reachable_slots, place, context)
     first = record.templates[next(iter(scopes))]
     is_untyped = any(
         node and node.is_opaque for attribute in mapped.values() for node in attribute.domain.open
     )
-    return VersionFit(
-        scopes, checks, len(scopes) > 1 or is_untyped or _needs_runtime_check(first.attributes)
-    )
+    needs_check = len(scopes) > 1 or is_untyped or _needs_runtime_check(first.attributes)
+    return VersionFit(scopes, tuple(checks), needs_check)
 
 
 def _restrict_to_slot(domain: Domain, slot: Slot | None) -> Domain:
@@ -93,13 +89,10 @@ def _prove_attribute(
         mapped.cases[0].copy if len(mapped.cases) == 1 and not mapped.cases[0].condition else None
     )
     if domain.may_be_absent and all(slot and slot.always for slot in slots):
-        advice = (
-            _advise_cases(
-                name, f"{{ has = [{show(source)}], from = {show(source)} }}", UNKNOWN_CASE
-            )
-            if source
-            else f"End its cases with {UNKNOWN_CASE}"
-        )
+        advice = f"End its cases with {UNKNOWN_CASE}"
+        if source:
+            guarded = f"{{ has = [{show(source)}], from = {show(source)} }}"
+            advice = _advise_cases(name, guarded, UNKNOWN_CASE)
         message = f"The record requires {name}, but it has no value{mapped.absent_when}."
         context.report(place, f"{message} {advice}", Gap("attribute", name))
     nodes = tuple(node for slot in slots if slot for node in slot.nodes)
@@ -108,15 +101,12 @@ def _prove_attribute(
     if values := describe_forbidden(domain, nodes, ignore_pattern=True):
         objection = f"{nodes[0].place} forbids in the record" if nodes else "no record can hold"
         refused = [value for value in domain.values if describe_forbidden(Domain((value,)), nodes)]
-        test = f"when.{show(source)} = {json.dumps(refused, ensure_ascii=False)}"
-        advice = _advise_cases(name, f"{{ {test}, {UNKNOWN} }}", f"{{ from = {show(source)} }}")
         message = f"{name} may be {values}, which {objection}."
-        context.report(
-            place,
-            f"{message} {advice}"
-            if source and 0 < len(refused) < _MAX_VALUES_IN_ADVICE
-            else message,
-        )
+        if source and 0 < len(refused) < _MAX_VALUES_IN_ADVICE:
+            test = f"when.{show(source)} = {json.dumps(refused, ensure_ascii=False)}"
+            cases = f"{{ {test}, {UNKNOWN} }}", f"{{ from = {show(source)} }}"
+            message += f" {_advise_cases(name, *cases)}"
+        context.report(place, message)
     elif len(patterns := {node.limits.get("pattern") for node in nodes}) == 1:
         yield Check("pattern", (name,), arguments=(str(patterns.pop()),))
 

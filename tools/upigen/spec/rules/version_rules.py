@@ -97,6 +97,7 @@ def rules_by_version(
             has_cfi,
             fields,
         )
+        # A version with its own section stands alone; the others are grouped if they are alike.
         key = version if setting else (frozenset(paths.items()), shadowed, has_cfi)
         earlier = groups[key].versions if key in groups else ()
         groups[key] = replace(rules, versions=(*earlier, version))
