@@ -8,19 +8,14 @@ import os
 import shutil
 import sqlite3
 import stat
-import struct
 import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from .._files import sync
+from ._acl import copy_access
 from ._database import connect
-
-_ACL = "system.posix_acl_access"
-_ACL_HEADER, _ACL_ENTRY = struct.pack("<I", 2), struct.Struct("<HHI")
-_OWNER, _NAMED_USER, _GROUP, _NAMED_GROUP, _MASK, _OTHERS = 1, 2, 4, 8, 16, 32
-_UNNAMED = 0xFFFFFFFF
 
 
 def side_files(file: Path) -> tuple[Path, Path]:
@@ -112,29 +107,4 @@ def share(file: Path) -> None:
             if status.st_gid != library.st_gid:
                 with suppress(PermissionError):  # not a member of that group
                     os.chown(each, -1, library.st_gid, follow_symlinks=False)
-            if sys.platform == "linux" and (acl := _acl_for(each.stat(), file)):
-                os.setxattr(each, _ACL, acl, follow_symlinks=False)
-
-
-def _acl_for(side: os.stat_result, file: Path) -> bytes | None:
-    """The library's permissions as a Linux access list, where a mode cannot express them."""
-    library, listed = file.stat(), b""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            listed = os.getxattr(file, _ACL)[len(_ACL_HEADER) :]
-    if not listed and (side.st_uid, side.st_gid) == (library.st_uid, library.st_gid):
-        return None
-    rights = {(tag, who): bits for tag, bits, who in _ACL_ENTRY.iter_unpack(listed)}
-    owner, group, others = (library.st_mode >> shift & 7 for shift in (6, 3, 0))
-    rights = {key: bits & group for key, bits in rights.items()}  # these bits are the list's mask
-    group = rights.get((_GROUP, _UNNAMED), group)
-    rights |= {
-        (_OWNER, _UNNAMED): 6,
-        (_NAMED_USER, library.st_uid): owner,
-        (_GROUP, _UNNAMED): group if side.st_gid == library.st_gid else group & others,
-        (_NAMED_GROUP, library.st_gid): group,
-        (_MASK, _UNNAMED): 6,
-        (_OTHERS, _UNNAMED): others,
-    }
-    entries = (_ACL_ENTRY.pack(tag, bits, who) for (tag, who), bits in sorted(rights.items()))
-    return _ACL_HEADER + b"".join(entries)
+            copy_access(file, each)
