@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 import pytest
 from tests.support import UPIGEN, record, request, write_lines
 from upigen.library import Library, LibraryError
-from upigen.library._database import address
+from upigen.library._database import sqlite_uri
 
 CODE = record()["Identifier"]["UPI"]
 
@@ -137,4 +137,4 @@ def test_a_missing_fts5_is_named(library, monkeypatch):
     ],
 )
 def test_a_path_becomes_a_uri_without_a_host(path, uri):
-    assert address(path, "mode=ro") == f"{uri}?mode=ro"
+    assert sqlite_uri(path, "mode=ro") == f"{uri}?mode=ro"

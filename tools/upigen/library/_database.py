@@ -1,4 +1,4 @@
-"""The library's format, and SQLite's errors in plain words."""
+"""Defines the library's SQLite format, and puts SQLite's errors into plain words."""
 
 import sqlite3
 from pathlib import Path, PurePath
@@ -22,10 +22,10 @@ _TABLES = (
         document TEXT NOT NULL
     )""",
     "CREATE INDEX records_by_identity ON records (identity)",
-    # By records.id. The words of a replaced version stay, and match no row.
+    # Its rowid is records.id. The words of a replaced version stay here, but match no record.
     "CREATE VIRTUAL TABLE words USING fts5 (text, content = '', detail = none, tokenize = ascii)",
 )
-_ADVICE = {
+_ERROR_MESSAGES = {
     sqlite3.SQLITE_FULL: "the disk is full",
     sqlite3.SQLITE_IOERR: "the file could not be read or written; the disk may be full",
     sqlite3.SQLITE_BUSY: "another process is writing to it; try again when that has finished",
@@ -40,10 +40,12 @@ class LibraryError(CannotRunError):
     """The library or a file to import cannot be used. An unfinished change has been undone."""
 
 
-def failure(path: Path, error: sqlite3.Error) -> LibraryError:
+def library_error(path: Path, error: sqlite3.Error) -> LibraryError:
     if "no such module" in str(error):
-        return _unfit_sqlite(path, " without FTS5")
-    return LibraryError(f"{path}: {_ADVICE.get(_primary_code(error), str(error).rstrip('.'))}.")
+        return _unsupported_sqlite(path, " without FTS5")
+    return LibraryError(
+        f"{path}: {_ERROR_MESSAGES.get(_primary_code(error), str(error).rstrip('.'))}."
+    )
 
 
 def is_busy(error: Exception) -> bool:
@@ -54,28 +56,32 @@ def _primary_code(error: Exception) -> int:
     return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
 
 
-def check_sqlite(path: Path) -> None:
+def check_sqlite_version(path: Path) -> None:
     if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
-        raise _unfit_sqlite(path, "")
+        raise _unsupported_sqlite(path, "")
 
 
-def _unfit_sqlite(path: Path, lack: str) -> LibraryError:
-    needed, found = (".".join(map(str, v)) for v in (_OLDEST_SQLITE, sqlite3.sqlite_version_info))
+def _unsupported_sqlite(path: Path, detail: str) -> LibraryError:
+    needed, installed = (
+        ".".join(map(str, version)) for version in (_OLDEST_SQLITE, sqlite3.sqlite_version_info)
+    )
     return LibraryError(
         f"{path}: a library needs SQLite {needed} or later with the FTS5 extension, and this "
-        f"Python has SQLite {found}{lack}. Use a Python that is built with a newer one."
+        f"Python has SQLite {installed}{detail}. Use a Python that is built with a newer one."
     )
 
 
-def address(file: PurePath, options: str) -> str:
-    """SQLite takes no host in a URI, so the server of a UNC path goes into the URI's path."""
-    place = file.as_uri().removeprefix("file://")
-    return f"file://{place if place.startswith('/') else '//' + place}?{options}"
+def sqlite_uri(file: PurePath, options: str) -> str:
+    """The URI that opens a file. SQLite takes no host, so a UNC server goes into the path."""
+    uri_path = file.as_uri().removeprefix("file://")
+    return f"file://{uri_path if uri_path.startswith('/') else '//' + uri_path}?{options}"
 
 
 def connect(file: Path, options: str) -> sqlite3.Connection:
-    """The connection does not wait for a lock until it is told to."""
-    connection = sqlite3.connect(address(file, options), timeout=0, isolation_level=None, uri=True)
+    """Opens a connection, which does not wait for locks until `busy_timeout` is set."""
+    connection = sqlite3.connect(
+        sqlite_uri(file, options), timeout=0, isolation_level=None, uri=True
+    )
     connection.create_function("has_phrase", 3, has_phrase)
     connection.execute("PRAGMA fullfsync = ON")  # on macOS, a plain sync does not reach the disk
     return connection
@@ -89,15 +95,15 @@ def _is_blank(connection: sqlite3.Connection) -> bool:
     return not connection.execute(query).fetchone()[0]
 
 
-def lay_out(connection: sqlite3.Connection, is_sandbox: bool) -> bool:
-    """Makes a library of a blank file. False for any other, which is left alone."""
+def create_tables(connection: sqlite3.Connection, is_sandbox: bool) -> bool:
+    """Turns a blank file into a library. Returns False for any other file, and leaves it alone."""
     if not _is_blank(connection):
         return False
     connection.execute("PRAGMA page_size = 16384")  # a record with its CFI array fills half of 4096
     connection.execute("PRAGMA journal_mode = WAL")
     with connection:
         connection.execute("BEGIN IMMEDIATE")
-        if _is_blank(connection):  # or another process has just made it
+        if _is_blank(connection):  # another process may have just created the tables
             for statement in _TABLES:
                 connection.execute(statement)
             connection.execute("INSERT INTO library VALUES (?)", (is_sandbox,))

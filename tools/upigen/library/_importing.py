@@ -11,7 +11,7 @@ from .._parallel import ordered_map
 from ..inputs import Batch, Documents, Notes, ReadOptions, skipped_files, where
 from ..runtime import RefusedError
 from ..tables import open_inputs
-from ._creating import draft_of, open_or_lay_out, publish
+from ._creating import draft_library, open_or_initialise, publish
 from ._entries import Entry, entry
 from ._import_warnings import warning_about
 from ._side_files import has_content
@@ -68,10 +68,10 @@ def import_into(
 ) -> bool:
     """Makes the library if need be, but not for an import that fails. Whether there is one."""
     if has_content(path):
-        with open_or_lay_out(path, sandbox=False) as store:
+        with open_or_initialise(path, sandbox=False) as store:
             import_tasks(store, tasks, report, after_batch)
         return True
-    with draft_of(path, sandbox=False) as draft:
+    with draft_library(path, sandbox=False) as draft:
         with Store(draft, name=path) as store:
             import_tasks(store, tasks, report, after_batch)
         if report.refused and not report.added:
@@ -84,7 +84,7 @@ def import_into(
 def _merge(draft: Path, path: Path, report: ImportReport) -> None:
     """Into an empty file, or a library that another process has made meanwhile."""
     merged = ImportReport()
-    with Store(draft) as source, source.frozen(), open_or_lay_out(path, sandbox=False) as store:
+    with Store(draft) as source, source.frozen(), open_or_initialise(path, sandbox=False) as store:
         import_tasks(store, text_tasks((each.text for each in source.everything()), None), merged)
     report.added = merged.added
     report.updated += merged.updated

@@ -1,7 +1,8 @@
-"""The write-ahead log and its index, which SQLite keeps beside a library that is in use.
+"""Manages a library's side files: SQLite's write-ahead log (-wal) and the log's index (-shm).
 
-They belong to whoever made them, and a writer needs to write to both. Nothing here opens the
-library or the index except through SQLite: closing such a file would drop the process's locks.
+Side files belong to the user who made them, and a writer must be able to write to both. This module
+opens the library and the index only through SQLite, because closing either file would drop the
+locks that this process has on it.
 """
 
 import os
@@ -22,7 +23,7 @@ def side_files(file: Path) -> tuple[Path, Path]:
     return Path(f"{file}-wal"), Path(f"{file}-shm")
 
 
-def status_of(file: Path | str) -> os.stat_result | None:
+def stat_or_none(file: Path | str) -> os.stat_result | None:
     try:
         return os.stat(file)  # noqa: PTH116 (on the path of every read)
     except OSError:
@@ -30,30 +31,34 @@ def status_of(file: Path | str) -> os.stat_result | None:
 
 
 def has_content(file: Path | str) -> bool:
-    status = status_of(file)
+    status = stat_or_none(file)
     return bool(status and status.st_size)
 
 
-def may(access: int, file: Path) -> bool:
+def can_access(access: int, file: Path) -> bool:
     return os.access(file, access, effective_ids=os.access in os.supports_effective_ids)
 
 
-def may_make(file: Path) -> bool:
-    """Whether side files that this process makes are sure to be ones that the owner can write."""
+def can_create_safely(file: Path) -> bool:
+    """Whether the library's owner is sure to be able to write side files that we create."""
     status = file.stat()
-    # SQLite gives them the library's mode, and root's go to the library's owner.
+    # SQLite gives side files the library's mode. If root creates them, the owner gets them.
     is_owner = sys.platform == "win32" or os.geteuid() in (0, status.st_uid)
-    is_writable = bool(status.st_mode & stat.S_IWUSR) and may(os.W_OK, file)
-    return is_owner and is_writable and may(os.W_OK, file.parent)
+    is_writable = bool(status.st_mode & stat.S_IWUSR) and can_access(os.W_OK, file)
+    return is_owner and is_writable and can_access(os.W_OK, file.parent)
 
 
-def denied(access: int, file: Path) -> list[Path]:
-    return [each for each in side_files(file) if not may(access, each) and each.exists()]
+def inaccessible(access: int, file: Path) -> list[Path]:
+    """The side files that exist, and to which this process lacks the given access."""
+    return [path for path in side_files(file) if not can_access(access, path) and path.exists()]
 
 
 @contextmanager
-def sole_use(file: Path) -> Iterator[sqlite3.Connection]:
-    """Raises SQLite's "busy" if anyone uses the side files of this very file. Needs no index."""
+def exclusive_access(file: Path) -> Iterator[sqlite3.Connection]:
+    """Locks the library exclusively, which SQLite can do without the index.
+
+    SQLite raises "busy" if another connection uses the side files of this same file.
+    """
     with closing(connect(file, "mode=rw")) as connection:
         connection.execute("PRAGMA locking_mode = EXCLUSIVE")
         connection.execute("SELECT 1 FROM sqlite_master").fetchall()
@@ -61,12 +66,17 @@ def sole_use(file: Path) -> Iterator[sqlite3.Connection]:
 
 
 def take_over(file: Path) -> None:
-    """Within `sole_use`: clears away side files of another user, or of a file since replaced."""
+    """Clears away side files that another user, or a library since replaced, left behind.
+
+    Call it within `exclusive_access`.
+    """
     log, index = side_files(file)
     index.unlink(missing_ok=True)
     if not has_content(log):
         log.unlink(missing_ok=True)
-    elif not may(os.W_OK, log):  # it may hold committed changes
+    elif not can_access(
+        os.W_OK, log
+    ):  # it may hold committed changes, so swap in a copy that we own
         copy = Path(f"{log}.part")
         try:
             copy.unlink(missing_ok=True)
@@ -80,31 +90,31 @@ def take_over(file: Path) -> None:
             copy.unlink(missing_ok=True)
 
 
-def remove_own(file: Path) -> None:
-    """For one who may only read: removes its side files, which could only be in a writer's way."""
+def remove_left_by_reader(file: Path) -> None:
+    """Removes side files that this read-only user made, since they could only block a writer."""
     if sys.platform == "win32" or has_content(side_files(file)[0]):
         return
-    for each in side_files(file):
+    for side_file in side_files(file):
         with suppress(OSError):
-            status = each.stat()
+            status = side_file.stat()
             is_shared = status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
             if status.st_uid == os.geteuid() != file.stat().st_uid and not is_shared:
-                each.unlink()
+                side_file.unlink()
 
 
-def share(file: Path) -> None:
-    """Opens this user's side files to exactly those to whom the library is open."""
+def copy_permissions(file: Path) -> None:
+    """Gives this user's side files exactly the permissions that the library has."""
     if sys.platform == "win32":
         return
     library = file.stat()
-    for each in side_files(file):
+    for side_file in side_files(file):
         with suppress(OSError):
-            status = each.lstat()
+            status = side_file.lstat()
             if not stat.S_ISREG(status.st_mode) or os.geteuid() not in (0, status.st_uid):
                 continue
             if status.st_uid == os.geteuid() and status.st_mode != library.st_mode | stat.S_IWUSR:
-                each.chmod(stat.S_IMODE(library.st_mode) | stat.S_IWUSR)
+                side_file.chmod(stat.S_IMODE(library.st_mode) | stat.S_IWUSR)
             if status.st_gid != library.st_gid:
                 with suppress(PermissionError):  # not a member of that group
-                    os.chown(each, -1, library.st_gid, follow_symlinks=False)
-            copy_access(file, each)
+                    os.chown(side_file, -1, library.st_gid, follow_symlinks=False)
+            copy_access(file, side_file)

@@ -12,7 +12,7 @@ from ._connection import Connection
 from ._entries import Entry
 from ._queries import Condition, QueryError, all_words, condition, whole_value
 
-SECONDS_OF_PATIENCE = 120.0
+WRITER_TIMEOUT = 120.0
 _NOT_LIVE = ("Deleted", "Deprecated")
 _IMPORT_CACHE_KIB = 80_000
 _STORED = "SELECT upi, status, is_local, document FROM records"
@@ -58,7 +58,7 @@ class Count(NamedTuple):
 
 class Store:
     def __init__(
-        self, path: Path, patience: float = SECONDS_OF_PATIENCE, name: Path | None = None
+        self, path: Path, patience: float = WRITER_TIMEOUT, name: Path | None = None
     ) -> None:
         """`name` is what messages call the library, if not `path`."""
         self.path = name or path
