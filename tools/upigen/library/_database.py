@@ -4,7 +4,7 @@ import sqlite3
 from pathlib import Path, PurePath
 
 from .._errors import CannotRunError
-from ._words import has_phrase
+from ._search_words import has_phrase
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"UPIG")

@@ -1,15 +1,15 @@
-"""What the library knows of the code in a table's cell."""
+"""Describes the product whose UPI is in a table's cell."""
 
 from ..jobs import Description
 from ..runtime import PREFIX, InvalidCodeError, at, check_code
 from ..tables import flattened
 from ._store import Store, Stored
 
-_NAME = "UnderlierName"
+_UNDERLIER_NAME = "UnderlierName"
 
 
-def looked_up(store: Store, cell: str) -> tuple[Stored | None, str]:
-    """The record, or else why there is none. Padding and letter case do not count."""
+def look_up_cell(store: Store, cell: str) -> tuple[Stored | None, str]:
+    """Returns the record of a cell's UPI, or why there is none. Padding and case are ignored."""
     code = cell.strip()
     code = code.upper() if code.isascii() and code[:2].upper() == PREFIX else code
     if not code:
@@ -23,19 +23,19 @@ def looked_up(store: Store, cell: str) -> tuple[Stored | None, str]:
 
 
 def description(store: Store, cell: str) -> Description:
-    stored, problem = looked_up(store, cell)
+    stored, problem = look_up_cell(store, cell)
     if stored is None:
         return Description(error=problem)
     record = stored.record
-    # A product of several asset classes has a name under each.
+    # A product of several asset classes has an underlier name under each class.
     derived = flattened(record.get("Derived"))
-    names = [name for column, name in derived.items() if column.endswith(_NAME) and name]
+    names = [name for column, name in derived.items() if column.endswith(_UNDERLIER_NAME) and name]
     fields = {
         "Status": stored.status,
         "StatusReason": at(record, "Identifier", "StatusReason"),
         **record["Header"],
         **derived,
-        _NAME: "; ".join(names),
+        _UNDERLIER_NAME: "; ".join(names),
     }
     error = "" if stored.is_live else f"{stored.upi} is {stored.status}."
     return Description.of(fields, record["Attributes"], error, stored.is_local)

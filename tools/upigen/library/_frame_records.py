@@ -7,13 +7,13 @@ from ..inputs import Block, Grid, NotDataError, Notes, ReadOptions
 from ..tables import table_in
 from ._frame_cells import flattened_cells, original_names
 from ._frame_types import FRAME_NAME, Frame
-from ._importing import Task
+from ._importing import ImportTask
 
 _ROWS_AT_ONCE = 1000
 _HEADER_ROW = 1
 
 
-def frame_tasks(frame: Frame, reading: ReadOptions, notes: Notes) -> Iterator[Task]:
+def frame_tasks(frame: Frame, reading: ReadOptions, notes: Notes) -> Iterator[ImportTask]:
     if not len(frame):
         return
     grid = Grid({FRAME_NAME: _blocks(frame)}, "")
@@ -26,7 +26,7 @@ def frame_tasks(frame: Frame, reading: ReadOptions, notes: Notes) -> Iterator[Ta
             f"Identifier_UPI. Its first columns are {start}."
         ) from None
     for batch in batches:
-        yield Task(FRAME_NAME, True, batch, reading.products)
+        yield ImportTask(FRAME_NAME, True, batch, reading.products)
 
 
 def _blocks(frame: Frame) -> Iterator[Block]:

@@ -1,4 +1,4 @@
-"""Takes records into the library, all in one transaction."""
+"""Imports records into the library, all in one transaction."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,31 +12,35 @@ from ..inputs import Batch, Documents, Notes, ReadOptions, skipped_files, where
 from ..runtime import RefusedError
 from ..tables import open_inputs
 from ._creating import draft_library, open_or_initialise, publish
-from ._entries import Entry, entry
-from ._import_warnings import warning_about
+from ._entries import StoreEntry, make_entry
+from ._import_warnings import import_warning
 from ._side_files import has_content
 from ._store import Store
 
 _RECORDS_PER_BATCH = 500
-_CONTRADICTION = "Not taken: what is stored has the same LastUpdateDateTime, but differs"
+_CONFLICT_WARNING = "Not taken: what is stored has the same LastUpdateDateTime, but differs"
 
 
 @dataclass
 class ImportReport:
+    """What an import did with the records that it read."""
+
     added: int = 0
     updated: int = 0
     unchanged: int = 0
-    """Records of which the library had the same version or a newer one."""
+    """Records that the library already had, in the same version or a newer one."""
     refused: int = 0
-    """Records, and files in a folder or an archive that should have held some and did not."""
+    """Refused records, plus files in a folder or an archive that should hold records and do not."""
     errors: list[str] = field(default_factory=list)
     """Where each refused record is, and why it was refused."""
     warnings: Counter[str] = field(default_factory=Counter)
-    """Each with the number of records that it is true of."""
+    """Each warning, with the number of records that it applies to."""
 
 
 @dataclass(frozen=True)
-class Task:
+class ImportTask:
+    """A batch of unparsed records, with what another process needs to prepare them."""
+
     name: str
     is_table: bool
     batch: Batch
@@ -44,29 +48,37 @@ class Task:
 
 
 @dataclass
-class _Prepared:
-    entries: list[Entry] = field(default_factory=list)
+class _PreparedBatch:
+    """A batch's entries, ready to store, with its refusals and warnings."""
+
+    entries: list[StoreEntry] = field(default_factory=list)
     refused: int = 0
     errors: list[str] = field(default_factory=list)
     notes: Notes = field(default_factory=Counter)
 
 
-def file_tasks(paths: Sequence[str], reading: ReadOptions, notes: Notes) -> Iterator[Task]:
-    for each in open_inputs(paths, reading, notes):
-        for batch in each.batches:
-            yield Task(each.name, each.columns is not None, batch, reading.products)
+def file_tasks(paths: Sequence[str], options: ReadOptions, notes: Notes) -> Iterator[ImportTask]:
+    for file in open_inputs(paths, options, notes):
+        for batch in file.batches:
+            yield ImportTask(file.name, file.columns is not None, batch, options.products)
 
 
-def text_tasks(texts: Iterable[str], products: Path | None) -> Iterator[Task]:
+def text_tasks(texts: Iterable[str], products: Path | None) -> Iterator[ImportTask]:
     numbered = enumerate(texts, 1)
     while batch := list(islice(numbered, _RECORDS_PER_BATCH)):
-        yield Task("the records", False, Documents([*batch]), products)
+        yield ImportTask("the records", False, Documents([*batch]), products)
 
 
 def import_into(
-    path: Path, tasks: Iterable[Task], report: ImportReport, after_batch: Callable[[int], None]
+    path: Path,
+    tasks: Iterable[ImportTask],
+    report: ImportReport,
+    after_batch: Callable[[int], None],
 ) -> bool:
-    """Makes the library if need be, but not for an import that fails. Whether there is one."""
+    """Imports into the library at `path`, and returns whether a library is there afterwards.
+
+    A missing library is created, unless the import fails or refuses every record.
+    """
     if has_content(path):
         with open_or_initialise(path, sandbox=False) as store:
             import_tasks(store, tasks, report, after_batch)
@@ -82,71 +94,76 @@ def import_into(
 
 
 def _merge(draft: Path, path: Path, report: ImportReport) -> None:
-    """Into an empty file, or a library that another process has made meanwhile."""
+    """Imports a draft into an empty file, or into a library that another process just made."""
     merged = ImportReport()
     with Store(draft) as source, source.frozen(), open_or_initialise(path, sandbox=False) as store:
-        import_tasks(store, text_tasks((each.text for each in source.everything()), None), merged)
+        import_tasks(
+            store, text_tasks((stored.text for stored in source.everything()), None), merged
+        )
     report.added = merged.added
     report.updated += merged.updated
     report.unchanged += merged.unchanged
-    if count := merged.warnings[_CONTRADICTION]:
-        report.warnings[_CONTRADICTION] += count
+    if count := merged.warnings[_CONFLICT_WARNING]:
+        report.warnings[_CONFLICT_WARNING] += count
 
 
 def import_tasks(
     store: Store,
-    tasks: Iterable[Task],
+    tasks: Iterable[ImportTask],
     report: ImportReport,
     after_batch: Callable[[int], None] | None = None,
 ) -> None:
-    """`after_batch` gets the number of rows so far, and lets the work use other processes.
+    """Imports every task in one transaction, and fills in the report.
 
-    A program that calls the Python API may not be one that can be forked or started again.
+    `after_batch` receives the number of rows so far. Only a caller that passes it gets worker
+    processes, because a program that uses the Python API may not be safe to fork or start again.
     """
     results = ordered_map(
-        _prepare, tasks, lambda each: bool(after_batch) and each.batch.is_large, own_cores=1
+        _prepare, tasks, lambda task: bool(after_batch) and task.batch.is_large, own_cores=1
     )
     with store.writing():
-        store.expect_many()
-        before, sound, taken = store.count(), 0, 0
+        store.enlarge_cache()
+        before, valid, written = store.count(), 0, 0
         for prepared in results:
-            sound += len(prepared.entries)
-            taken += _put(store, prepared.entries, report)
+            valid += len(prepared.entries)
+            written += _put(store, prepared.entries, report)
             report.refused += prepared.refused
             report.errors += prepared.errors
             report.warnings.update(prepared.notes)
             if after_batch:
-                after_batch(sound + report.refused)
+                after_batch(valid + report.refused)
         report.added = store.count() - before
-    report.updated, report.unchanged = taken - report.added, sound - taken
+    report.updated, report.unchanged = written - report.added, valid - written
     for message in skipped_files(report.warnings):
         del report.warnings[message]
         report.errors.append(str(message))
         report.refused += 1
 
 
-def _put(store: Store, entries: list[Entry], report: ImportReport) -> int:
-    taken = store.put(entries)
-    if taken < len(entries) and (count := len(store.contradicting(entries))):
-        report.warnings[_CONTRADICTION] += count
-    return taken
+def _put(store: Store, entries: list[StoreEntry], report: ImportReport) -> int:
+    written = store.put(entries)
+    if written < len(entries) and (count := len(store.conflicting_codes(entries))):
+        report.warnings[_CONFLICT_WARNING] += count
+    return written
 
 
-def _prepare(task: Task) -> _Prepared:
-    prepared, catalogue = _Prepared(), open_package(task.products)
+def _prepare(task: ImportTask) -> _PreparedBatch:
+    prepared, catalogue = _PreparedBatch(), open_package(task.products)
     for row in task.batch.rows(prepared.notes):
         try:
             if row.faults:
                 raise RefusedError(row.faults)
-            made = entry(row.document, row.text)
+            new_entry = make_entry(row.document, row.text)
         except RefusedError as error:
             prepared.refused += 1
-            prepared.errors += [where(task.name, task.is_table, row.line, f) for f in error.faults]
+            prepared.errors += [
+                where(task.name, task.is_table, row.line, fault) for fault in error.faults
+            ]
             continue
-        prepared.entries.append(made)
-        _, _, product, _, _, is_local, _, _ = made
+        prepared.entries.append(new_entry)
+        _, _, product, _, _, is_local, _, _ = new_entry
         if is_local:
             prepared.notes["Kept as local: codes from a sandbox, which DSB did not issue"] += 1
-        if warning := warning_about(row.document, catalogue):
+        if warning := import_warning(row.document, catalogue):
             prepared.notes[f"Kept, though {product} {warning}"] += 1
     return prepared

@@ -1,4 +1,4 @@
-"""The Python API."""
+"""The library's Python API."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -37,7 +37,7 @@ class Library:
     """
 
     def __init__(self, path: _File, *, products: _File | None = None) -> None:
-        """`products` is a generated package's folder, to use in place of the installed one."""
+        """Opens a library. `products` is a generated package to use in place of the installed one."""
         self._products = None if products is None else Path(products)
         try:
             self._catalogue = open_package(self._products)
@@ -48,7 +48,7 @@ class Library:
 
     @classmethod
     def create(cls, path: _File, *, sandbox: bool = False, products: _File | None = None) -> Self:
-        """Makes a library, or opens the one of this kind that is there."""
+        """Creates a library, or opens the existing one if it is of the same kind."""
         initialise(Path(path), sandbox)
         return cls(path, products=products)
 
@@ -66,11 +66,11 @@ class Library:
         return self._store.is_sandbox
 
     def import_files(self, *paths: _File) -> ImportReport:
-        """All of the files' sound records or, if a file cannot be read, none."""
+        """Imports the files' valid records. If a file cannot be read, nothing is imported."""
         report = ImportReport()
-        reading = ReadOptions(self._products, holds_records=True, library=self._path)
+        options = ReadOptions(self._products, holds_records=True, library=self._path)
         try:
-            tasks = file_tasks([fspath(each) for each in paths], reading, report.warnings)
+            tasks = file_tasks([fspath(path) for path in paths], options, report.warnings)
             import_tasks(self._store, tasks, report)
         except (CannotRunError, OSError) as error:
             raise LibraryError(str(error)) from error
@@ -79,7 +79,7 @@ class Library:
     def import_records(
         self, records: Iterable[Mapping[str, object] | Model] | _Columnar
     ) -> ImportReport:
-        """Import dicts or models, or a data frame with the columns that `library import` reads."""
+        """Imports dicts, models, or a data frame with the columns that `library import` reads."""
         report = ImportReport()
         with _as_value_error():
             tasks = record_tasks(records, self._products, report.warnings)
@@ -96,40 +96,44 @@ class Library:
         return stored is not None and stored.is_local
 
     def find(self, request: _Request) -> Match:
-        """Raises `RefusedError` for a bad request, and its subclass `AmbiguousProductError`."""
+        """Finds a request's record.
+
+        Raises `RefusedError` for a bad request, and its subclass `AmbiguousProductError` if the
+        product has several live records.
+        """
         return find(self._store, self._derivation(request))
 
     def find_frame(
         self, trades: _Frame, *, product: str | None = None, compare: str | None = None
     ) -> _Frame:
-        """A pandas, Polars or Arrow frame, with the columns that `library find` adds to CSV.
+        """Returns a pandas, Polars or Arrow frame with the columns that `library find` adds.
 
-        `product` and `compare` are as the command's options. A refusal goes in the Error column.
+        `product` and `compare` work like the command's options. A refusal goes in the Error column.
         """
         from ._frames import with_results  # narwhals is slow to load
 
         with _as_value_error():
-            named = products_named(self._catalogue, product) if product else []
-            names = tuple(each.name for each in named)
-            reading = ReadOptions(self._products, defaults=names, code_column=compare)
+            candidates = products_named(self._catalogue, product) if product else []
+            names = tuple(candidate.name for candidate in candidates)
+            options = ReadOptions(self._products, defaults=names, code_column=compare)
             finder = Finder(self._path, compares=compare is not None, notes_warnings=True)
-            return cast(_Frame, with_results(trades, reading, finder))
+            return cast(_Frame, with_results(trades, options, finder))
 
     def describe_frame(self, reports: _Frame, *, column: str | None = None) -> _Frame:
-        """A frame with a column of UPIs, with the columns that `library describe` adds."""
+        """Returns a frame of UPIs with the columns that `library describe` adds."""
         from ._frames import with_descriptions
 
         with _as_value_error():
-            reading = ReadOptions(self._products, code_column=column, holds_codes=True)
-            return cast(_Frame, with_descriptions(reports, reading, self._store))
+            options = ReadOptions(self._products, code_column=column, holds_codes=True)
+            return cast(_Frame, with_descriptions(reports, options, self._store))
 
     def issue(self, request: _Request) -> Match:
-        """Like `find`, but gives a missing product a local code. Only in a sandbox."""
+        """Like `find`, but gives a missing product a local code. It works only in a sandbox."""
         with self._store.writing():
             return issue(self._store, self._derivation(request))
 
     def export(self) -> Iterator[dict[str, Any]]:
-        with self._store.another() as store, store.frozen():
+        with self._store.reopen() as store, store.frozen():
             yield from (parse_exactly(stored.text) for stored in store.everything())
 
     def stats(self) -> list[Count]:
@@ -141,7 +145,7 @@ class Library:
 
 @contextmanager
 def _as_value_error() -> Iterator[None]:
-    """For a column or a product that is not there, which is no fault of the library."""
+    """Raises `ValueError` for an unknown column or product, which is not the library's fault."""
     try:
         yield
     except LibraryError:

@@ -17,9 +17,9 @@ from ..runtime import (
     at,
     check_character,
 )
-from ._cautions import about_older_records, about_parent, about_request
 from ._database import LibraryError
-from ._entries import LOCAL_REASON, entry, identity
+from ._entries import LOCAL_REASON, identity, make_entry
+from ._match_warnings import older_record_warnings, parent_warnings, request_warnings
 from ._store import Store, Stored
 
 
@@ -29,21 +29,23 @@ class AmbiguousProductError(RefusedError):
 
 @dataclass(frozen=True, slots=True)
 class Match:
+    """The result of looking up a request in the library."""
+
     record: Document
     """The issued record or, if there is none, the derived product without `Identifier`."""
     is_local: bool = False
     """Whether a sandbox issued the code, and not DSB."""
     is_live: bool = False
-    """False without a record, and for a Deleted or Deprecated one."""
+    """False if there is no record, or if the record is Deleted or Deprecated."""
     is_new: bool = False
     """Whether this call issued the code."""
     not_derived: dict[str, str] = field(default_factory=dict)
-    """Without a record: the path of each field that was left out, with the reason."""
+    """If there is no record, the path of each field that was left out, with the reason."""
     warnings: tuple[str, ...] = ()
-    """Such as that the underlying product is Deleted, or that an OTC ISIN names another UPI."""
+    """For example, that the underlying product is Deleted or an OTC ISIN names another UPI."""
     inferred: dict[str, str] = field(default_factory=dict)
-    """The path of each inferred field with its source; for DSB's record, of each attribute that an
-    inferred step changed on the way to it."""
+    """The path of each inferred field, with its source. For a record that DSB issued, only the
+    attributes that an inferred step changed during the lookup."""
 
     @property
     def upi(self) -> str | None:
@@ -51,19 +53,19 @@ class Match:
         return code
 
 
-def is_identified(derivation: Derivation) -> bool:
-    """Whether all the attributes that tell the product from others are known."""
+def has_all_attributes(derivation: Derivation) -> bool:
+    """Whether every attribute that identifies the product could be derived."""
     return not any(path.startswith("Attributes") for path in derivation.not_derived)
 
 
 def find(store: Store, derivation: Derivation) -> Match:
     if derivation.refusal:
-        return _despite_refusal(store, derivation, derivation.refusal)
+        return _find_refused(store, derivation, derivation.refusal)
     return _with_warnings(store, derivation, _lookup(store, derivation))
 
 
-def _despite_refusal(store: Store, derivation: Derivation, refusal: RefusedError) -> Match:
-    """The record that answers a refused request all the same."""
+def _find_refused(store: Store, derivation: Derivation, refusal: RefusedError) -> Match:
+    """Finds a record for a request that was refused. If there is none, raises the refusal."""
     if derivation.parent is None:
         match = _lookup(store, derivation)
     elif (stored := store.get(derivation.parent)) and _is_same_product(stored, derivation):
@@ -80,50 +82,54 @@ def _is_same_product(stored: Stored, derivation: Derivation) -> bool:
 
 
 def _with_warnings(store: Store, derivation: Derivation, match: Match) -> Match:
-    warnings = [*about_request(derivation), *about_parent(store, derivation, match.upi)]
-    if not match.is_live and is_identified(derivation):
-        warnings += about_older_records(store, derivation)
+    warnings = [*request_warnings(derivation), *parent_warnings(store, derivation, match.upi)]
+    if not match.is_live and has_all_attributes(derivation):
+        warnings += older_record_warnings(store, derivation)
     return replace(match, warnings=tuple(warnings)) if warnings else match
 
 
 def _lookup(store: Store, derivation: Derivation) -> Match:
-    found = _stored(store, derivation) if is_identified(derivation) else []
-    if not found:
+    candidates = _candidates(store, derivation) if has_all_attributes(derivation) else []
+    if not candidates:
         return unmatched(derivation)
-    live = [each for each in found if each.is_live]
+    live = [stored for stored in candidates if stored.is_live]
     if len(live) > 1:
-        codes = listing((each.upi + " (local)" * each.is_local for each in live), "and")
+        codes = listing((stored.upi + " (local)" * stored.is_local for stored in live), "and")
         message = f"The library has more than one live record for this product: {codes}."
         raise AmbiguousProductError([Fault("Identifier.UPI", message)])
-    best = (live or found)[0]
+    best = (live or candidates)[0]
     record = best.record
     inferred = inferred_in(record, derivation, best.is_local) if derivation.inferred else {}
     return Match(record, best.is_local, best.is_live, inferred=inferred)
 
 
-def inferred_in(record: Document, derivation: Derivation, is_ours: bool) -> dict[str, str]:
-    """Its fields that only an inferred rule gives. Of DSB's record: those that led to it."""
+def inferred_in(record: Document, derivation: Derivation, is_derived_here: bool) -> dict[str, str]:
+    """The record's fields whose values come from an inferred rule, each with its source.
+
+    For a record that DSB issued, only the attributes count, since they led to the record.
+    """
     return {
         path: reason
         for path, reason in derivation.inferred.items()
-        if (is_ours or path.startswith("Attributes."))
+        if (is_derived_here or path.startswith("Attributes."))
         and at(record, *path.split(".")) == at(derivation.result, *path.split("."))
     }
 
 
-def _stored(store: Store, derivation: Derivation) -> list[Stored]:
-    """The records of the first form of the attributes that has a live one, or else any."""
-    found: list[Stored] = []
+def _candidates(store: Store, derivation: Derivation) -> list[Stored]:
+    """The records of the first form that has a live one, or else of the first that has any."""
+    not_live: list[Stored] = []
     for form in _forms(derivation):
         records = store.with_identity(identity(form))
-        if any(each.is_live for each in records):
+        if any(stored.is_live for stored in records):
             return records
-        found = found or records
-    return found
+        not_live = not_live or records
+    return not_live
 
 
 def _forms(derivation: Derivation) -> Iterator[Document]:
-    # A live record with the request's own attributes shows that an inferred step is not DSB's.
+    # If a live record has the request's attributes as given, DSB does not take the inferred step.
+    """The forms in which DSB may store the product's attributes, in the order to try them."""
     if unchanged := derivation.unchanged:
         yield unchanged
     yield derivation.result
@@ -148,7 +154,10 @@ def require_sandbox(store: Store) -> None:
 
 
 def issue(store: Store, derivation: Derivation) -> Match:
-    """Call within `store.writing()`, and show the result only after that has ended."""
+    """Finds a record or issues a local one.
+
+    Call it within `store.writing()`, and show the result only after that block has ended.
+    """
     require_sandbox(store)
     match = find(store, derivation)
     if match.upi:
@@ -164,9 +173,9 @@ def issue(store: Store, derivation: Derivation) -> Match:
         "StatusReason": LOCAL_REASON,
         "LastUpdateDateTime": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S"),
     }
-    opening = {key: derivation.result[key] for key in ("TemplateVersion", "Header")}
-    record = {**opening, "Identifier": identifier, **derivation.result}
-    store.put([entry(record)])
+    leading_keys = {key: derivation.result[key] for key in ("TemplateVersion", "Header")}
+    record = {**leading_keys, "Identifier": identifier, **derivation.result}
+    store.put([make_entry(record)])
     issued = Match(record, is_local=True, is_live=True, is_new=True, inferred=derivation.inferred)
     return _with_warnings(store, derivation, issued)
 

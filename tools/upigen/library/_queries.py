@@ -1,4 +1,4 @@
-"""A search query, in the part of Lucene's syntax that DSB's clients use, as a condition in SQL."""
+"""Translates a search query into SQL. It supports the Lucene syntax that DSB's clients use."""
 
 import re
 from collections import deque
@@ -8,9 +8,9 @@ from typing import NamedTuple
 import orjson
 
 from .._wording import show
-from ._words import is_indexed, words_of
+from ._search_words import is_indexed, words_of
 
-_DEEPEST = 10  # SQLite's parser has a small stack
+_MAX_DEPTH = 10  # SQLite's parser has a small stack
 _TOKEN = re.compile(
     r"""(?P<sign> [()] | && )
       | "(?P<phrase> (?:[^"\\]|\\.)* )"
@@ -31,48 +31,53 @@ _UNSUPPORTED = {
     r"^/.+/$": "A regular expression is not supported",
     r"^/.+/|^[^\d]*:|[^\d]:": "A field is written as its whole path: /Header/AssetClass:Rates",
 }
-_INDEX = "id IN (SELECT rowid FROM words WHERE words MATCH ?)"
+_INDEX_SQL = "id IN (SELECT rowid FROM words WHERE words MATCH ?)"
 
 
 class QueryError(ValueError):
-    pass
+    """A search query is malformed, or uses syntax that is not supported."""
 
 
-class Condition(NamedTuple):
+class SqlCondition(NamedTuple):
+    """A WHERE clause and its parameters."""
+
     sql: str
     parameters: tuple[str, ...] = ()
 
 
 class _Token(NamedTuple):
+    """A word, phrase, field path, operator or bracket in a query."""
+
     kind: str
     text: str
 
 
-def condition(query: str) -> Condition:
-    """A blank query finds every record, and one of mere punctuation none."""
+def parse_query(query: str) -> SqlCondition:
+    """The condition for a query. A blank query matches every record, and mere punctuation none."""
     tokens = deque(_tokens(query))
     if not tokens:
-        return Condition("0" if query.strip() else "1")
-    found = _either(tokens, "", 0)
+        return SqlCondition("0" if query.strip() else "1")
+    parsed = _parse_or(tokens, "", 0)
     if tokens:
         raise QueryError("A closing bracket has no opening one.")
-    return found
+    return parsed
 
 
 def paths_in(query: str) -> list[str]:
-    return [each["path"].replace("\\", "") for each in _TOKEN.finditer(query) if each["path"]]
+    """The field paths that a query names, such as /Header/AssetClass."""
+    return [match["path"].replace("\\", "") for match in _TOKEN.finditer(query) if match["path"]]
 
 
-def all_words(text: str) -> Condition:
+def all_words(text: str) -> SqlCondition:
     words = " ".join(f'"{word}"' for word in dict.fromkeys(words_of(text)))
-    return Condition(_INDEX, (words,)) if words else Condition("0")
+    return SqlCondition(_INDEX_SQL, (words,)) if words else SqlCondition("0")
 
 
-def whole_value(text: str) -> Condition:
-    """The records that have just this text as a value."""
+def whole_value(text: str) -> SqlCondition:
+    """Matches the records in which one value is exactly this text."""
     quoted = orjson.dumps(text.strip().encode(errors="replace").decode()).decode()
-    return _joined(
-        "AND", [all_words(text), Condition("instr(lower(document), lower(?))", (quoted,))]
+    return _join(
+        "AND", [all_words(text), SqlCondition("instr(lower(document), lower(?))", (quoted,))]
     )
 
 
@@ -93,70 +98,77 @@ def _tokens(query: str) -> Iterator[_Token]:
 
 
 def _check_word(word: str, is_prefix: bool) -> None:
+    """Raises `QueryError` if the word uses Lucene syntax that is not supported."""
     if word in ("+", "-") and not is_prefix:  # as in "Fixed - Floating"
         return
-    bare = re.sub(r"\\.", "0", word)
+    masked = re.sub(r"\\.", "0", word)
     for pattern, problem in _UNSUPPORTED.items():
-        if re.search(pattern, bare):
+        if re.search(pattern, masked):
             raise QueryError(f"{show(word)}: {problem}. Text in quotes is taken as it is.")
 
 
-def _either(tokens: deque[_Token], path: str, depth: int) -> Condition:
-    parts = [_all(tokens, path, depth)]
-    while _takes(tokens, "OR"):
-        parts.append(_all(tokens, path, depth))
-    return _joined("OR", parts)
+def _parse_or(tokens: deque[_Token], path: str, depth: int) -> SqlCondition:
+    parts = [_parse_and(tokens, path, depth)]
+    while _accept(tokens, "OR"):
+        parts.append(_parse_and(tokens, path, depth))
+    return _join("OR", parts)
 
 
-def _all(tokens: deque[_Token], path: str, depth: int) -> Condition:
-    parts = [_term(tokens, path, depth)]
+def _parse_and(tokens: deque[_Token], path: str, depth: int) -> SqlCondition:
+    parts = [_parse_term(tokens, path, depth)]
     while tokens and tokens[0].kind not in ("OR", ")"):
-        _takes(tokens, "AND")
-        parts.append(_term(tokens, path, depth))
-    return _joined("AND", parts)
+        _accept(tokens, "AND")
+        parts.append(_parse_term(tokens, path, depth))
+    return _join("AND", parts)
 
 
-def _term(tokens: deque[_Token], path: str, depth: int) -> Condition:
-    if depth > _DEEPEST:
-        raise QueryError(f"The query nests deeper than {_DEEPEST} levels.")
+def _parse_term(tokens: deque[_Token], path: str, depth: int) -> SqlCondition:
+    if depth > _MAX_DEPTH:
+        raise QueryError(f"The query nests deeper than {_MAX_DEPTH} levels.")
     if not tokens:
         raise QueryError("The query ends where a word is needed.")
     kind, text = tokens.popleft()
     if kind == "NOT":
-        sql, parameters = _term(tokens, path, depth + 1)
-        return Condition(f"NOT ({sql})", parameters)
+        sql, parameters = _parse_term(tokens, path, depth + 1)
+        return SqlCondition(f"NOT ({sql})", parameters)
     if kind == "(":
-        inner = _either(tokens, path, depth + 1)
-        if not _takes(tokens, ")"):
+        inner = _parse_or(tokens, path, depth + 1)
+        if not _accept(tokens, ")"):
             raise QueryError("A bracket is not closed.")
         return inner
     if kind == "path" and not (tokens and tokens[0].kind == "path"):
-        return _term(tokens, text.replace("\\", "").lower().removeprefix("/"), depth)
+        return _parse_term(tokens, text.replace("\\", "").lower().removeprefix("/"), depth)
     if kind not in ("word", "phrase"):
         raise QueryError(
             f"A word is needed {'after' if kind == 'path' else 'before'} {show(text)}."
         )
     if kind == "word" and not path:
         return all_words(text)
-    exact = Condition("has_phrase(document, ?, ?)", (path, text))
-    return (
-        _joined("AND", [all_words(text), exact]) if is_indexed(path) and words_of(text) else exact
-    )
+    exact = SqlCondition("has_phrase(document, ?, ?)", (path, text))
+    return _join("AND", [all_words(text), exact]) if is_indexed(path) and words_of(text) else exact
 
 
-def _takes(tokens: deque[_Token], kind: str) -> bool:
+def _accept(tokens: deque[_Token], kind: str) -> bool:
+    """Consumes the next token if it is of this kind, and returns whether it was."""
     is_next = bool(tokens) and tokens[0].kind == kind
     if is_next:
         tokens.popleft()
     return is_next
 
 
-def _joined(operator: str, parts: Sequence[Condition]) -> Condition:
-    """Words go to the index in one question, which is much quicker than one for each."""
-    if words := [each.parameters[0] for each in parts if each.sql == _INDEX]:
-        question = f" {operator} ".join(f"({each})" for each in words) if words[1:] else words[0]
-        parts = [Condition(_INDEX, (question,)), *(each for each in parts if each.sql != _INDEX)]
+def _join(operator: str, parts: Sequence[SqlCondition]) -> SqlCondition:
+    """Joins conditions. Their words share one index query, which is much quicker than one each."""
+    if word_queries := [part.parameters[0] for part in parts if part.sql == _INDEX_SQL]:
+        index_query = (
+            f" {operator} ".join(f"({word_query})" for word_query in word_queries)
+            if word_queries[1:]
+            else word_queries[0]
+        )
+        parts = [
+            SqlCondition(_INDEX_SQL, (index_query,)),
+            *(part for part in parts if part.sql != _INDEX_SQL),
+        ]
     if len(parts) == 1:
         return parts[0]
-    sql = f" {operator} ".join(each.sql for each in parts)
-    return Condition(f"({sql})", tuple(value for each in parts for value in each.parameters))
+    sql = f" {operator} ".join(part.sql for part in parts)
+    return SqlCondition(f"({sql})", tuple(value for part in parts for value in part.parameters))

@@ -1,4 +1,4 @@
-"""The library's part in answering files of requests."""
+"""The resolvers through which a job uses the library for each request in a file."""
 
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from .._wording import listing
 from ..inputs import Row
 from ..jobs import COMPARISON, BatchOutcome, Resolve, Resolver
 from ..runtime import Derivation, Document, FindRecord
-from ._cautions import about_request
-from ._comparing import AGREES, comparison
+from ._comparing import AGREES, compare_reported
 from ._entries import identity
-from ._matching import Match, find, is_identified, issue
+from ._match_warnings import request_warnings
+from ._matching import Match, find, has_all_attributes, issue
 from ._store import Store
 
 LOCAL_NOTE = "Local codes, which a sandbox issued and DSB did not; they must not be reported"
@@ -22,32 +22,36 @@ LOCAL_NOTE = "Local codes, which a sandbox issued and DSB did not; they must not
 
 @dataclass(frozen=True)
 class Underlyings(Resolver):
-    """Derives, taking underlying products from the library."""
+    """Derives each product, and looks up its underlying product in the library."""
 
     path: Path
 
     def open(
         self, stack: ExitStack, outcome: BatchOutcome
     ) -> tuple[FindRecord | None, Resolve | None]:
-        # Opened anew for each batch: a connection must not be carried into a forked process.
-        return _lookup(stack.enter_context(Store(self.path)), outcome), partial(_derived, outcome)
+        # Each batch opens the store again, because a connection must not cross a fork.
+        return _underlying_finder(stack.enter_context(Store(self.path)), outcome), partial(
+            _derived_product, outcome
+        )
 
 
 @dataclass(frozen=True)
 class Finder(Resolver):
+    """Finds each request's record, and can compare it with the UPI that was reported."""
+
     path: Path
     finds_records = True
     collects_missing: bool = False
     compares: bool = False
     notes_warnings: bool = False
-    """For a frame, whose rows have no place for a warning."""
+    """Whether warnings also become notes. A frame's rows have no place for a warning."""
 
     def open(
         self, stack: ExitStack, outcome: BatchOutcome
     ) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.reading())
-        return _lookup(store, outcome), partial(self._find, store, outcome)
+        return _underlying_finder(store, outcome), partial(self._find, store, outcome)
 
     def _find(
         self, store: Store, outcome: BatchOutcome, derivation: Derivation, row: Row
@@ -55,16 +59,16 @@ class Finder(Resolver):
         match = find(store, derivation)
         if match.upi is None and self.collects_missing:
             if request := derivation.request:
-                named = derivation.result if is_identified(derivation) else request
-                outcome.missing.append((identity(named), orjson.dumps(request)))
+                product = derivation.result if has_all_attributes(derivation) else request
+                outcome.missing.append((identity(product), orjson.dumps(request)))
             else:
                 outcome.say(row, "Today's UPI request cannot state this product, so none is kept.")
         if self.notes_warnings:
             outcome.notes.update(match.warnings)
-        record = _noted(match, outcome, row)
+        record = _report_match(match, outcome, row)
         if not self.compares:
             return record
-        compared = comparison(store, derivation, match, row.code)
+        compared = compare_reported(store, derivation, match, row.code)
         outcome.counts[compared["Result"]] += 1
         if compared["Result"] != AGREES:
             outcome.say(row, f"{compared['Result'].capitalize()}: {compared['Detail']}")
@@ -73,6 +77,8 @@ class Finder(Resolver):
 
 @dataclass(frozen=True)
 class Issuer(Resolver):
+    """Finds each request's record in a sandbox, and issues a local code if there is none."""
+
     path: Path
     only_reads = False
     finds_records = True
@@ -82,10 +88,12 @@ class Issuer(Resolver):
     ) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.writing())
-        return _lookup(store, outcome), lambda each, row: _noted(issue(store, each), outcome, row)
+        return _underlying_finder(store, outcome), lambda derivation, row: _report_match(
+            issue(store, derivation), outcome, row
+        )
 
 
-def _lookup(store: Store, outcome: BatchOutcome) -> FindRecord:
+def _underlying_finder(store: Store, outcome: BatchOutcome) -> FindRecord:
     def lookup(code: str) -> Document | None:
         stored = store.get(code)
         if stored and stored.is_local:
@@ -95,13 +103,14 @@ def _lookup(store: Store, outcome: BatchOutcome) -> FindRecord:
     return lookup
 
 
-def _derived(outcome: BatchOutcome, derivation: Derivation, row: Row) -> Document:
-    for warning in about_request(derivation):
+def _derived_product(outcome: BatchOutcome, derivation: Derivation, row: Row) -> Document:
+    for warning in request_warnings(derivation):
         outcome.say(row, warning)
     return derivation.result
 
 
-def _noted(match: Match, outcome: BatchOutcome, row: Row) -> Document:
+def _report_match(match: Match, outcome: BatchOutcome, row: Row) -> Document:
+    """Adds the match's count, notes and messages to the outcome, and returns its record."""
     code = match.upi
     outcome.counts["issued" if match.is_new else "found" if code else "missing"] += 1
     if match.is_local:
@@ -111,7 +120,7 @@ def _noted(match: Match, outcome: BatchOutcome, row: Row) -> Document:
             outcome.notes[f"A local record holds inferred values, in {fields}"] += 1
     elif code and match.inferred:
         reasons = dict.fromkeys(match.inferred.values())
-        outcome.notes.update(f"Found through an inferred step: {each}" for each in reasons)
+        outcome.notes.update(f"Found through an inferred step: {reason}" for reason in reasons)
     if code and not match.is_live:
         status = match.record["Identifier"]["Status"]
         outcome.say(

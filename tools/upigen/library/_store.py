@@ -1,4 +1,4 @@
-"""The library's SQL."""
+"""Reads and writes the library's tables."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -9,14 +9,14 @@ import orjson
 
 from ..runtime import Document
 from ._connection import Connection
-from ._entries import Entry
-from ._queries import Condition, QueryError, all_words, condition, whole_value
+from ._entries import StoreEntry
+from ._queries import QueryError, SqlCondition, all_words, parse_query, whole_value
 
 WRITER_TIMEOUT = 120.0
 _NOT_LIVE = ("Deleted", "Deprecated")
 _IMPORT_CACHE_KIB = 80_000
-_STORED = "SELECT upi, status, is_local, document FROM records"
-_PUT = """
+_SELECT_STORED = "SELECT upi, status, is_local, document FROM records"
+_UPSERT = """
     INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?)
     ON CONFLICT (upi) DO UPDATE SET
         (id, identity, product, status, updated, is_local, document) = (
@@ -32,6 +32,8 @@ def is_live(status: str) -> bool:
 
 
 class Stored(NamedTuple):
+    """A record as the library has it. `text` is its JSON, which is parsed only on demand."""
+
     upi: str
     status: str
     is_local: bool
@@ -57,10 +59,12 @@ class Count(NamedTuple):
 
 
 class Store:
+    """An open library, with the queries that upigen runs on it."""
+
     def __init__(
         self, path: Path, patience: float = WRITER_TIMEOUT, name: Path | None = None
     ) -> None:
-        """`name` is what messages call the library, if not `path`."""
+        """We wait `patience` seconds for a writer. Error messages use `name`, or else `path`."""
         self.path = name or path
         self._connection = Connection(path, self.path, patience)
 
@@ -73,7 +77,8 @@ class Store:
     def close(self) -> None:
         self._connection.close()
 
-    def another(self) -> "Store":
+    def reopen(self) -> "Store":
+        """A second store on the same library, with a connection of its own."""
         return Store(self._connection.path, name=self.path)
 
     def writing(self) -> AbstractContextManager[None]:
@@ -88,10 +93,12 @@ class Store:
     def _rows(self, query: str, *parameters: object) -> list[Any]:
         return self._connection.rows(query, parameters)
 
-    def _stored(self, clauses: str, *parameters: object) -> list[Stored]:
+    def _select(self, clauses: str, *parameters: object) -> list[Stored]:
         return [
             Stored(upi, status, bool(is_local), text)
-            for upi, status, is_local, text in self._rows(f"{_STORED} {clauses}", *parameters)
+            for upi, status, is_local, text in self._rows(
+                f"{_SELECT_STORED} {clauses}", *parameters
+            )
         ]
 
     @property
@@ -102,52 +109,52 @@ class Store:
         return int(self._rows("SELECT count(*) FROM records")[0][0])
 
     def get(self, code: str) -> Stored | None:
-        found = self._stored("WHERE upi = ?", code) if code.isascii() else None
-        return found[0] if found else None
+        records = self._select("WHERE upi = ?", code) if code.isascii() else None
+        return records[0] if records else None
 
     def record(self, code: str) -> Document | None:
         stored = self.get(code)
         return stored.record if stored else None
 
     def with_identity(self, identity: bytes) -> list[Stored]:
-        """The newest first."""
-        return self._stored("WHERE identity = ? ORDER BY updated DESC, upi", identity)
+        """The records that have this identity, newest first."""
+        return self._select("WHERE identity = ? ORDER BY updated DESC, upi", identity)
 
     def everything(self) -> Iterator[Stored]:
-        """Within `frozen`."""
-        return map(Stored._make, self._connection.stream(f"{_STORED} ORDER BY id"))
+        """Yields every record in the order of storing. Call it within `frozen`."""
+        return map(Stored._make, self._connection.stream(f"{_SELECT_STORED} ORDER BY id"))
 
     def stats(self) -> list[Count]:
         query = "SELECT product, status, count(*), sum(is_local) FROM records GROUP BY 1, 2"
         return sorted(Count(*row) for row in self._rows(query))
 
     def search(self, query: str, limit: int, offset: int) -> tuple[int, list[Stored]]:
-        """How many records match, and some of them. Raises `QueryError`."""
+        """Returns the number of matching records and one page of them. Raises `QueryError`."""
         with self.reading():
             where, parameters = self._condition(query)
-            if "has_phrase" in where:  # too slow to ask twice
+            if "has_phrase" in where:  # too slow to run once for the count and again for the page
                 ids = self._rows(f"SELECT id FROM records WHERE {where} ORDER BY id", *parameters)
-                wanted = ",".join(str(number) for (number,) in ids[offset : offset + limit])
-                return len(ids), self._stored(f"WHERE id IN ({wanted}) ORDER BY id")
+                page_ids = ",".join(str(row_id) for (row_id,) in ids[offset : offset + limit])
+                return len(ids), self._select(f"WHERE id IN ({page_ids}) ORDER BY id")
             (total,) = self._rows(f"SELECT count(*) FROM records WHERE {where}", *parameters)[0]
             page = (*parameters, limit, min(offset, total))
-            return total, self._stored(f"WHERE {where} ORDER BY id LIMIT ? OFFSET ?", *page)
+            return total, self._select(f"WHERE {where} ORDER BY id LIMIT ? OFFSET ?", *page)
 
-    def _condition(self, query: str) -> Condition:
+    def _condition(self, query: str) -> SqlCondition:
         try:
-            return condition(query)
+            return parse_query(query)
         except QueryError:
             where, parameters = whole_value(query)
             if self._rows(f"SELECT 1 FROM records WHERE {where} LIMIT 1", *parameters):
                 return all_words(query)  # a name that only looks like syntax
             raise
 
-    def expect_many(self) -> None:
-        """Within `writing`: keeps the indexes in memory, which new codes touch all over."""
+    def enlarge_cache(self) -> None:
+        """Keeps the indexes in memory, as new UPIs land all over them. Call it within `writing`."""
         self._rows(f"PRAGMA cache_size = -{_IMPORT_CACHE_KIB}")
 
-    def contradicting(self, entries: Sequence[Entry]) -> list[str]:
-        """The codes stored with the same time as their entry, but another status or product."""
+    def conflicting_codes(self, entries: Sequence[StoreEntry]) -> list[str]:
+        """The UPIs stored with their entry's update time, but with another status or product."""
         query = (
             "SELECT 1 FROM records WHERE upi = ? AND updated = ? AND (identity, status) != (?, ?)"
         )
@@ -157,15 +164,15 @@ class Store:
             if self._rows(query, upi, updated, identity, status)
         ]
 
-    def put(self, entries: Sequence[Entry]) -> int:
-        """Within `writing`: adds those that are new or newer, and gives their number."""
-        first = self._rows("SELECT coalesce(max(id), 0) + 1 FROM records")[0][0]
-        rows = [(number, *each[:-1]) for number, each in enumerate(entries, first)]
-        taken = self._connection.write_many(_PUT, rows)
-        if taken == len(entries):
-            words = [(number, each[-1]) for number, each in enumerate(entries, first)]
+    def put(self, entries: Sequence[StoreEntry]) -> int:
+        """Stores the entries that are new or newer, and counts them. Call it within `writing`."""
+        first_id = self._rows("SELECT coalesce(max(id), 0) + 1 FROM records")[0][0]
+        rows = [(row_id, *values[:-1]) for row_id, values in enumerate(entries, first_id)]
+        written = self._connection.write_many(_UPSERT, rows)
+        if written == len(entries):
+            words = [(row_id, values[-1]) for row_id, values in enumerate(entries, first_id)]
         else:
-            kept = self._rows("SELECT id FROM records WHERE id >= ? ORDER BY id", first)
-            words = [(number, entries[number - first][-1]) for (number,) in kept]
+            kept = self._rows("SELECT id FROM records WHERE id >= ? ORDER BY id", first_id)
+            words = [(row_id, entries[row_id - first_id][-1]) for (row_id,) in kept]
         self._connection.write_many("INSERT INTO words (rowid, text) VALUES (?, ?)", words)
-        return taken
+        return written
