@@ -1,4 +1,4 @@
-"""A data frame's labels and values as the text that a CSV file would have."""
+"""Converts a data frame's labels and values to the text that a CSV file would have."""
 
 import json
 import math
@@ -14,7 +14,7 @@ _POLARS_REPEAT = re.compile(r"(.+)_duplicated_\d+", re.DOTALL)
 
 
 def original_names(names: Sequence[str]) -> list[str]:
-    """Undo the renaming that pandas and Polars apply to a column that a CSV file has twice."""
+    """Undoes the renaming that pandas and Polars apply to a column that a CSV file has twice."""
     known = set(names)
 
     def original(name: str) -> str:
@@ -36,7 +36,7 @@ def value_text(value: Any) -> str:
     """The text of one cell. Raises `UnicodeError` for a value that is not valid text."""
     if isinstance(value, str):
         return value if type(value) is str and value.isascii() else value.encode().decode()
-    value = _plain(value)
+    value = _python_value(value)
     if value is None:
         return ""
     if isinstance(value, dict | list):
@@ -48,7 +48,7 @@ def value_text(value: Any) -> str:
 
 def flattened_cells(name: str, value: Any) -> dict[str, str]:
     """The cells of one value by column. A nested value has a column for each of its parts."""
-    value = value if type(value) is str else _plain(value)
+    value = value if type(value) is str else _python_value(value)
     if not (value and isinstance(value, dict | list)):
         return {name: value_text(value)}
     parts = value.items() if isinstance(value, dict) else enumerate(value)
@@ -59,12 +59,12 @@ def flattened_cells(name: str, value: Any) -> dict[str, str]:
     }
 
 
-def _plain(value: Any) -> Any:
-    """The value without what its column's type added: 3.0 is 3, NaN is None, bytes are text."""
+def _python_value(value: Any) -> Any:
+    """Undoes what a column's type did to a value: 3.0 is 3, NaN is None, and bytes are text."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Enum):
-        return _plain(value.value)
+        return _python_value(value.value)
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real) and not isinstance(value, Rational):
@@ -77,9 +77,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, bytes | bytearray):
         return value.decode()
     if isinstance(value, Mapping):
-        return {str(key): _plain(part) for key, part in value.items()}
+        return {str(key): _python_value(part) for key, part in value.items()}
     if isinstance(value, list | tuple) or (isinstance(value, Iterable) and _is_array(value)):
-        return list(map(_plain, value))
+        return list(map(_python_value, value))
     return value
 
 

@@ -1,4 +1,4 @@
-"""A data frame of records, as the table that `library import` would read from a CSV file."""
+"""Turns a data frame of records into the table that `library import` would read from CSV."""
 
 from collections.abc import Iterator
 
@@ -13,24 +13,24 @@ _ROWS_AT_ONCE = 1000
 _HEADER_ROW = 1
 
 
-def frame_tasks(frame: Frame, reading: ReadOptions, notes: Notes) -> Iterator[ImportTask]:
+def frame_tasks(frame: Frame, options: ReadOptions, notes: Notes) -> Iterator[ImportTask]:
     if not len(frame):
         return
     grid = Grid({FRAME_NAME: _blocks(frame)}, "")
     try:
-        _, batches = table_in(grid, FRAME_NAME, reading, notes)
+        _, batches = table_in(grid, FRAME_NAME, options, notes)
     except NotDataError:
-        start = listing(map(show, frame.names[:3]), "and") if frame.names else "missing"
+        first_names = listing(map(show, frame.names[:3]), "and") if frame.names else "missing"
         raise ValueError(
             f"{FRAME_NAME} lacks the columns of records, such as Header_UseCase and "
-            f"Identifier_UPI. Its first columns are {start}."
+            f"Identifier_UPI. Its first columns are {first_names}."
         ) from None
     for batch in batches:
-        yield ImportTask(FRAME_NAME, True, batch, reading.products)
+        yield ImportTask(FRAME_NAME, True, batch, options.products)
 
 
 def _blocks(frame: Frame) -> Iterator[Block]:
-    """The header and then the rows, numbered as in a file."""
+    """Yields the header and then the rows, numbered as in a file."""
     header: list[str] = []
     columns: list[list[str]] = []
     for position, name in enumerate(original_names(frame.names)):
@@ -46,9 +46,9 @@ def _blocks(frame: Frame) -> Iterator[Block]:
 
 
 def _flattened_column(frame: Frame, position: int, name: str) -> dict[str, list[str]]:
-    """The texts of one column by its name, or of several if its values are nested."""
-    with frame.reading(position) as (codes, values):
+    """A column's texts by column name. A column of nested values becomes several columns."""
+    with frame.encoded_column(position) as (codes, values):
         cells = [flattened_cells(name, value) for value in values]
     parts = dict.fromkeys(part for by_part in cells for part in by_part)
-    numbers = frame.listed(codes)
+    numbers = frame.to_list(codes)
     return {part: [cells[number].get(part, "") for number in numbers] for part in parts}

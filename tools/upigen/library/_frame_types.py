@@ -1,7 +1,8 @@
-"""One interface to pandas, Polars and Arrow frames.
+"""Gives pandas, Polars and Arrow frames one interface.
 
-Columns are reached by position, because narwhals refuses a frame that has a name twice. Only
-integers are ever grouped together, because each library groups other types in a way of its own.
+We reach columns by position, because narwhals refuses a frame that has a name twice. We group
+several columns only by their integer codes, because pandas, Polars and Arrow each group other types
+in their own way.
 """
 
 import sys
@@ -19,19 +20,21 @@ from ._frame_cells import label_text, value_text
 
 FRAME_NAME = "the frame"
 NewColumns = Mapping[str, Sequence[str | None]]
-# Among these types, equal values have equal texts. True and 1 are equal, and do not.
+# Equal values of these types have equal texts. bool is left out, because True equals 1.
 _COMPARABLE = {str, int, float, type(None)}
 
 
-class Encoded(NamedTuple):
-    """A column as its distinct values, and for each row the position of its value among them."""
+class EncodedColumn(NamedTuple):
+    """A column as its distinct values and each row's code, which is an index into those values."""
 
     codes: Any
-    """A column of 64-bit integers, of the frame's own library."""
+    """A pandas, Polars or Arrow column of 64-bit integers, to suit the frame."""
     values: list[Any]
 
 
 class Frame(ABC):
+    """Wraps a user's data frame, which is called the native frame."""
+
     names: list[str]
 
     def __init__(self, native: Any) -> None:
@@ -44,39 +47,39 @@ class Frame(ABC):
     def column(self, position: int) -> Any: ...
 
     @abstractmethod
-    def encode(self, column: Any) -> Encoded:
-        """Find the distinct values of a column or of codes, in order of first appearance."""
+    def encode(self, column: Any) -> EncodedColumn:
+        """Finds the distinct values of a column or of codes, in order of first appearance."""
 
     @abstractmethod
     def with_columns(self, columns: NewColumns, codes: Any) -> Any:
-        """A new native frame with further columns of text. `codes` picks each row's cell."""
+        """A new native frame with added columns of text. `codes` picks each row's cell."""
 
     @abstractmethod
     def zeros(self) -> Any:
         """Codes that are the same for every row."""
 
-    def combine(self, left: Any, right: Encoded) -> Any:
-        """Codes for pairs of codes, which `divmod` by the number of right values takes apart."""
+    def combine(self, left: Any, right: EncodedColumn) -> Any:
+        """Combines two columns of codes into one. `divmod` by `len(right.values)` undoes that."""
         return left * len(right.values) + right.codes
 
-    def listed(self, codes: Any) -> list[int]:
+    def to_list(self, codes: Any) -> list[int]:
         return list(codes.tolist())
 
     @contextmanager
-    def reading(self, position: int) -> Iterator[Encoded]:
-        """Encode a column. A value that cannot become text raises a `ValueError` that names it."""
+    def encoded_column(self, position: int) -> Iterator[EncodedColumn]:
+        """Encodes a column. If a value cannot become text, a `ValueError` names the column."""
         place = f"{FRAME_NAME}, column {show(self.names[position])}"
         try:
             yield self.encode(self.column(position))
         except UnicodeError as error:
-            found = getattr(error, "object", "")[:60]
-            raise ValueError(f"{place}: {found!r} is not UTF-8 text.") from None
+            excerpt = getattr(error, "object", "")[:60]
+            raise ValueError(f"{place}: {excerpt!r} is not UTF-8 text.") from None
         except (ArithmeticError, NotImplementedError, TypeError, ValueError) as error:
             raise ValueError(f"{place} cannot be read ({error}); convert it to text.") from error
 
 
 def as_frame(native: Any) -> Frame | None:
-    """Wrap a data frame, or give None for anything else. A lazy frame raises `TypeError`."""
+    """Wraps a data frame, or returns None for anything else. A lazy frame raises `TypeError`."""
     if dependencies.is_pandas_like_dataframe(native):
         return _PandasFrame(native)
     if dependencies.is_polars_dataframe(native):
@@ -94,7 +97,7 @@ def is_series(native: Any) -> bool:
 
 
 class _PandasFrame(Frame):
-    """Named index levels come before the columns, as they do in `to_csv`."""
+    """A pandas DataFrame. Named index levels come before the columns, as they do in `to_csv`."""
 
     def __init__(self, native: Any) -> None:
         super().__init__(native)
@@ -107,7 +110,7 @@ class _PandasFrame(Frame):
         self._pandas: Any = nw.get_native_namespace(native.iloc[:0, :0])
         self._numpy: Any = sys.modules["numpy"]
         self._labels = list(map(label_text, native.columns.get_level_values(0)))
-        # A level is asked for by position, which a level named with a number would capture.
+        # Drop the names first, or pandas would take a position for a level named with that number.
         unnamed = native.index.set_names([None] * native.index.nlevels)
         levels = [
             unnamed.get_level_values(position).rename(label_text(name))
@@ -134,22 +137,24 @@ class _PandasFrame(Frame):
             return self._levels[position].array
         return self._native.iloc[:, position - len(self._levels)].array
 
-    def encode(self, column: Any) -> Encoded:
+    def encode(self, column: Any) -> EncodedColumn:
         pandas, numpy = self._pandas, self._numpy
         if isinstance(column.dtype, pandas.ArrowDtype):
             codes, values = _encode_arrow(column.__arrow_array__())
-            return Encoded(codes.to_numpy(), values)
+            return EncodedColumn(codes.to_numpy(), values)
         if _holds_objects(column.dtype):
             numbers, values = _encode_objects(self._objects(column))
-            return Encoded(numpy.array(numbers, dtype="int64"), values)
+            return EncodedColumn(numpy.array(numbers, dtype="int64"), values)
         if str(column.dtype) == "float16":  # pandas cannot group these
             column = numpy.asarray(column).astype(str).astype(float)
         codes, distinct = pandas.factorize(column, use_na_sentinel=False)
-        # NumPy's own floats know their width, and so print without further digits.
+        # A NumPy float knows its width, so it prints without spurious digits.
         is_float = getattr(distinct, "categories", distinct).dtype.kind == "f"
         values = numpy.asarray(distinct) if is_float else distinct.tolist()
         cells = zip(values, pandas.isna(distinct).tolist(), strict=True)
-        return Encoded(codes.astype("int64"), [None if gap else value for value, gap in cells])
+        return EncodedColumn(
+            codes.astype("int64"), [None if is_missing else value for value, is_missing in cells]
+        )
 
     def with_columns(self, columns: NewColumns, codes: Any) -> Any:
         pandas, native = self._pandas, self._native
@@ -159,18 +164,20 @@ class _PandasFrame(Frame):
         }
         result = pandas.concat([native, pandas.DataFrame(added, index=native.index)], axis=1)
         result.columns.name = native.columns.name
-        return result.__finalize__(native)  # brings `attrs` and the flags
+        return result.__finalize__(native)  # copies `attrs` and the flags
 
     def zeros(self) -> Any:
         return self._numpy.zeros(len(self), dtype="int64")
 
 
 def _holds_objects(dtype: Any) -> bool:
-    """pandas' own grouping takes True for 1, and ends a Python string at a NUL character."""
+    """Whether it holds Python objects, in which pandas takes True for 1 and cuts text at a NUL."""
     return str(dtype) == "object" or getattr(dtype, "storage", None) == "python"
 
 
 class _PolarsFrame(Frame):
+    """A Polars DataFrame."""
+
     def __init__(self, native: Any) -> None:
         super().__init__(native)
         self._polars: Any = sys.modules["polars"]
@@ -179,7 +186,7 @@ class _PolarsFrame(Frame):
     def column(self, position: int) -> Any:
         return self._native.to_series(position)
 
-    def encode(self, column: Any) -> Encoded:
+    def encode(self, column: Any) -> EncodedColumn:
         polars, dtype = self._polars, column.dtype
         if dtype.is_float() and dtype != polars.Float64:  # by way of text, 0.1 stays 0.1
             column = column.cast(polars.String).cast(polars.Float64)
@@ -187,13 +194,13 @@ class _PolarsFrame(Frame):
             column = column.cast(polars.String)
         elif not (dtype.is_numeric() or dtype.is_temporal() or dtype == polars.String):
             numbers, values = _encode_objects(column.to_list())
-            return Encoded(polars.Series(numbers, dtype=polars.Int64), values)
+            return EncodedColumn(polars.Series(numbers, dtype=polars.Int64), values)
         rows = column.to_frame("value").with_row_index("row")
         first = rows.select(polars.col("row").min().over("value")).to_series()
         is_first = first == rows["row"]
         codes = (is_first.cast(polars.Int64).cum_sum() - 1).gather(first)
         try:
-            return Encoded(codes, column.filter(is_first).to_list())
+            return EncodedColumn(codes, column.filter(is_first).to_list())
         except polars.exceptions.PanicException as error:  # for a date beyond Python's range
             raise ValueError(str(error)) from None
 
@@ -205,12 +212,12 @@ class _PolarsFrame(Frame):
     def zeros(self) -> Any:
         return self._polars.zeros(len(self), self._polars.Int64, eager=True)
 
-    def listed(self, codes: Any) -> list[int]:
+    def to_list(self, codes: Any) -> list[int]:
         return list(codes.to_list())
 
 
 class _ArrowFrame(Frame):
-    """A Table or a RecordBatch."""
+    """An Arrow Table or RecordBatch."""
 
     def __init__(self, native: Any) -> None:
         super().__init__(native)
@@ -220,7 +227,7 @@ class _ArrowFrame(Frame):
     def column(self, position: int) -> Any:
         return self._native.column(position)
 
-    def encode(self, column: Any) -> Encoded:
+    def encode(self, column: Any) -> EncodedColumn:
         return _encode_arrow(column)
 
     def with_columns(self, columns: NewColumns, codes: Any) -> Any:
@@ -233,7 +240,7 @@ class _ArrowFrame(Frame):
     def zeros(self) -> Any:
         return self._arrow.repeat(0, len(self))
 
-    def combine(self, left: Any, right: Encoded) -> Any:
+    def combine(self, left: Any, right: EncodedColumn) -> Any:
         return self._compute.add(self._compute.multiply(left, len(right.values)), right.codes)
 
 
@@ -241,30 +248,32 @@ def _arrow_modules() -> tuple[Any, Any]:
     return import_module("pyarrow"), import_module("pyarrow.compute")
 
 
-def _encode_arrow(column: Any) -> Encoded:
+def _encode_arrow(column: Any) -> EncodedColumn:
     arrow, compute = _arrow_modules()
     # Arrow has no kernels for nested and extension types, among others.
     with suppress(arrow.ArrowException):
-        plain = column
-        if arrow.types.is_run_end_encoded(plain.type):
-            plain = compute.run_end_decode(plain)
-        if arrow.types.is_dictionary(plain.type):  # each chunk may have a dictionary of its own
-            plain = plain.cast(plain.type.value_type)
-        if plain.type in (arrow.float16(), arrow.float32()):  # by way of text, 0.1 stays 0.1
-            plain = plain.cast(arrow.string()).cast(arrow.float64())
-        if str(plain.type) in ("string", "string_view"):
-            plain = plain.cast(arrow.large_string())
-        if isinstance(plain, arrow.ChunkedArray):
-            plain = plain.combine_chunks()
-        encoded = plain.dictionary_encode(null_encoding="encode")
+        array = column
+        if arrow.types.is_run_end_encoded(array.type):
+            array = compute.run_end_decode(array)
+        if arrow.types.is_dictionary(array.type):  # each chunk may have a dictionary of its own
+            array = array.cast(array.type.value_type)
+        if array.type in (arrow.float16(), arrow.float32()):  # by way of text, 0.1 stays 0.1
+            array = array.cast(arrow.string()).cast(arrow.float64())
+        if str(array.type) in ("string", "string_view"):
+            array = array.cast(arrow.large_string())
+        if isinstance(array, arrow.ChunkedArray):
+            array = array.combine_chunks()
+        encoded = array.dictionary_encode(null_encoding="encode")
         if not encoded.indices.null_count:
-            return Encoded(encoded.indices.cast(arrow.int64()), encoded.dictionary.to_pylist())
+            return EncodedColumn(
+                encoded.indices.cast(arrow.int64()), encoded.dictionary.to_pylist()
+            )
     numbers, values = _encode_objects(column.to_pylist())
-    return Encoded(arrow.array(numbers, arrow.int64()), values)
+    return EncodedColumn(arrow.array(numbers, arrow.int64()), values)
 
 
 def _encode_objects(cells: list[Any]) -> tuple[list[int], list[Any]]:
-    """Encode Python values, which need not be hashable."""
+    """Encodes Python values, which need not be hashable."""
     if set(map(type, cells)) <= _COMPARABLE:
         keys, values = cells, list(dict.fromkeys(cells))
         numbers = {key: number for number, key in enumerate(values)}

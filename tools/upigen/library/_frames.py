@@ -1,4 +1,4 @@
-"""Adds the library's answers to a data frame. Each distinct row is answered once."""
+"""Adds the library's results to a data frame. Each distinct row is looked up only once."""
 
 import warnings
 from collections import Counter
@@ -25,17 +25,17 @@ from ._resolvers import LOCAL_NOTE
 from ._store import Store
 
 _ROWS_AT_ONCE = 1000
-_LARGEST_CODE = 2**31  # times the values of one more column, it still fits into 64 bits
+_LARGEST_CODE = 2**31  # multiplied by one more column's number of values, it still fits 64 bits
 
 
-def with_results(native: Any, reading: ReadOptions, resolver: Resolver) -> Any:
+def with_results(native: Any, options: ReadOptions, resolver: Resolver) -> Any:
     notes: Notes = Counter()
-    frame = _frame(native)
-    table = _table(frame, reading, notes)
+    frame = _require_frame(native)
+    table = _table(frame, options, notes)
     headers, _ = _distinct_rows(frame, watched_columns(table, []))
     rows, codes = _distinct_rows(frame, watched_columns(table, headers))
-    output = ResultFormat("csv", compares=reading.code_column is not None)
-    job = Job(FRAME_NAME, True, False, output.layout(None), reading.products, resolver)
+    output = ResultFormat("csv", compares=options.code_column is not None)
+    job = Job(FRAME_NAME, True, False, output.layout(None), options.products, resolver)
     added = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         outcome = BatchOutcome(notes=notes)
@@ -45,23 +45,25 @@ def with_results(native: Any, reading: ReadOptions, resolver: Resolver) -> Any:
     return _with_columns(frame, unused_names(output.added_names(), table.columns), added, codes)
 
 
-def with_descriptions(native: Any, reading: ReadOptions, store: Store) -> Any:
+def with_descriptions(native: Any, options: ReadOptions, store: Store) -> Any:
     notes: Notes = Counter()
-    frame = _frame(native)
-    table = _table(frame, reading, notes)
+    frame = _require_frame(native)
+    table = _table(frame, options, notes)
     (column,) = watched_columns(table, [])
     rows, codes = _distinct_rows(frame, [column])
-    with store.reading():
-        found = [description(store, cells[column]) for cells in rows]
-    if any(product.is_local for product in found):
+    with store.options():
+        products = [description(store, cells[column]) for cells in rows]
+    if any(product.is_local for product in products):
         notes[LOCAL_NOTE] = 0
     _warn(notes)
-    attribute_names = list(dict.fromkeys(name for product in found for name in product.attributes))
-    added = [list(map(cell_text, product.values(attribute_names))) for product in found]
+    attribute_names = list(
+        dict.fromkeys(name for product in products for name in product.attributes)
+    )
+    added = [list(map(cell_text, product.values(attribute_names))) for product in products]
     return _with_columns(frame, described_names(attribute_names, table.columns), added, codes)
 
 
-def _frame(native: Any) -> Frame:
+def _require_frame(native: Any) -> Frame:
     frame = as_frame(native)
     if frame is None:
         raise TypeError(
@@ -71,18 +73,18 @@ def _frame(native: Any) -> Frame:
     return frame
 
 
-def _table(frame: Frame, reading: ReadOptions, notes: Notes) -> Table:
-    """The frame's columns under the names that they had in their file."""
+def _table(frame: Frame, options: ReadOptions, notes: Notes) -> Table:
+    """The frame's header as a table, with the column names that its file had."""
     names = original_names(frame.names)
-    wanted = reading.code_column
-    # A caller who names the column of UPIs as the frame does has chosen among its repeats.
+    wanted = options.code_column
+    # If the UPI column is repeated, a caller who uses the frame's name for one copy means that one.
     for position, name in enumerate(frame.names if wanted in frame.names else ()):
         if names[position] == wanted != name:
             repeat = f"the column {show(name)} repeats {show(wanted)}"
             notes[f"{FRAME_NAME}: {repeat}, and is not used."] = 0
         if wanted in (name, names[position]):
             names[position] = name
-    return table_headed(FRAME_NAME, names, reading, notes)
+    return table_headed(FRAME_NAME, names, options, notes)
 
 
 def _batch(table: Table, rows: list[list[str]]) -> TableRows:
@@ -95,35 +97,35 @@ def _warn(notes: Iterable[str]) -> None:
 
 
 def _distinct_rows(frame: Frame, positions: Iterable[int]) -> tuple[list[list[str]], Any]:
-    """The distinct rows with only these cells filled, and for each row its number among them."""
+    """Returns the distinct rows, with only these columns filled, and each row's index in them."""
     codes = frame.zeros()
     if not len(frame):
         return [], codes
     rows = [[""] * len(frame.names)]
     pending: dict[int, list[str]] = {}
     for position in positions:
-        with frame.reading(position) as column:
+        with frame.encoded_column(position) as column:
             pending[position] = list(map(value_text, column.values))
         codes = frame.combine(codes, column)
         if len(rows) * prod(map(len, pending.values())) > _LARGEST_CODE:
-            rows, codes = _filled_rows(frame, rows, pending, codes)
+            rows, codes = _decode_rows(frame, rows, pending, codes)
             pending = {}
-    return _filled_rows(frame, rows, pending, codes) if pending else (rows, codes)
+    return _decode_rows(frame, rows, pending, codes) if pending else (rows, codes)
 
 
-def _filled_rows(
+def _decode_rows(
     frame: Frame, rows: list[list[str]], texts: dict[int, list[str]], combined: Any
 ) -> tuple[list[list[str]], Any]:
-    """Make a row of each distinct combined code, which picks one of `rows` and further texts."""
+    """Turns each distinct combined code into one of `rows` with the new columns filled in."""
     codes, distinct = frame.encode(combined)
     filled = []
     for code in distinct:
-        further = {}
+        text_indexes = {}
         for position in reversed(texts):
-            code, further[position] = divmod(code, len(texts[position]))
+            code, text_indexes[position] = divmod(code, len(texts[position]))
         cells = rows[code].copy()
-        for position, number in further.items():
-            cells[position] = texts[position][number]
+        for position, index in text_indexes.items():
+            cells[position] = texts[position][index]
         filled.append(cells)
     return filled, codes
 
@@ -131,6 +133,6 @@ def _filled_rows(
 def _with_columns(
     frame: Frame, names: Sequence[str], rows: Sequence[Sequence[str]], codes: Any
 ) -> Any:
-    """Add columns of text, with null for an empty cell."""
-    columns = {name: [cells[at] or None for cells in rows] for at, name in enumerate(names)}
+    """Adds columns of text, with null for an empty cell."""
+    columns = {name: [cells[index] or None for cells in rows] for index, name in enumerate(names)}
     return frame.with_columns(columns, codes)

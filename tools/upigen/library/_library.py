@@ -37,7 +37,7 @@ class Library:
     """
 
     def __init__(self, path: _File, *, products: _File | None = None) -> None:
-        """Opens a library. `products` is a generated package to use in place of the installed one."""
+        """Opens a library. `products` is a generated package that replaces the installed one."""
         self._products = None if products is None else Path(products)
         try:
             self._catalogue = open_package(self._products)
