@@ -1,4 +1,4 @@
-"""Private. Users' bytes as rows: folders, archives, encodings, JSON, CSV and xlsx."""
+"""Private. Reads users' files as rows, from folders, archives, JSON, CSV and xlsx."""
 
 from .archives import File, files_in
 from .blocks import Block, PlainBlock

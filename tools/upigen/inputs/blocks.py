@@ -1,4 +1,4 @@
-"""Rows of a table as cells, about a thousand at a time, so that they stay in the cache."""
+"""Holds a table's rows in blocks of about a thousand, so that they stay in the CPU cache."""
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
@@ -11,24 +11,27 @@ ROWS_PER_BLOCK = 1000
 
 
 class Block:
+    """Consecutive rows of cells, each with its line number."""
+
     def __init__(
         self, lines: Sequence[int], rows: list[list[str]], faults: Mapping[int, Fault] | None = None
     ) -> None:
-        """`faults` are by line. A row that could not be read has no cells."""
+        """`faults` is keyed by line number. A row that could not be read has no cells."""
         self.lines, self.rows, self.faults = lines, rows, faults or {}
 
-    def row(self, at: int) -> list[str]:
-        return self.rows[at]
+    def row(self, index: int) -> list[str]:
+        return self.rows[index]
 
     def part(self, start: int) -> "Block":
+        """The rows from index `start` on."""
         lines = self.lines[start:]
-        faults = {line: each for line, each in self.faults.items() if line in lines}
+        faults = {line: fault for line, fault in self.faults.items() if line in lines}
         return Block(lines, self.rows[start:], faults)
 
     def keys(self, columns: tuple[int, ...], width: int) -> list[Hashable] | None:
-        """Equal only for rows with equal cells in these columns, or with the same fault.
+        """A key for each row, equal only if the cells in these columns, or the faults, are equal.
 
-        None if a row without a fault has another width.
+        Returns None if a row without a fault does not have `width` cells.
         """
         key = itemgetter(*columns)
         if not self.faults:
@@ -40,33 +43,35 @@ class Block:
 
 
 class PlainBlock(Block):
-    """Lines without a quote. Making a string of every cell is most of the work, so that waits."""
+    """A block of lines without quotes. It splits them only on demand, as that is the slow part."""
 
-    def __init__(self, first: int, texts: list[str], delimiter: str) -> None:
-        self.lines, self.faults = range(first, first + len(texts)), {}
+    def __init__(self, first_line: int, texts: list[str], delimiter: str) -> None:
+        self.lines, self.faults = range(first_line, first_line + len(texts)), {}
         self.texts, self.delimiter = texts, delimiter
 
     @cached_property
     def rows(self) -> list[list[str]]:  # type: ignore[override]
         return [text.split(self.delimiter) for text in self.texts]
 
-    def row(self, at: int) -> list[str]:
-        return self.texts[at].split(self.delimiter)
+    def row(self, index: int) -> list[str]:
+        return self.texts[index].split(self.delimiter)
 
     def keys(self, columns: tuple[int, ...], width: int) -> list[Hashable] | None:
         text, count = "\n".join(self.texts) + "\n", len(self.texts)
         if text.count(self.delimiter) != count * (width - 1):
             return None
-        # A short line takes the next one into its match. If none is short, none is long.
+        # A short line's match swallows the next line. And if no line is short, none can be long.
         keys = _key_pattern(columns, width, self.delimiter).findall(text)
         return keys if len(keys) == count else None
 
 
 @lru_cache(maxsize=64)
 def _key_pattern(columns: tuple[int, ...], width: int, delimiter: str) -> re.Pattern[str]:
-    """Matches a line, with a group for each run of the columns."""
-    between = re.escape(delimiter)
-    cells = [f"[^{between}]*+"] * (width - 1) + ["[^\n]*+"]
-    for at in columns:
-        cells[at] = "(" * (at - 1 not in columns) + cells[at] + ")" * (at + 1 not in columns)
-    return re.compile(between.join(cells) + "\n")
+    """A pattern for one line, with a group for each run of adjacent `columns`."""
+    separator = re.escape(delimiter)
+    cells = [f"[^{separator}]*+"] * (width - 1) + ["[^\n]*+"]
+    for column in columns:
+        cells[column] = (
+            "(" * (column - 1 not in columns) + cells[column] + ")" * (column + 1 not in columns)
+        )
+    return re.compile(separator.join(cells) + "\n")

@@ -1,4 +1,4 @@
-"""What every reader gives."""
+"""Defines the rows, batches, options and limits that all the readers share."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,16 +9,16 @@ from typing import Any, Protocol, TypeAlias
 from .._errors import CannotRunError
 from ..runtime import Fault
 
-LONGEST_LINE = 1 << 20
-"""Characters in a line, a table row or one JSON document. Real records have under 5,000."""
+MAX_LINE_LENGTH = 1 << 20
+"""The most characters in a line, a row or a JSON document. Real records have under 5,000."""
 DEEPEST_NESTING = 64
 """Real documents nest under 20 deep."""
 MANY_ROWS = 20
-"""A batch with fewer ends a file, or comes from a pipe whose writer may be waiting for answers."""
-TOO_LONG = f"This is over the limit of {LONGEST_LINE:,} characters for a line or a document."
+"""A smaller batch ends a file, or comes from a pipe whose writer may be waiting for results."""
+TOO_LONG = f"This is over the limit of {MAX_LINE_LENGTH:,} characters for a line or a document."
 
 Notes: TypeAlias = Counter[str]
-"""Warnings, each with the number of rows that it is true of; 0 if it is about a whole file."""
+"""Warnings, each with the number of rows it applies to, or 0 if it is about a whole file."""
 
 
 class NotDataError(CannotRunError):
@@ -41,13 +41,13 @@ class ReadOptions:
     """The generated package; None for the installed one."""
     holds_records: bool = False
     defaults: tuple[str, ...] = ()
-    """The full names of the products that a table's row may be of if it names none."""
+    """The full names of the products that a table's row may be, if the row names none."""
     encoding: str | None = None
     sheet: str | None = None
     code_column: str | None = None
     """The name of a table's column of UPIs."""
     holds_codes: bool = False
-    """Whether only that column is read; without a name, it is found by its usual ones."""
+    """Whether only the UPI column is read. Without `code_column`, its usual names find it."""
     sorts_rows: bool = False
     """Whether a table's batches say which rows give the same result."""
     library: Path | None = None
@@ -66,6 +66,8 @@ class ReadOptions:
 
 @dataclass(slots=True)
 class Row:
+    """One request or record from an input file, or the faults that kept it from being read."""
+
     line: int
     document: Any
     faults: Sequence[Fault] = ()
@@ -78,7 +80,7 @@ class Row:
 
 
 class Batch(Protocol):
-    """Rows that are cut out of a file but not parsed, so that another process can do that."""
+    """Rows cut out of a file and left unparsed, so that another process can parse them."""
 
     @property
     def is_large(self) -> bool: ...
@@ -88,15 +90,17 @@ class Batch(Protocol):
 
 @dataclass(frozen=True)
 class Input:
+    """An opened input file, as batches of rows."""
+
     name: str
     columns: Sequence[str] | None
-    """None for JSON."""
+    """A table's column names. None for JSON."""
     batches: Iterator[Batch]
     is_one_of_many: bool = False
 
 
 def where(name: str, is_table: bool, line: int, fault: Fault) -> str:
-    """A fault as a message for standard error."""
+    """Formats a fault for standard error, with its file and its line or row."""
     path = fault.path.removeprefix("Attributes.") if is_table else fault.path
     place = f"{name}, {'row' if is_table else 'line'} {line}"
     return f"{place}, {path}: {fault.message}" if path else f"{place}: {fault.message}"

@@ -1,4 +1,4 @@
-"""A workbook's cell as the text that a spreadsheet shows, but never rounded by its format."""
+"""Converts a workbook's cell to the text that a spreadsheet shows, but without rounding."""
 
 import re
 from collections.abc import Callable
@@ -16,13 +16,13 @@ _DIGITS_SHOWN = 15
 def cell_text(cell: Any, formula: Any) -> str:
     value = cell.value
     if value is None:
-        # A formula that was never calculated is not an empty cell; as its text, it gets refused.
+        # A formula that was never calculated is not an empty cell. We pass its text, to be refused.
         return _formula_text(formula) if formula is not None and cell.data_type == "n" else ""
     if isinstance(value, str):
         return _unescaped(value) if "_x" in value else value
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, int | float) and (convert := _as_moment(cell.number_format)):
+    if isinstance(value, int | float) and (convert := _date_converter(cell.number_format)):
         with suppress(OverflowError, ValueError):
             value = convert(value, cell.parent.parent.epoch)
     if isinstance(value, int | float):
@@ -38,7 +38,7 @@ def cell_text(cell: Any, formula: Any) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _as_moment(number_format: str) -> Callable[..., object] | None:
+def _date_converter(number_format: str) -> Callable[..., object] | None:
     from openpyxl.styles.numbers import is_date_format, is_timedelta_format
     from openpyxl.utils.datetime import from_excel
 
@@ -48,7 +48,10 @@ def _as_moment(number_format: str) -> Callable[..., object] | None:
 
 
 def _formula_text(formula: Any) -> str:
-    """An array formula is an object with the text, and a data table one without."""
+    """The formula's text. openpyxl gives an object for an array formula or a data table.
+
+    The object for a data table has no text.
+    """
     return formula if isinstance(formula, str) else getattr(formula, "text", None) or "=TABLE()"
 
 
@@ -59,6 +62,6 @@ def _unescaped(text: str) -> str:
 
 
 def _decimal_text(number: float) -> str:
-    """Without the digits that only its binary form has."""
+    """The number in decimal, without the spurious digits of its binary form."""
     digits = repr(number) if number.is_integer() else f"{number:.{_DIGITS_SHOWN}g}"
     return f"{Decimal(digits):f}".removesuffix(".0")

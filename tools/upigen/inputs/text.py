@@ -1,4 +1,4 @@
-"""Bytes as text, a piece at a time, however they were compressed or encoded."""
+"""Decompresses and decodes bytes into text, one chunk at a time."""
 
 import codecs
 import gzip
@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from .._errors import CannotRunError
-from .rows import LONGEST_LINE, Notes
+from .rows import MAX_LINE_LENGTH, Notes
 
-_CHUNK = 1 << 18
-_SNIFFED = 8
-_MARKS = (
+_CHUNK_SIZE = 1 << 18
+_HEAD_SIZE = 8
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -22,34 +22,40 @@ _MARKS = (
 )
 _UNDECODED = re.compile("[\udc80-\udcff]")
 # How UTF-8's accented letters and punctuation look in a console's code page, or in Windows-1252.
-_RECODED = re.compile("[├┬┼][^\\x00-\\x7f─]|[ΓÔ][Çé][^\\x00-\\x7f]|Ã[¡-¿]|â€")
-_RECODED_NOTE = (
+_GARBLED = re.compile("[├┬┼][^\\x00-\\x7f─]|[ΓÔ][Çé][^\\x00-\\x7f]|Ã[¡-¿]|â€")
+_GARBLED_NOTE = (
     "has garbled letters, as when Windows PowerShell redirects UTF-8 with >. "
     "If upigen wrote it, write it again with --out."
 )
-_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_AS_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
-class Bytes(io.RawIOBase):
-    """A stream whose start can be looked at first, even if it is a pipe."""
+class ByteStream(io.RawIOBase):
+    """A stream whose first bytes, `head`, can be inspected before reading, even on a pipe."""
 
     def __init__(
-        self, stream: io.BufferedIOBase, name: str, packing: str = "", most_bytes: int | None = None
+        self,
+        stream: io.BufferedIOBase,
+        name: str,
+        compression: str = "",
+        max_bytes: int | None = None,
     ) -> None:
-        self.count: Callable[[int], None] | None = None
-        """Is told the size of each piece that is read."""
-        self._packing = packing
+        self.on_read: Callable[[int], None] | None = None
+        """Called with the size of each chunk that is read."""
+        self._compression = compression
         self._stream = stream
         self._name = name
-        self._left = math.inf if most_bytes is None else most_bytes
+        self._bytes_left = math.inf if max_bytes is None else max_bytes
         self.head = self._unread = b""
-        while len(self.head) < _SNIFFED and (more := self._read(_CHUNK)):
+        while len(self.head) < _HEAD_SIZE and (more := self._read(_CHUNK_SIZE)):
             self.head = self._unread = self.head + more
 
     def readable(self) -> bool:
         return True
 
-    def read(self, size: int = _CHUNK, /) -> bytes:
+    def read(self, size: int = _CHUNK_SIZE, /) -> bytes:
         if not self._unread:
             return self._read(size)
         data, self._unread = self._unread[:size], self._unread[size:]
@@ -57,21 +63,20 @@ class Bytes(io.RawIOBase):
 
     def _read(self, size: int) -> bytes:
         try:
-            data = self._stream.read1(int(min(size, self._left)))
-        except Exception as error:  # each unpacker has several kinds of its own
-            if not self._packing or isinstance(error, CannotRunError):
+            data = self._stream.read1(int(min(size, self._bytes_left)))
+        except Exception as error:  # each decompressor raises several kinds of its own
+            if not self._compression or isinstance(error, CannotRunError):
                 raise
-            message = f"{self._name}: the {self._packing} data is damaged: {error}."
+            message = f"{self._name}: the {self._compression} data is damaged: {error}."
             raise CannotRunError(message) from None
-        self._left -= len(data)
-        if self.count:
-            self.count(len(data))
+        self._bytes_left -= len(data)
+        if self.on_read:
+            self.on_read(len(data))
         return data
 
     @property
-    def is_unpacked(self) -> bool:
-        """Whether these are the contents of a gzip file."""
-        return self._packing == "gzip"
+    def is_from_gzip(self) -> bool:
+        return self._compression == "gzip"
 
     @property
     def is_zip(self) -> bool:
@@ -79,13 +84,13 @@ class Bytes(io.RawIOBase):
 
     def uncompressed(self) -> "Bytes":
         if self.head.startswith(b"\x1f\x8b"):
-            return Bytes(gzip.GzipFile(fileobj=self), self._name, "gzip")
+            return ByteStream(gzip.GzipFile(fileobj=self), self._name, "gzip")
         return self
 
 
-def decoded(data: Bytes, name: str, encoding: str | None, notes: Notes) -> Iterator[str]:
-    """Every line ends in a line feed alone. What is not UTF-8 is taken for Windows-1252."""
-    chosen = _detected(data.head) or encoding or "utf-8"
+def decode_chunks(data: ByteStream, name: str, encoding: str | None, notes: Notes) -> Iterator[str]:
+    """Yields text with line feeds as line endings. Invalid UTF-8 is read as Windows-1252."""
+    chosen = _detect_encoding(data.head) or encoding or "utf-8"
     is_guess = chosen == "utf-8" and encoding is None
     decoder = codecs.getincrementaldecoder(chosen)("surrogateescape" if is_guess else "strict")
     newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
@@ -98,22 +103,22 @@ def decoded(data: Bytes, name: str, encoding: str | None, notes: Notes) -> Itera
         if not text.isascii():
             text = text.removeprefix("\ufeff") if is_first else text
             if _UNDECODED.search(text):
-                text = text.translate(_WINDOWS)
+                text = text.translate(_AS_WINDOWS_1252)
                 notes[f"{name} is not UTF-8, and was read as Windows-1252; see --encoding."] = 0
-            if chosen.startswith("utf-16") and _RECODED.search(text):
-                notes[f"{name} {_RECODED_NOTE}"] = 0
-        if not is_guess:  # which cannot fail
+            if chosen.startswith("utf-16") and _GARBLED.search(text):
+                notes[f"{name} {_GARBLED_NOTE}"] = 0
+        if not is_guess:  # only an error needs the line, and a guessed encoding never fails
             line += text.count("\n")
         if text:
             is_first = False
             yield text
 
 
-def _detected(head: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+def _detect_encoding(head: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[0:_SNIFFED:2], head[1:_SNIFFED:2]
+    even, odd = head[0:_HEAD_SIZE:2], head[1:_HEAD_SIZE:2]
     if odd and all(even) and not any(odd):
         return "utf-16-le"
     if odd and all(odd) and not any(even):
@@ -121,13 +126,13 @@ def _detected(head: bytes) -> str | None:
     return None
 
 
-def blocks(chunks: Iterable[str]) -> Iterator[tuple[int, str | None]]:
-    """Runs of whole lines, each with its first line's number. None is one line that is too long."""
+def whole_lines(chunks: Iterable[str]) -> Iterator[tuple[int, str | None]]:
+    """Yields runs of whole lines with the first line's number. None stands for an overlong line."""
     line, rest, is_skipping = 1, "", False
     for chunk in chunks:
         end_of_first = chunk.find("\n")
         length = len(rest) + (len(chunk) if end_of_first < 0 else end_of_first)
-        if not is_skipping and length > LONGEST_LINE:
+        if not is_skipping and length > MAX_LINE_LENGTH:
             yield line, None
             line, rest, is_skipping = line + 1, "", True
         if is_skipping:

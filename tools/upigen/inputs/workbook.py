@@ -1,4 +1,4 @@
-"""The sheets of an xlsx file as rows of text."""
+"""Reads the sheets of an xlsx file as rows of text."""
 
 import re
 import tempfile
@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Any
 from .._errors import CannotRunError
 from ..runtime import Fault
 from .blocks import ROWS_PER_BLOCK, Block
-from .rows import LONGEST_LINE, TOO_LONG, Notes
+from .rows import MAX_LINE_LENGTH, TOO_LONG, Notes
 from .sheet_cells import cell_text
 
 if TYPE_CHECKING:
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")\d+"')
-# What openpyxl would misread: the namespaces of Strict Open XML, and an escaped underscore, of
-# which it drops so much that the text after it looks like an escape.
+# We rewrite what openpyxl would misread: the namespaces of Strict Open XML, and an escaped
+# underscore. openpyxl drops so much of the latter that the text after it looks like an escape.
 _REWRITTEN = {
     b'"http://purl.oclc.org/ooxml/spreadsheetml/': (
         b'"http://schemas.openxmlformats.org/spreadsheetml/2006/'
@@ -43,14 +43,14 @@ def sheets(
         book._date_formats = set()  # or a number too large for a date would become #VALUE!
         return stack.enter_context(closing(book))
 
-    with _reading(name):
-        found = _features(archive)
+    with _reporting_damage(name):
+        features = _scan_features(archive)
         file: Any = archive.fp
-        if _MISREAD in found:
+        if _MISREAD in features:
             file = _rewritten(archive, stack.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
         values = load(data_only=True)
-        formulas = load(data_only=False) if _FORMULA in found else None
-    if _MERGED in found:
+        formulas = load(data_only=False) if _FORMULA in features else None
+    if _MERGED in features:
         notes[f"{name} has cells merged over several rows; only the top row has their value."] = 0
     return {
         sheet.title: _blocks(sheet, formulas and formulas[sheet.title], name)
@@ -58,8 +58,8 @@ def sheets(
     }
 
 
-def _pieces(archive: "ZipFile", member: str) -> Iterator[bytes]:
-    """Cut only before a tag, unless a piece has none."""
+def _xml_chunks(archive: "ZipFile", member: str) -> Iterator[bytes]:
+    """Yields a member's XML in chunks that are cut before a tag, unless a chunk has no tag."""
     with archive.open(member) as file:
         rest = b""
         while chunk := file.read(1 << 20):
@@ -69,13 +69,13 @@ def _pieces(archive: "ZipFile", member: str) -> Iterator[bytes]:
         yield rest
 
 
-def _features(archive: "ZipFile") -> set[re.Pattern[bytes]]:
-    """What openpyxl does not tell when it streams a workbook."""
+def _scan_features(archive: "ZipFile") -> set[re.Pattern[bytes]]:
+    """The patterns that occur in the workbook. openpyxl does not report them when it streams."""
     return {
         pattern
         for member in archive.namelist()
         if member.endswith(".xml")
-        for piece in _pieces(archive, member)
+        for piece in _xml_chunks(archive, member)
         for pattern in ((_FORMULA, _MERGED, _MISREAD) if "/worksheets/" in member else (_MISREAD,))
         if pattern.search(piece)
     }
@@ -87,13 +87,13 @@ def _rewritten(archive: "ZipFile", file: IO[bytes]) -> IO[bytes]:
     with ZipFile(file, "w") as copy:
         for member in dict.fromkeys(archive.namelist()):
             with copy.open(member, "w", force_zip64=True) as target:
-                for piece in _pieces(archive, member):
+                for piece in _xml_chunks(archive, member):
                     target.write(_MISREAD.sub(lambda match: _REWRITTEN[match[0]], piece))
     return file
 
 
 @contextmanager
-def _reading(name: str) -> Iterator[None]:
+def _reporting_damage(name: str) -> Iterator[None]:
     warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which are not read
     try:
         yield
@@ -102,19 +102,19 @@ def _reading(name: str) -> Iterator[None]:
 
 
 def _blocks(sheet: Any, formulas: Any, name: str) -> Iterator[Block]:
-    for each in filter(None, (sheet, formulas)):
-        each.reset_dimensions()  # some programs state them wrongly
-    first, size, rows, faults = 1, 0, [], {}
-    with _reading(name):
+    for worksheet in filter(None, (sheet, formulas)):
+        worksheet.reset_dimensions()  # some programs state them wrongly
+    first_row, size, rows, faults = 1, 0, [], {}
+    with _reporting_damage(name):
         pairs = zip(sheet.rows, formulas.values if formulas else repeat(()), strict=False)
         for number, (row, row_formulas) in enumerate(pairs, 1):
             cells = list(map(cell_text, row, row_formulas or repeat(None)))
             length = sum(map(len, cells))
-            if length > LONGEST_LINE:
+            if length > MAX_LINE_LENGTH:
                 faults[number], cells = Fault("", TOO_LONG), []
             rows.append(cells)
             size += length + len(cells)
-            if len(rows) == ROWS_PER_BLOCK or size > LONGEST_LINE:
-                yield Block(range(first, number + 1), rows, faults)
-                first, size, rows, faults = number + 1, 0, [], {}
-    yield Block(range(first, first + len(rows)), rows, faults)
+            if len(rows) == ROWS_PER_BLOCK or size > MAX_LINE_LENGTH:
+                yield Block(range(first_row, number + 1), rows, faults)
+                first_row, size, rows, faults = number + 1, 0, [], {}
+    yield Block(range(first_row, first_row + len(rows)), rows, faults)
