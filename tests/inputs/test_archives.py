@@ -47,7 +47,7 @@ DAYS = {
 )
 def test_every_file_is_read_in_the_order_of_the_names(upigen, make):
     run = upigen("derive", make(DAYS), "--format", "csv")
-    assert (run.status, [each["Deal"] + each["Trade"] for each in cells(run)]) == (0, [*"ABCD"])
+    assert (run.status, [row["Deal"] + row["Trade"] for row in cells(run)]) == (0, [*"ABCD"])
     assert [line.split()[0] for line in run.err.splitlines()] == ["days/README.md", "days/sums.txt"]
 
 
@@ -83,7 +83,7 @@ def test_output_into_the_folder_is_not_read(tmp_path):
 
 
 def test_a_damaged_file_in_an_archive_imports_nothing(upigen):
-    members = {f"{n}.records": json.dumps(record(number=n)) for n in (1, 2)}
+    members = {f"{number}.records": json.dumps(record(number=number)) for number in (1, 2)}
     head, _, tail = zipped(members, zipfile.ZIP_STORED).rpartition(b"New")
     run = upigen("library", "import", written(head + b"Old" + tail, "in.zip"), "--library", "db")
     assert (run.status, Path("db").exists()) == (2, False)

@@ -35,13 +35,13 @@ def test_a_quoted_note_is_one_cell(upigen, note, is_first):
     rows = [HEADER, [*SWAP, quoted], [*SWAP, "ok"]]
     text = "".join(",".join(row[::-1] if is_first else row) + "\n" for row in rows)
     run = derive(upigen, text, *AS_CSV)
-    assert (run.status, [each["Note"] for each in cells(run)]) == (0, [note, "ok"])
+    assert (run.status, [row["Note"] for row in cells(run)]) == (0, [note, "ok"])
 
 
 def test_quoted_lines_may_cross_the_pieces_in_which_a_file_is_read(upigen):
     notes = [f"{number}\n" * 150 + "x" * 9000 for number in range(100)]
     text = ",".join(HEADER) + "".join(f'\n{",".join(SWAP)},"{note}"' for note in notes)
-    assert [each["Note"] for each in cells(derive(upigen, text, *AS_CSV))] == notes
+    assert [row["Note"] for row in cells(derive(upigen, text, *AS_CSV))] == notes
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,13 @@ def test_a_workbook_s_cell_as_it_is_shown(upigen, value, number_format, shown):
 def test_strict_open_xml(upigen):
     content = workbook(Trades=[HEADER, [*SWAP, "x"]])
     old, new = b"schemas.openxmlformats.org/%s/2006", b"purl.oclc.org/ooxml/%s"
-    strict = edited(content, *((old % e, new % e) for e in (b"spreadsheetml", b"officeDocument")))
+    strict = edited(
+        content,
+        *(
+            (old % namespace, new % namespace)
+            for namespace in (b"spreadsheetml", b"officeDocument")
+        ),
+    )
     assert derive(upigen, strict, *AS_CSV) == derive(upigen, content, *AS_CSV)
 
 

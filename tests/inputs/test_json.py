@@ -8,8 +8,8 @@ import pytest
 from tests.support import UPIGEN, examples, record, request, write_lines
 
 WANTED = examples("Rates.Swap.Fixed_Float")
-REQUESTS, PRODUCTS = ([each[key] for each in WANTED] for key in ("request", "product"))
-LINES = "".join(json.dumps(each) + "\n" for each in REQUESTS)
+REQUESTS, PRODUCTS = ([example[key] for example in WANTED] for key in ("request", "product"))
+LINES = "".join(json.dumps(document) + "\n" for document in REQUESTS)
 GOOD = json.dumps(REQUESTS[0])
 
 
@@ -31,10 +31,10 @@ def derive(upigen, content, name="in"):
         "[ " + LINES.replace("\n", ",\n", 2) + "]",
         "[" + LINES.replace("\n", "\n,\n", 2) + "]",
         "[\n" + LINES.replace("\n", ",\n", 2) + "]",
-        "\n".join(json.dumps(each, indent=1) for each in REQUESTS),
+        "\n".join(json.dumps(document, indent=1) for document in REQUESTS),
         *(
-            LINES.encode(each)
-            for each in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+            LINES.encode(encoding)
+            for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
         b"".join(line.encode("utf-8-sig") for line in LINES.splitlines(keepends=True)),
         gzip.compress(LINES.encode("utf-16")),
@@ -97,7 +97,7 @@ def test_an_array_that_is_cut_short_is_reported(upigen, cut):
 def test_a_large_file_keeps_its_order_across_processes(tmp_path, as_array):
     terms = [number % 997 for number in range(12_000)]
     requests = [
-        request(ReferenceRateTermValue=each, ReferenceRateTermUnit="YEAR") for each in terms
+        request(ReferenceRateTermValue=term, ReferenceRateTermUnit="YEAR") for term in terms
     ]
     text = json.dumps(requests) if as_array else "\n".join(map(json.dumps, requests))
     run = subprocess.run(
@@ -105,19 +105,19 @@ def test_a_large_file_keeps_its_order_across_processes(tmp_path, as_array):
     )
     results = [json.loads(line) for line in run.stdout.splitlines()]
     assert [
-        each.get("Attributes", {}).get("ReferenceRateTermValue", 0) for each in results
+        result.get("Attributes", {}).get("ReferenceRateTermValue", 0) for result in results
     ] == terms
-    refused = [each["Line"] for each in results if "Line" in each]
+    refused = [result["Line"] for result in results if "Line" in result]
     assert refused == ([1] * 13 if as_array else list(range(1, 12_000, 997)))
 
 
 @pytest.mark.parametrize("value", [3.0, True, [3], None])
 def test_earlier_valid_requests_do_not_let_a_lookalike_pass(upigen, value):
-    seen = [request(ReferenceRateTermValue=each) for each in (3, 1)]
+    seen = [request(ReferenceRateTermValue=term) for term in (3, 1)]
     others = [request(ReferenceRateTermValue=value), request(DeliveryType=...), seen[0] | {"X": 1}]
     others.append(seen[0] | {"Header": seen[0]["Header"] | {"X": 1}})
     run = upigen("derive", write_lines("in.jsonl", seen + others))
-    assert ["Errors" in each for each in run.lines] == [False] * 2 + [True] * 4
+    assert ["Errors" in result for result in run.lines] == [False] * 2 + [True] * 4
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_saved_answers_of_the_api(upigen, indent, copies):
         {"record": REQUESTS[0], "requestContext": {"records": [1]}},
     ]
     for text in (
-        "\n".join(json.dumps(each, indent=indent) for each in answers),
+        "\n".join(json.dumps(answer, indent=indent) for answer in answers),
         json.dumps(answers, indent=indent),
     ):
         run = derive(upigen, text)
@@ -180,7 +180,7 @@ def test_saved_answers_of_the_api(upigen, indent, copies):
 
 def test_an_answer_among_json_lines(upigen):
     run = derive(upigen, f'{GOOD}\n{{"records": [{GOOD}, 7]}}\n{{"record": {GOOD}}}\n')
-    assert [each.get("Line") for each in run.lines] == [None, None, 2, None]
+    assert [result.get("Line") for result in run.lines] == [None, None, 2, None]
 
 
 @pytest.mark.parametrize("cut", [1, 2, 40])

@@ -10,7 +10,9 @@ from tests.support.records import flattened
 from tests.support.tables import cells, table_of, workbook, written
 
 SWAP, FORWARD = "Rates.Swap.Fixed_Float", "Foreign_Exchange.Forward.Forward"
-LIVE, OTHER, DELETED, FX, UNKNOWN = (with_check_character(f"QZ{n:09}") for n in range(1, 6))
+LIVE, OTHER, DELETED, FX, UNKNOWN = (
+    with_check_character(f"QZ{number:09}") for number in range(1, 6)
+)
 
 
 @pytest.fixture
@@ -28,7 +30,7 @@ def library(upigen):
 
 
 def test_each_row_gets_its_product_and_keeps_its_cells(library):
-    own = ["4199960656000001701", "007", " a ", "-0.1;-0.2", "-", "1,000+", "Open"]
+    own_cells = ["4199960656000001701", "007", " a ", "-0.1;-0.2", "-", "1,000+", "Open"]
     header = [
         "ID",
         "Book",
@@ -99,19 +101,21 @@ def test_without_one_column_of_upis_nothing_is_written(library, content, words):
 
 def test_public_trade_reports(upigen, record_files):
     reports = record_files[0].parents[1] / "evidence" / "trade-reports.zip"
-    (swaps,) = (each for each in record_files if each.stem.endswith("Fixed_Float_OIS"))
+    (swaps,) = (file for file in record_files if file.stem.endswith("Fixed_Float_OIS"))
     upigen("library", "import", swaps, "--library", "db")
     rows = cells(upigen("library", "describe", reports, "--library", "db"))
     with zipfile.ZipFile(reports) as archive:
         given = csv.DictReader(io.StringIO(archive.read(archive.namelist()[0]).decode()))
-        assert all(row.items() >= each.items() for row, each in zip(rows, given, strict=True))
+        assert all(
+            row.items() >= given_row.items() for row, given_row in zip(rows, given, strict=True)
+        )
     described = [row for row in rows if not row["Error"]]
     assert len(described) > 20
     assert all(row["ShortName"] == row["UPI FISN"] for row in described)
 
 
 def trades(*codes, label=SWAP, **changes):
-    return table_of([flattened(request(label, **changes)) | {"Sent": each} for each in codes])
+    return table_of([flattened(request(label, **changes)) | {"Sent": upi} for upi in codes])
 
 
 def test_codes_that_agree(library):
@@ -123,11 +127,11 @@ def test_codes_that_agree(library):
 def test_a_code_of_another_product(library):
     run = library("find", trades(LIVE, OTHER), "--compare", "Sent")
     comparison = run.lines[1]["Comparison"]
-    own, reported = (examples(SWAP)[each]["product"]["Attributes"] for each in (0, 1))
+    row_attributes, reported = (examples(SWAP)[index]["product"]["Attributes"] for index in (0, 1))
     assert (run.status, comparison["Result"]) == (1, "differs")
     assert comparison["Differences"] == [
         {"path": f"Attributes.{key}", "reported": reported[key], "row": value}
-        for key, value in own.items()
+        for key, value in row_attributes.items()
         if value != reported[key]
     ]
     assert run.err.startswith(f"trades.csv, row 3: Differs: {OTHER} is another product: its ")
@@ -177,11 +181,18 @@ def test_a_code_agrees_in_whichever_order_dsb_holds_the_legs(upigen):
     issued = record(label, 9)
     attributes = issued["Attributes"]
     legs = [key for key in attributes if key.endswith(("Rate", "Product"))]
-    other = {k.removeprefix("Other") if "Other" in k else f"Other{k}": attributes[k] for k in legs}
+    swapped_legs = {
+        key.removeprefix("Other") if "Other" in key else f"Other{key}": attributes[key]
+        for key in legs
+    }
     turned = record(label, 10)
-    turned["Attributes"] = {k: v for k, v in attributes.items() if k not in legs} | other
+    turned["Attributes"] = {
+        key: value for key, value in attributes.items() if key not in legs
+    } | swapped_legs
     assert turned["Attributes"] != attributes
-    sent = written(trades(*(each["Identifier"]["UPI"] for each in (issued, turned)), label=label))
+    sent = written(
+        trades(*(version["Identifier"]["UPI"] for version in (issued, turned)), label=label)
+    )
     cases = {
         "one": ([issued], ["agrees", "not checked"]),
         "other": ([turned], ["not checked", "agrees"]),
@@ -190,7 +201,7 @@ def test_a_code_agrees_in_whichever_order_dsb_holds_the_legs(upigen):
     for name, (records, wanted) in cases.items():
         upigen("library", "import", write_lines("in.jsonl", records), "--library", name)
         results = upigen("library", "find", sent, "--compare", "Sent", "--library", name).lines
-        assert [each["Comparison"]["Result"] for each in results] == wanted
+        assert [result["Comparison"]["Result"] for result in results] == wanted
 
 
 def test_a_product_of_several_asset_classes(upigen, record_files):

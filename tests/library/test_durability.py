@@ -34,18 +34,18 @@ def requests(count):
         {"ReferenceRateTermValue": n // 10 + 1, "NotionalCurrency": currencies[n % 10]}
         for n in range(count)
     )
-    return [base | {"Attributes": base["Attributes"] | each} for each in changes]
+    return [base | {"Attributes": base["Attributes"] | change} for change in changes]
 
 
 def many_records(count):
-    return "".join(json.dumps(record(number=each)) + "\n" for each in range(2, count)).encode()
+    return "".join(json.dumps(record(number=number)) + "\n" for number in range(2, count)).encode()
 
 
 def contents(path):
     with closing(sqlite3.connect(path)) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
     with Library(path) as library:
-        return {each["Identifier"]["UPI"]: each for each in library.export()}
+        return {stored["Identifier"]["UPI"]: stored for stored in library.export()}
 
 
 def test_eight_processes_end_with_one_code_for_each_product(path, tmp_path):
@@ -58,9 +58,9 @@ def test_eight_processes_end_with_one_code_for_each_product(path, tmp_path):
     for file in files:
         with file.with_suffix(".out").open("w") as out:
             processes.append(subprocess.Popen(command("issue", file, path), stdout=out))
-    assert [each.wait() for each in processes] == [0] * 8
+    assert [process.wait() for process in processes] == [0] * 8
     shown = [set(file.with_suffix(".out").read_text().splitlines()) for file in files]
-    assert all(each == shown[0] for each in shown)
+    assert all(lines == shown[0] for lines in shown)
     assert len(shown[0]) == len(contents(path)) - 1 == 2000
 
 
@@ -70,7 +70,7 @@ def test_a_killed_issue_has_lost_no_code_that_it_showed(path, tmp_path):
         shown = [json.loads(process.stdout.readline()) for _ in range(1500)]
         process.kill()
     kept = contents(path)
-    assert all(kept[each["Identifier"]["UPI"]] == each for each in shown)
+    assert all(kept[issued["Identifier"]["UPI"]] == issued for issued in shown)
     assert len(kept) < 9000
 
 

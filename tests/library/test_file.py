@@ -22,7 +22,7 @@ def library(upigen):
 
 
 def files():
-    return sorted(each.name for each in Path().glob("upi.db*"))
+    return sorted(file.name for file in Path().glob("upi.db*"))
 
 
 @contextmanager
@@ -49,8 +49,8 @@ def test_a_first_import_is_not_seen_until_it_ends_and_a_killed_one_is_swept_up(l
     with first_import_under_way() as process:
         assert "no such library" in library("stats").err
         process.kill()
-    for each in Path().glob("upi.db*"):
-        os.utime(each, (0, 0))
+    for file in Path().glob("upi.db*"):
+        os.utime(file, (0, 0))
     assert library("import", write_lines("in.records", [record()])).status == 0
     assert files() == ["upi.db"]
 
@@ -60,7 +60,10 @@ def test_two_first_imports_both_go_in(library):
         library("import", write_lines("in.records", [record(), record(number=2)]))
         out, _ = process.communicate(json.dumps(record(number=3)))
     assert out == "1 added, 0 updated, 1 unchanged, 0 refused.\n"
-    assert (library("export").lines, files()) == ([record(number=n) for n in (1, 2, 3)], ["upi.db"])
+    assert (library("export").lines, files()) == (
+        [record(number=number) for number in (1, 2, 3)],
+        ["upi.db"],
+    )
 
 
 def test_an_empty_file_becomes_the_library_only_if_the_import_succeeds(library):

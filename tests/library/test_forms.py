@@ -19,7 +19,10 @@ def find(tmp_path):
 
     def run(document, *stored):
         label = ".".join(list(document["Header"].values())[:3])
-        records = [record(label, n) | {"Attributes": each} for n, each in enumerate(stored, 1)]
+        records = [
+            record(label, number) | {"Attributes": attributes}
+            for number, attributes in enumerate(stored, 1)
+        ]
         with Library.create(tmp_path / "upi.db") as library:
             library.import_records(records)
             code = library.find(document).upi
@@ -151,18 +154,22 @@ def paired(label, rates, commodities, is_exchanged, **changes):
     names = ("NotionalCurrency", "OtherNotionalCurrency")
     rate, price = {"UnderlierIDSource": "FPML"}, {"UnderlierIDSource": "COMM"}
     rate |= {"ReferenceRateTermValue": 3, "ReferenceRateTermUnit": "MNTH"}
-    first, second = [rate | {"UnderlierID": each} for each in ("EUR-EURIBOR", "USD-SOFR")][order]
-    one, other = [price | {"UnderlierID": each} for each in ("SILVER-FIX", "OTHER")][order]
+    first, second = [
+        rate | {"UnderlierID": underlier} for underlier in ("EUR-EURIBOR", "USD-SOFR")
+    ][order]
+    first_price, second_price = [
+        price | {"UnderlierID": underlier} for underlier in ("SILVER-FIX", "OTHER")
+    ][order]
     classes = {
         "Rates": dict(zip(names, rates[order], strict=False))
         | {
             "Underlying": first,
-            "OtherLegUnderlying": {f"OtherLeg{k}": v for k, v in second.items()},
+            "OtherLegUnderlying": {f"OtherLeg{key}": value for key, value in second.items()},
         },
         "Commodities": dict(zip(names, commodities[order], strict=False))
         | {"BaseProduct": GOLD, "OtherBaseProduct": GOLD, "ReturnorPayoutTrigger": "Total Return"}
-        | {"Underlying": {"UnderlierType": one}}
-        | {"OtherUnderlying": {f"Other{key}": each for key, each in other.items()}},
+        | {"Underlying": {"UnderlierType": first_price}}
+        | {"OtherUnderlying": {f"Other{key}": value for key, value in second_price.items()}},
     }
     return request(label, UnderlyingAssetClass=classes, **changes)
 
@@ -171,7 +178,8 @@ def paired(label, rates, commodities, is_exchanged, **changes):
 @pytest.mark.parametrize("commodities", [["USD"], ["USD", "EUR"]])
 def test_legs_in_two_classes_are_found_exchanged_together(find, rates, commodities):
     stored, given = (
-        paired("Other.Swap.Non_Standard", rates, commodities, e) for e in (False, True)
+        paired("Other.Swap.Non_Standard", rates, commodities, is_exchanged)
+        for is_exchanged in (False, True)
     )
     assert recorded(stored) != recorded(given)
     assert find(given, recorded(stored)) == 1

@@ -16,7 +16,7 @@ from upigen.library import Library
 
 SWAP = request()["Attributes"] | {"Product": "Fixed_Float"}
 RECORDS = [record(), record("Rates.Swap.Fixed_Fixed", 2)]
-FIRST, SECOND = (with_check_character(f"QZ{n:09}") for n in (1, 2))
+FIRST, SECOND = (with_check_character(f"QZ{number:09}") for number in (1, 2))
 READERS = pytest.mark.parametrize("read_csv", [pandas.read_csv, polars.read_csv])
 
 

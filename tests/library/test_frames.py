@@ -9,7 +9,7 @@ from tests.support.tables import cells, table_of, written
 from upigen.library import Library
 
 SWAP = request()["Attributes"]
-FIRST, SECOND = (with_check_character(f"QZ{n:09}") for n in (1, 2))
+FIRST, SECOND = (with_check_character(f"QZ{number:09}") for number in (1, 2))
 KINDS = pytest.mark.parametrize("kind", [pandas.DataFrame, polars.DataFrame])
 
 
@@ -23,12 +23,15 @@ def library(upigen):
 def as_text(frame):
     is_pandas = isinstance(frame, pandas.DataFrame)
     rows = json.loads(frame.to_json(orient="records")) if is_pandas else frame.to_dicts()
-    return [{key: "" if each is None else each for key, each in row.items()} for row in rows]
+    return [{key: "" if value is None else value for key, value in row.items()} for row in rows]
 
 
 @KINDS
 def test_find_frame_adds_what_the_command_adds(upigen, library, kind):
-    swap = {key: str(each) for key, each in SWAP.items()} | {"Product": "Fixed_Float", "UPI": FIRST}
+    swap = {key: str(value) for key, value in SWAP.items()} | {
+        "Product": "Fixed_Float",
+        "UPI": FIRST,
+    }
     fixed = dict.fromkeys(swap) | request("Rates.Swap.Fixed_Fixed")["Attributes"]
     rows = [swap, fixed | {"Product": "Fixed_Fixed"}, swap | {"DeliveryType": "POST"}, swap]
     rows.append(swap | {"NotionalCurrency": "ISK"})
@@ -41,7 +44,7 @@ def test_find_frame_adds_what_the_command_adds(upigen, library, kind):
 
 @KINDS
 def test_describe_frame_adds_what_the_command_adds(upigen, library, kind):
-    rows = [{"Deal": "A", "Code": each} for each in (SECOND, None, FIRST, "QZ", SECOND)]
+    rows = [{"Deal": "A", "Code": upi} for upi in (SECOND, None, FIRST, "QZ", SECOND)]
     run = upigen(
         "library", "describe", written(table_of(rows)), "--library", "db", "--column", "Code"
     )
@@ -56,7 +59,7 @@ def test_describe_frame_adds_what_the_command_adds(upigen, library, kind):
 )
 def test_numbers_and_empty_cells(library, kind, number, nothing):
     terms = [number(SWAP["ReferenceRateTermValue"]), nothing, nothing]
-    columns = {key: [each] * 3 for key, each in SWAP.items()} | {"ReferenceRateTermValue": terms}
+    columns = {key: [value] * 3 for key, value in SWAP.items()} | {"ReferenceRateTermValue": terms}
     found = library.find_frame(kind(columns), product="Fixed_Float")
     required = "Attributes.ReferenceRateTermValue: This key is required."
     assert (found["UPI"][0], [*found["Error"]][1:]) == (FIRST, [required] * 2)

@@ -39,17 +39,17 @@ def test_dsb_s_records_import_export_unchanged_and_are_found_from_trades(
 
     inflation = json.loads((SCHEMAS / "codesets/FpmlRatesInflationRate.json").read_bytes())["enum"]
     trades = [
-        {"Trade": each["Identifier"]["UPI"], **flattened(restated(each, inflation))}
-        for each in filter(is_expressible, records)
+        {"Trade": issued["Identifier"]["UPI"], **flattened(restated(issued, inflation))}
+        for issued in filter(is_expressible, records)
     ]
     with Path("trades.csv").open("w", newline="") as file:
-        writer = csv.DictWriter(file, dict.fromkeys(key for each in trades for key in each))
+        writer = csv.DictWriter(file, dict.fromkeys(key for trade in trades for key in trade))
         writer.writeheader()
         writer.writerows(trades)
     run = library("find", "trades.csv", "--format", "csv")
     assert run.status == 0
     assert [row["UPI"] for row in csv.DictReader(io.StringIO(run.out))] == [
-        each["Trade"] for each in trades
+        trade["Trade"] for trade in trades
     ]
 
 
@@ -98,7 +98,7 @@ def test_a_bad_row_is_reported_and_the_others_go_in(library):
 
 
 def test_nothing_goes_in_if_a_file_cannot_be_read(library):
-    good = write_lines(Path("good.records"), [record(number=each) for each in range(50)])
+    good = write_lines(Path("good.records"), [record(number=number) for number in range(50)])
     Path("cut.gz").write_bytes(gzip.compress(good.read_bytes())[:-20])
     run = library("import", good, "cut.gz")
     assert (run.status, "Nothing was imported" in run.err, library("export").out) == (2, True, "")
@@ -126,7 +126,7 @@ def test_a_live_record_is_preferred_and_two_are_reported(library):
 
     library("import", write_lines("in.records", [record(number=3, Status="Updated")]))
     run = library("find", "in.jsonl")
-    codes = [record(number=each)["Identifier"]["UPI"] for each in (2, 3)]
+    codes = [record(number=number)["Identifier"]["UPI"] for number in (2, 3)]
     assert run.status == 1
     assert " and ".join(codes) in run.lines[0]["Errors"][0]["message"]
     with Library("upi.db") as opened, pytest.raises(AmbiguousProductError):
@@ -141,8 +141,8 @@ def test_missing_products_are_written_once_each_as_upi_requests(library):
     library("import", write_lines("in.records", [record()]))
     nds = examples("Rates.Swap.Cross_Currency_Fixed_Float_NDS")[0]
     by_figi = [
-        request("Rates.Option.Debt_Option", UnderlierIDSource="FIGI", UnderlierID=each)
-        for each in "AB"
+        request("Rates.Option.Debt_Option", UnderlierIDSource="FIGI", UnderlierID=figi)
+        for figi in "AB"
     ]
     write_lines("in.jsonl", [request(), *nds["isin_requests"], nds["request"], *by_figi])
     run = library("find", "in.jsonl", "--missing", "ask.jsonl")
@@ -168,8 +168,8 @@ def test_a_sandbox_issues_once_and_always_says_that_the_code_is_local(library, u
     library("init", "--sandbox")
     library("import", write_lines("in.records", [record()]))
     new = [
-        request(ReferenceRateTermValue=v, ReferenceRateTermUnit=u)
-        for v, u in ((24, "MNTH"), (2, "YEAR"))
+        request(ReferenceRateTermValue=value, ReferenceRateTermUnit=unit)
+        for value, unit in ((24, "MNTH"), (2, "YEAR"))
     ]
     run = library(
         "issue", write_lines("in.jsonl", [request(), *new, request("Rates.Option.Debt_Option")])
@@ -267,7 +267,10 @@ def test_familiar_records_do_not_hide_a_new_value(library):
         ("Identifier", "New", ""),
     ]
     records = [record(number=number) for number in range(2 + len(changes))]
-    for each, (section, key, value) in zip(records[2:], changes, strict=True):
-        each[section][key] = value
+    for changed, (section, key, value) in zip(records[2:], changes, strict=True):
+        changed[section][key] = value
     warnings = library("import", write_lines("in.records", records)).err.splitlines()
-    assert all(f"at {s}.{key}" in line for line, (s, key, _) in zip(warnings, changes, strict=True))
+    assert all(
+        f"at {section}.{key}" in line
+        for line, (section, key, _) in zip(warnings, changes, strict=True)
+    )

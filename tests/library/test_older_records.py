@@ -113,7 +113,7 @@ def otc_isin(label, parent):
 
 @pytest.mark.parametrize("label", ["Rates.Option.Swaption", "Rates.Swap.Non_Standard"])
 def test_an_otc_isin_without_a_mapping_is_found_by_its_parent(upigen, library, label):
-    other_product, absent = (record(number=n)["Identifier"]["UPI"] for n in (2, 3))
+    other_product, absent = (record(number=number)["Identifier"]["UPI"] for number in (2, 3))
     library.import_records([record(label), record(number=2)])
     write_lines("isins.jsonl", [otc_isin(label, code) for code in (CODE, other_product, absent)])
     run = upigen("library", "find", "isins.jsonl", "--library", "upi.db")

@@ -62,13 +62,13 @@ def imported(text):
 @pytest.mark.parametrize(("section", "key"), PLACES)
 def test_any_value_comes_back_as_it_went_in(exported, section, key):
     records = [record(number=number) for number in range(len(ODD_VALUES) + 1)]
-    for each, value in zip(records, ODD_VALUES, strict=False):
-        (each[section] if section else each)[key] = value
+    for changed, value in zip(records, ODD_VALUES, strict=False):
+        (changed[section] if section else changed)[key] = value
     del records[-1]["Identifier"]["StatusReason"]
     found, report = imported(exported(records))
     assert report.errors == []
-    assert [json.dumps(each, sort_keys=True) for each in found] == [
-        json.dumps(each, sort_keys=True) for each in records
+    assert [json.dumps(document, sort_keys=True) for document in found] == [
+        json.dumps(document, sort_keys=True) for document in records
     ]
 
 
@@ -79,11 +79,11 @@ def test_the_usual_cells_stay_plain_and_an_edited_one_counts(exported):
     rows[0]["Identifier_StatusReason"] = "Edited"
     rows.append(rows[0] | {"ExactValues": "[1]"})
     text = io.StringIO()
-    csv.writer(text).writerows([rows[0], *(each.values() for each in rows)])
+    csv.writer(text).writerows([rows[0], *(row.values() for row in rows)])
     found, report = imported(text.getvalue())
     assert found == [record(StatusReason="Edited"), records[1]]
     assert list(found[1]["Identifier"]) == list(records[1]["Identifier"])
-    assert [each.split(":")[0] for each in report.errors] == ["out.csv, row 4, ExactValues"]
+    assert [error.split(":")[0] for error in report.errors] == ["out.csv, row 4, ExactValues"]
 
 
 def test_records_that_need_no_further_column_get_none(exported):

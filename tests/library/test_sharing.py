@@ -38,7 +38,7 @@ def reader():
 
 def make(path, count):
     with Library.create(path) as library:
-        library.import_records(record(number=each) for each in range(count))
+        library.import_records(record(number=number) for number in range(count))
     os.chown(path, OWNER, OWNER)
     return path
 
@@ -54,16 +54,16 @@ def path(owner, reader):
 
 def add(owner, path, first, last):
     """As an owner does who may keep the library and its folder read-only between imports."""
-    modes = {each: stat.S_IMODE(each.stat().st_mode) for each in (path, path.parent)}
-    for each, mode in modes.items():
-        each.chmod(mode | stat.S_IWUSR)
+    modes = {target: stat.S_IMODE(target.stat().st_mode) for target in (path, path.parent)}
+    for target, mode in modes.items():
+        target.chmod(mode | stat.S_IWUSR)
     assert owner("add", path, first, last) == last - first
-    for each, mode in modes.items():
-        each.chmod(mode)
+    for target, mode in modes.items():
+        target.chmod(mode)
 
 
 def files(path):
-    return sorted(each.name for each in path.parent.iterdir())
+    return sorted(file.name for file in path.parent.iterdir())
 
 
 @pytest.mark.parametrize("folder_mode", [0o555, 0o755, 0o775, 0o2775, 0o1777], ids=oct)
@@ -76,13 +76,13 @@ def test_readers_find_every_code_and_the_owner_can_import(
     path.chmod(mode)
     path.parent.chmod(folder_mode)
     both = [reader, owner] if first == "reader" else [owner, reader]
-    for each in both:
-        each("open", path)
-        assert each("missing", 0, 25) == 5
+    for account in both:
+        account("open", path)
+        assert account("missing", 0, 25) == 5
     add(owner, path, 20, 200)
-    assert [each("missing", 0, 200) for each in both] == [0, 0]
-    for each in both:
-        each("close")
+    assert [account("missing", 0, 200) for account in both] == [0, 0]
+    for account in both:
+        account("close")
     add(owner, path, 200, 210)
     reader("open", path)
     assert (reader("missing", 0, 210), files(path)) == (0, ["upi.db"])
@@ -126,11 +126,11 @@ def test_a_library_put_in_its_place_is_the_one_that_is_used(
         make(path.with_name("new.db"), 300).replace(path)
         if imports_first:
             add(owner, path, 300, 310)
-        for each in (owner, reader):
-            each("open", path)
-        assert [each("missing", 0, 300 + 10 * imports_first) for each in (owner, reader, idle)] == [
-            0
-        ] * 3
+        for account in (owner, reader):
+            account("open", path)
+        assert [
+            account("missing", 0, 300 + 10 * imports_first) for account in (owner, reader, idle)
+        ] == [0] * 3
     with closing(sqlite3.connect(path)) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
 
@@ -179,7 +179,7 @@ def test_a_read_only_mount_follows_its_host(owner, path, mounted):
 def test_side_files_that_another_program_left_are_cleared_away(owner, reader, path):
     reader("plain_sql", path, "SELECT * FROM library")
     reader("close")
-    assert {each.stat().st_uid for each in path.parent.glob("upi.db-*")} == {READER}
+    assert {file.stat().st_uid for file in path.parent.glob("upi.db-*")} == {READER}
     add(owner, path, 20, 30)
     assert files(path) == ["upi.db"]
 
@@ -218,11 +218,11 @@ def test_a_second_writer_leaves_the_owner_its_turn(owner, reader, path, group):
 
 @pytest.mark.parametrize("mode", [0o444, 0o644], ids=oct)
 def test_a_service_account_beside_an_import_account(path, mode):
-    if not all(each.stat().st_mode & stat.S_IXOTH for each in (ROOT, *ROOT.parents)):
+    if not all(folder.stat().st_mode & stat.S_IXOTH for folder in (ROOT, *ROOT.parents)):
         pytest.skip("other users cannot read this checkout")
     daily = path.with_name("daily.records")
     with Library(make(path.with_name("all.db"), 400)) as library:
-        daily.write_text("".join(json.dumps(each) + "\n" for each in library.export()))
+        daily.write_text("".join(json.dumps(stored) + "\n" for stored in library.export()))
     path.chmod(mode)
     serve = [*command(READER, TEAM), "serve", "--port", "0", "--library", path]
     with serving(serve, **environment()) as server, server.client() as client:
@@ -234,9 +234,9 @@ def test_a_service_account_beside_an_import_account(path, mode):
             check=True,
         )
         path.chmod(mode)
-        assert {client.get(f"/api/records/{code(n)}").status_code for n in range(0, 400, 7)} == {
-            200
-        }
+        assert {
+            client.get(f"/api/records/{code(number)}").status_code for number in range(0, 400, 7)
+        } == {200}
         assert client.get("/api/search?query=swap").json()["totalResults"] == 400
         path.unlink()
         assert client.get("/api/health").status_code == 503

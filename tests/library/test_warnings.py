@@ -4,7 +4,7 @@ import pytest
 from tests.support import examples, record, request, write_lines
 from upigen.library import Library
 
-CODE, OTHER = (record(number=each)["Identifier"]["UPI"] for each in (1, 2))
+CODE, OTHER = (record(number=number)["Identifier"]["UPI"] for number in (1, 2))
 NDS = "Rates.Swap.Cross_Currency_Fixed_Float_NDS"
 
 
@@ -44,8 +44,11 @@ def test_an_underlying_product_that_is_not_live_is_pointed_out(upigen, status):
         assert library.find(swaption).warnings == library.issue(swaption).warnings == expected
     for command in (["derive"], ["library", "find"], ["library", "issue"]):
         run = upigen(*command, "in.jsonl", "--library", "upi.db")
-        said = [line for line in run.err.splitlines() if "underlying product," in line]
-        assert (run.status, said) == (0, [f"in.jsonl, line 1: {each}" for each in expected])
+        messages = [line for line in run.err.splitlines() if "underlying product," in line]
+        assert (run.status, messages) == (
+            0,
+            [f"in.jsonl, line 1: {warning}" for warning in expected],
+        )
 
 
 def isin_record(parent):
