@@ -39,8 +39,9 @@ def with_results(native: Any, options: ReadOptions, resolver: Resolver) -> Any:
     added = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         outcome = BatchOutcome(notes=notes)
-        results = job.results(_batch(table, rows[start : start + _ROWS_AT_ONCE]), outcome)
-        added += [output.added_cells(result) for _, result in results]
+        part = rows[start : start + _ROWS_AT_ONCE]
+        batch = TableRows(table, table.columns, Block(range(len(part)), part))
+        added += [output.added_cells(result) for _, result in job.results(batch, outcome)]
     _warn(notes)
     return _with_columns(frame, unused_names(output.added_names(), table.columns), added, codes)
 
@@ -85,10 +86,6 @@ def _table(frame: Frame, options: ReadOptions, notes: Notes) -> Table:
         if wanted in (name, names[position]):
             names[position] = name
     return table_headed(FRAME_NAME, names, options, notes)
-
-
-def _batch(table: Table, rows: list[list[str]]) -> TableRows:
-    return TableRows(table, table.columns, Block(range(len(rows)), rows))
 
 
 def _warn(notes: Iterable[str]) -> None:

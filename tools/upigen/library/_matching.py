@@ -68,17 +68,14 @@ def _find_refused(store: Store, derivation: Derivation, refusal: RefusedError) -
     """Finds a record for a request that was refused. If there is none, raises the refusal."""
     if derivation.parent is None:
         match = _lookup(store, derivation)
-    elif (stored := store.get(derivation.parent)) and _is_same_product(stored, derivation):
-        match = Match(stored.record, stored.is_local, stored.is_live)
     else:
-        raise refusal
+        parent = store.get(derivation.parent)
+        if parent is None or parent.record["Header"] != derivation.result["Header"]:
+            raise refusal
+        match = Match(parent.record, parent.is_local, parent.is_live)
     if match.upi is None:
         raise refusal
     return replace(match, warnings=tuple(derivation.warnings))
-
-
-def _is_same_product(stored: Stored, derivation: Derivation) -> bool:
-    return bool(stored.record["Header"] == derivation.result["Header"])
 
 
 def _with_warnings(store: Store, derivation: Derivation, match: Match) -> Match:
