@@ -42,12 +42,14 @@ def test_each_row_gets_its_product_and_keeps_its_cells(library):
         "Unique Product Identifier",
     ]
     text = io.StringIO()
-    csv.writer(text).writerows([["A title"], header, [*own, LIVE], [*own, f" {FX.lower()}"]])
+    csv.writer(text).writerows(
+        [["A title"], header, [*own_cells, LIVE], [*own_cells, f" {FX.lower()}"]]
+    )
     run = library("describe", text.getvalue())
     assert (run.status, run.err) == (0, "2 rows: 2 described, 0 marked.\n")
     for row, label in zip(cells(run), (SWAP, FORWARD), strict=True):
         product = examples(label)[0]["product"]
-        assert [*row.values()][:7] == own
+        assert [*row.values()][:7] == own_cells
         assert (row["Status (upigen)"], row["UseCase"]) == ("New", label.split(".")[-1])
         for key in ("ClassificationType", "ShortName", "UnderlierName"):
             assert row[key] == product["Derived"][key]

@@ -28,7 +28,7 @@ class File:
     """One input file, which may have come out of an archive."""
 
     name: str
-    content: "Bytes | ZipFile"
+    content: "ByteStream | ZipFile"
     """A ZipFile only for an Office file, such as a workbook, or an archive without files."""
     archive: str | None = None
     """The name of the innermost zip archive that contains it."""

@@ -20,7 +20,7 @@ _PADDED_QUOTE = re.compile(rf'(?:^|[{DELIMITERS}]) +"', re.MULTILINE)
 
 def split_blocks(chunks: Iterable[str], delimiter: str) -> Iterator[Block]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
-    return _Splitter(chunks, delimiter).whole_lines()
+    return _Splitter(chunks, delimiter).blocks()
 
 
 def _is_padded(text: str) -> bool:

@@ -82,7 +82,7 @@ class ByteStream(io.RawIOBase):
     def is_zip(self) -> bool:
         return self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
-    def uncompressed(self) -> "Bytes":
+    def uncompressed(self) -> "ByteStream":
         if self.head.startswith(b"\x1f\x8b"):
             return ByteStream(gzip.GzipFile(fileobj=self), self._name, "gzip")
         return self

@@ -52,7 +52,7 @@ def with_descriptions(native: Any, options: ReadOptions, store: Store) -> Any:
     table = _table(frame, options, notes)
     (column,) = watched_columns(table, [])
     rows, codes = _distinct_rows(frame, [column])
-    with store.options():
+    with store.reading():
         products = [description(store, cells[column]) for cells in rows]
     if any(product.is_local for product in products):
         notes[LOCAL_NOTE] = 0
