@@ -71,7 +71,8 @@ def _key_pattern(columns: tuple[int, ...], width: int, delimiter: str) -> re.Pat
     separator = re.escape(delimiter)
     cells = [f"[^{separator}]*+"] * (width - 1) + ["[^\n]*+"]
     for column in columns:
-        cells[column] = (
-            "(" * (column - 1 not in columns) + cells[column] + ")" * (column + 1 not in columns)
-        )
+        if column - 1 not in columns:
+            cells[column] = "(" + cells[column]
+        if column + 1 not in columns:
+            cells[column] += ")"
     return re.compile(separator.join(cells) + "\n")

@@ -81,11 +81,9 @@ class _Splitter:
             rows = list(csv.reader(lines, delimiter=self._delimiter, strict=True))
         except csv.Error:
             return None
-        return (
-            Block(range(first_number, first_number + len(rows)), rows)
-            if len(rows) == len(lines)
-            else None
-        )
+        if len(rows) != len(lines):
+            return None
+        return Block(range(first_number, first_number + len(rows)), rows)
 
     def _queue(self, first_number: int, lines: list[str] | None) -> None:
         self._pending.extend(enumerate(lines or [None], first_number))

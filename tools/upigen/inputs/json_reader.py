@@ -174,10 +174,8 @@ class _Splitter:
             else:
                 rest = self._consume_to(len(self._buffer))
                 had_more = in_array or "\n{" in rest
-                yield (
-                    line,
-                    Fault("", _parse_row(line, rest).faults[0].message + _REST_LOST * had_more),
-                )
+                message = _parse_row(line, rest).faults[0].message
+                yield line, Fault("", message + (_REST_LOST if had_more else ""))
                 return
         if in_array:
             yield self._line, Fault("", "The file ends before its array does; it may be cut short.")

@@ -19,10 +19,8 @@ def compare_reported(store: Store, derivation: Derivation, match: Match, cell: s
     if stored is None:
         result, detail = NOT_CHECKED, problem
     elif stored.upi != match.upi and (differences := _differences(stored, derivation, match)):
-        result, detail = (
-            DIFFERS,
-            f"{stored.upi} is another product: {_describe_differences(differences)}.",
-        )
+        result = DIFFERS
+        detail = f"{stored.upi} is another product: {_describe_differences(differences)}."
     elif not has_all_attributes(derivation):
         path, reason = next(
             item for item in derivation.not_derived.items() if item[0].startswith("Attrib")

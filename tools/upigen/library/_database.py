@@ -43,9 +43,8 @@ class LibraryError(CannotRunError):
 def library_error(path: Path, error: sqlite3.Error) -> LibraryError:
     if "no such module" in str(error):
         return _unsupported_sqlite(path, " without FTS5")
-    return LibraryError(
-        f"{path}: {_ERROR_MESSAGES.get(_primary_code(error), str(error).rstrip('.'))}."
-    )
+    message = _ERROR_MESSAGES.get(_primary_code(error), str(error).rstrip("."))
+    return LibraryError(f"{path}: {message}.")
 
 
 def is_busy(error: Exception) -> bool:

@@ -126,9 +126,8 @@ def _clear_stale_side_files(file: Path, name: Path) -> None:
             take_over(file)
     except sqlite3.OperationalError as error:
         if is_busy(error) and inaccessible(os.W_OK, file):
-            raise TryAgainError(
-                f"{_blocked_message(file, name)} Stop that user's program."
-            ) from error
+            message = f"{_blocked_message(file, name)} Stop that user's program."
+            raise TryAgainError(message) from error
 
 
 def _blocked_message(file: Path, name: Path) -> str:

@@ -97,9 +97,8 @@ def _merge(draft: Path, path: Path, report: ImportReport) -> None:
     """Imports a draft into an empty file, or into a library that another process just made."""
     merged = ImportReport()
     with Store(draft) as source, source.frozen(), open_or_initialise(path, sandbox=False) as store:
-        import_tasks(
-            store, text_tasks((stored.text for stored in source.everything()), None), merged
-        )
+        texts = (stored.text for stored in source.everything())
+        import_tasks(store, text_tasks(texts, None), merged)
     report.added = merged.added
     report.updated += merged.updated
     report.unchanged += merged.unchanged

@@ -76,9 +76,8 @@ def all_words(text: str) -> SqlCondition:
 def whole_value(text: str) -> SqlCondition:
     """Matches the records in which one value is exactly this text."""
     quoted = orjson.dumps(text.strip().encode(errors="replace").decode()).decode()
-    return _join(
-        "AND", [all_words(text), SqlCondition("instr(lower(document), lower(?))", (quoted,))]
-    )
+    has_value = SqlCondition("instr(lower(document), lower(?))", (quoted,))
+    return _join("AND", [all_words(text), has_value])
 
 
 def _tokens(query: str) -> Iterator[_Token]:
@@ -158,16 +157,11 @@ def _accept(tokens: deque[_Token], kind: str) -> bool:
 
 def _join(operator: str, parts: Sequence[SqlCondition]) -> SqlCondition:
     """Joins conditions. Their words share one index query, which is much quicker than one each."""
-    if word_queries := [part.parameters[0] for part in parts if part.sql == _INDEX_SQL]:
-        index_query = (
-            f" {operator} ".join(f"({word_query})" for word_query in word_queries)
-            if word_queries[1:]
-            else word_queries[0]
-        )
-        parts = [
-            SqlCondition(_INDEX_SQL, (index_query,)),
-            *(part for part in parts if part.sql != _INDEX_SQL),
-        ]
+    if queries := [part.parameters[0] for part in parts if part.sql == _INDEX_SQL]:
+        if len(queries) > 1:
+            queries = [f"({query})" for query in queries]
+        unindexed = [part for part in parts if part.sql != _INDEX_SQL]
+        parts = [SqlCondition(_INDEX_SQL, (f" {operator} ".join(queries),)), *unindexed]
     if len(parts) == 1:
         return parts[0]
     sql = f" {operator} ".join(part.sql for part in parts)

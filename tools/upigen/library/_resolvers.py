@@ -30,9 +30,8 @@ class Underlyings(Resolver):
         self, stack: ExitStack, outcome: BatchOutcome
     ) -> tuple[FindRecord | None, Resolve | None]:
         # Each batch opens the store again, because a connection must not cross a fork.
-        return _underlying_finder(stack.enter_context(Store(self.path)), outcome), partial(
-            _derived_product, outcome
-        )
+        store = stack.enter_context(Store(self.path))
+        return _underlying_finder(store, outcome), partial(_derived_product, outcome)
 
 
 @dataclass(frozen=True)
@@ -88,9 +87,11 @@ class Issuer(Resolver):
     ) -> tuple[FindRecord | None, Resolve | None]:
         store = stack.enter_context(Store(self.path))
         stack.enter_context(store.writing())
-        return _underlying_finder(store, outcome), lambda derivation, row: _report_match(
-            issue(store, derivation), outcome, row
-        )
+
+        def resolve(derivation: Derivation, row: Row) -> Document:
+            return _report_match(issue(store, derivation), outcome, row)
+
+        return _underlying_finder(store, outcome), resolve
 
 
 def _underlying_finder(store: Store, outcome: BatchOutcome) -> FindRecord:

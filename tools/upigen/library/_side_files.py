@@ -74,9 +74,8 @@ def take_over(file: Path) -> None:
     index.unlink(missing_ok=True)
     if not has_content(log):
         log.unlink(missing_ok=True)
-    elif not can_access(
-        os.W_OK, log
-    ):  # it may hold committed changes, so swap in a copy that we own
+    elif not can_access(os.W_OK, log):
+        # The log may hold committed changes, so we replace it with a copy that we own.
         copy = Path(f"{log}.part")
         try:
             copy.unlink(missing_ok=True)

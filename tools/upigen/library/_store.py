@@ -94,12 +94,8 @@ class Store:
         return self._connection.rows(query, parameters)
 
     def _select(self, clauses: str, *parameters: object) -> list[Stored]:
-        return [
-            Stored(upi, status, bool(is_local), text)
-            for upi, status, is_local, text in self._rows(
-                f"{_SELECT_STORED} {clauses}", *parameters
-            )
-        ]
+        rows = self._rows(f"{_SELECT_STORED} {clauses}", *parameters)
+        return [Stored(upi, status, bool(is_local), text) for upi, status, is_local, text in rows]
 
     @property
     def is_sandbox(self) -> bool:
