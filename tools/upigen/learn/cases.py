@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from .._wording import first_few, show
 from ..spec import Case, DerivedFields
-from .draft import NOT_SHOWN, Draft, as_cases, own_file
+from .draft import Draft, as_cases, own_file
 from .editing import Stated
 from .evidence import Sample, is_name
 from .features import PRESENT, UNDERLYING, Features, Key, Kind, name_of
-from .limits import Ground, is_not_apart, shown
+from .limits import Ground, shown
+from .reasons import NOT_SHOWN, parse_reason
 from .records import Records, Tally
 from .report import Finding, Outcome
 from .search import DisagreementError, Entry, NoRuleError, formulas
@@ -242,7 +243,7 @@ class CaseLearner:
         is_whole = condition_of(new[-1]) == condition
         # The proof adds a last case if one is needed, but not for a field that may be absent.
         is_left_to_proof = not condition and "." not in spot.name and old is cases[-1]
-        reason = old["unknown"] if is_not_apart(old.get("unknown", "")) else NOT_SHOWN
+        reason = old["unknown"] if parse_reason(old.get("unknown", "")).is_ambiguity else NOT_SHOWN
         if any(name.startswith(UNDERLYING) for each in new for name in each.get("when", ())):
             reason, is_left_to_proof = f"{NOT_SHOWN}, or the underlying was not found", False
         rest = [] if is_whole or is_left_to_proof else [condition | {"unknown": reason}]
@@ -275,8 +276,7 @@ def _in_version(cases: list[Stated], section: Stated) -> list[Stated]:
 
 
 def _is_learnt(case: Stated) -> bool:
-    reason = case.get("unknown", "")
-    return "seen" in case or reason.startswith(NOT_SHOWN) or is_not_apart(reason)
+    return "seen" in case or parse_reason(case.get("unknown", "")).is_learnt
 
 
 def _disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_Lesson]:

@@ -15,9 +15,6 @@ from .._errors import CannotRunError
 from ..spec import CatalogueSpec, Place, Problems, RuleFolder, RuleText, Sources, with_rules
 from .editing import Keys, Stated, with_value
 
-NOT_SHOWN = "no record that the rule was learnt from shows it"
-"""The reason of what is left unknown."""
-
 
 class UnprovedError(CannotRunError):
     """The rules do not fit the templates."""

@@ -1,7 +1,8 @@
 """Declares unknown whatever keeps the rules from generating, such as a template's new value."""
 
 from ..spec import CatalogueSpec, Gap, Place
-from .draft import NOT_SHOWN, Draft, as_cases, own_file
+from .draft import Draft, as_cases, own_file
+from .reasons import NOT_SHOWN
 
 _UNKNOWN = {"unknown": NOT_SHOWN}
 

@@ -12,7 +12,6 @@ from .pieces import Piece, View
 
 _MOST_DOUBLINGS = 2
 _SHORTEST_WORD = 3
-_NOT_APART = "the records that the rule was learnt from do not tell {} from {}"
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,16 @@ class Ground:
             any(self.features.go_together(one, a, other, b) for a in keys for b in other_keys)
             for (one, keys), (other, other_keys) in combinations(condition.items(), 2)
         )
+
+
+class Ambiguity(NamedTuple):
+    """Requests for which two explanations of the records give different texts."""
+
+    condition: Condition
+    chosen: str
+    """What the learnt rule depends on, usually an attribute's name."""
+    rival: str
+    """What would explain the records equally well."""
 
 
 class Limits(NamedTuple):
@@ -68,7 +77,7 @@ def shown(ground: Ground, samples: Sequence[Sample], handled: set[str]) -> Limit
 
 def moved_together(
     piece: Piece, views: Sequence[View], ground: Ground, samples: Sequence[Sample]
-) -> Iterator[tuple[Condition, str]]:
+) -> Iterator[Ambiguity]:
     """The requests for which another attribute, alone or with the piece's, might give otherwise.
 
     A value of another attribute is known to make no difference to an entry only if a chain of
@@ -86,12 +95,10 @@ def moved_together(
             own = {v.feature.name: v.covered(k) for v, k in zip(piece.views, key, strict=True)}
             unlinked = (frozenset([value]) for value in every - linked[key])
             if values := [each for each in unlinked if ground.may_meet(own | {other: each})]:
-                yield own | {other: frozenset().union(*values)}, not_apart(names[-1], other)
+                yield Ambiguity(own | {other: frozenset().union(*values)}, names[-1], other)
 
 
-def against_rivals(
-    piece: Piece, ground: Ground, samples: Sequence[Sample]
-) -> Iterator[tuple[Condition, str]]:
+def against_rivals(piece: Piece, ground: Ground, samples: Sequence[Sample]) -> Iterator[Ambiguity]:
     """The requests to which a rival pair of attributes gives another text, or none."""
 
     def table(views: Sequence[View]) -> dict[tuple[Key, ...], str]:
@@ -104,47 +111,46 @@ def against_rivals(
     own = table(piece.views)
     for views in piece.rivals:
         theirs, names = table(views), " and ".join(view.feature.name for view in views)
-        reason = not_apart(piece.views[0].feature.name, names)
         for keys in product(*map(dict.fromkeys, zip(*theirs, strict=True))):
             differing = [condition(piece.views, k) for k, v in own.items() if v != theirs.get(keys)]
             for each in differing if keys in theirs else [{}]:
                 if ground.may_meet(barred := both(condition(views, keys), each)):
-                    yield barred, reason
+                    yield Ambiguity(barred, piece.views[0].feature.name, names)
 
 
-def cut_otherwise(
-    disputed: Iterable[Mapping[View, Key]], ground: Ground
-) -> Iterator[tuple[Condition, str]]:
+def cut_otherwise(disputed: Iterable[Mapping[View, Key]], ground: Ground) -> Iterator[Ambiguity]:
     for keys in disputed:
         tests: list[Condition] = [{v.feature.name: v.covered(key)} for v, key in keys.items()]
         if ground.may_meet(condition := reduce(both, tests)):
-            yield condition, not_apart(f"one order of {' and '.join(condition)}", "another")
+            yield Ambiguity(condition, f"one order of {' and '.join(condition)}", "another")
 
 
 def within_reach(
-    exceptions: Iterable[tuple[Condition, str]], ground: Ground, samples: Sequence[Sample]
-) -> Iterator[tuple[Condition, str]]:
+    ambiguities: Iterable[Ambiguity], ground: Ground, samples: Sequence[Sample]
+) -> Iterator[Ambiguity]:
     """Without those that a request meets only with a value that the samples do not show."""
     listed = [each for each in ground.all if each.kind is Kind.LISTED]
     seen = {e.name: {frozenset([s.row.values[e.name]]) for s in samples} for e in listed}
-    for condition, reason in exceptions:
+    for ambiguity in ambiguities:
+        condition = ambiguity.condition
         others = (name for name in seen if name not in condition)
         if all(any(ground.may_meet({**condition, n: key}) for key in seen[n]) for n in others):
-            yield condition, reason
+            yield ambiguity
 
 
-def joined(exceptions: Iterable[tuple[Condition, str]]) -> list[tuple[Condition, str]]:
+def joined(ambiguities: Iterable[Ambiguity]) -> list[Ambiguity]:
     """Those that differ in one attribute become one, with a list of values."""
-    kept: list[tuple[Condition, str]] = []
-    for condition, reason in exceptions:
-        for index, (earlier, why) in enumerate(kept):
+    kept: list[Ambiguity] = []
+    for ambiguity in ambiguities:
+        condition = ambiguity.condition
+        for index, (earlier, chosen, rival) in enumerate(kept):
             differing = [name for name in condition if earlier.get(name) != condition[name]]
             if earlier.keys() == condition.keys() and len(differing) < 2:
                 wider = {name: earlier[name] | condition[name] for name in differing}
-                kept[index] = {**earlier, **wider}, why
+                kept[index] = Ambiguity({**earlier, **wider}, chosen, rival)
                 break
         else:
-            kept.append((condition, reason))
+            kept.append(ambiguity)
     return kept
 
 
@@ -192,11 +198,3 @@ def one_for_one(piece: Piece, ground: Ground, samples: Sequence[Sample]) -> list
 def _holds(value: object, text: str) -> bool:
     part = text.strip().casefold()
     return len(part) >= _SHORTEST_WORD and part in str(value).casefold()
-
-
-def not_apart(one: str, other: str) -> str:
-    return _NOT_APART.format(one, other)
-
-
-def is_not_apart(reason: str) -> bool:
-    return reason.startswith(_NOT_APART.partition("{")[0])

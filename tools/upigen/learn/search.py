@@ -8,12 +8,12 @@ from typing import NamedTuple
 from .evidence import Sample
 from .features import UNDERLYING, Condition, Key, Kind
 from .limits import (
+    Ambiguity,
     Ground,
     against_rivals,
     cut_otherwise,
     joined,
     moved_together,
-    not_apart,
     one_for_one,
     singled_out,
     within_reach,
@@ -21,7 +21,7 @@ from .limits import (
 from .masking import marked_in
 from .pieces import Piece, Segmenter, View, views_of
 
-_MOST_EXCEPTIONS = 12
+_MOST_AMBIGUITIES = 12
 _MOST_CASES = 24
 _MOST_TWINS = 4
 _MOST_BRANCHES = 4
@@ -36,6 +36,13 @@ class NoRuleError(Exception):
 class UnfitError(NoRuleError):
     def __init__(self) -> None:
         super().__init__("no simple rule gives every record's text")
+
+
+class AmbiguityError(NoRuleError):
+    """The texts may depend on either of two things, and the records do not show which."""
+
+    def __init__(self, chosen: str, rival: str) -> None:
+        super().__init__(f"the records do not tell {chosen} from {rival}")
 
 
 class DisagreementError(NoRuleError):
@@ -65,7 +72,7 @@ class Formula:
     parts: Sequence[Part]
     names: Sequence[str]
     """The attributes that marks in the texts stand for."""
-    exceptions: Sequence[tuple[Condition, str]]
+    ambiguities: Sequence[Ambiguity]
     cost: float
     scope: Condition
     """What tells its samples from those of the rule's other formulas."""
@@ -120,18 +127,18 @@ def _formula(samples: Sequence[Sample], ground: Ground) -> Formula:
     if not fitting:
         raise UnfitError
     (cost, pieces, disputed), names = min(fitting, key=lambda pair: pair[0].cost)
-    parts, exceptions = [], list(cut_otherwise(disputed, ground))
+    parts, ambiguities = [], list(cut_otherwise(disputed, ground))
     for piece in pieces:
         part, more = _part(piece, names, samples, ground)
         parts.append(part)
-        exceptions += more
+        ambiguities += more
         if piece.views:
-            exceptions += moved_together(piece, views, ground, samples)
-            exceptions += against_rivals(piece, ground, samples)
-    exceptions = joined(joined(within_reach(exceptions, ground, samples)))
-    if len(exceptions) > min(_MOST_EXCEPTIONS, sum(each.tally.records for each in samples)):
-        raise NoRuleError(f"the records do not tell {exceptions[0][1].rpartition(' tell ')[2]}")
-    return Formula(samples, parts, names, exceptions, cost + len(exceptions), {})
+            ambiguities += moved_together(piece, views, ground, samples)
+            ambiguities += against_rivals(piece, ground, samples)
+    ambiguities = joined(joined(within_reach(ambiguities, ground, samples)))
+    if len(ambiguities) > min(_MOST_AMBIGUITIES, sum(each.tally.records for each in samples)):
+        raise AmbiguityError(ambiguities[0].chosen, ambiguities[0].rival)
+    return Formula(samples, parts, names, ambiguities, cost + len(ambiguities), {})
 
 
 def _copied(samples: Sequence[Sample], ground: Ground) -> Iterator[list[str]]:
@@ -163,7 +170,7 @@ def _disagreeing(samples: Sequence[Sample], texts: list[str], views: list[View])
 
 def _part(
     piece: Piece, names: Sequence[str], samples: Sequence[Sample], ground: Ground
-) -> tuple[Part, list[tuple[Condition, str]]]:
+) -> tuple[Part, list[Ambiguity]]:
     by_key: dict[tuple[tuple[Key, ...], str], list[Sample]] = {}
     by_text: dict[str, list[Sample]] = {}
     for sample, text in zip(samples, piece.texts, strict=True):
@@ -174,12 +181,11 @@ def _part(
     ties = {text: _ties(marked_in(text, names), some, ground) for text, some in by_text.items()}
     for feature in one_for_one(piece, ground, samples):
         if feature.kind is Kind.FREE or len(by_text) > _MOST_TWINS:
-            own = piece.views[0].feature.name
-            raise NoRuleError(f"the records do not tell {own} from {feature.name}")
+            raise AmbiguityError(piece.views[0].feature.name, feature.name)
         ties = {text: [*tied, feature.name] for text, tied in ties.items()}
     rivals = list(singled_out(piece, ground, samples))
     entries = []
-    exceptions: list[tuple[Condition, str]] = []
+    ambiguities: list[Ambiguity] = []
     for (key, text), some in sorted(by_key.items(), key=lambda each: _rank(piece, each[0][0])):
         condition = {v.feature.name: v.covered(k) for v, k in zip(piece.views, key, strict=True)}
         tied = ties[text] + [name for own, name, _ in rivals if own == text]
@@ -191,11 +197,11 @@ def _part(
             entries.append(Entry(condition | pinned, text, group))
         for own, name, value in rivals:
             if own != text:
-                reason = not_apart(piece.views[0].feature.name, name)
-                exceptions.append(({**condition, name: frozenset([value])}, reason))
+                disputed = {**condition, name: frozenset([value])}
+                ambiguities.append(Ambiguity(disputed, piece.views[0].feature.name, name))
     if len(piece.views) > 1 and len(by_text) > _MOST_CASES:
         raise UnfitError
-    return Part(piece.views, entries), exceptions
+    return Part(piece.views, entries), ambiguities
 
 
 def _rank(piece: Piece, keys: Sequence[Key]) -> list[int]:
@@ -220,6 +226,6 @@ def _ties(copied: Sequence[str], samples: Sequence[Sample], ground: Ground) -> l
         if len(set(values)) > 1 and not twins:
             continue
         if len(set(values)) > _MOST_TWINS or not ground.keys.keys() >= {name, *twins}:
-            raise NoRuleError(f"the records do not tell {name} from {[*twins, 'fixed text'][0]}")
+            raise AmbiguityError(name, twins[0] if twins else "fixed text")
         tied += [name, *twins]
     return list(dict.fromkeys(tied))

@@ -9,6 +9,7 @@ from ..spec import Assignment, Case, DerivedFields, Grade, Reference, RuleText
 from .evidence import Row
 from .features import name_of
 from .normal_form import holds
+from .reasons import parse_reason
 
 _LONGEST_TEXT = 500
 """A longer one is no name or code, and would take long to cut."""
@@ -124,8 +125,8 @@ class Tracer:
 
 
 def _needs_outside_data(case: Case) -> bool:
-    """Rules of format 1 say so only in words."""
-    return case.evidence.needs_outside_data or "outside data" in (case.evidence.unknown or "")
+    reason = parse_reason(case.evidence.unknown or "")
+    return case.evidence.needs_outside_data or reason.needs_outside_data
 
 
 def spelt(pieces: Sequence[Piece]) -> str:

@@ -8,12 +8,12 @@ from typing import Any
 
 from ..spec import DerivedFields, Grade, RuleText
 from .cuts import SEPARATORS, shared_length
-from .draft import NOT_SHOWN
 from .editing import Stated
 from .evidence import Sample
 from .features import UNDERLYING, Key, Kind, both, name_of
 from .limits import Ground, shown
 from .masking import as_rule_text, marked_in
+from .reasons import NOT_SHOWN, ambiguity_reason
 from .search import Entry, Formula, NoRuleError, Part
 from .stating import conditions, narrowed, seen, tally_of, valued
 
@@ -51,7 +51,9 @@ class Writer:
             ]
         limits = shown(ground, formula.samples, handled)
         bounds = limits.bounds | _never_varied(ground, formula.samples)
-        exceptions = [*((each, NOT_SHOWN) for each in limits.exceptions), *formula.exceptions]
+        exceptions = [(condition, NOT_SHOWN) for condition in limits.exceptions]
+        for condition, chosen, rival in formula.ambiguities:
+            exceptions.append((condition, ambiguity_reason(chosen, rival)))
         cases = [
             stated | {"unknown": reason}
             for condition, reason in exceptions
