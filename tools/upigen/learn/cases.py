@@ -152,9 +152,10 @@ class CaseLearner:
         ]
         tally = tally_of(samples)
         new += valued(Entry(limits.bounds, old["value"], samples), ground, old)
-        cases[spot.number : spot.number + 1] = new + [old] * bool(limits.bounds)
+        cases[spot.number : spot.number + 1] = [*new, old] if limits.bounds else new
         self.draft.put_cases(own_file(self.label), keys, cases)
-        extent = " for the values that the records show" * bool(limits.bounds or limits.exceptions)
+        is_limited = limits.bounds or limits.exceptions
+        extent = " for the values that the records show" if is_limited else ""
         return "confirmed", self._finding(spot, f"{show(old['value'])}{extent}", tally)
 
     def _fill(self, spot: CaseSpot, sighted: Sighted, samples: Sequence[Sample]) -> _Lesson:
@@ -200,9 +201,8 @@ class CaseLearner:
         message = self._write(spot, keys, [{}], samples, ground, sighted.derivations)
         if refuted:
             message = f"{message}, not {show(refuted)}"
-        return "contradicted" if refuted else "learnt", self._finding(
-            spot, message, tally_of(samples)
-        )
+        finding = self._finding(spot, message, tally_of(samples))
+        return "contradicted" if refuted else "learnt", finding
 
     def _refuted_value(self, field: tuple[str, str | None], cases: list[Stated]) -> str | None:
         """The inferred text of a field whose other cases are unknown, if records contradict it."""
@@ -284,9 +284,8 @@ def _disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_Lesson]:
     groups: dict[str, list[Sample]] = {}
     for sample in samples:
         groups.setdefault(sample.text, []).append(sample)
-    tallies = sorted(
-        ((tally_of(v), k) for k, v in groups.items()), key=lambda pair: pair[0].records
-    )
+    tallies = [(tally_of(group), text) for text, group in groups.items()]
+    tallies.sort(key=lambda pair: pair[0].records)
     for tally, text in tallies[:_MOST_TEXTS_NAMED]:
         yield "conflicts", Finding(name, f"{show(text)} disagrees with records of its sort", tally)
     if rest := [tally for tally, _ in tallies[_MOST_TEXTS_NAMED:]]:

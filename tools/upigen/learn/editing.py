@@ -55,13 +55,15 @@ def _align(old: Array | AoT, new: list[Stated], is_section: bool) -> None:
         [json.dumps(each, sort_keys=True) for each in side] for side in (old.unwrap(), new)
     ]
     for kind, start, end, first, last in reversed(SequenceMatcher(None, one, other).get_opcodes()):
+        if kind == "equal":
+            continue
         items = [_item(each, is_section) for each in new[first:last]]
-        for index in reversed(range(start, end)) if kind != "equal" else ():
+        for index in reversed(range(start, end)):
             if items:
                 old[index] = items.pop()
             else:
                 del old[index]
-        for item in reversed(items) if kind != "equal" else ():
+        for item in reversed(items):
             if is_section:
                 item.add(tomlkit.nl())
             old.insert(start, item)

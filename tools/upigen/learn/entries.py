@@ -34,8 +34,8 @@ def learn_entries(surveys: Mapping[str, Survey], draft: Draft, may_share: bool) 
                 apart.append((spot, {label: sighted}, own_file(label)))
     for (file, spot), products in gaps.items():
         yield from _settle(spot, products, file, draft)
-    for each in apart:  # last, so that a copy has what the shared table has gained
-        yield from _settle(*each, draft)
+    for spot, products, file in apart:  # last, so that a copy has what the shared table has gained
+        yield from _settle(spot, products, file, draft)
 
 
 def _texts(products: Mapping[str, Sighted]) -> dict[str, Tally]:
@@ -71,8 +71,5 @@ def _settle(
     if file != own_file(next(iter(products))):
         message += f", for every product that uses it from {file}"
     for label, sighted in products.items():
-        yield (
-            label,
-            outcome,
-            Finding(next(iter(sighted.by_field)), message, sighted.texts[text], file),
-        )
+        field = next(iter(sighted.by_field))
+        yield label, outcome, Finding(field, message, sighted.texts[text], file)

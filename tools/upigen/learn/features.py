@@ -58,7 +58,7 @@ def name_of(subject: AttributeTest | Reference) -> str:
         if isinstance(subject, AttributeTest)
         else subject.kind == "underlying"
     )
-    return UNDERLYING * is_underlying + subject.name
+    return UNDERLYING + subject.name if is_underlying else subject.name
 
 
 def both(one: Condition, other: Condition) -> dict[str, frozenset[Key]]:

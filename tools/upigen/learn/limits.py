@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .evidence import Sample
 from .features import Condition, Feature, Features, Key, Kind, both
-from .pieces import Piece, View
+from .pieces import Piece, View, condition_for, keys_of
 
 _MOST_DOUBLINGS = 2
 _SHORTEST_WORD = 3
@@ -84,7 +84,7 @@ def moved_together(
     records leads from the one to the other.
     """
     names = [view.feature.name for view in piece.views]
-    keys = [tuple(view.key(each) for view in piece.views) for each in samples]
+    keys = [keys_of(piece.views, sample) for sample in samples]
     for view in views:
         other = view.feature.name
         if view.is_presence or other in names:
@@ -92,7 +92,7 @@ def moved_together(
         linked = _linked(set(zip(keys, map(view.key, samples), strict=True)))
         every = frozenset().union(*linked.values())
         for key in dict.fromkeys(keys):
-            own = {v.feature.name: v.covered(k) for v, k in zip(piece.views, key, strict=True)}
+            own = condition_for(piece.views, key)
             unlinked = (frozenset([value]) for value in every - linked[key])
             if values := [each for each in unlinked if ground.may_meet(own | {other: each})]:
                 yield Ambiguity(own | {other: frozenset().union(*values)}, names[-1], other)
@@ -102,19 +102,18 @@ def against_rivals(piece: Piece, ground: Ground, samples: Sequence[Sample]) -> I
     """The requests to which a rival pair of attributes gives another text, or none."""
 
     def table(views: Sequence[View]) -> dict[tuple[Key, ...], str]:
-        keys = (tuple(view.key(each) for view in views) for each in samples)
+        keys = (keys_of(views, sample) for sample in samples)
         return dict(zip(keys, piece.texts, strict=True))
-
-    def condition(views: Sequence[View], keys: Sequence[Key]) -> Condition:
-        return {v.feature.name: v.covered(k) for v, k in zip(views, keys, strict=True)}
 
     own = table(piece.views)
     for views in piece.rivals:
         theirs, names = table(views), " and ".join(view.feature.name for view in views)
         for keys in product(*map(dict.fromkeys, zip(*theirs, strict=True))):
-            differing = [condition(piece.views, k) for k, v in own.items() if v != theirs.get(keys)]
+            differing = [
+                condition_for(piece.views, k) for k, v in own.items() if v != theirs.get(keys)
+            ]
             for each in differing if keys in theirs else [{}]:
-                if ground.may_meet(barred := both(condition(views, keys), each)):
+                if ground.may_meet(barred := both(condition_for(views, keys), each)):
                     yield Ambiguity(barred, piece.views[0].feature.name, names)
 
 

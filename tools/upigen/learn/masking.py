@@ -28,9 +28,9 @@ def marked_in(text: str, names: Sequence[str]) -> list[str]:
 
 def as_rule_text(text: str, names: Sequence[str]) -> str:
     """A brace from a record is doubled, so that it stays a brace."""
+    escaped = text.replace("{", "{{").replace("}", "}}")
     return "".join(
-        f"{{{names[ord(each) - _FIRST_MARK]}}}" if is_mark(each) else each * (1 + (each in "{}"))
-        for each in text
+        f"{{{names[ord(each) - _FIRST_MARK]}}}" if is_mark(each) else each for each in escaped
     )
 
 

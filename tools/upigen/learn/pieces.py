@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain, combinations, islice, product
@@ -81,6 +81,15 @@ def _keep_cheaper(paths: dict[Cut, _Path], cut: Cut, path: _Path) -> None:
         paths[cut] = path
 
 
+def keys_of(views: Iterable[View], sample: Sample) -> tuple[Key, ...]:
+    return tuple(view.key(sample) for view in views)
+
+
+def condition_for(views: Iterable[View], keys: Iterable[Key]) -> dict[str, frozenset[Key]]:
+    """The condition that each selector has the key at its position."""
+    return {view.feature.name: view.covered(key) for view, key in zip(views, keys, strict=True)}
+
+
 def views_of(features: Sequence[Feature], samples: Sequence[Sample]) -> list[View]:
     """Those in which the samples differ."""
     found = []
@@ -101,7 +110,7 @@ class Segmenter:
         self._records = sum(each.tally.records for each in samples)
         numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
         self._texts, self._numbers = list(numbers), [numbers[text] for text in texts]
-        keys = (tuple(view.key(each) for view in views) for each in samples)
+        keys = (keys_of(views, sample) for sample in samples)
         self._cells = list(dict.fromkeys(zip(keys, self._numbers, strict=True)))
         self._grouping = cache(self._pairs)
 

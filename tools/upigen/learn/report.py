@@ -108,7 +108,7 @@ def _codes(tally: Tally, most: int) -> str:
 def still_unknown(rule: Rule) -> Iterator[Finding]:
     """Each field that is unknown for some request, with the reasons."""
     for derivation in rule.derivations:
-        versions = f" in version {derivation.versions[-1]}" * (len(rule.derivations) > 1)
+        versions = f" in version {derivation.versions[-1]}" if len(rule.derivations) > 1 else ""
         for name in derivation.paths:
             grades = derivation.grades.get(name, frozenset())
             if grades & {Grade.UNKNOWN, Grade.OUTSIDE}:
@@ -127,4 +127,5 @@ def _reasons(name: str, derivation: DerivedFields, rule: Rule) -> Iterator[str]:
                 yield from _reasons(reference.name, derivation, rule)
             if table := rule.tables.get(reference.table or ""):
                 keys = [key for key, each in table.entries.items() if each.evidence.unknown]
-                yield from [f"the table {table.name} lacks {first_few(keys)}"] * bool(keys)
+                if keys:
+                    yield f"the table {table.name} lacks {first_few(keys)}"

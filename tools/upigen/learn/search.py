@@ -19,7 +19,7 @@ from .limits import (
     within_reach,
 )
 from .masking import marked_in
-from .pieces import Piece, Segmenter, View, views_of
+from .pieces import Piece, Segmenter, View, condition_for, keys_of, views_of
 
 _MOST_AMBIGUITIES = 12
 _MOST_CASES = 24
@@ -151,8 +151,10 @@ def _copied(samples: Sequence[Sample], ground: Ground) -> Iterator[list[str]]:
     names = [each.name for each in ground.all if each.kind in (Kind.CODE, Kind.FREE)]
     for name in samples[0].row.values:
         is_whole_text = name.startswith(UNDERLYING) and name not in ground.keys
-        if is_whole_text and all(s.row.values.get(name, "\0") in s.text for s in samples):
-            names += [name] * (len(held(name)) > 1)
+        if not is_whole_text or len(held(name)) < 2:
+            continue
+        if all(s.row.values.get(name, "\0") in s.text for s in samples):
+            names.append(name)
     yield names
     own = (e for e in ground.all if e.kind is Kind.LISTED and not e.name.startswith(UNDERLYING))
     if listed := [each.name for each in own if len(held(each.name)) > 1]:
@@ -162,8 +164,7 @@ def _copied(samples: Sequence[Sample], ground: Ground) -> Iterator[list[str]]:
 def _disagreeing(samples: Sequence[Sample], texts: list[str], views: list[View]) -> list[Sample]:
     sorts: dict[tuple[Key, ...], dict[str, list[Sample]]] = {}
     for sample, text in zip(samples, texts, strict=True):
-        key = tuple(view.key(sample) for view in views)
-        sorts.setdefault(key, {}).setdefault(text, []).append(sample)
+        sorts.setdefault(keys_of(views, sample), {}).setdefault(text, []).append(sample)
     groups = [group for each in sorts.values() if len(each) > 1 for group in each.values()]
     return [sample for group in groups for sample in group]
 
@@ -174,9 +175,7 @@ def _part(
     by_key: dict[tuple[tuple[Key, ...], str], list[Sample]] = {}
     by_text: dict[str, list[Sample]] = {}
     for sample, text in zip(samples, piece.texts, strict=True):
-        by_key.setdefault((tuple(view.key(sample) for view in piece.views), text), []).append(
-            sample
-        )
+        by_key.setdefault((keys_of(piece.views, sample), text), []).append(sample)
         by_text.setdefault(text, []).append(sample)
     ties = {text: _ties(marked_in(text, names), some, ground) for text, some in by_text.items()}
     for feature in one_for_one(piece, ground, samples):
@@ -187,7 +186,7 @@ def _part(
     entries = []
     ambiguities: list[Ambiguity] = []
     for (key, text), some in sorted(by_key.items(), key=lambda each: _rank(piece, each[0][0])):
-        condition = {v.feature.name: v.covered(k) for v, k in zip(piece.views, key, strict=True)}
+        condition = condition_for(piece.views, key)
         tied = ties[text] + [name for own, name, _ in rivals if own == text]
         groups: dict[tuple[Key, ...], list[Sample]] = {}
         for sample in some:

@@ -116,7 +116,8 @@ def _stated(way: Iterable[_Test], within: Stated) -> Stated:
     for feature, keys in way:
         if None in keys or _is_any(feature, keys):
             names = stated.setdefault("lacks" if None in keys else "has", [])
-            names += [feature.name] * (feature.name not in names)
+            if feature.name not in names:
+                names.append(feature.name)
         else:
             stated.setdefault("when", {})[feature.name] = _wanted(feature, keys)
     return condition_of(stated)

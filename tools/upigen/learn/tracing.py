@@ -96,9 +96,8 @@ class Tracer:
             return self._parts(case, row)
         name, last = assignment.name, case.place.pointer.rpartition("/")[2]
         is_general = name not in self._derivation.paths and name not in self._own_helpers
-        spot = CaseSpot(
-            name, None if is_general else self.version, int(last) if last.isdigit() else 0
-        )
+        number = int(last) if last.isdigit() else 0
+        spot = CaseSpot(name, None if is_general else self.version, number)
         self.cases[spot] = case
         return [Open(spot, None if case.evidence.unknown else self._parts(case, row))]
 
