@@ -1,6 +1,6 @@
 """Private. Completes rule files from issued records."""
 
 from .learning import learn
-from .report import Report
+from .report import LearningReport
 
-__all__ = ["Report", "learn"]
+__all__ = ["LearningReport", "learn"]

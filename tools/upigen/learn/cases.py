@@ -5,282 +5,357 @@ from dataclasses import dataclass
 
 from .._wording import first_few, show
 from ..spec import Case, DerivedFields
+from .comparison import Observations, SampleComparison
+from .conditions import case_conditions, condition_of, tally_of, value_cases
 from .draft import Draft, as_cases, own_file
-from .editing import Stated
-from .evidence import Sample, is_name
-from .features import PRESENT, UNDERLYING, Features, Key, Kind, name_of
-from .limits import Ground, shown
+from .editing import TomlTable
+from .features import PRESENT, UNDERLYING, FeatureKind, Features, Key, feature_name
+from .limits import CaseInputs, limits_of
 from .reasons import NOT_SHOWN, parse_reason
-from .records import Records, Tally
+from .records import LatestRecords, RecordTally
 from .report import Finding, Outcome
-from .search import DisagreementError, Entry, NoRuleError, formulas
+from .sampling import Sample, is_name_field
+from .search import DisagreementError, NoRuleError, Variant, find_formulas
 from .securities import names_a_security
-from .stating import condition_of, conditions, tally_of, valued
-from .survey import Sighted, Survey
-from .tracing import CaseSpot
-from .writing import Writer
+from .tracing import CaseLocation
+from .writing import CaseWriter
 
 _MOST_TEXTS_NAMED = 10
-_UNREAD = "it may depend on the underlying product, and the rule has no `underlying`"
+_UNDERLYING_NOT_READ = "it may depend on the underlying product, and the rule has no `underlying`"
 _NO_UNDERLYINGS = "the records of the underlying products are lacking"
-_Lesson = tuple[Outcome, Finding]
+_CaseResult = tuple[Outcome, Finding]
 
 
 @dataclass
 class CaseLearner:
+    """Edits one product's unknown and inferred cases to match what its records show."""
+
     label: str
-    survey: Survey
+    comparison: SampleComparison
     features: Features
-    records: Records
+    records: LatestRecords
     draft: Draft
 
-    def lessons(self) -> Iterator[_Lesson]:
-        spots = {k: each for k, each in self.survey.spots.items() if isinstance(k, CaseSpot)}
-        if afresh := next(filter(None, map(self._learn_afresh, self.survey.samples)), None):
-            self.survey.spots.clear()  # some are gone; the next round finds the others again
-            yield afresh
+    def run(self) -> Iterator[_CaseResult]:
+        """Edits the draft, and yields a finding for each case that the records reach."""
+        by_location = {
+            location: observations
+            for location, observations in self.comparison.by_location.items()
+            if isinstance(location, CaseLocation)
+        }
+        if relearnt := next(filter(None, map(self._relearn_field, self.comparison.samples)), None):
+            self.comparison.by_location.clear()  # Some are gone; the next round finds the rest.
+            yield relearnt
             return
-        # From the last case up, so that an edit moves none that is still to come.
-        for spot in sorted(spots, key=lambda each: -each.number):
-            sighted = spots[spot]
-            if self._stands_in_for_underlying(spot, sighted):
+        # Start with the last case, so that an edit does not renumber those still to come.
+        for location in sorted(by_location, key=lambda location: -location.number):
+            observations = by_location[location]
+            if self._is_underlying_fallback(location, observations):
                 continue
             try:
-                if sighted.verdicts == {True}:
-                    yield self._confirm(spot, sighted)
-                elif samples := self._usable(sighted):
-                    yield self._fill(spot, sighted, samples)
-                elif not self._complete(sighted.samples):
-                    raise NoRuleError(_UNREAD if self.features.unread else _NO_UNDERLYINGS)
-                elif False in sighted.verdicts:
+                if observations.verdicts == {True}:
+                    yield self._confirm(location, observations)
+                elif samples := self._usable_samples(observations):
+                    yield self._fill(location, observations, samples)
+                elif not self._with_known_underlying(observations.samples):
+                    raise NoRuleError(
+                        _UNDERLYING_NOT_READ if self.features.unread else _NO_UNDERLYINGS
+                    )
+                elif False in observations.verdicts:
                     raise NoRuleError("its text needs outside data")
             except DisagreementError as error:
-                yield from _disagreement(spot.name, error.samples)
+                yield from _report_disagreement(location.name, error.samples)
             except NoRuleError as error:
-                if sighted.verdicts == {False}:
-                    yield self._withdraw(spot, sighted, str(error))
+                if observations.verdicts == {False}:
+                    yield self._withdraw(location, observations, str(error))
                 else:
-                    yield _failure(spot.name, sighted, str(error))
+                    yield _report_failure(location.name, observations, str(error))
 
-    def _stands_in_for_underlying(self, spot: CaseSpot, sighted: Sighted) -> bool:
-        """Whether the case is the guess for a lacking underlying record. No record settles that."""
-        if sighted.case is None or sighted.case.condition or not sighted.case.evidence.inferred:
+    def _is_underlying_fallback(self, location: CaseLocation, observations: Observations) -> bool:
+        """Whether the case is the guess that applies when the underlying's record is missing.
+
+        No record can confirm or contradict such a guess.
+        """
+        if (
+            observations.case is None
+            or observations.case.condition
+            or not observations.case.evidence.inferred
+        ):
             return False
-        cases = sighted.derivations[0].values[spot.name].cases
+        cases = observations.derivations[0].values[location.name].cases
         return any(test.of_underlying for case in cases for test in case.condition)
 
-    def _stated(self, spot: CaseSpot) -> tuple[list[str], list[Stated]]:
-        """Where the product's file has or would have the cases, and what they are."""
+    def _read_cases(self, location: CaseLocation) -> tuple[list[str], list[TomlTable]]:
+        """Returns the keys where the cases belong in the product's file, and the cases."""
         text = self.draft.text(self.label)
-        prefix = ["versions", spot.version] if spot.version else []
+        prefix = ["versions", location.version] if location.version else []
         for start in (prefix, []):
             for section in ("helpers", "derived"):
-                if stated := text.section("/".join([*start, section])).get(spot.name):
-                    cases = as_cases(stated.value)
+                if definition := text.section("/".join([*start, section])).get(location.name):
+                    cases = as_cases(definition.value)
                     if start != prefix:
-                        cases = _in_version(cases, text.settings["/".join(prefix)].value)
-                    return [*prefix, section, spot.name], cases
-        return [*prefix, "derived", spot.name], [{"unknown": NOT_SHOWN}]
+                        cases = _inherited_cases(cases, text.settings["/".join(prefix)].value)
+                    return [*prefix, section, location.name], cases
+        return [*prefix, "derived", location.name], [{"unknown": NOT_SHOWN}]
 
-    def _ground(self, spot: CaseSpot, sighted: Sighted, case: Case | None) -> Ground:
-        """What reaches the case, as far as single attributes tell; without one, everything."""
-        keys = {name: list(each.keys) for name, each in self.features.by_name.items()}
+    def _case_inputs(
+        self, location: CaseLocation, observations: Observations, case: Case | None
+    ) -> CaseInputs:
+        """Works out which requests reach the case, or the whole field if `case` is None.
+
+        It considers one attribute at a time, so it may include requests that an earlier case takes.
+        """
+        keys = {name: list(feature.keys) for name, feature in self.features.by_name.items()}
         pinned = set()
-        cases = sighted.derivations[0].values[spot.name].cases
+        cases = observations.derivations[0].values[location.name].cases
         earlier = cases[: cases.index(case)] if case in cases else ()
         tests = [(test, True) for test in case.condition] if case else []
-        tests += [(each.condition[0], False) for each in earlier if len(each.condition) == 1]
+        tests += [
+            (earlier_case.condition[0], False)
+            for earlier_case in earlier
+            if len(earlier_case.condition) == 1
+        ]
         for test, is_met in tests:
-            if (feature := self.features.by_name.get(name_of(test))) is None:
+            if (feature := self.features.by_name.get(feature_name(test))) is None:
                 continue
             if test.values is None:
                 passing = {key for key in feature.keys if (key is not None) == test.present}
-            elif feature.kind is Kind.LISTED or is_met or test.code_set:
+            elif feature.kind is FeatureKind.ENUMERATED or is_met or test.code_set:
                 passing = set(map(feature.key, test.values)) - ({PRESENT} if not is_met else set())
                 pinned |= {feature.name} if is_met and not test.code_set else set()
             else:
                 continue
-            keys[feature.name] = [k for k in keys[feature.name] if (k in passing) == is_met]
-        if spot.version:  # which settles whether there is an attribute that only some versions have
-            for name in self.features.versioned(spot.version):
-                is_there = sighted.samples[0].row.values[name] is not None
+            keys[feature.name] = [key for key in keys[feature.name] if (key in passing) == is_met]
+        if location.version:  # The version decides whether a versioned attribute is present.
+            for name in self.features.versioned(location.version):
+                is_there = observations.samples[0].record.values[name] is not None
                 keys[name] = [key for key in keys[name] if (key is not None) == is_there]
-        return Ground(self.features, keys, frozenset(pinned))
+        return CaseInputs(self.features, keys, frozenset(pinned))
 
-    def _complete(self, samples: Sequence[Sample]) -> list[Sample]:
-        """Those that tell what sort of product their underlying is, if they have one."""
-        needed = [each for each in self.features.by_name if each.startswith(UNDERLYING)]
+    def _with_known_underlying(self, samples: Sequence[Sample]) -> list[Sample]:
+        """Drops the samples that have an underlying but do not say what kind of product it is."""
+        needed = [name for name in self.features.by_name if name.startswith(UNDERLYING)]
         return [
             sample
             for sample in samples
-            if all(sample.row.values[name] is not None for name in needed)
-            and all(sample.row.values[name] is None for name in self.features.unread)
+            if all(sample.record.values[name] is not None for name in needed)
+            and all(sample.record.values[name] is None for name in self.features.unread)
         ]
 
-    def _usable(self, sighted: Sighted) -> list[Sample]:
-        """None with a security's name, unless that is a copy of one of the record's values."""
-        usable = self._complete(sighted.samples)
-        if any(map(is_name, sighted.by_field)):
-            return [s for s in usable if s.row.secret is None or s.text in s.row.values.values()]
+    def _usable_samples(self, observations: Observations) -> list[Sample]:
+        """Returns the samples that a rule may be learnt from.
+
+        A text with a security's name is left out, unless it copies one of the record's values.
+        """
+        usable = self._with_known_underlying(observations.samples)
+        if any(map(is_name_field, observations.by_field)):
+            return [
+                sample
+                for sample in usable
+                if sample.record.security_name is None
+                or sample.text in sample.record.values.values()
+            ]
         return [] if names_a_security(usable) else usable
 
-    def _withdraw(self, spot: CaseSpot, sighted: Sighted, reason: str) -> _Lesson:
-        """An inferred case that no record bears out goes, though nothing takes its place."""
-        keys, cases = self._stated(spot)
-        old = cases[spot.number]
-        cases[spot.number] = condition_of(old) | {"unknown": NOT_SHOWN}
+    def _withdraw(
+        self, location: CaseLocation, observations: Observations, reason: str
+    ) -> _CaseResult:
+        """Makes an inferred case unknown, when all records contradict it and no rule fits."""
+        keys, cases = self._read_cases(location)
+        old = cases[location.number]
+        cases[location.number] = condition_of(old) | {"unknown": NOT_SHOWN}
         self.draft.put_cases(own_file(self.label), keys, cases)
         message = f"not {show(old['value'])}, and now unknown, as {reason}"
-        return "contradicted", self._finding(spot, message, tally_of(sighted.samples))
+        return "contradicted", self._finding(location, message, tally_of(observations.samples))
 
-    def _confirm(self, spot: CaseSpot, sighted: Sighted) -> _Lesson:
-        """The inferred case stays for the values that the records do not show."""
-        keys, cases = self._stated(spot)
-        old, ground = cases[spot.number], self._ground(spot, sighted, sighted.case)
-        samples = self._complete(sighted.samples) or sighted.samples
-        limits = shown(ground, samples, set())
-        for reference in sighted.case.references if sighted.case else ():
-            feature = self.features.by_name.get(name_of(reference))
-            values: set[Key] = {each.row.values.get(name_of(reference)) for each in samples}
-            if feature and feature.kind is Kind.CODE and len(values) == 1:
+    def _confirm(self, location: CaseLocation, observations: Observations) -> _CaseResult:
+        """Establishes an inferred case for the values that the records show.
+
+        The case stays inferred for all other values.
+        """
+        keys, cases = self._read_cases(location)
+        old, inputs = (
+            cases[location.number],
+            self._case_inputs(location, observations, observations.case),
+        )
+        samples = self._with_known_underlying(observations.samples) or observations.samples
+        limits = limits_of(inputs, samples, set())
+        for reference in observations.case.references if observations.case else ():
+            feature = self.features.by_name.get(feature_name(reference))
+            values: set[Key] = {
+                sample.record.values.get(feature_name(reference)) for sample in samples
+            }
+            if feature and feature.kind is FeatureKind.CODE and len(values) == 1:
                 limits.bounds[feature.name] = frozenset(values)
-        content = {"value": old["value"], "inferred": old["inferred"]}
+        still_inferred = {"value": old["value"], "inferred": old["inferred"]}
         new = [
-            stated | content
+            case_condition | still_inferred
             for condition in limits.exceptions
-            for stated in conditions(condition, ground, old)
+            for case_condition in case_conditions(condition, inputs, old)
         ]
         tally = tally_of(samples)
-        new += valued(Entry(limits.bounds, old["value"], samples), ground, old)
-        cases[spot.number : spot.number + 1] = [*new, old] if limits.bounds else new
+        new += value_cases(Variant(limits.bounds, old["value"], samples), inputs, old)
+        cases[location.number : location.number + 1] = [*new, old] if limits.bounds else new
         self.draft.put_cases(own_file(self.label), keys, cases)
         is_limited = limits.bounds or limits.exceptions
         extent = " for the values that the records show" if is_limited else ""
-        return "confirmed", self._finding(spot, f"{show(old['value'])}{extent}", tally)
+        return "confirmed", self._finding(location, f"{show(old['value'])}{extent}", tally)
 
-    def _fill(self, spot: CaseSpot, sighted: Sighted, samples: Sequence[Sample]) -> _Lesson:
-        keys, cases = self._stated(spot)
-        ground = self._ground(spot, sighted, sighted.case)
-        old = cases[spot.number]
-        message = self._write(spot, keys, cases, samples, ground, sighted.derivations)
-        if False not in sighted.verdicts:
-            return "learnt", self._finding(spot, message, tally_of(samples))
+    def _fill(
+        self, location: CaseLocation, observations: Observations, samples: Sequence[Sample]
+    ) -> _CaseResult:
+        """Replaces an unknown or contradicted case with cases learnt from the samples."""
+        keys, cases = self._read_cases(location)
+        inputs = self._case_inputs(location, observations, observations.case)
+        old = cases[location.number]
+        message = self._write_cases(
+            location, keys, cases, samples, inputs, observations.derivations
+        )
+        if False not in observations.verdicts:
+            return "learnt", self._finding(location, message, tally_of(samples))
         message = f"{message}, not {show(old['value'])}"
-        return "contradicted", self._finding(spot, message, tally_of(samples))
+        return "contradicted", self._finding(location, message, tally_of(samples))
 
-    def _learn_afresh(self, field: tuple[str, str | None]) -> _Lesson | None:
-        """Learn a field from all its records at once, where none of its cases is worth keeping.
+    def _relearn_field(self, field: tuple[str, str | None]) -> _CaseResult | None:
+        """Learns a field from all its records at once, if none of its cases is worth keeping.
 
-        That is so if it was all learnt from records that are among the new ones, or if its only
-        value is an inferred one that they contradict.
+        That is so if every case was learnt from records that this run also has, or if the field's
+        only value is an inferred one that the records contradict.
         """
-        spot, all_samples = CaseSpot(*field, 0), self.survey.samples[field]
-        gaps = (each for each in self.survey.spots.values() if spot.name in each.by_field)
-        if not any(map(self._usable, gaps)):
+        location, all_samples = CaseLocation(*field, 0), self.comparison.samples[field]
+        uncertain = (
+            observed
+            for observed in self.comparison.by_location.values()
+            if location.name in observed.by_field
+        )
+        if not any(map(self._usable_samples, uncertain)):
             return None
-        derivations = [e for e in self.survey.derivations[spot.version] if spot.name in e.paths]
-        sighted = Sighted({spot.name: []}, all_samples, derivations)
-        (keys, cases), samples = self._stated(spot), self._usable(sighted)
-        cited = [each["seen"] for each in cases if "seen" in each]
-        is_afresh = (
-            cited
+        derivations = [
+            derivation
+            for derivation in self.comparison.derivations[location.version]
+            if location.name in derivation.paths
+        ]
+        observations = Observations({location.name: []}, all_samples, derivations)
+        (keys, cases), samples = self._read_cases(location), self._usable_samples(observations)
+        citations = [case["seen"] for case in cases if "seen" in case]
+        is_superseded = (
+            citations
             and all(map(_is_learnt, cases))
-            and not any(each.field == spot.name for each in self.survey.conflicts)
-            and all(code in self.records for each in cited for code in each.get("codes", ()))
-            and tally_of(samples).records > sum(each["records"] for each in cited)
+            and not any(conflict.field == location.name for conflict in self.comparison.conflicts)
+            and all(
+                code in self.records for citation in citations for code in citation.get("codes", ())
+            )
+            and tally_of(samples).records > sum(citation["records"] for citation in citations)
         )
         refuted = self._refuted_value(field, cases)
-        if not (is_afresh or refuted):
+        if not (is_superseded or refuted):
             return None
-        ground = self._ground(spot, sighted, None)
+        inputs = self._case_inputs(location, observations, None)
         try:
-            formulas(samples, ground)
+            find_formulas(samples, inputs)
         except NoRuleError:
             return None
-        self._remove_parts_of(cases)
-        message = self._write(spot, keys, [{}], samples, ground, sighted.derivations)
+        self._remove_helpers_and_tables(cases)
+        message = self._write_cases(location, keys, [{}], samples, inputs, observations.derivations)
         if refuted:
             message = f"{message}, not {show(refuted)}"
-        finding = self._finding(spot, message, tally_of(samples))
+        finding = self._finding(location, message, tally_of(samples))
         return "contradicted" if refuted else "learnt", finding
 
-    def _refuted_value(self, field: tuple[str, str | None], cases: list[Stated]) -> str | None:
-        """The inferred text of a field whose other cases are unknown, if records contradict it."""
+    def _refuted_value(self, field: tuple[str, str | None], cases: list[TomlTable]) -> str | None:
+        """Returns a field's only value, if it is inferred and the records contradict it."""
         known = [number for number, case in enumerate(cases) if "value" in case]
         if len(cases) == 1 or len(known) != 1 or any("outside_data" in case for case in cases):
             return None
-        case, sighted = cases[known[0]], self.survey.spots.get(CaseSpot(*field, known[0]))
-        is_refuted = "inferred" in case and sighted is not None and False in sighted.verdicts
+        case, observations = (
+            cases[known[0]],
+            self.comparison.by_location.get(CaseLocation(*field, known[0])),
+        )
+        is_refuted = (
+            "inferred" in case and observations is not None and False in observations.verdicts
+        )
         return case["value"] if is_refuted else None
 
-    def _remove_parts_of(self, cases: Sequence[Stated]) -> None:
-        """The helpers and tables that were written for these cases, and that nothing else uses."""
+    def _remove_helpers_and_tables(self, cases: Sequence[TomlTable]) -> None:
+        """Removes the helpers and tables that were learnt for these cases and have no other use."""
         file = own_file(self.label)
-        texts = "".join(each.get("value", "") for each in cases)
+        texts = "".join(case.get("value", "") for case in cases)
         for section, pattern in (("helpers", "{{{}}}"), ("tables", "|{}}}")):
-            for key, stated in (self.draft.get(file, [section]) or {}).items():
+            for key, definition in (self.draft.get(file, [section]) or {}).items():
                 use = pattern.format(key)
-                members = as_cases([*stated.values()] if section == "tables" else stated)
-                is_own = use in texts and all(map(_is_learnt, members))
-                if is_own and self.draft.files[file].decode().count(use) <= texts.count(use):
-                    texts += "".join(each.get("value", "") for each in members)
+                members = as_cases([*definition.values()] if section == "tables" else definition)
+                was_learnt_for_cases = use in texts and all(map(_is_learnt, members))
+                if was_learnt_for_cases and self.draft.files[file].decode().count(
+                    use
+                ) <= texts.count(use):
+                    texts += "".join(member.get("value", "") for member in members)
                     self.draft.put(file, [section, key], None)
 
-    def _write(
+    def _write_cases(
         self,
-        spot: CaseSpot,
+        location: CaseLocation,
         keys: list[str],
-        cases: list[Stated],
+        cases: list[TomlTable],
         samples: Sequence[Sample],
-        ground: Ground,
+        inputs: CaseInputs,
         derivations: Sequence[DerivedFields],
     ) -> str:
-        """Puts new cases before an old one, which is left for what they do not cover."""
-        old, file = cases[spot.number], own_file(self.label)
-        writer = Writer(spot.name, ground, self.draft.text(self.label), derivations)
-        new = [case for each in formulas(samples, ground) for case in writer.cases(each, old)]
+        """Writes learnt cases in place of an old one, and returns their first texts for the report.
+
+        Requests that reached the old case and match no new one become unknown.
+        """
+        old, file = cases[location.number], own_file(self.label)
+        writer = CaseWriter(location.name, inputs, self.draft.text(self.label), derivations)
+        new = [
+            case
+            for formula in find_formulas(samples, inputs)
+            for case in writer.cases(formula, old)
+        ]
         condition = condition_of(old)
-        is_whole = condition_of(new[-1]) == condition
-        # The proof adds a last case if one is needed, but not for a field that may be absent.
-        is_left_to_proof = not condition and "." not in spot.name and old is cases[-1]
+        covers_old_case = condition_of(new[-1]) == condition
+        # `compile_with_unknowns` adds a last case if needed, unless the field may be absent.
+        is_added_later = not condition and "." not in location.name and old is cases[-1]
         reason = old["unknown"] if parse_reason(old.get("unknown", "")).is_ambiguity else NOT_SHOWN
-        if any(name.startswith(UNDERLYING) for each in new for name in each.get("when", ())):
-            reason, is_left_to_proof = f"{NOT_SHOWN}, or the underlying was not found", False
-        rest = [] if is_whole or is_left_to_proof else [condition | {"unknown": reason}]
+        if any(name.startswith(UNDERLYING) for case in new for name in case.get("when", ())):
+            reason, is_added_later = f"{NOT_SHOWN}, or the underlying was not found", False
+        rest = [] if covers_old_case or is_added_later else [condition | {"unknown": reason}]
         self.draft.put_cases(
-            file, keys, [*cases[: spot.number], *new, *rest, *cases[spot.number + 1 :]]
+            file, keys, [*cases[: location.number], *new, *rest, *cases[location.number + 1 :]]
         )
         for name, helper in writer.helpers.items():
             self.draft.put(file, ["helpers", name], helper)
         for name, table in writer.tables.items():
             self.draft.put(file, ["tables", name], table, is_section=True)
-        return first_few(dict.fromkeys(show(e["value"]) for e in new if "value" in e), 3, "or")
+        return first_few(
+            dict.fromkeys(show(case["value"]) for case in new if "value" in case), 3, "or"
+        )
 
-    def _finding(self, spot: CaseSpot, message: str, tally: Tally) -> Finding:
-        version = f" in version {spot.version}" if spot.version else ""
-        return Finding(spot.name, message + version, tally, own_file(self.label))
+    def _finding(self, location: CaseLocation, message: str, tally: RecordTally) -> Finding:
+        version = f" in version {location.version}" if location.version else ""
+        return Finding(location.name, message + version, tally, own_file(self.label))
 
 
-def _in_version(cases: list[Stated], section: Stated) -> list[Stated]:
-    """A version's section says what becomes of the cases that it does not restate."""
+def _inherited_cases(cases: list[TomlTable], section: TomlTable) -> list[TomlTable]:
+    """Applies a version's `unknown` or `inferred` to the cases that it does not restate."""
     if "unknown" in section:
         return [{"unknown": section["unknown"]}]
     if "inferred" not in section:
         return cases
     return [
-        each
-        if each.keys() & {"unknown", "inferred"}
-        else {k: v for k, v in each.items() if k != "seen"} | {"inferred": section["inferred"]}
-        for each in cases
+        case
+        if case.keys() & {"unknown", "inferred"}
+        else {key: value for key, value in case.items() if key != "seen"}
+        | {"inferred": section["inferred"]}
+        for case in cases
     ]
 
 
-def _is_learnt(case: Stated) -> bool:
+def _is_learnt(case: TomlTable) -> bool:
     return "seen" in case or parse_reason(case.get("unknown", "")).is_learnt
 
 
-def _disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_Lesson]:
-    """The rarest texts first, as they are the likeliest to be wrong."""
+def _report_disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_CaseResult]:
+    """Reports each text as a conflict, the rarest first, since those are likeliest to be wrong."""
     groups: dict[str, list[Sample]] = {}
     for sample in samples:
         groups.setdefault(sample.text, []).append(sample)
@@ -289,12 +364,17 @@ def _disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_Lesson]:
     for tally, text in tallies[:_MOST_TEXTS_NAMED]:
         yield "conflicts", Finding(name, f"{show(text)} disagrees with records of its sort", tally)
     if rest := [tally for tally, _ in tallies[_MOST_TEXTS_NAMED:]]:
-        yield "conflicts", Finding(name, "other texts of those sorts", Tally.of(rest))
+        yield "conflicts", Finding(name, "other texts of those sorts", RecordTally.of(rest))
 
 
-def _failure(name: str, sighted: Sighted, reason: str) -> _Lesson:
-    against = [t for found in sighted.by_field.values() for s, t in found if s.agrees is False]
-    if against:
+def _report_failure(name: str, observations: Observations, reason: str) -> _CaseResult:
+    contradicting = [
+        tally
+        for pairs in observations.by_field.values()
+        for observation, tally in pairs
+        if observation.agrees is False
+    ]
+    if contradicting:
         message = f"records contradict the inferred rule, which stays, as {reason}"
-        return "conflicts", Finding(name, message, Tally.of(against))
-    return "unknown", Finding(name, f"not learnt, as {reason}", tally_of(sighted.samples))
+        return "conflicts", Finding(name, message, RecordTally.of(contradicting))
+    return "unknown", Finding(name, f"not learnt, as {reason}", tally_of(observations.samples))

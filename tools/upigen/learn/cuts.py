@@ -1,4 +1,4 @@
-"""The places at which a set of texts might fall into pieces."""
+"""Proposes the positions at which a set of texts might be cut into segments."""
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
@@ -7,7 +7,7 @@ from typing import TypeAlias
 Cut: TypeAlias = tuple[int, ...]
 """A position in each text."""
 Grouping: TypeAlias = Sequence[tuple[Hashable, int]]
-"""Each key with the number of each text that it was seen with."""
+"""Pairs of a key and the number of a text that was seen with it."""
 
 _TOKEN = re.compile(r"[^\W_]+|.", re.DOTALL)
 SEPARATORS = " -/_,;:|"
@@ -16,59 +16,69 @@ _LONGEST_CODE = 12
 
 
 def cuts_of(texts: Sequence[str], groupings: Sequence[Grouping]) -> list[Cut]:
-    """From first to last. A code may part at each letter, any other text between words."""
+    """Returns the cuts from left to right.
+
+    A code may be cut after any character, and other texts only between words.
+    """
     length = len(texts[0])
-    if length <= _LONGEST_CODE and all(_is_code(each, length) for each in texts):
+    if length <= _LONGEST_CODE and all(_is_code(text, length) for text in texts):
         return [(position,) * len(texts) for position in range(length + 1)]
     tokens = [_TOKEN.findall(text) for text in texts]
-    ends = [len(each) for each in tokens]
-    found = {*_from_the_left(tokens, groupings)}
-    for cut in _from_the_left([each[::-1] for each in tokens], groupings):
-        found.add(tuple(end - place for end, place in zip(ends, cut, strict=True)))
+    ends = [len(words) for words in tokens]
+    token_cuts = {*_token_cuts(tokens, groupings)}
+    for cut in _token_cuts([words[::-1] for words in tokens], groupings):
+        token_cuts.add(tuple(end - position for end, position in zip(ends, cut, strict=True)))
     cuts = (
-        tuple(sum(map(len, each[:place])) for each, place in zip(tokens, cut, strict=True))
-        for cut in found
+        tuple(sum(map(len, words[:position])) for words, position in zip(tokens, cut, strict=True))
+        for cut in token_cuts
     )
     return sorted(cuts, key=lambda cut: (sum(cut), cut))
 
 
-def shared_length(runs: Sequence[Sequence[str]]) -> int:
-    """Of what they all start with."""
-    columns = enumerate(zip(*runs, strict=False))
-    return next((at for at, each in columns if len(set(each)) > 1), min(map(len, runs)))
+def shared_length(sequences: Sequence[Sequence[str]]) -> int:
+    """Returns the length of the prefix that all the sequences have in common."""
+    columns = enumerate(zip(*sequences, strict=False))
+    return next(
+        (index for index, column in columns if len(set(column)) > 1), min(map(len, sequences))
+    )
 
 
 def _is_code(text: str, length: int) -> bool:
     return len(text) == length and text.isalnum() and text == text.upper()
 
 
-def _from_the_left(tokens: list[list[str]], groupings: Sequence[Grouping]) -> list[Cut]:
-    """In tokens: by count, at what all texts have, and after what one attribute settles."""
+def _token_cuts(tokens: list[list[str]], groupings: Sequence[Grouping]) -> list[Cut]:
+    """Proposes cuts, counted in tokens from the start of each text.
+
+    A cut falls after a fixed number of tokens, on either side of a token that every text has, or
+    after a run of tokens that one attribute determines.
+    """
     longest = min(max(map(len, tokens)), _MOST_CUTS)
-    cuts = [tuple(min(count, len(each)) for each in tokens) for count in range(longest + 1)]
+    cuts = [tuple(min(count, len(words)) for words in tokens) for count in range(longest + 1)]
     for anchor in dict.fromkeys(tokens[0]):
-        if all(anchor in each for each in tokens):
-            cuts += [tuple(each.index(anchor) + step for each in tokens) for step in (0, 1)]
+        if all(anchor in words for words in tokens):
+            cuts += [tuple(words.index(anchor) + step for words in tokens) for step in (0, 1)]
     cuts = list(dict.fromkeys(cuts))
     most = len(cuts) + _MOST_CUTS
-    for cut in cuts:  # which grows meanwhile
-        for new in _after(cut, tokens, groupings):
+    for cut in cuts:  # The list grows as we go, so new cuts are extended too.
+        for new in _next_cuts(cut, tokens, groupings):
             if len(cuts) < most and new not in cuts:
                 cuts.append(new)
     return cuts
 
 
-def _after(cut: Cut, tokens: list[list[str]], groupings: Sequence[Grouping]) -> Iterator[Cut]:
-    rests = [each[place:] for each, place in zip(tokens, cut, strict=True)]
-    if all(rests) and len({each[0] for each in rests}) == 1:
-        yield tuple(place + 1 for place in cut)
+def _next_cuts(cut: Cut, tokens: list[list[str]], groupings: Sequence[Grouping]) -> Iterator[Cut]:
+    """Yields the cuts after the next common token, and after what each attribute determines."""
+    rests = [words[position:] for words, position in zip(tokens, cut, strict=True)]
+    if all(rests) and len({rest[0] for rest in rests}) == 1:
+        yield tuple(position + 1 for position in cut)
         if not _is_separator(rests[0][0]):
             return
     for grouping in groupings:
         groups: dict[Hashable, list[int]] = {}
         for key, number in grouping:
             groups.setdefault(key, []).append(number)
-        shared = [len(each) for each in rests]
+        shared = [len(rest) for rest in rests]
         for numbers in groups.values():
             length = shared_length([rests[number] for number in numbers])
             for number in numbers:
@@ -76,7 +86,7 @@ def _after(cut: Cut, tokens: list[list[str]], groupings: Sequence[Grouping]) -> 
         for number, rest in enumerate(rests):
             while shared[number] and _is_separator(rest[shared[number] - 1]):
                 shared[number] -= 1
-        yield tuple(place + length for place, length in zip(cut, shared, strict=True))
+        yield tuple(position + length for position, length in zip(cut, shared, strict=True))
 
 
 def _is_separator(token: str) -> bool:

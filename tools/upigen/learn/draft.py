@@ -1,4 +1,4 @@
-"""A copy of a rules folder, which is edited and proved again and again."""
+"""A working copy of a rules folder, which `learn` edits and checks in every round."""
 
 import codecs
 import tomllib
@@ -13,10 +13,10 @@ from tomlkit.exceptions import TOMLKitError
 
 from .._errors import CannotRunError
 from ..spec import CatalogueSpec, Place, Problems, RuleFolder, RuleText, Sources, with_rules
-from .editing import Keys, Stated, with_value
+from .editing import Keys, TomlTable, with_value
 
 
-class UnprovedError(CannotRunError):
+class InvalidRulesError(CannotRunError):
     """The rules do not fit the templates."""
 
     def __init__(self, message: str, problems: Problems) -> None:
@@ -24,10 +24,12 @@ class UnprovedError(CannotRunError):
         self.faults = {
             label: text for (_, text), labels in problems.found.items() for label in labels
         }
-        """One for each product that they touch."""
+        """One fault for each product that is affected, by its label."""
 
 
 class Draft:
+    """The rule files as edited so far, kept both in memory and in a scratch folder."""
+
     def __init__(self, sources: Sources, templates: CatalogueSpec, folder: Path) -> None:
         self.source = sources.rules
         self._sources = replace(sources, rules=folder)
@@ -40,18 +42,21 @@ class Draft:
 
     @property
     def changed(self) -> list[str]:
-        return sorted(name for name, each in self.files.items() if each != self.original[name])
+        return sorted(
+            name for name, content in self.files.items() if content != self.original[name]
+        )
 
-    def compiled(self) -> tuple[CatalogueSpec, Problems]:
+    def compile(self) -> tuple[CatalogueSpec, Problems]:
         problems = Problems()
         return with_rules(self._templates, self._sources, problems), problems
 
-    def refusal(self, problems: Problems) -> UnprovedError:
-        """Names the user's files, not their copies."""
+    def error_for(self, problems: Problems) -> InvalidRulesError:
+        """Returns the error to raise for these problems."""
         lines = "\n".join(problems.lines())
-        return UnprovedError(self.worded(lines), problems)
+        return InvalidRulesError(self.with_user_paths(lines), problems)
 
-    def worded(self, message: str) -> str:
+    def with_user_paths(self, message: str) -> str:
+        """Makes a message name the user's files instead of their scratch copies."""
         return message.replace(str(self._folder), str(self.source))
 
     def restore(self, files: Mapping[str, bytes]) -> None:
@@ -64,14 +69,14 @@ class Draft:
         return RuleFolder(self._folder)
 
     def text(self, label: str) -> RuleText:
-        """What a product's files say now."""
+        """Reads a product's rule text as the draft now has it."""
         problems = Problems()
         if (text := self._reader.read(label, problems)) is None:
-            raise self.refusal(problems)
+            raise self.error_for(problems)
         return text
 
-    def located(self, place: Place) -> tuple[str, list[str]]:
-        """The file's name within the folder, and the keys within the file."""
+    def locate(self, place: Place) -> tuple[str, list[str]]:
+        """Returns the file's name within the folder, and the keys within the file."""
         return Path(place.file).relative_to(self._folder).as_posix(), place.keys
 
     def get(self, name: str, keys: Keys) -> Any:
@@ -81,14 +86,14 @@ class Draft:
         return value
 
     def put(self, name: str, keys: Keys, value: object, is_section: bool = False) -> None:
-        """None removes the key."""
+        """Sets a value in a file, or removes the key if the value is None."""
         old = self.files[name]
-        wanted = _with(self.get(name, ()), keys, value)
+        expected = _with_key(self.get(name, ()), keys, value)
         try:
             text = with_value(
                 old.decode("utf-8-sig").replace("\r\n", "\n"), keys, value, is_section
             )
-            is_right = _pruned(tomllib.loads(text)) == _pruned(wanted)
+            is_right = _without_empty_tables(tomllib.loads(text)) == _without_empty_tables(expected)
         except (TOMLKitError, ValueError):
             is_right = False
         if not is_right:
@@ -96,10 +101,10 @@ class Draft:
                 f"{self.source / name}: cannot edit {'.'.join(keys)} as it is written. "
                 f"Put it under a heading, [{'.'.join(keys[:-1])}]."
             )
-        mark = codecs.BOM_UTF8 * old.startswith(codecs.BOM_UTF8)
-        self._write(name, mark + text.replace("\n", "\r\n" if b"\r\n" in old else "\n").encode())
+        bom = codecs.BOM_UTF8 * old.startswith(codecs.BOM_UTF8)
+        self._write(name, bom + text.replace("\n", "\r\n" if b"\r\n" in old else "\n").encode())
 
-    def put_cases(self, name: str, keys: Keys, cases: Sequence[Stated]) -> None:
+    def put_cases(self, name: str, keys: Keys, cases: Sequence[TomlTable]) -> None:
         self.put(name, keys, cases[0] if len(cases) == 1 else list(cases))
 
     def _write(self, name: str, content: bytes) -> None:
@@ -114,19 +119,23 @@ def own_file(label: str) -> str:
     return f"{label}.toml"
 
 
-def as_cases(stated: object, bare: str = "value") -> list[Stated]:
-    listed: list[Any] = stated if isinstance(stated, list) else [stated]
-    return [{bare: each} if isinstance(each, str) else deepcopy(each) for each in listed]
+def as_cases(definition: object, bare: str = "value") -> list[TomlTable]:
+    """Returns a copy of a definition as a list of cases.
+
+    A plain string goes under the key `bare`.
+    """
+    listed: list[Any] = definition if isinstance(definition, list) else [definition]
+    return [{bare: case} if isinstance(case, str) else deepcopy(case) for case in listed]
 
 
-def _with(content: Stated, keys: Keys, value: object) -> Stated:
+def _with_key(content: TomlTable, keys: Keys, value: object) -> TomlTable:
     key, *rest = keys
-    return content | {key: _with(content.get(key, {}), rest, value) if rest else value}
+    return content | {key: _with_key(content.get(key, {}), rest, value) if rest else value}
 
 
-def _pruned(content: object) -> object:
-    """A table that is left empty may go with its last key."""
+def _without_empty_tables(content: object) -> object:
+    """Drops empty tables, since tomlkit may remove a table along with its last key."""
     if not isinstance(content, dict):
         return content
-    members = ((key, _pruned(each)) for key, each in content.items())
-    return {key: each for key, each in members if each not in (None, {})}
+    members = ((key, _without_empty_tables(value)) for key, value in content.items())
+    return {key: value for key, value in members if value not in (None, {})}

@@ -15,7 +15,7 @@ from ..spec import toml_value
 from .cuts import shared_length
 
 Keys: TypeAlias = Sequence[str]
-Stated: TypeAlias = dict[str, Any]
+TomlTable: TypeAlias = dict[str, Any]
 """A case or a table entry, as a rule file has it."""
 
 _STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\])*"', r"'[^']*'")
@@ -23,41 +23,46 @@ _COMMENT = re.compile("|".join([*_STRINGS, r"(#[^\n]*)"]), re.DOTALL)
 
 
 def with_value(text: str, keys: Keys, value: object, is_section: bool = False) -> str:
-    """None removes the key. `is_section` writes a table under a heading of its own."""
+    """Returns the text with the key set to the value, or removed if the value is None.
+
+    With `is_section`, a table is written under a heading of its own.
+    """
     document = tomlkit.parse(text if text.endswith("\n") or not text else f"{text}\n")
-    holder: Any = document
+    table: Any = document
     for depth, key in enumerate(keys[:-1]):
-        if key not in holder:
+        if key not in table:
             rest = keys[depth + 1 :]
-            holder[key] = _nested(rest, value, is_section, isinstance(holder, InlineTable))
+            table[key] = _nested(rest, value, is_section, isinstance(table, InlineTable))
             break
-        holder = holder[key]
+        table = table[key]
     else:
-        _put(holder, keys[-1], value, is_section and not isinstance(holder, InlineTable))
-    return _with_lost_comments(text, _under_its_neighbour(text, tomlkit.dumps(document)))
+        _put(table, keys[-1], value, is_section and not isinstance(table, InlineTable))
+    return _restore_comments(text, _move_addition_up(text, tomlkit.dumps(document)))
 
 
-def _put(holder: Any, key: str, value: object, is_section: bool) -> None:
-    old = holder.get(key)
+def _put(table: Any, key: str, value: object, is_section: bool) -> None:
+    old = table.get(key)
     if value is None:
-        del holder[key]
+        del table[key]
     elif isinstance(value, list) and isinstance(old, AoT):
-        _align(old, value, is_section=True)
+        _update_cases(old, value, is_section=True)
     elif isinstance(value, list) and isinstance(old, Array) and "\n" in old.as_string():
-        _align(old, value, is_section=False)
+        _update_cases(old, value, is_section=False)
     else:
-        holder[key] = _item(value, is_section)
+        table[key] = _item(value, is_section)
 
 
-def _align(old: Array | AoT, new: list[Stated], is_section: bool) -> None:
-    """Touches only the cases that differ, so that the others keep their comments."""
-    one, other = [
-        [json.dumps(each, sort_keys=True) for each in side] for side in (old.unwrap(), new)
+def _update_cases(old: Array | AoT, new: list[TomlTable], is_section: bool) -> None:
+    """Replaces only the cases that differ, so that the others keep their comments."""
+    old_cases, new_cases = [
+        [json.dumps(case, sort_keys=True) for case in side] for side in (old.unwrap(), new)
     ]
-    for kind, start, end, first, last in reversed(SequenceMatcher(None, one, other).get_opcodes()):
+    for kind, start, end, first, last in reversed(
+        SequenceMatcher(None, old_cases, new_cases).get_opcodes()
+    ):
         if kind == "equal":
             continue
-        items = [_item(each, is_section) for each in new[first:last]]
+        items = [_item(case, is_section) for case in new[first:last]]
         for index in reversed(range(start, end)):
             if items:
                 old[index] = items.pop()
@@ -82,24 +87,29 @@ def _nested(keys: Keys, value: object, is_section: bool, is_inline: bool) -> Ite
 def _item(value: object, is_section: bool) -> Any:
     if is_section and isinstance(value, Mapping):
         table = tomlkit.table()
-        for key, each in value.items():
-            table.add(key, _item(each, False))
+        for key, member in value.items():
+            table.add(key, _item(member, False))
         return table
     if isinstance(value, list) and isinstance(value[0], Mapping):
-        return tomlkit.value("[\n" + "".join(f"  {toml_value(each)},\n" for each in value) + "]")
+        return tomlkit.value(
+            "[\n" + "".join(f"  {toml_value(member)},\n" for member in value) + "]"
+        )
     return tomlkit.value(toml_value(value))
 
 
-def _with_lost_comments(before: str, after: str) -> str:
-    """Those within a value that was replaced go above the first line that changed."""
+def _restore_comments(before: str, after: str) -> str:
+    """Restores the comments of a replaced value, above the first line that changed."""
     old, new = (Counter(filter(None, _COMMENT.findall(text))) for text in (before, after))
     lines = after.split("\n")
     start = shared_length([before.split("\n"), lines])
     return "\n".join([*lines[:start], *(old - new).elements(), *lines[start:]])
 
 
-def _under_its_neighbour(before: str, after: str) -> str:
-    """tomlkit adds to a table below the comment on the next one, and sets no line before that."""
+def _move_addition_up(before: str, after: str) -> str:
+    """Moves added lines up, to just below the last key of their table.
+
+    tomlkit puts them below the comment that introduces the next table, with no blank line after.
+    """
     old, new = before.split("\n"), after.split("\n")
     start = shared_length([old, new])
     rest, end = old[start:], len(new) - len(old[start:])

@@ -7,25 +7,28 @@ from .reasons import NOT_SHOWN
 _UNKNOWN = {"unknown": NOT_SHOWN}
 
 
-def proved(draft: Draft) -> CatalogueSpec:
-    """Raises the faults that no declared unknown mends."""
-    mended: set[tuple[str, Place, Gap]] = set()
+def compile_with_unknowns(draft: Draft) -> CatalogueSpec:
+    """Compiles the draft, declaring each gap unknown until the rules fit the templates.
+
+    Raises `InvalidRulesError` for problems that this does not solve.
+    """
+    declared: set[tuple[str, Place, Gap]] = set()
     while True:
-        catalogue, problems = draft.compiled()
+        catalogue, problems = draft.compile()
         if not problems.found:
             return catalogue
-        gaps = [each for each in dict.fromkeys(problems.gaps) if each not in mended]
+        gaps = [item for item in dict.fromkeys(problems.gaps) if item not in declared]
         if not gaps:
-            raise draft.refusal(problems)
+            raise draft.error_for(problems)
         # A version's section, or an attribute, decides which other gaps there are.
-        first = [each for each in gaps if each[2].kind in ("version", "attribute")]
+        first = [item for item in gaps if item[2].kind in ("version", "attribute")]
         for label, place, gap in first or gaps:
-            _mend(draft, label, place, gap)
-            mended.add((label, place, gap))
+            _declare_unknown(draft, label, place, gap)
+            declared.add((label, place, gap))
 
 
-def _mend(draft: Draft, label: str, place: Place, gap: Gap) -> None:
-    name, keys = draft.located(place)
+def _declare_unknown(draft: Draft, label: str, place: Place, gap: Gap) -> None:
+    name, keys = draft.locate(place)
     match gap.kind:
         case "entries":
             for value in gap.values:
@@ -44,8 +47,8 @@ def _mend(draft: Draft, label: str, place: Place, gap: Gap) -> None:
         case "version":
             draft.put(own_file(label), ["versions", gap.name], _UNKNOWN, is_section=True)
         case "attribute":
-            stated = draft.text(label).section("attributes").get(gap.name)
-            cases = as_cases(stated.value, bare="from") if stated else []
+            definition = draft.text(label).section("attributes").get(gap.name)
+            cases = as_cases(definition.value, bare="from") if definition else []
             condition = {"when": {gap.tested: list(gap.values)}} if gap.tested else {}
             draft.put_cases(
                 own_file(label), ["attributes", gap.name], [*cases, condition | _UNKNOWN]
@@ -53,12 +56,17 @@ def _mend(draft: Draft, label: str, place: Place, gap: Gap) -> None:
 
 
 def _refuse_exchange(draft: Draft, label: str, gap: Gap) -> None:
-    """Where a step would change a new value, a request must come in the recorded order."""
+    """Makes a step refuse to reorder a request with a new value, which the swap might change.
+
+    Such a request must then come in the order that its record has.
+    """
     for step, place in reversed(draft.text(label).items("normalise")):
         if step.get("exchange", {}).get(gap.tested) == gap.name:
-            name, (key, index) = draft.located(place)
+            name, (key, index) = draft.locate(place)
             steps = draft.get(name, [key])
-            refusal = {k: each for k, each in step.items() if k not in ("exchange", "inferred")}
+            refusal = {
+                name: value for name, value in step.items() if name not in ("exchange", "inferred")
+            }
             refusal["when"] = step.get("when", {}) | {gap.tested: list(gap.values)}
             refusal["refuse"] = f"whether this {gap.tested} changes with the order is not known"
             if refusal not in steps:

@@ -1,4 +1,4 @@
-"""From rules and records to completed rules, in order."""
+"""Runs `learn`: samples the records, edits the rules in rounds, and writes the folder."""
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -10,14 +10,14 @@ from typing import Any
 from .._wording import counted
 from ..spec import CatalogueSpec, Sources, load_templates
 from .cases import CaseLearner
-from .draft import Draft, UnprovedError
-from .entries import Lesson, learn_entries
-from .evidence import Evidence
-from .gaps import proved
+from .comparison import SampleComparison
+from .draft import Draft, InvalidRulesError
+from .entries import ProductResult, learn_entries
+from .gaps import compile_with_unknowns
 from .output import check_target, write_folder
-from .records import Records
-from .report import Finding, Report, still_unknown
-from .survey import Survey
+from .records import LatestRecords
+from .report import Finding, LearningReport, still_unknown
+from .sampling import ProductSamples
 
 _MOST_SAMPLES = 150_000
 _MOST_ROUNDS = 20
@@ -26,111 +26,124 @@ _RECORDS_BETWEEN_REPORTS = 1000
 
 def learn(
     sources: Sources, records: Iterable[Any], out: Path, progress: Callable[[str], None]
-) -> Report:
-    """Writes the completed rules to `out`, once they are proved against the templates."""
-    report = Report()
+) -> LearningReport:
+    """Writes the completed rules to `out`, after checking them against the templates."""
+    report = LearningReport()
     with tempfile.TemporaryDirectory() as scratch:
         progress("Reading templates and rules")
         draft = Draft(sources, load_templates(sources), Path(scratch, "rules"))
         check_target(out, sources.rules, draft.original)
-        catalogue = proved(draft)
-        with closing(Records(catalogue, records)) as kept:
-            evidence = _gather(kept, catalogue, progress)
-            course = _Course(draft, catalogue, evidence, kept, progress)
-            for label, outcome, finding in course.lessons():
+        catalogue = compile_with_unknowns(draft)
+        with closing(LatestRecords(catalogue, records)) as latest:
+            samples = _sample_records(latest, catalogue, progress)
+            loop = _LearningLoop(draft, catalogue, samples, latest, progress)
+            for label, outcome, finding in loop.run():
                 report.products[label].add(outcome, finding)
-        report.passed_over = dict(kept.passed_over)
-    _sum_up(course.catalogue, evidence, report)
+        report.passed_over = dict(latest.passed_over)
+    _complete_report(loop.catalogue, samples, report)
     write_folder(out, sources.rules, draft.original, draft.files)
     report.changed = draft.changed
     return report
 
 
-def _gather(
-    records: Records, catalogue: CatalogueSpec, progress: Callable[[str], None]
-) -> dict[str, Evidence]:
-    """By the products' names. Memory is bounded by giving up the product that takes most."""
-    evidence: dict[str, Evidence] = {}
-    samples = 0
+def _sample_records(
+    records: LatestRecords, catalogue: CatalogueSpec, progress: Callable[[str], None]
+) -> dict[str, ProductSamples]:
+    """Reduces the records to samples, by product name.
+
+    To bound memory, it gives up on the product with the most samples when there are too many.
+    """
+    by_product: dict[str, ProductSamples] = {}
+    size = 0
     for number, (name, code, record) in enumerate(records):
-        if name not in evidence and (rule := catalogue.products[name].rule):
-            evidence[name] = Evidence(rule, catalogue, records)
-        samples += evidence[name].add(code, record)
-        if samples > _MOST_SAMPLES:
-            samples -= max(evidence.values(), key=lambda each: each.size).forget()
+        if name not in by_product and (rule := catalogue.products[name].rule):
+            by_product[name] = ProductSamples(rule, catalogue, records)
+        size += by_product[name].add(code, record)
+        if size > _MOST_SAMPLES:
+            size -= max(by_product.values(), key=lambda product: product.size).forget()
         if not number % _RECORDS_BETWEEN_REPORTS:
             progress(f"Sorting: {counted(number, 'record')}")
-    return dict(sorted(evidence.items()))
+    return dict(sorted(by_product.items()))
 
 
 @dataclass
-class _Course:
-    """One lesson may open the way to the next, so rounds go on until nothing changes."""
+class _LearningLoop:
+    """Edits the rules in rounds until nothing changes, since one edit may make another possible."""
 
     draft: Draft
     catalogue: CatalogueSpec
-    evidence: Mapping[str, Evidence]
-    records: Records
+    samples: Mapping[str, ProductSamples]
+    records: LatestRecords
     progress: Callable[[str], None]
     may_share: bool = True
-    barred: dict[str, str] = field(default_factory=dict)
-    """The products whose lessons the proof refused, each with its fault."""
+    excluded: dict[str, str] = field(default_factory=dict)
+    """The products whose edits made the rules invalid, each with its fault."""
 
-    def lessons(self) -> list[Lesson]:
-        made: list[Lesson] = []
+    def run(self) -> list[ProductResult]:
+        """Returns the edits of every round, and then what the last round could not change."""
+        edits: list[ProductResult] = []
         for _ in range(_MOST_ROUNDS):
             before = dict(self.draft.files)
-            found = list(self._round())
+            results = list(self._round())
             if self.draft.files == before:
                 break
             try:
-                self.catalogue = proved(self.draft)
-            except UnprovedError as error:
-                self._take_back(before, error)
+                self.catalogue = compile_with_unknowns(self.draft)
+            except InvalidRulesError as error:
+                self._undo_round(before, error)
             else:
-                made += [each for each in found if each[2].file]
-        for label, fault in self.barred.items():
-            message = f"nothing was learnt, as then {self.draft.worded(fault).rstrip('.')}"
-            made.append((label, "conflicts", Finding("Derived", message)))
-        return made + [each for each in found if not each[2].file]
+                edits += [result for result in results if result[2].file]
+        for label, fault in self.excluded.items():
+            message = f"nothing was learnt, as then {self.draft.with_user_paths(fault).rstrip('.')}"
+            edits.append((label, "conflicts", Finding("Derived", message)))
+        return edits + [result for result in results if not result[2].file]
 
-    def _round(self) -> Iterator[Lesson]:
-        surveys = {}
-        for name, evidence in self.evidence.items():
+    def _round(self) -> Iterator[ProductResult]:
+        comparisons = {}
+        for name, samples in self.samples.items():
             label, rule = self.catalogue.products[name].label, self.catalogue.products[name].rule
             self.progress(f"Learning {label}")
             if rule:
-                survey = Survey(rule, self.draft.text(label), evidence)
-                yield from ((label, "conflicts", finding) for finding in survey.conflicts)
-                if label not in self.barred:
-                    surveys[label] = survey
+                comparison = SampleComparison(rule, self.draft.text(label), samples)
+                yield from ((label, "conflicts", finding) for finding in comparison.conflicts)
+                if label not in self.excluded:
+                    comparisons[label] = comparison
                     learner = CaseLearner(
-                        label, survey, evidence.features, self.records, self.draft
+                        label, comparison, samples.features, self.records, self.draft
                     )
-                    yield from ((label, *lesson) for lesson in learner.lessons())
-        yield from learn_entries(surveys, self.draft, self.may_share)
+                    yield from ((label, *result) for result in learner.run())
+        yield from learn_entries(comparisons, self.draft, self.may_share)
 
-    def _take_back(self, files: Mapping[str, bytes], error: UnprovedError) -> None:
-        """A value that some template forbids is first kept out of shared tables, then left out."""
+    def _undo_round(self, files: Mapping[str, bytes], error: InvalidRulesError) -> None:
+        """Undoes a round that made the rules invalid, and restricts the next round.
+
+        A value that some template forbids is first kept out of shared tables. If that is not
+        enough, its product is excluded.
+        """
         self.draft.restore(files)
         if not self.may_share:
-            if error.faults.keys() <= self.barred.keys():
+            if error.faults.keys() <= self.excluded.keys():
                 raise error
-            self.barred |= error.faults
+            self.excluded |= error.faults
         self.may_share = False
 
 
-def _sum_up(catalogue: CatalogueSpec, evidence: Mapping[str, Evidence], report: Report) -> None:
+def _complete_report(
+    catalogue: CatalogueSpec, by_product: Mapping[str, ProductSamples], report: LearningReport
+) -> None:
+    """Adds each product's record count, unknown fields and unnormalised records to the report."""
     for name, product in catalogue.products.items():
         if product.rule is None:
             continue
-        own = report.products[product.label]
+        product_report = report.products[product.label]
         for finding in still_unknown(product.rule):
-            own.add("unknown", finding)
-        if found := evidence.get(name):
-            own.records = found.records
-            for what, tally in found.not_normal.items():
-                own.add("not_normalised", Finding("Attributes", f"we would change {what}", tally))
-            if not found.is_whole:
+            product_report.add("unknown", finding)
+        if samples := by_product.get(name):
+            product_report.records = samples.records
+            for change, tally in samples.not_normalised.items():
+                product_report.add(
+                    "not_normalised", Finding("Attributes", f"we would change {change}", tally)
+                )
+            if not samples.is_whole:
                 message = "not learnt, as the records are too varied to hold; give fewer at a time"
-                own.add("unknown", Finding("Derived", message))
+                product_report.add("unknown", Finding("Derived", message))

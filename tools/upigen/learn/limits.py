@@ -1,4 +1,4 @@
-"""Where a learnt rule stops: at values that records do not show, and where rules might differ."""
+"""Finds where a learnt rule must stop: at values that no record shows, and at ambiguities."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,40 +6,44 @@ from functools import reduce
 from itertools import combinations, product
 from typing import NamedTuple
 
-from .evidence import Sample
-from .features import Condition, Feature, Features, Key, Kind, both
-from .pieces import Piece, View, condition_for, keys_of
+from .features import Feature, FeatureKind, Features, Key, KeyCondition, intersect
+from .sampling import Sample
+from .segmenting import Segment, Selector, condition_for, keys_of
 
 _MOST_DOUBLINGS = 2
 _SHORTEST_WORD = 3
 
 
 @dataclass(frozen=True)
-class Ground:
+class CaseInputs:
     """The requests that reach one case of a rule."""
 
     features: Features
-    keys: Mapping[str, Sequence[Key]]
-    """What each feature may be there."""
+    possible_keys: Mapping[str, Sequence[Key]]
+    """The keys that each feature may have in those requests."""
     pinned: frozenset[str]
     """The open attributes whose values the case names."""
 
     @property
-    def all(self) -> list[Feature]:
-        return [self.features.by_name[name] for name in self.keys]
+    def all_features(self) -> list[Feature]:
+        return [self.features.by_name[name] for name in self.possible_keys]
 
-    def may_meet(self, condition: Condition) -> bool:
-        """Whether a valid request may, as far as pairs of attributes tell."""
+    def is_possible(self, condition: KeyCondition) -> bool:
+        """Whether a valid request may meet the condition, judging by pairs of attributes."""
         return all(condition.values()) and all(
-            any(self.features.go_together(one, a, other, b) for a in keys for b in other_keys)
-            for (one, keys), (other, other_keys) in combinations(condition.items(), 2)
+            any(
+                self.features.go_together(name, key, other_name, other_key)
+                for key in keys
+                for other_key in other_keys
+            )
+            for (name, keys), (other_name, other_keys) in combinations(condition.items(), 2)
         )
 
 
 class Ambiguity(NamedTuple):
     """Requests for which two explanations of the records give different texts."""
 
-    condition: Condition
+    condition: KeyCondition
     chosen: str
     """What the learnt rule depends on, usually an attribute's name."""
     rival: str
@@ -47,98 +51,134 @@ class Ambiguity(NamedTuple):
 
 
 class Limits(NamedTuple):
+    """The keys that a rule is confined to, and the conditions under which it does not apply."""
+
     bounds: dict[str, frozenset[Key]]
-    exceptions: list[Condition]
+    exceptions: list[KeyCondition]
 
 
-def shown(ground: Ground, samples: Sequence[Sample], handled: set[str]) -> Limits:
-    """Keeps to the keys that the samples show. The rule itself sees to the handled features."""
-    narrowed: dict[str, frozenset[Key]] = {}
+def limits_of(inputs: CaseInputs, samples: Sequence[Sample], handled: set[str]) -> Limits:
+    """Confines a rule to the keys that the samples show.
+
+    The `handled` features are left out, because the rule's own cases already test them.
+    """
+    seen_keys: dict[str, frozenset[Key]] = {}
     unseen: dict[str, frozenset[Key]] = {}
-    for feature in ground.all:
+    for feature in inputs.all_features:
         name = feature.name
-        seen = frozenset(View(feature).key(each) for each in samples)
-        if others := [key for key in ground.keys[name] if key not in seen]:
+        sampled = frozenset(Selector(feature).key(sample) for sample in samples)
+        if missing := [key for key in inputs.possible_keys[name] if key not in sampled]:
             unseen[name] = frozenset(
                 key
-                for key in others
-                if all(ground.may_meet({k: v, name: frozenset([key])}) for k, v in narrowed.items())
+                for key in missing
+                if all(
+                    inputs.is_possible({earlier: earlier_keys, name: frozenset([key])})
+                    for earlier, earlier_keys in seen_keys.items()
+                )
             )
-            narrowed[name] = seen
-    bounds = {name: keys for name, keys in narrowed.items() if unseen[name] and name not in handled}
-    # No one condition says "absent, or one of these", so each such bound doubles the cases.
-    # Where it leaves out fewer values than it has, an exception for those is shorter.
+            seen_keys[name] = sampled
+    bounds = {
+        name: keys for name, keys in seen_keys.items() if unseen[name] and name not in handled
+    }
+    # One case cannot say "absent, or one of these", so each such bound doubles the cases.
+    # If a bound excludes fewer values than it allows, an exception for those is shorter.
     mixed = [name for name, keys in bounds.items() if None in keys and len(keys) > 1]
-    apart = [name for name in mixed if len(unseen[name]) < len(bounds[name]) - 1]
-    apart = apart if len(mixed) - len(apart) <= _MOST_DOUBLINGS else mixed
-    kept = {name: keys for name, keys in bounds.items() if name not in apart}
-    return Limits(kept, [{name: unseen[name]} for name in apart])
+    excepted = [name for name in mixed if len(unseen[name]) < len(bounds[name]) - 1]
+    excepted = excepted if len(mixed) - len(excepted) <= _MOST_DOUBLINGS else mixed
+    kept = {name: keys for name, keys in bounds.items() if name not in excepted}
+    return Limits(kept, [{name: unseen[name]} for name in excepted])
 
 
-def moved_together(
-    piece: Piece, views: Sequence[View], ground: Ground, samples: Sequence[Sample]
+def correlation_ambiguities(
+    segment: Segment, selectors: Sequence[Selector], inputs: CaseInputs, samples: Sequence[Sample]
 ) -> Iterator[Ambiguity]:
-    """The requests for which another attribute, alone or with the piece's, might give otherwise.
+    """Finds the requests for which another attribute might change the segment's text.
 
-    A value of another attribute is known to make no difference to an entry only if a chain of
-    records leads from the one to the other.
+    That attribute might act alone or with the segment's own. One of its values is known to make no
+    difference to a key only if a chain of records links the two.
     """
-    names = [view.feature.name for view in piece.views]
-    keys = [keys_of(piece.views, sample) for sample in samples]
-    for view in views:
-        other = view.feature.name
-        if view.is_presence or other in names:
+    names = [selector.feature.name for selector in segment.selectors]
+    keys = [keys_of(segment.selectors, sample) for sample in samples]
+    for selector in selectors:
+        rival = selector.feature.name
+        if selector.is_presence or rival in names:
             continue
-        linked = _linked(set(zip(keys, map(view.key, samples), strict=True)))
-        every = frozenset().union(*linked.values())
+        linked = _linked_values(set(zip(keys, map(selector.key, samples), strict=True)))
+        all_values = frozenset().union(*linked.values())
         for key in dict.fromkeys(keys):
-            own = condition_for(piece.views, key)
-            unlinked = (frozenset([value]) for value in every - linked[key])
-            if values := [each for each in unlinked if ground.may_meet(own | {other: each})]:
-                yield Ambiguity(own | {other: frozenset().union(*values)}, names[-1], other)
+            condition = condition_for(segment.selectors, key)
+            unlinked = (frozenset([value]) for value in all_values - linked[key])
+            if values := [
+                candidate
+                for candidate in unlinked
+                if inputs.is_possible(condition | {rival: candidate})
+            ]:
+                yield Ambiguity(condition | {rival: frozenset().union(*values)}, names[-1], rival)
 
 
-def against_rivals(piece: Piece, ground: Ground, samples: Sequence[Sample]) -> Iterator[Ambiguity]:
-    """The requests to which a rival pair of attributes gives another text, or none."""
+def rival_ambiguities(
+    segment: Segment, inputs: CaseInputs, samples: Sequence[Sample]
+) -> Iterator[Ambiguity]:
+    """Finds the requests to which a rival pair of attributes gives another text, or none."""
 
-    def table(views: Sequence[View]) -> dict[tuple[Key, ...], str]:
-        keys = (keys_of(views, sample) for sample in samples)
-        return dict(zip(keys, piece.texts, strict=True))
+    def table(selectors: Sequence[Selector]) -> dict[tuple[Key, ...], str]:
+        keys = (keys_of(selectors, sample) for sample in samples)
+        return dict(zip(keys, segment.texts, strict=True))
 
-    own = table(piece.views)
-    for views in piece.rivals:
-        theirs, names = table(views), " and ".join(view.feature.name for view in views)
-        for keys in product(*map(dict.fromkeys, zip(*theirs, strict=True))):
+    chosen_table = table(segment.selectors)
+    for selectors in segment.rivals:
+        rival_table, names = (
+            table(selectors),
+            " and ".join(selector.feature.name for selector in selectors),
+        )
+        for keys in product(*map(dict.fromkeys, zip(*rival_table, strict=True))):
             differing = [
-                condition_for(piece.views, k) for k, v in own.items() if v != theirs.get(keys)
+                condition_for(segment.selectors, key)
+                for key, text in chosen_table.items()
+                if text != rival_table.get(keys)
             ]
-            for each in differing if keys in theirs else [{}]:
-                if ground.may_meet(barred := both(condition_for(views, keys), each)):
-                    yield Ambiguity(barred, piece.views[0].feature.name, names)
+            for chosen_condition in differing if keys in rival_table else [{}]:
+                if inputs.is_possible(
+                    disputed := intersect(condition_for(selectors, keys), chosen_condition)
+                ):
+                    yield Ambiguity(disputed, segment.selectors[0].feature.name, names)
 
 
-def cut_otherwise(disputed: Iterable[Mapping[View, Key]], ground: Ground) -> Iterator[Ambiguity]:
+def order_ambiguities(
+    disputed: Iterable[Mapping[Selector, Key]], inputs: CaseInputs
+) -> Iterator[Ambiguity]:
+    """Finds the requests to which another segmentation gives another text."""
     for keys in disputed:
-        tests: list[Condition] = [{v.feature.name: v.covered(key)} for v, key in keys.items()]
-        if ground.may_meet(condition := reduce(both, tests)):
+        tests: list[KeyCondition] = [
+            {selector.feature.name: selector.covered(key)} for selector, key in keys.items()
+        ]
+        if inputs.is_possible(condition := reduce(intersect, tests)):
             yield Ambiguity(condition, f"one order of {' and '.join(condition)}", "another")
 
 
-def within_reach(
-    ambiguities: Iterable[Ambiguity], ground: Ground, samples: Sequence[Sample]
+def drop_unreachable(
+    ambiguities: Iterable[Ambiguity], inputs: CaseInputs, samples: Sequence[Sample]
 ) -> Iterator[Ambiguity]:
-    """Without those that a request meets only with a value that the samples do not show."""
-    listed = [each for each in ground.all if each.kind is Kind.LISTED]
-    seen = {e.name: {frozenset([s.row.values[e.name]]) for s in samples} for e in listed}
+    """Drops the ambiguities that a request can meet only with a value that no sample shows."""
+    enumerated = [
+        feature for feature in inputs.all_features if feature.kind is FeatureKind.ENUMERATED
+    ]
+    seen_keys = {
+        feature.name: {frozenset([sample.record.values[feature.name]]) for sample in samples}
+        for feature in enumerated
+    }
     for ambiguity in ambiguities:
         condition = ambiguity.condition
-        others = (name for name in seen if name not in condition)
-        if all(any(ground.may_meet({**condition, n: key}) for key in seen[n]) for n in others):
+        others = (name for name in seen_keys if name not in condition)
+        if all(
+            any(inputs.is_possible({**condition, name: key}) for key in seen_keys[name])
+            for name in others
+        ):
             yield ambiguity
 
 
-def joined(ambiguities: Iterable[Ambiguity]) -> list[Ambiguity]:
-    """Those that differ in one attribute become one, with a list of values."""
+def merge_ambiguities(ambiguities: Iterable[Ambiguity]) -> list[Ambiguity]:
+    """Merges ambiguities that differ in one attribute into one with a list of values."""
     kept: list[Ambiguity] = []
     for ambiguity in ambiguities:
         condition = ambiguity.condition
@@ -153,47 +193,61 @@ def joined(ambiguities: Iterable[Ambiguity]) -> list[Ambiguity]:
     return kept
 
 
-def _linked(pairs: set[tuple[tuple[Key, ...], Key]]) -> dict[tuple[Key, ...], set[Key]]:
-    """For each key, the values that a chain of pairs leads to."""
+def _linked_values(pairs: set[tuple[tuple[Key, ...], Key]]) -> dict[tuple[Key, ...], set[Key]]:
+    """Maps each key to the values that a chain of pairs leads to."""
     direct: dict[tuple[Key, ...], set[Key]] = {}
     for key, value in pairs:
         direct.setdefault(key, set()).add(value)
     groups: list[set[Key]] = []
     for values in direct.values():
-        touched = [each for each in groups if each & values]
-        groups = [each for each in groups if not each & values] + [values.union(*touched)]
-    return {key: next(each for each in groups if each & values) for key, values in direct.items()}
+        touched = [group for group in groups if group & values]
+        groups = [group for group in groups if not group & values] + [values.union(*touched)]
+    return {
+        key: next(group for group in groups if group & values) for key, values in direct.items()
+    }
 
 
-def singled_out(
-    piece: Piece, ground: Ground, samples: Sequence[Sample]
+def single_value_rivals(
+    segment: Segment, inputs: CaseInputs, samples: Sequence[Sample]
 ) -> Iterator[tuple[str, str, Key]]:
-    """Each text, of two, that a case on one value of a code set would explain as well."""
-    texts = list(dict.fromkeys(piece.texts))
-    for feature in ground.all if len(texts) == 2 else ():
-        for text in texts if feature.kind is Kind.CODE else ():
-            inside = [s for s, each in zip(samples, piece.texts, strict=True) if each == text]
-            values = {each.row.values[feature.name] for each in inside}
-            if len(values) == 1 and sum(each.tally.records for each in inside) > 1:
+    """Finds which of a segment's two texts a single value of a code set would explain as well.
+
+    Each item is the text, the attribute's name and that value.
+    """
+    texts = list(dict.fromkeys(segment.texts))
+    for feature in inputs.all_features if len(texts) == 2 else ():
+        for text in texts if feature.kind is FeatureKind.CODE else ():
+            with_text = [
+                sample
+                for sample, sample_text in zip(samples, segment.texts, strict=True)
+                if sample_text == text
+            ]
+            values = {sample.record.values[feature.name] for sample in with_text}
+            if len(values) == 1 and sum(sample.tally.records for sample in with_text) > 1:
                 (value,) = values
-                having = sum(each.row.values[feature.name] == value for each in samples)
-                if value is not None and having == len(inside):
+                with_value = sum(sample.record.values[feature.name] == value for sample in samples)
+                if value is not None and with_value == len(with_text):
                     yield text, feature.name, value
 
 
-def one_for_one(piece: Piece, ground: Ground, samples: Sequence[Sample]) -> list[Feature]:
-    """The open attributes that the texts may be taken from: each value has its own, or holds it."""
-    found = []
-    for feature in ground.all if piece.views else ():
-        values = [each.row.values[feature.name] for each in samples]
-        pairs = set(zip(values, piece.texts, strict=True))
-        is_open = feature.kind in (Kind.CODE, Kind.FREE) and None not in values
-        is_list = len(pairs) == len(set(values)) == len(set(piece.texts))
-        if is_open and (is_list or all(_holds(value, text) for value, text in pairs)):
-            found.append(feature)
-    return found
+def possible_sources(
+    segment: Segment, inputs: CaseInputs, samples: Sequence[Sample]
+) -> list[Feature]:
+    """Returns the open attributes that the segment's texts may really come from.
+
+    Either each value of such an attribute has a text of its own, or each value contains its text.
+    """
+    sources = []
+    for feature in inputs.all_features if segment.selectors else ():
+        values = [sample.record.values[feature.name] for sample in samples]
+        pairs = set(zip(values, segment.texts, strict=True))
+        is_open = feature.kind in (FeatureKind.CODE, FeatureKind.FREE_TEXT) and None not in values
+        is_one_to_one = len(pairs) == len(set(values)) == len(set(segment.texts))
+        if is_open and (is_one_to_one or all(_contains(value, text) for value, text in pairs)):
+            sources.append(feature)
+    return sources
 
 
-def _holds(value: object, text: str) -> bool:
+def _contains(value: object, text: str) -> bool:
     part = text.strip().casefold()
     return len(part) >= _SHORTEST_WORD and part in str(value).casefold()

@@ -1,24 +1,24 @@
-"""Whether our normalisation would change a record, which DSB has already normalised."""
+"""Checks whether our normalisation would change a record, which DSB has already normalised."""
 
 from ..runtime import Attributes, normalise_term, order, order_legs
 from ..spec import Condition, Rule
-from .features import name_of
+from .features import feature_name
 
 
-def holds(condition: Condition, values: Attributes) -> bool:
+def meets_condition(condition: Condition, values: Attributes) -> bool:
     for test in condition:
-        value = values.get(name_of(test))
+        value = values.get(feature_name(test))
         if (value is not None) != test.present or not (test.values is None or value in test.values):
             return False
     return True
 
 
 def changes_to(values: Attributes, rule: Rule) -> str | None:
-    """What the first step with something to do would change, in words."""
+    """Describes what the first step that changes the values would change, or returns None."""
     normal = dict(values)
     changes: list[str] = []
     for step in rule.steps:
-        if step.unknown or (step.condition and not holds(step.condition, normal)):
+        if step.unknown or (step.condition and not meets_condition(step.condition, normal)):
             continue
         if step.kind == "term":
             normalise_term(normal, changes, step.first[0], step.first[1], step.keep_zero)

@@ -1,4 +1,4 @@
-"""Writes a rules folder whole or not at all, and over nothing but its own untouched work."""
+"""Writes the rules folder whole or not at all, and never over files that a user has changed."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ def check_target(out: Path, rules: Path, original: Mapping[str, bytes]) -> None:
 
 @contextmanager
 def _staging_for(out: Path, rules: Path, original: Mapping[str, bytes]) -> Iterator[Path]:
-    """A staging folder beside `out`, which may be replaced and which no other run is writing."""
+    """Yields a staging folder beside `out`, if it may be replaced and no other run writes it."""
     target, source = out.resolve(), rules.resolve()
     is_same = target.exists() and source.exists() and target.samefile(source)
     if is_same or target.is_relative_to(source) or source.is_relative_to(target):
@@ -41,6 +41,7 @@ def _staging_for(out: Path, rules: Path, original: Mapping[str, bytes]) -> Itera
 
 
 def _may_be_replaced(folder: Path, original: Mapping[str, bytes]) -> bool:
+    """Whether the folder is empty, a copy of the input, or as an earlier run left it."""
     files = {}
     for path in folder.rglob("*"):
         name = path.relative_to(folder).as_posix()
@@ -63,8 +64,8 @@ def write_folder(
     if files != original or (rules / _STAMP).is_file():
         files = {**files, _STAMP: _stamp(files)}
     target = out.resolve()
-    with _staging_for(out, rules, original) as beside:
-        new, old = Path(beside, "new"), Path(beside, "old")
+    with _staging_for(out, rules, original) as staging:
+        new, old = Path(staging, "new"), Path(staging, "old")
         new.mkdir()
         for name, content in files.items():
             (new / name).parent.mkdir(parents=True, exist_ok=True)

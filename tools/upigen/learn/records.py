@@ -1,4 +1,4 @@
-"""Sets records aside on disk, so that of each code only the latest counts, and only once."""
+"""Stores the input records in a scratch database, so that each UPI counts once, at its latest."""
 
 import sqlite3
 from collections import defaultdict
@@ -20,7 +20,7 @@ NO_RULES = "of products that are not selected, or have no rules"
 _MOST_CODES = 20
 _CACHE_KIB = 30_000
 _CREATE = "CREATE TABLE records (upi TEXT PRIMARY KEY, updated, product, passed_over, body, rival)"
-# Two records of one code and one moment that differ are both kept, and so seen to disagree.
+# If two different records have the same code and time, we keep both, so that they conflict.
 _PUT = """
     INSERT INTO records VALUES (?, ?, ?, ?, ?, NULL) ON CONFLICT (upi) DO UPDATE SET
         rival = iif(excluded.updated = updated, body, NULL),
@@ -33,8 +33,8 @@ _PUT = """
 
 
 @dataclass(slots=True)
-class Tally:
-    """Some records: how many, and the first codes."""
+class RecordTally:
+    """A count of records, with the first few of their codes."""
 
     records: int = 0
     codes: list[str] = field(default_factory=list)
@@ -45,27 +45,29 @@ class Tally:
             self.codes.append(code)
 
     @classmethod
-    def of(cls, parts: Iterable["Tally"]) -> "Tally":
+    def of(cls, parts: Iterable["RecordTally"]) -> "RecordTally":
         tallies = list(parts)
-        codes = sorted({code for each in tallies for code in each.codes})
-        return cls(sum(each.records for each in tallies), codes[:_MOST_CODES])
+        codes = sorted({code for tally in tallies for code in tally.codes})
+        return cls(sum(tally.records for tally in tallies), codes[:_MOST_CODES])
 
 
-class Records:
+class LatestRecords:
+    """The latest record of each UPI, and a count of those that are no evidence."""
+
     def __init__(self, catalogue: CatalogueSpec, given: Iterable[Any]) -> None:
         self._catalogue = catalogue
         self._validators = Validators(
-            catalogue, lambda each: f"{each.name}: cannot hold records against it"
+            catalogue, lambda template: f"{template.name}: cannot hold records against it"
         )
-        self.passed_over: dict[str, Tally] = defaultdict(Tally)
-        """By the reason why they are no evidence."""
+        self.passed_over: dict[str, RecordTally] = defaultdict(RecordTally)
+        """The records that are no evidence, by the reason."""
         self.underlying = lru_cache(maxsize=4096)(self._underlying)
         # A database without a name is on disk, and is gone once closed.
         self._database = sqlite3.connect("")
         self._database.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
         self._database.execute(_CREATE)
         try:
-            self._database.executemany(_PUT, filter(None, map(self._row, given)))
+            self._database.executemany(_PUT, filter(None, map(self._database_row, given)))
         except sqlite3.OperationalError as error:
             raise CannotRunError(
                 f"Cannot set records aside in a temporary file: {error}."
@@ -75,15 +77,18 @@ class Records:
         self._database.close()
 
     def __iter__(self) -> Iterator[tuple[str, str, Document]]:
-        """Each that is evidence, after its product's name and its code. Go through them once."""
+        """Yields the product's name, the code and the record, for each record that is evidence.
+
+        Iterate only once, because this also counts the records that are passed over.
+        """
         query = "SELECT upi, product, passed_over, body, rival FROM records"
         for code, product, reason, body, rival in self._database.execute(query):
             if reason:
                 self.passed_over[reason].count(code)
                 continue
             yield product, code, orjson.loads(body)
-            if rival and (other := orjson.loads(rival))["Product"] == product:
-                yield product, code, other
+            if rival and (rival_record := orjson.loads(rival))["Product"] == product:
+                yield product, code, rival_record
 
     def __contains__(self, code: object) -> bool:
         return self.underlying(code) is not None
@@ -92,15 +97,16 @@ class Records:
         query = (
             "SELECT body FROM records WHERE upi = ? AND (passed_over IS NULL OR passed_over = ?)"
         )
-        found = self._database.execute(query, (code, NO_RULES)).fetchone()
-        return orjson.loads(found[0]) if found else None
+        match = self._database.execute(query, (code, NO_RULES)).fetchone()
+        return orjson.loads(match[0]) if match else None
 
-    def _row(self, record: Any) -> tuple[str, str, str, str | None, bytes] | None:
+    def _database_row(self, record: Any) -> tuple[str, str, str, str | None, bytes] | None:
+        """Returns a record's database row, or counts the record as passed over and returns None."""
         try:
             header, identifier = record["Header"], record["Identifier"]
             product = ".".join([header[key] for key in HEADER_KEYS])
-            known = self._catalogue.products.get(product)
-            if header["Level"] == ISIN_LEVEL:  # which may name its product's UPI too
+            spec = self._catalogue.products.get(product)
+            if header["Level"] == ISIN_LEVEL:  # An OTC ISIN's record may have a UPI too.
                 self.passed_over[NO_RULES].count(None)
                 return None
             code, moment = identifier["UPI"], sortable_moment(identifier["LastUpdateDateTime"])
@@ -110,7 +116,7 @@ class Records:
             body |= {"Product": product, "Version": version}
             if identifier["Status"].strip().capitalize() == "Deleted":
                 reason: str | None = DELETED
-            elif known and known.rule:
+            elif spec and spec.rule:
                 reason = None if self._fits(f"{product}.V{version}", record) else MISFIT
             else:
                 reason = NO_RULES

@@ -1,4 +1,4 @@
-"""Follows a rule for one record, to find which of its text each unknown or inferred value gave."""
+"""Follows a rule for one record, to find the text that each unknown or inferred value produced."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,120 +6,152 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from ..spec import Assignment, Case, DerivedFields, Grade, Reference, RuleText
-from .evidence import Row
-from .features import name_of
-from .normal_form import holds
+from .features import feature_name
+from .normal_form import meets_condition
 from .reasons import parse_reason
+from .sampling import FlatRecord
 
 _LONGEST_TEXT = 500
-"""A longer one is no name or code, and would take long to cut."""
+"""A longer text is not a name or a code, and would be slow to match."""
 
 
-class EntrySpot(NamedTuple):
+class EntryLocation(NamedTuple):
+    """Identifies an entry of a table."""
+
     table: str
     key: str
 
 
-class CaseSpot(NamedTuple):
+class CaseLocation(NamedTuple):
+    """Identifies a case of a field or helper."""
+
     name: str
-    """Of the field or helper."""
+    """The name of the field or helper."""
     version: str | None
     """The version whose own section it belongs in, if any."""
     number: int
-    """Among the cases as the file states them."""
+    """The case's index in the rule file's list."""
 
 
-Spot: TypeAlias = EntrySpot | CaseSpot
+Location: TypeAlias = EntryLocation | CaseLocation
 
 
 @dataclass(frozen=True, slots=True)
-class Open:
-    """A piece of a text that is not established."""
+class UncertainFragment:
+    """A fragment of a text that is unknown or inferred."""
 
-    spot: Spot | None = None
-    """None if records cannot teach it."""
-    guess: "Sequence[Piece] | None" = None
-    """What is inferred."""
+    location: Location | None = None
+    """Where the rule defines it, or None if it cannot be learnt from records."""
+    guess: "Sequence[Fragment] | None" = None
+    """The inferred text, or None if it is unknown."""
     width: int | None = None
-    """The length of every other entry in its table."""
+    """The length of the entries in its table, if they all have the same."""
 
 
-Piece: TypeAlias = str | Open
+Fragment: TypeAlias = str | UncertainFragment
 
 
-class Sighting(NamedTuple):
-    spot: Spot
+class Observation(NamedTuple):
+    """The text that one record has at an unknown or inferred case or table entry."""
+
+    location: Location
     text: str
     agrees: bool | None
-    """With what was inferred; None if it was unknown."""
-    within: tuple[Spot, ...]
-    """The inferred cases that it is a piece of."""
+    """Whether the text is what was inferred, or None if the value was unknown."""
+    within: tuple[Location, ...]
+    """The inferred cases that it is a fragment of."""
 
 
 class Tracer:
+    """Evaluates a rule for a record, into established strings and uncertain fragments."""
+
     def __init__(self, derivation: DerivedFields, text: RuleText) -> None:
         self._derivation = derivation
         version = derivation.versions[0]
         self.version = version if f"versions/{version}" in text.settings else None
         self._own_helpers = text.section(f"versions/{version}/helpers")
-        self._tables = {name: each.value for name, each in text.section("tables").items()}
-        self.cases: dict[CaseSpot, Case] = {}
+        self._tables = {name: table.value for name, table in text.section("tables").items()}
+        self.cases: dict[CaseLocation, Case] = {}
 
-    def field(self, name: str, row: Row) -> list[Piece]:
-        return self._assignment(self._derivation.values[name], row)
+    def field(self, name: str, record: FlatRecord) -> list[Fragment]:
+        return self._assignment(self._derivation.values[name], record)
 
-    def code(self, code: Assignment, row: Row) -> list[Piece]:
-        """An edition's own cases say only where its code is made."""
-        case = next((each for each in code.cases if holds(each.condition, row.values)), None)
+    def code(self, code: Assignment, record: FlatRecord) -> list[Fragment]:
+        """Traces the CFI code of an edition.
+
+        The edition's own cases only say where its code is made, so they get no location.
+        """
+        case = next(
+            (case for case in code.cases if meets_condition(case.condition, record.values)), None
+        )
         if case is None or case.evidence.unknown:
-            return [Open()]
-        pieces = self._parts(case, row)
-        return [Open(None, pieces)] if case.evidence.inferred else pieces
+            return [UncertainFragment()]
+        fragments = self._parts(case, record)
+        return [UncertainFragment(None, fragments)] if case.evidence.inferred else fragments
 
-    def entry(self, table: str, key: str) -> Piece:
+    def entry(self, table: str, key: str) -> Fragment:
         entries = self._tables[table]
         entry = entries.get(key, {})
         if isinstance(entry, str):
             return entry
         if "value" in entry and "inferred" not in entry:
             return str(entry["value"])
-        texts = (each if isinstance(each, str) else each.get("value") for each in entries.values())
-        widths = {len(each) for each in texts if each is not None}
+        texts = (
+            other_entry if isinstance(other_entry, str) else other_entry.get("value")
+            for other_entry in entries.values()
+        )
+        widths = {len(text) for text in texts if text is not None}
         guess = [entry["value"]] if "value" in entry else None
-        return Open(EntrySpot(table, key), guess, widths.pop() if len(widths) == 1 else None)
+        return UncertainFragment(
+            EntryLocation(table, key), guess, widths.pop() if len(widths) == 1 else None
+        )
 
-    def _assignment(self, assignment: Assignment, row: Row) -> list[Piece]:
-        case = next((each for each in assignment.cases if holds(each.condition, row.values)), None)
+    def _assignment(self, assignment: Assignment, record: FlatRecord) -> list[Fragment]:
+        case = next(
+            (case for case in assignment.cases if meets_condition(case.condition, record.values)),
+            None,
+        )
         if case is None or _needs_outside_data(case):
-            return [Open()]
+            return [UncertainFragment()]
         if case.evidence.grade is Grade.ESTABLISHED:
-            return self._parts(case, row)
+            return self._parts(case, record)
         name, last = assignment.name, case.place.pointer.rpartition("/")[2]
         is_general = name not in self._derivation.paths and name not in self._own_helpers
         number = int(last) if last.isdigit() else 0
-        spot = CaseSpot(name, None if is_general else self.version, number)
-        self.cases[spot] = case
-        return [Open(spot, None if case.evidence.unknown else self._parts(case, row))]
+        location = CaseLocation(name, None if is_general else self.version, number)
+        self.cases[location] = case
+        return [
+            UncertainFragment(
+                location, None if case.evidence.unknown else self._parts(case, record)
+            )
+        ]
 
-    def _parts(self, case: Case, row: Row) -> list[Piece]:
-        pieces: list[Piece] = []
+    def _parts(self, case: Case, record: FlatRecord) -> list[Fragment]:
+        fragments: list[Fragment] = []
         for part in case.parts:
-            pieces += [part] if isinstance(part, str) else self._reference(part, row)
-        return pieces
+            fragments += [part] if isinstance(part, str) else self._reference(part, record)
+        return fragments
 
-    def _reference(self, reference: Reference, row: Row) -> list[Piece]:
-        """Another field is taken from the record, so each field is judged by itself."""
+    def _reference(self, reference: Reference, record: FlatRecord) -> list[Fragment]:
+        """Traces a reference.
+
+        Another field's text is taken from the record, so that each field is judged by itself.
+        """
         if reference.kind != "value":
-            text = row.values.get(name_of(reference))
+            text = record.values.get(feature_name(reference))
         elif reference.name in self._derivation.paths:
-            text = row.derived.get(reference.name)
+            text = record.derived.get(reference.name)
         else:
-            pieces = self._assignment(self._derivation.values[reference.name], row)
+            fragments = self._assignment(self._derivation.values[reference.name], record)
             if reference.table is None:
-                return pieces
-            text = None if any(isinstance(each, Open) for each in pieces) else spelt(pieces)
+                return fragments
+            text = (
+                None
+                if any(isinstance(fragment, UncertainFragment) for fragment in fragments)
+                else join_fragments(fragments)
+            )
         if text is None:
-            return [Open()]
+            return [UncertainFragment()]
         return [self.entry(reference.table, text) if reference.table else text]
 
 
@@ -128,68 +160,96 @@ def _needs_outside_data(case: Case) -> bool:
     return case.evidence.needs_outside_data or reason.needs_outside_data
 
 
-def spelt(pieces: Sequence[Piece]) -> str:
+def join_fragments(fragments: Sequence[Fragment]) -> str:
+    """Joins the fragments, with the guess for an inferred one and "…" for an unknown one."""
     return "".join(
-        each if isinstance(each, str) else spelt(each.guess) if each.guess is not None else "…"
-        for each in pieces
+        fragment
+        if isinstance(fragment, str)
+        else join_fragments(fragment.guess)
+        if fragment.guess is not None
+        else "…"
+        for fragment in fragments
     )
 
 
-def sightings(
-    pieces: Sequence[Piece], text: str, within: tuple[Spot, ...] = ()
-) -> list[Sighting] | None:
-    """None if the text does not have what is established."""
-    opens = [each for each in pieces if isinstance(each, Open)]
-    if not opens:
-        return [] if spelt(pieces) == text else None
+def observe(
+    fragments: Sequence[Fragment], text: str, within: tuple[Location, ...] = ()
+) -> list[Observation] | None:
+    """Matches a record's text to the fragments, and returns what each uncertain one produced.
+
+    Returns None if the text contradicts an established fragment.
+    """
+    uncertain = [fragment for fragment in fragments if isinstance(fragment, UncertainFragment)]
+    if not uncertain:
+        return [] if join_fragments(fragments) == text else None
     if len(text) > _LONGEST_TEXT:
         return []
-    for doubted in _doubts(opens):
-        splits = [found for each in doubted if (found := _split(pieces, text, each)) is not None]
+    for choices in _guesses_to_doubt(uncertain):
+        splits = [
+            split for doubted in choices if (split := _split(fragments, text, doubted)) is not None
+        ]
         if splits:
-            shares = splits[0] if len(splits) == 1 else []
-            pairs = zip(opens, shares, strict=False)
+            texts = splits[0] if len(splits) == 1 else []
+            pairs = zip(uncertain, texts, strict=False)
             return [
-                s for each, part in pairs if part is not None for s in _seen(each, part, within)
+                observation
+                for fragment, part in pairs
+                if part is not None
+                for observation in _observe_fragment(fragment, part, within)
             ]
     return None
 
 
-def _doubts(opens: list[Open]) -> Iterator[list[list[Open]]]:
-    """As little as possible of what is inferred is given up."""
+def _guesses_to_doubt(
+    uncertain: list[UncertainFragment],
+) -> Iterator[list[list[UncertainFragment]]]:
+    """Yields the choices of guesses to disregard: none, then any one, then all of them."""
     yield [[]]
-    yield [[each] for each in opens if each.guess is not None]
-    yield [opens]
+    yield [[fragment] for fragment in uncertain if fragment.guess is not None]
+    yield [uncertain]
 
 
-def _seen(piece: Open, text: str, within: tuple[Spot, ...]) -> list[Sighting]:
+def _observe_fragment(
+    fragment: UncertainFragment, text: str, within: tuple[Location, ...]
+) -> list[Observation]:
     inner = None
-    if piece.guess is not None:
-        inner = sightings(piece.guess, text, (*within, piece.spot) if piece.spot else within)
-    agrees = None if piece.guess is None else inner is not None
-    own = [Sighting(piece.spot, text, agrees, within)] if piece.spot else []
-    return own + (inner or [])
+    if fragment.guess is not None:
+        inner = observe(
+            fragment.guess, text, (*within, fragment.location) if fragment.location else within
+        )
+    agrees = None if fragment.guess is None else inner is not None
+    outer = [Observation(fragment.location, text, agrees, within)] if fragment.location else []
+    return outer + (inner or [])
 
 
-def _split(pieces: Sequence[Piece], text: str, doubted: list[Open]) -> list[str | None] | None:
-    """The text of each open piece, or None for one that could end in several places."""
+def _split(
+    fragments: Sequence[Fragment], text: str, doubted: list[UncertainFragment]
+) -> list[str | None] | None:
+    """Returns the text of each uncertain fragment, or None for one whose end is ambiguous.
 
-    def shares(run: str, by_width: bool) -> tuple[str, ...] | None:
-        def pattern(piece: Piece, is_top: bool = False) -> str:
-            if isinstance(piece, str):
-                return re.escape(piece)
-            if piece.guess is not None and piece not in doubted:
-                inner = "".join(map(pattern, piece.guess))
+    The whole result is None if the text does not match.
+    """
+
+    def match_groups(wildcard: str, by_width: bool) -> tuple[str, ...] | None:
+        def pattern(fragment: Fragment, is_top: bool = False) -> str:
+            if isinstance(fragment, str):
+                return re.escape(fragment)
+            if fragment.guess is not None and fragment not in doubted:
+                inner = "".join(map(pattern, fragment.guess))
             else:
-                inner = f".{{{piece.width}}}" if by_width and piece.width else run
+                inner = f".{{{fragment.width}}}" if by_width and fragment.width else wildcard
             return f"({inner})" if is_top else inner
 
-        match = re.fullmatch("".join(pattern(each, True) for each in pieces), text, re.DOTALL)
+        match = re.fullmatch(
+            "".join(pattern(fragment, True) for fragment in fragments), text, re.DOTALL
+        )
         return match.groups() if match else None
 
-    longest, shortest = shares(".*", False), shares(".*?", False)
-    if longest != shortest and (measured := shares(".*", True)):
-        longest, shortest = measured, shares(".*?", True)
+    longest, shortest = match_groups(".*", False), match_groups(".*?", False)
+    if longest != shortest and (measured := match_groups(".*", True)):
+        longest, shortest = measured, match_groups(".*?", True)
     if longest is None or shortest is None:
         return None
-    return [one if one == other else None for one, other in zip(longest, shortest, strict=True)]
+    return [
+        greedy if greedy == lazy else None for greedy, lazy in zip(longest, shortest, strict=True)
+    ]
