@@ -21,7 +21,7 @@ class Workshop:
     def learn(self, records, *options, rules=None, status=0):
         """Gives the report, and leaves the new folder in `out`."""
         self.out = Path(f"learnt{next(self._numbers)}")
-        self.only = self.only or sorted({label_of(each) for each in records})
+        self.only = self.only or sorted({label_of(record) for record in records})
         files = [write_lines("records.jsonl", records)] if records else []
         sources = self._sources(rules or self.rules)
         run = self._upigen("learn", *files, *options, *sources, "--out", self.out, "--json")
@@ -42,7 +42,7 @@ class Workshop:
         run = self._upigen("derive", file, "--products", self.package())
         assert run.status == 0, run.out
         self.messages = run.err
-        return [each["Derived"].get(field) for each in run.lines]
+        return [line["Derived"].get(field) for line in run.lines]
 
     def verify(self, records, *options):
         file = write_lines("unseen.jsonl", records)

@@ -15,7 +15,7 @@ ONLY = ("--only", SWAP, "--level", "UPI")
 def swaps(shop):
     declare_unknown(shop.rules, SWAP, "ShortName")
     shop.only = [SWAP]
-    return [issued(each) for each in products_of(SWAP, NotionalCurrency=("EUR", "GBP", "USD"))]
+    return [issued(sent) for sent in products_of(SWAP, NotionalCurrency=("EUR", "GBP", "USD"))]
 
 
 def evidence(rules):
@@ -105,7 +105,7 @@ def test_it_replaces_only_its_own_untouched_folder(shop, upigen, swaps):
     Path("notes/mine.txt").write_text("mine")
     before = tree(".")
     taken = ("out", "notes", "notes/mine.txt", "link", "link/new", shop.rules, shop.rules.parent)
-    assert {learn(swaps, each) for each in taken} == {2}
+    assert {learn(swaps, out) for out in taken} == {2}
     assert tree(".") == before
 
 

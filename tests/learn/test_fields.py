@@ -24,7 +24,7 @@ def swaps(name, currencies=CURRENCIES, deliveries=DELIVERIES, schedules=SCHEDULE
     made = products_of(
         SWAP, NotionalCurrency=currencies, DeliveryType=deliveries, NotionalSchedule=schedules
     )
-    return [issued(each, ShortName=name(each["Attributes"])) for each in made]
+    return [issued(sent, ShortName=name(sent["Attributes"])) for sent in made]
 
 
 def plain(a):
@@ -43,13 +43,13 @@ def commodities(*classes):
         DeliveryType=("CASH", "PHYS", "OPTL"),
         ReturnorPayoutTrigger=("Total Return", "Contract for Difference (CFD)"),
     )
-    for each in made:
-        a = each["Attributes"]
-        levels = map(a.get, ("BaseProduct", "SubProduct", "AdditionalSubProduct"))
-        word = "Tot Rtn" if a["ReturnorPayoutTrigger"] == "Total Return" else "CFD"
+    for sent in made:
+        attributes = sent["Attributes"]
+        levels = map(attributes.get, ("BaseProduct", "SubProduct", "AdditionalSubProduct"))
+        word = "Tot Rtn" if attributes["ReturnorPayoutTrigger"] == "Total Return" else "CFD"
         name = f"NA/Swap {' '.join(filter(None, levels))} {word}"
-        empty = {"SubProduct": a.get("SubProduct", "")}
-        yield issued(each, empty, ShortName=name, UnderlierName=a["ReferenceRate"])
+        empty = {"SubProduct": attributes.get("SubProduct", "")}
+        yield issued(sent, empty, ShortName=name, UnderlierName=attributes["ReferenceRate"])
 
 
 def test_a_commodity_s_short_name(shop):
@@ -57,19 +57,19 @@ def test_a_commodity_s_short_name(shop):
     report = shop.learn(records)[COMMODITY]
     rule = stated(shop.out, COMMODITY)
     tail = " {ReturnorPayoutTrigger|returnor_payout_trigger_word}"
-    assert [each.get("value") for each in rule["derived"]["ShortName"]] == [
+    assert [case.get("value") for case in rule["derived"]["ShortName"]] == [
         "NA/Swap {BaseProduct} {SubProduct} {AdditionalSubProduct}" + tail,
         "NA/Swap {BaseProduct} {SubProduct}" + tail,
         "NA/Swap {BaseProduct}" + tail,
         None,
     ]
     entry = rule["tables"]["returnor_payout_trigger_word"]["Total Return"]
-    having = [each for each in records if each["Derived"]["ShortName"].endswith("Rtn")]
+    having = [record for record in records if record["Derived"]["ShortName"].endswith("Rtn")]
     assert entry == {"value": "Tot Rtn", "seen": {"records": 24, "codes": codes(having)[:3]}}
     assert {finding["field"] for finding in report["contradicted"]} == {"ShortName"}
     assert "UnderlierName" in {finding["field"] for finding in report["confirmed"]}
     asked = {"UnderlierID": "OIL-WTI-ICE", "ReturnorPayoutTrigger": "Total Return"}
-    requests = [request(COMMODITY, BaseProduct=each, **asked) for each in (GOLD, SILVER)]
+    requests = [request(COMMODITY, BaseProduct=base, **asked) for base in (GOLD, SILVER)]
     assert shop.derived("ShortName", *requests) == ["NA/Swap METL PRME GOLD Tot Rtn", None]
     assert shop.derived("UnderlierName", *requests) == ["OIL-WTI-ICE"] * 2  # one is inferred
 
@@ -86,13 +86,15 @@ def test_a_learnt_field_makes_another_derivable(shop):
 
 def test_only_values_that_records_show(shop):
     shop.learn(swaps(plain, deliveries=["CASH"]))
-    requests = [request(SWAP, NotionalCurrency="JPY", DeliveryType=each) for each in DELIVERIES]
+    requests = [
+        request(SWAP, NotionalCurrency="JPY", DeliveryType=delivery) for delivery in DELIVERIES
+    ]
     assert shop.derived("ShortName", *requests) == ["NA/Swap JPY", None]
 
 
 def test_a_copy_that_never_varied_does_not_carry_over(shop):
     shop.learn(swaps(plain, currencies=["EUR"]))
-    requests = [request(SWAP, NotionalCurrency=each) for each in ("EUR", "JPY")]
+    requests = [request(SWAP, NotionalCurrency=currency) for currency in ("EUR", "JPY")]
     assert shop.derived("ShortName", *requests) == ["NA/Swap EUR", None]
 
 
@@ -107,10 +109,10 @@ def test_two_currencies_that_were_always_equal(shop):
         for one in ("BRL", "CLP")
         for other in ("EUR", "USD")
     ]
-    shop.learn([issued(each) for each in made])
+    shop.learn([issued(sent) for sent in made])
     requests = [
-        request(NDF, UnderlierID="COP", OtherUnderlierID="USD", SettlementCurrency=each)
-        for each in ("USD", "EUR")
+        request(NDF, UnderlierID="COP", OtherUnderlierID="USD", SettlementCurrency=currency)
+        for currency in ("USD", "EUR")
     ]
     assert shop.derived("ShortName", *requests) == ["NA/Fwd NDF COP USD", None]
 
@@ -119,7 +121,7 @@ def test_attributes_that_always_moved_together(shop):
     pairs = [("CASH", "Constant"), ("PHYS", "Custom")]
     shop.learn([r for d, s in pairs for r in swaps(by_schedule, CURRENCIES, [d], [s])])
     asked = {"NotionalCurrency": "JPY", "NotionalSchedule": "Custom"}
-    requests = [request(SWAP, DeliveryType=each, **asked) for each in DELIVERIES]
+    requests = [request(SWAP, DeliveryType=delivery, **asked) for delivery in DELIVERIES]
     assert shop.derived("ShortName", *requests) == [None, "NA/Cus JPY"]
 
 
@@ -128,9 +130,9 @@ def test_two_words_that_never_stood_together_have_no_order(shop):
         words = " Cs" * (a["DeliveryType"] == "CASH") + " Y" * (a["NotionalSchedule"] == "Custom")
         return f"NA/Swap{words} {a['NotionalCurrency']}"
 
-    shop.learn([each for each in swaps(name) if "Cs Y" not in each["Derived"]["ShortName"]])
+    shop.learn([record for record in swaps(name) if "Cs Y" not in record["Derived"]["ShortName"]])
     asked = {"NotionalCurrency": "JPY", "NotionalSchedule": "Custom"}
-    requests = [request(SWAP, DeliveryType=each, **asked) for each in DELIVERIES]
+    requests = [request(SWAP, DeliveryType=delivery, **asked) for delivery in DELIVERIES]
     assert shop.derived("ShortName", *requests) == [None, "NA/Swap Y JPY"]
 
 
@@ -197,7 +199,7 @@ def test_cases_with_rules_of_their_own(shop):
         OptionType=("CALL", "PUTO", "OPTL"),
         ValuationMethodorTrigger=("Vanilla", "Asian", "Other", "Lookback"),
     )
-    records = [issued(each, ShortName=name(each["Attributes"])) for each in made]
+    records = [issued(sent, ShortName=name(sent["Attributes"])) for sent in made]
     shop.learn(records[1:-1])
     assert len(stated(shop.out, label)["derived"]["ShortName"]) == 3
     verdict = shop.verify(records)
@@ -226,8 +228,8 @@ def test_a_number_in_the_text_gives_no_rule(shop):
 def test_text_stays_text(shop):
     odd = {"CASH": "{X|y}\"'\\", "PHYS": "}}\n\x7f\u202e\U000e0001#"}
     shop.learn(swaps(lambda a: f'{{a}}""" {odd[a["DeliveryType"]]} {a["NotionalCurrency"]}'))
-    requests = [request(SWAP, NotionalCurrency="JPY", DeliveryType=each) for each in odd]
-    assert shop.derived("ShortName", *requests) == [f'{{a}}""" {each} JPY' for each in odd.values()]
+    requests = [request(SWAP, NotionalCurrency="JPY", DeliveryType=delivery) for delivery in odd]
+    assert shop.derived("ShortName", *requests) == [f'{{a}}""" {text} JPY' for text in odd.values()]
 
 
 @pytest.mark.parametrize("reason", ["the security's name needs outside data", "not known"])
@@ -237,7 +239,7 @@ def test_a_security_s_name_is_never_learnt(shop, reason):
     shop.schemas.replace("Rates.Option.Debt_Option.toml", marked, f'{{ unknown = "{reason}" }}')
     declare_unknown(shop.rules, label, "ShortName")
     made = products_of(label, OptionType=("CALL", "PUTO"), NotionalCurrency=CURRENCIES)
-    shop.learn([issued(each, UnderlierName="ACME 5%", ShortName="NA/O ACME 5%") for each in made])
+    shop.learn([issued(sent, UnderlierName="ACME 5%", ShortName="NA/O ACME 5%") for sent in made])
     assert tree(shop.out) == tree(shop.rules)
 
 
@@ -256,8 +258,8 @@ def test_nor_is_a_part_of_that_name(shop, names, short_name, is_learnt):
     made = products_of(label, NotionalCurrency=("EUR", "USD"))
     shop.learn(
         [
-            issued(each, UnderlierName=name, ShortName=short_name.format(**each["Attributes"]))
-            for each, name in zip(made, names, strict=True)
+            issued(sent, UnderlierName=name, ShortName=short_name.format(**sent["Attributes"]))
+            for sent, name in zip(made, names, strict=True)
         ]
     )
     assert (short_name in str(stated(shop.out, label)["derived"])) == is_learnt
@@ -279,8 +281,8 @@ def by_both(a):
 @pytest.mark.parametrize(("name", "latest"), [(by_schedule, "NA/Cus"), (by_both, "NA/uA")])
 def test_more_records_give_what_all_would_have_given(shop, name, latest):
     records = swaps(name)
-    late = [each for each in records if each["Derived"]["ShortName"].startswith(latest)]
-    early = [each for each in records if each not in late]
+    late = [record for record in records if record["Derived"]["ShortName"].startswith(latest)]
+    early = [record for record in records if record not in late]
     shop.learn(early + late)
     at_once = stated(shop.out, SWAP)
     shop.learn(early)
@@ -292,7 +294,7 @@ def test_new_records_alone_extend_what_was_learnt(shop):
     shop.learn(swaps(plain, deliveries=["CASH"]))
     shop.learn(swaps(by_schedule, deliveries=["PHYS"]), rules=shop.out)
     asked = {"NotionalCurrency": "JPY", "NotionalSchedule": "Custom"}
-    requests = [request(SWAP, DeliveryType=each, **asked) for each in DELIVERIES]
+    requests = [request(SWAP, DeliveryType=delivery, **asked) for delivery in DELIVERIES]
     assert shop.derived("ShortName", *requests) == ["NA/Swap JPY", "NA/Cus JPY"]
 
 
@@ -302,31 +304,31 @@ def test_nothing_is_learnt_that_an_unread_underlying_may_settle(shop):
     declare_unknown(shop.rules, label, "UnderlyingAssetType")
     fields = {"ShortName": "NA/O", "UnderlierName": "x", "UnderlyingAssetType": "Energy"}
     made = products_of(label, UnderlierID=codes(swaps(plain)[:3]), OptionType=["CALL"])
-    shop.learn([issued(each, ClassificationType="HTJAVP", **fields) for each in made])
+    shop.learn([issued(sent, ClassificationType="HTJAVP", **fields) for sent in made])
     assert "unknown" in stated(shop.out, label)["derived"]["UnderlyingAssetType"]
 
 
 def test_a_swaption_goes_by_its_underlying(shop, upigen):
     label = "Commodities.Option.Swaption"
-    underlyings = [next(commodities(each)) for each in (GOLD, COPPER, COAL, MIXED)]
+    underlyings = [next(commodities(base)) for base in (GOLD, COPPER, COAL, MIXED)]
     records, words = [], {"Metals": "Mtl", "Energy": "Nrg"}
     for swap in underlyings[:3]:
         kind = swap["Derived"]["UnderlyingAssetType"]
-        for each in products_of(label, UnderlierID=codes([swap]), OptionType=("CALL", "PUTO")):
-            letters = swap["Derived"]["ClassificationType"][2] + each["Attributes"]["OptionType"][0]
+        for sent in products_of(label, UnderlierID=codes([swap]), OptionType=("CALL", "PUTO")):
+            letters = swap["Derived"]["ClassificationType"][2] + sent["Attributes"]["OptionType"][0]
             fields = {
                 "ClassificationType": f"HT{letters.replace('C', 'A').replace('P', 'D')}VP",
                 "UnderlierName": swap["Derived"]["ShortName"],
             }
-            name = f"NA/O {words[kind]} {each['Attributes']['OptionType']}"
-            records.append(issued(each, UnderlyingAssetType=kind, ShortName=name, **fields))
+            name = f"NA/O {words[kind]} {sent['Attributes']['OptionType']}"
+            records.append(issued(sent, UnderlyingAssetType=kind, ShortName=name, **fields))
     shop.learn(records + underlyings)
     silver, mixed = next(commodities(SILVER)), underlyings[3]
     upigen("library", "import", write_lines("swaps.jsonl", [silver, mixed]), "--library", "upi.db")
-    asked = [request(label, UnderlierID=each, OptionType="PUTO") for each in codes([silver, mixed])]
+    asked = [request(label, UnderlierID=code, OptionType="PUTO") for code in codes([silver, mixed])]
     file = write_lines("asked.jsonl", asked)
     run = upigen("derive", file, "--library", "upi.db", "--products", shop.package())
-    assert [each["Derived"].get("ShortName") for each in run.lines] == [None, "NA/O Mtl PUTO"]
+    assert [line["Derived"].get("ShortName") for line in run.lines] == [None, "NA/O Mtl PUTO"]
     assert run.lines[1]["Derived"]["UnderlierName"] == silver["Derived"]["ShortName"]
 
 

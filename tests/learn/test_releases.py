@@ -58,7 +58,7 @@ def test_a_new_value_without_records_is_declared_unknown(shop, bullet):
 def test_products_that_disagree_on_a_letter(shop, bullet):
     records = [bullet(), bullet(OIS, "SRHLSP")]
     report = shop.learn(records, status=1)
-    assert [report[each]["conflicts"][0]["codes"][0] for each in (SWAP, OIS)] == codes(records)
+    assert [report[label]["conflicts"][0]["codes"][0] for label in (SWAP, OIS)] == codes(records)
     assert "unknown" in stated(shop.out, "shared/tables")["tables"]["schedule"]["Bullet"]
 
 
@@ -70,7 +70,9 @@ def test_a_text_that_another_product_forbids_stays_with_its_own(shop, bullet):
 
     shop.schemas.edit(f"{OIS}.UPI.V1.json", limit)
     shop.learn([bullet()])
-    requests = [request(each, NotionalSchedule="Bullet", DeliveryType="PHYS") for each in shop.only]
+    requests = [
+        request(label, NotionalSchedule="Bullet", DeliveryType="PHYS") for label in shop.only
+    ]
     assert shop.derived("ClassificationType", *requests) == ["SRCBSP", None]
 
 
@@ -82,7 +84,7 @@ def test_a_rule_that_its_own_template_forbids_is_not_written(shop):
 
     shop.schemas.edit(f"{SWAP}.UPI.V1.json", limit)
     declare_unknown(shop.rules, SWAP, "UnderlierName")
-    records = [issued(each) for each in products_of(SWAP, UnderlierID=RATES)]
+    records = [issued(sent) for sent in products_of(SWAP, UnderlierID=RATES)]
     assert "forbids" in shop.learn(records, status=1)[SWAP]["conflicts"][0]["message"]
     assert tree(shop.out) == tree(shop.rules)
 
@@ -126,7 +128,7 @@ def test_a_missing_case(shop):
         OtherNotionalCurrency=("EUR", "USD"),
         UnderlierID=RATES,
     )
-    shop.learn([issued(each) for each in made])
+    shop.learn([issued(sent) for sent in made])
     assert "# Physical delivery is to come." in (shop.out / f"{NDS}.toml").read_text()
     asked = request(NDS, DeliveryType="PHYS", NotionalCurrency="COP", OtherNotionalCurrency="JPY")
     assert shop.derived("ShortName", asked) == ["NA/Swap Fxd Flt COP JPY"]
@@ -141,7 +143,7 @@ def test_a_new_required_field_and_attribute(shop):
 
     shop.schemas.edit(f"{SWAP}.UPI.V1.json", add)
     made = products_of(SWAP, NotionalCurrency=("EUR", "USD"), UnderlierID=RATES)
-    shop.learn([issued(each, Style="Plain") for each in made])
+    shop.learn([issued(sent, Style="Plain") for sent in made])
     rule = stated(shop.out, SWAP)
     assert rule["derived"]["Style"][0]["value"] == "Plain"
     assert "unknown" in rule["attributes"]["Venue"]
@@ -162,9 +164,9 @@ def test_a_new_version_of_the_record(shop, dsb, has_section):
         (shop.rules / f"{CAP}.toml").write_text(re.sub(r"(?s)# Version 2.*?(?=\[tables)", "", text))
     shop.schemas.folder = dsb.parent / "next"
     records, kind = [], {"UnderlyingAssetType": "Interest Rate Index"}
-    for each in products_of(CAP, NotionalCurrency=("EUR", "USD"), UnderlierID=RATES):
-        name = f"NA/O Cap {each['Attributes']['NotionalCurrency']}"
-        records.append(issued(each | {"TemplateVersion": "2"}, kind, ShortName=name))
+    for sent in products_of(CAP, NotionalCurrency=("EUR", "USD"), UnderlierID=RATES):
+        name = f"NA/O Cap {sent['Attributes']['NotionalCurrency']}"
+        records.append(issued(sent | {"TemplateVersion": "2"}, kind, ShortName=name))
         del records[-1]["Derived"]["UnderlyingAssetType"]
     shop.learn(records)
     old = request(CAP, NotionalCurrency="JPY", OptionType="CALL")
@@ -174,13 +176,13 @@ def test_a_new_version_of_the_record(shop, dsb, has_section):
 
 def equities(**derived):
     made = products_of(EQUITY, ReturnorPayoutTrigger=["Price"], DeliveryType=("CASH", "PHYS"))
-    return [issued(each, UnderlierName="ACME", **derived) for each in made]
+    return [issued(sent, UnderlierName="ACME", **derived) for sent in made]
 
 
 def test_an_inferred_value_is_confirmed_as_far_as_the_records_go(shop):
     confirmed = shop.learn(equities())[EQUITY]["confirmed"]
     fields = {"ShortName", "ClassificationType", "UnderlyingAssetType"}
-    assert {each["field"] for each in confirmed} == fields
+    assert {finding["field"] for finding in confirmed} == fields
     assert shop.report["changed"] == [f"{EQUITY}.toml"]
     for delivery, is_inferred in (("PHYS", False), ("OPTL", True)):
         asked = request(EQUITY, ReturnorPayoutTrigger="Price", DeliveryType=delivery)
@@ -211,7 +213,7 @@ def test_an_inferred_entry_changes_for_the_product_of_the_records_alone(shop):
     code = made["Derived"]["ClassificationType"].replace("K", "M")
     names = {"ShortName": "x", "UnderlierName": "x"}
     shop.learn([issued(made, UnderlyingAssetType="Other", ClassificationType=code, **names)])
-    requests = [request(each, BaseProduct=GOLD) for each in shop.only]
+    requests = [request(label, BaseProduct=GOLD) for label in shop.only]
     assert shop.derived("UnderlyingAssetType", *requests) == ["Other", "Metals"]
     assert shop.report["products"][forward]["contradicted"] == []
 

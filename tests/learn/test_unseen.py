@@ -33,7 +33,7 @@ def test_made_up_rules(shop, pools, seed, count, least_right):
         declare_unknown(shop.rules, label, "ShortName")
         name = Maker(pool, random).rule()
         chosen = random.sample(pool, count + UNSEEN)
-        records = [issued(each, ShortName=name(attributes_of(each))) for each in chosen]
+        records = [issued(sent, ShortName=name(attributes_of(sent))) for sent in chosen]
         seen += records[:count]
         unseen += records[count:]
     shop.learn(seen)
@@ -47,7 +47,7 @@ def test_three_quarters_of_the_issued_records(shop, upigen, records, record_file
         declare_unknown(shop.rules, path.stem, *FIELDS)
     shuffled = Random(0).sample(records, len(records))
     unseen = shuffled[::4]
-    shop.learn([each for number, each in enumerate(shuffled) if number % 4])
+    shop.learn([record for number, record in enumerate(shuffled) if number % 4])
     upigen("library", "import", *record_files, "--library", "upi.db")
     verdict = shop.verify(unseen, "--library", "upi.db")
     assert (verdict["failures"], verdict["doubts"]) == ([], [])
