@@ -174,10 +174,8 @@ class CaseLearner:
         The case stays inferred for all other values.
         """
         keys, cases = self._read_cases(location)
-        old, inputs = (
-            cases[location.number],
-            self._case_inputs(location, observations, observations.case),
-        )
+        old = cases[location.number]
+        inputs = self._case_inputs(location, observations, observations.case)
         samples = self._with_known_underlying(observations.samples) or observations.samples
         limits = limits_of(inputs, samples, set())
         for reference in observations.case.references if observations.case else ():
@@ -267,10 +265,8 @@ class CaseLearner:
         known = [number for number, case in enumerate(cases) if "value" in case]
         if len(cases) == 1 or len(known) != 1 or any("outside_data" in case for case in cases):
             return None
-        case, observations = (
-            cases[known[0]],
-            self.comparison.by_location.get(CaseLocation(*field, known[0])),
-        )
+        case = cases[known[0]]
+        observations = self.comparison.by_location.get(CaseLocation(*field, known[0]))
         is_refuted = (
             "inferred" in case and observations is not None and False in observations.verdicts
         )
@@ -285,9 +281,8 @@ class CaseLearner:
                 use = pattern.format(key)
                 members = as_cases([*definition.values()] if section == "tables" else definition)
                 was_learnt_for_cases = use in texts and all(map(_is_learnt, members))
-                if was_learnt_for_cases and self.draft.files[file].decode().count(
-                    use
-                ) <= texts.count(use):
+                has_other_use = self.draft.files[file].decode().count(use) > texts.count(use)
+                if was_learnt_for_cases and not has_other_use:
                     texts += "".join(member.get("value", "") for member in members)
                     self.draft.put(file, [section, key], None)
 
@@ -326,9 +321,8 @@ class CaseLearner:
             self.draft.put(file, ["helpers", name], helper)
         for name, table in writer.tables.items():
             self.draft.put(file, ["tables", name], table, is_section=True)
-        return first_few(
-            dict.fromkeys(show(case["value"]) for case in new if "value" in case), 3, "or"
-        )
+        texts = dict.fromkeys(show(case["value"]) for case in new if "value" in case)
+        return first_few(texts, 3, "or")
 
     def _finding(self, location: CaseLocation, message: str, tally: RecordTally) -> Finding:
         version = f" in version {location.version}" if location.version else ""

@@ -127,10 +127,8 @@ def rival_ambiguities(
 
     chosen_table = table(segment.selectors)
     for selectors in segment.rivals:
-        rival_table, names = (
-            table(selectors),
-            " and ".join(selector.feature.name for selector in selectors),
-        )
+        rival_table = table(selectors)
+        names = " and ".join(selector.feature.name for selector in selectors)
         for keys in product(*map(dict.fromkeys, zip(*rival_table, strict=True))):
             differing = [
                 condition_for(segment.selectors, key)
@@ -138,9 +136,8 @@ def rival_ambiguities(
                 if text != rival_table.get(keys)
             ]
             for chosen_condition in differing if keys in rival_table else [{}]:
-                if inputs.is_possible(
-                    disputed := intersect(condition_for(selectors, keys), chosen_condition)
-                ):
+                disputed = intersect(condition_for(selectors, keys), chosen_condition)
+                if inputs.is_possible(disputed):
                     yield Ambiguity(disputed, segment.selectors[0].feature.name, names)
 
 

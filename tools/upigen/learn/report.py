@@ -92,10 +92,8 @@ class LearningReport:
             if not product.records and product.findings["unknown"]
         ]
         if unsampled:
-            yield (
-                "Without records, and with fields still unknown: "
-                f"{first_few(sorted(unsampled), 3)}."
-            )
+            labels = first_few(sorted(unsampled), 3)
+            yield f"Without records, and with fields still unknown: {labels}."
         for reason, tally in self.passed_over.items():
             codes = f": {_codes(tally, len(tally.codes))}" if reason == MISFIT else ""
             yield f"No evidence: {counted(tally.records, 'record')} {reason}{codes}."

@@ -146,11 +146,8 @@ class ProductSamples:
                     rest = RecordTally(group.tally.records - len(others), codes)
                     yield version, name, Sample(first, first.derived[name], rest)
                     for record in others:
-                        yield (
-                            version,
-                            name,
-                            Sample(record, record.derived[name], RecordTally(1, [record.code])),
-                        )
+                        tally = RecordTally(1, [record.code])
+                        yield version, name, Sample(record, record.derived[name], tally)
 
     def _flatten(self, code: str, version: str, document: Document) -> FlatRecord:
         values: dict[str, Any] = self._absent.copy()
@@ -290,8 +287,5 @@ def _reversed_tables(rule: Rule) -> Iterator[tuple[str, str, dict[str, str]]]:
             if table and references[0].kind == "underlying":
                 texts = [entry.value for entry in table.entries.values()]
                 pairs = ((entry.value, key) for key, entry in table.entries.items())
-                yield (
-                    feature_name(references[0]),
-                    name,
-                    {text: key for text, key in pairs if texts.count(text) == 1},
-                )
+                inverse = {text: key for text, key in pairs if texts.count(text) == 1}
+                yield feature_name(references[0]), name, inverse

@@ -107,10 +107,8 @@ def _cost(rule: Sequence[Formula]) -> float:
 
 def _is_repetitive(part: FormulaPart) -> bool:
     """Whether the part depends on several attributes, yet many combinations give the same text."""
-    return (
-        len(part.selectors) > 1
-        and len(part.variants) > len({variant.text for variant in part.variants}) + 1
-    )
+    texts = {variant.text for variant in part.variants}
+    return len(part.selectors) > 1 and len(part.variants) > len(texts) + 1
 
 
 def _branched_formulas(
@@ -157,9 +155,9 @@ def _fit_formula(samples: Sequence[Sample], inputs: CaseInputs) -> Formula:
         if segment.selectors:
             ambiguities += correlation_ambiguities(segment, selectors, inputs, samples)
             ambiguities += rival_ambiguities(segment, inputs, samples)
-    ambiguities = merge_ambiguities(
-        merge_ambiguities(drop_unreachable(ambiguities, inputs, samples))
-    )
+    reachable = drop_unreachable(ambiguities, inputs, samples)
+    # Merging on one attribute can make conditions mergeable on another, so it is done twice.
+    ambiguities = merge_ambiguities(merge_ambiguities(reachable))
     if len(ambiguities) > min(_MOST_AMBIGUITIES, sum(sample.tally.records for sample in samples)):
         raise AmbiguityError(ambiguities[0].chosen, ambiguities[0].rival)
     return Formula(samples, parts, names, ambiguities, cost + len(ambiguities), {})
@@ -225,16 +223,14 @@ def _to_part(
     rivals = list(single_value_rivals(segment, inputs, samples))
     variants = []
     ambiguities: list[Ambiguity] = []
-    for (key, text), key_samples in sorted(
-        by_key.items(), key=lambda item: _rank(segment, item[0][0])
-    ):
+    ordered = sorted(by_key.items(), key=lambda item: _rank(segment, item[0][0]))
+    for (key, text), key_samples in ordered:
         condition = condition_for(segment.selectors, key)
         fixed_names = to_fix[text] + [name for rival_text, name, _ in rivals if rival_text == text]
         groups: dict[tuple[Key, ...], list[Sample]] = {}
         for sample in key_samples:
-            groups.setdefault(tuple(sample.record.values[name] for name in fixed_names), []).append(
-                sample
-            )
+            values = tuple(sample.record.values[name] for name in fixed_names)
+            groups.setdefault(values, []).append(sample)
         for values, group in groups.items():
             fixed = {
                 name: frozenset([value]) for name, value in zip(fixed_names, values, strict=True)

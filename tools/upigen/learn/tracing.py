@@ -120,11 +120,8 @@ class Tracer:
         number = int(last) if last.isdigit() else 0
         location = CaseLocation(name, None if is_general else self.version, number)
         self.cases[location] = case
-        return [
-            UncertainFragment(
-                location, None if case.evidence.unknown else self._parts(case, record)
-            )
-        ]
+        guess = None if case.evidence.unknown else self._parts(case, record)
+        return [UncertainFragment(location, guess)]
 
     def _parts(self, case: Case, record: FlatRecord) -> list[Fragment]:
         fragments: list[Fragment] = []
@@ -145,11 +142,8 @@ class Tracer:
             fragments = self._assignment(self._derivation.values[reference.name], record)
             if reference.table is None:
                 return fragments
-            text = (
-                None
-                if any(isinstance(fragment, UncertainFragment) for fragment in fragments)
-                else join_fragments(fragments)
-            )
+            is_uncertain = any(isinstance(fragment, UncertainFragment) for fragment in fragments)
+            text = None if is_uncertain else join_fragments(fragments)
         if text is None:
             return [UncertainFragment()]
         return [self.entry(reference.table, text) if reference.table else text]
@@ -162,14 +156,13 @@ def _needs_outside_data(case: Case) -> bool:
 
 def join_fragments(fragments: Sequence[Fragment]) -> str:
     """Joins the fragments, with the guess for an inferred one and "…" for an unknown one."""
-    return "".join(
-        fragment
-        if isinstance(fragment, str)
-        else join_fragments(fragment.guess)
-        if fragment.guess is not None
-        else "…"
-        for fragment in fragments
-    )
+    text = ""
+    for fragment in fragments:
+        if isinstance(fragment, str):
+            text += fragment
+        else:
+            text += "…" if fragment.guess is None else join_fragments(fragment.guess)
+    return text
 
 
 def observe(

@@ -196,9 +196,8 @@ class CaseWriter:
 
     def _add_helper(self, part: FormulaPart, variants: Sequence[Variant]) -> str:
         """Adds a helper with a case for each variant, and returns the reference to it."""
-        about = [selector.feature.name for selector in part.selectors] or [*variants[0].condition][
-            :1
-        ]
+        selected = [selector.feature.name for selector in part.selectors]
+        about = selected or [*variants[0].condition][:1]
         name = self._new_name("".join([*_WORD.findall("And".join(about)), "Part"]), "")
         self.helpers[name] = [
             case for variant in variants for case in value_cases(variant, self._inputs, {})
@@ -265,12 +264,10 @@ def _table_fits(table: Mapping[str, Any], words: Mapping[str, str], is_narrowed:
 
     Unless a condition narrows the lookup, the table may have no entry that the records do not show.
     """
-    known = {
-        key: stored
-        if isinstance(stored, str)
-        else None
-        if "inferred" in stored
-        else stored.get("value")
-        for key, stored in table.items()
-    }
+    known: dict[str, str | None] = {}
+    for key, entry in table.items():
+        if isinstance(entry, str):
+            known[key] = entry
+        else:
+            known[key] = None if "inferred" in entry else entry.get("value")
     return known.items() >= words.items() and (is_narrowed or len(known) == len(words))
