@@ -12,7 +12,6 @@ from tests.support import tree
 from tests.support.documents import inlined
 from upigen import _resources
 from upigen.emit import batches, cache
-from upigen.spec import part_reader
 
 SWAP, SWAPTION, CAP = "Rates.Swap.Fixed_Float", "Rates.Option.Swaption", "Rates.Option.CapFloor"
 LABELS = {SWAP, SWAPTION, CAP, "Rates.Swap.Basis", "Rates.Swap.Fixed_Fixed"}
@@ -256,13 +255,6 @@ def test_several_processes_read_one_zip(upigen, schemas, monkeypatch, threads):
     selection = ("--only", "Rates", "--only", "Foreign_Exchange", "--level", "UPI")
     assert upigen("generate", "--schemas", "schemas.zip", *selection).status == 0
     assert upigen("generate", "--schemas", schemas.folder, *selection, "--check").status == 0
-
-
-def test_what_templates_repeat_is_read_once_to_the_same_effect(upigen, dsb, monkeypatch):
-    selection = ("--schemas", dsb, "--only", "Commodities.Swap", "--only", "Other.Swap")
-    assert upigen("generate", *selection).status == 0
-    monkeypatch.setattr(part_reader, "_as_bytes", lambda _: b"")
-    assert upigen("generate", *selection, "--check").status == 0
 
 
 @pytest.mark.parametrize(("extra", "status"), [({"maxLength": 2}, 0), ({"tpye": "string"}, 2)])

@@ -6,7 +6,7 @@ same whichever others are made in the same run.
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from .._codegen import Declarations, FieldKey
@@ -54,10 +54,6 @@ class Batch:
         self._planned: dict[str, tuple[CatalogueSpec, dict[str, ProductModule]]] = {}
         self._described: dict[str, Texts] = {}
 
-    @cached_property
-    def _exact_loader(self) -> Loader:
-        return self._loader.unshared()
-
     def plan(self, labels: Sequence[str]) -> Plan:
         common = self._loader.catalogue([])
         planner = Planner(common.code_sets.values())
@@ -71,8 +67,6 @@ class Batch:
 
     def _plan(self, label: str, planner: Planner, common: CatalogueSpec) -> Summary:
         catalogue = self._loader.catalogue([label])
-        if catalogue.untyped or catalogue.unfit:  # their messages must name the right places
-            catalogue = self._exact_loader.catalogue([label])
         modules = {name: planner.product(each) for name, each in catalogue.products.items()}
         self._planned[label] = catalogue, modules
         return Summary(
@@ -125,7 +119,9 @@ class Batches(ExitStack):
             count = self._start(len(labels) // _FEWEST_FOR_A_PROCESS)
             return self._run([partial(Batch.plan, labels=labels[n::count]) for n in range(count)])
         except CannotRunError:
-            self._loader.unshared().catalogue(labels)  # raises every fault, in its place
+            # A batch stops at its first faulty product. A new loader reports the faults of all
+            # products, in an order that does not depend on how they were split into batches.
+            Loader(self._loader.sources).catalogue(labels)
             raise
 
     def each(self, task: Callable[[Batch], _Result]) -> list[_Result]:

@@ -35,7 +35,7 @@ def generated(
     progress: Callable[[str], None],
 ) -> Generated:
     progress("Reading templates and rules")
-    loader = Loader(sources, shares=True)
+    loader = Loader(sources)
     with Batches(loader, target) as batches:
         return _Run(loader, target, cache, batches).result(declare, progress)
 
