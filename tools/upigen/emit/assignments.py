@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
+from typing import ClassVar
 
 from ..spec import Assignment, AttributeTest, Case, DerivedFields, Reference, Rule
 from . import names
@@ -15,10 +16,8 @@ from .expressions import (
     attribute,
     concatenation,
     literal,
-    lookup,
 )
-
-_PARAMETERS = {"a", "derived", "request", "underlying"}
+from .request_reads import RequestReads, short_name
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,7 @@ def _combined(branches: Iterable[tuple[str, Expression]]) -> list[tuple[str, Exp
 class Body:
     """Writes expressions, and the variables that they need first."""
 
+    parameters: ClassVar[tuple[str, ...]]
     rule: Rule
     constants: Constants
     variables: list[Variable] = field(default_factory=list)
@@ -78,7 +78,7 @@ class Body:
         return "Text | None" if assignment.may_be_absent else "Text"
 
     def _variable(self, wanted: str, branches: list[tuple[str, str]], kind: str | None) -> str:
-        taken = {*_PARAMETERS, *IMPORTED, *(each.name for each in self.variables)}
+        taken = {*self.parameters, *IMPORTED, *(each.name for each in self.variables)}
         name = names.snake_case(wanted) or "value"
         name = names.unused(f"recorded_{name}" if name in taken - IMPORTED else name, taken)
         self.variables.append(Variable(name, branches, kind))
@@ -131,29 +131,40 @@ class Body:
 
 
 class AttributesBody(Body):
+    parameters = ("request",)
+
     def attributes(self) -> dict[str, str]:
-        cases = [case for each in self.rule.attributes for case in each.cases]
-        reads = Counter(test.name for case in cases for test in case.condition)
-        reads.update(
-            name for c in cases for name in (c.copy, *(r.name for r in c.references)) if name
-        )
-        self._read = {
-            name: self._variable(name.replace("*", "key"), [("", self._lookup(name))], None)
-            for name, count in reads.items()
-            if count > 1
-        }
-        return {each.name: self.value(each).code for each in self.rule.attributes}
+        """The code for the value of each record attribute."""
+        uses: Counter[str] = Counter()
+        for assignment in self.rule.attributes:
+            for case in assignment.cases:
+                uses.update(test.name for test in case.condition)
+                uses.update([case.copy] if case.copy else [])
+                uses.update(reference.name for reference in case.references)
+        self._bind_reads(uses)
+        return {assignment.name: self.value(assignment).code for assignment in self.rule.attributes}
+
+    def _bind_reads(self, uses: Counter[str]) -> None:
+        """Gives a variable to each shared parent object, and to each value that is used twice."""
+        slots = {name: self.rule.request[name] for name in uses}
+        reads = RequestReads(self.rule.request, slots.values())
+        paths = [slot.general_path for slot in slots.values()]
+        values = [slot.general_path for slot in slots.values() if slot.kind != "object"]
+        for parent in reads.parents:
+            # Another alternative may have a plain value in the object's place.
+            wanted = short_name(parent, reads.parents) + (" object" if parent in values else "")
+            reads.variables[parent] = self._variable(
+                wanted, [("", reads.parent_code(parent))], None
+            )
+        self._code_of: dict[str, str] = {}
+        for name, slot in slots.items():
+            code = reads.slot_code(slot)
+            if uses[name] > 1 and not code.isidentifier():
+                code = self._variable(short_name(slot.general_path, paths), [("", code)], None)
+            self._code_of[name] = code
 
     def operand(self, reference: Reference) -> Expression:
-        return Expression(self._read.get(reference.name) or self._lookup(reference.name))
-
-    def _lookup(self, name: str) -> str:
-        slot = self.rule.request[name]
-        if slot.kind == "object" and None in slot.general_path:
-            places = "".join(f"{lookup('request', each.path, False)}," for each in slot.leaves)
-            return f"next((each for each in ({places}) if each is not None), None)"
-        is_mixed = self.rule.request.is_also_an_object(slot)
-        return lookup("request", slot.general_path, slot.always, is_mixed)
+        return Expression(self._code_of[reference.name])
 
     def piece(self, reference: Reference, case: Case) -> Expression:
         return self.translated(reference, self.rule.request[reference.name].values is not None)
@@ -164,6 +175,7 @@ class AttributesBody(Body):
 
 @dataclass
 class DerivedBody(Body):
+    parameters = ("a", "derived", "underlying")
     derivation: DerivedFields = field(kw_only=True)
     has_fields: bool = False
     """Whether the function is given the derived fields."""

@@ -53,14 +53,24 @@ def _escaped(text: str) -> str:
     return "".join(special.get(c) or (c if c.isprintable() else ascii(c)[1:-1]) for c in text)
 
 
-def lookup(document: str, path: Sequence[str | None], always: bool, is_mixed: bool = False) -> str:
-    """`is_mixed` says that another alternative has an object there."""
+def lookup(
+    document: str,
+    path: Sequence[str | None],
+    always: bool,
+    is_mixed: bool = False,
+    is_dict: bool = True,
+) -> str:
+    """The code that reads the value at `path` from the variable named `document`.
+
+    `always` says that every valid document has the value, `is_mixed` that another alternative has
+    an object in its place, and `is_dict` that the variable is sure to hold a dict.
+    """
     keys = ", ".join("ANY" if key is None else repr(key) for key in path)
     if is_mixed or None in path:
         return f"pick({document}, {keys})"
     if always:
         return document + "".join(f"[{key!r}]" for key in path)
-    return f"{document}.get({keys})" if len(path) == 1 else f"at({document}, {keys})"
+    return f"{document}.get({keys})" if is_dict and len(path) == 1 else f"at({document}, {keys})"
 
 
 def attribute(name: str) -> str:

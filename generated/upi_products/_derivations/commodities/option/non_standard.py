@@ -53,11 +53,11 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlier_id_source = at(
-        request, "Underlying", "UnderlierType", "UnderlierIDSource"
-    )
-    underlier_id = at(request, "Underlying", "UnderlierType", "UnderlierID")
-    if at(request, "Underlying", "Basket") is not None:
+    underlying = at(request, "Underlying")
+    underlier_type = at(underlying, "UnderlierType")
+    underlier_id_source = at(underlier_type, "UnderlierIDSource")
+    underlier_id = at(underlier_type, "UnderlierID")
+    if at(underlying, "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
         underlier_characteristic = "Single"

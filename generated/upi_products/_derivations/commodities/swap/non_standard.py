@@ -34,17 +34,18 @@ SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Sett
 
 
 def record_attributes(request: Document) -> Attributes:
-    other_underlier_id = at(request, "OtherUnderlying", "OtherUnderlierID")
-    underlier_id_source = at(
-        request, "Underlying", "UnderlierType", "UnderlierIDSource"
-    )
-    underlier_id = at(request, "Underlying", "UnderlierType", "UnderlierID")
-    if at(request, "Underlying", "Basket") is not None:
+    underlying = at(request, "Underlying")
+    other_underlying = at(request, "OtherUnderlying")
+    underlier_type = at(underlying, "UnderlierType")
+    other_underlier_id = at(other_underlying, "OtherUnderlierID")
+    underlier_id_source = at(underlier_type, "UnderlierIDSource")
+    underlier_id = at(underlier_type, "UnderlierID")
+    if at(underlying, "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
         underlier_characteristic = "Single"
     other_underlier_characteristic: object
-    if at(request, "OtherUnderlying", "Basket") is not None:
+    if at(other_underlying, "Basket") is not None:
         other_underlier_characteristic = "Basket"
     elif other_underlier_id is not None:
         other_underlier_characteristic = "Single"

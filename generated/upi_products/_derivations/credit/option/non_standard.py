@@ -9,6 +9,7 @@ from upigen.runtime import (
     Fault,
     Text,
     Unknown,
+    at,
     cfi_entry,
     code_faults,
     inferred,
@@ -119,16 +120,13 @@ CFI_ASSET_2015 = {"U": "CDS on a single name", "I": "CDS on an index"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    key = pick(request, "Underlying", "UnderlyingAssetType", ANY)
+    underlying_asset_type_object = at(request, "Underlying", "UnderlyingAssetType")
+    underlying_asset_type_key = pick(underlying_asset_type_object, ANY)
     underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
-    underlier_id = pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-    )
-    underlier_id_source = pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
-    )
-    if key is not None:
-        recorded_underlying_asset_type = ASSET_TYPE[key]
+    underlier_id = pick(underlying_asset_type_object, ANY, "UnderlierID")
+    underlier_id_source = pick(underlying_asset_type_object, ANY, "UnderlierIDSource")
+    if underlying_asset_type_key is not None:
+        recorded_underlying_asset_type = ASSET_TYPE[underlying_asset_type_key]
     else:
         recorded_underlying_asset_type = underlying_asset_type
     if underlier_id is not None:
@@ -159,39 +157,21 @@ def record_attributes(request: Document) -> Attributes:
             underlier_id if underlier_id_source == "UPI" else None
         ),
         "UnderlyingInstrumentIndexTermValue": pick(
-            request,
-            "Underlying",
-            "UnderlyingAssetType",
-            ANY,
-            "UnderlyingInstrumentIndexTermValue",
+            underlying_asset_type_object, ANY, "UnderlyingInstrumentIndexTermValue"
         ),
         "UnderlyingInstrumentIndexTermUnit": pick(
-            request,
-            "Underlying",
-            "UnderlyingAssetType",
-            ANY,
-            "UnderlyingInstrumentIndexTermUnit",
+            underlying_asset_type_object, ANY, "UnderlyingInstrumentIndexTermUnit"
         ),
         "UnderlyingCreditIndexSeries": pick(
-            request,
-            "Underlying",
-            "UnderlyingAssetType",
-            ANY,
-            "UnderlyingCreditIndexSeries",
+            underlying_asset_type_object, ANY, "UnderlyingCreditIndexSeries"
         ),
         "UnderlyingCreditIndexVersion": pick(
-            request,
-            "Underlying",
-            "UnderlyingAssetType",
-            ANY,
-            "UnderlyingCreditIndexVersion",
+            underlying_asset_type_object, ANY, "UnderlyingCreditIndexVersion"
         ),
         "OptionExerciseStyle": request.get("OptionExerciseStyle"),
         "OptionType": request.get("OptionType"),
         "ValuationMethodorTrigger": request["ValuationMethodorTrigger"],
-        "DebtSeniority": pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "DebtSeniority"
-        ),
+        "DebtSeniority": pick(underlying_asset_type_object, ANY, "DebtSeniority"),
         "DeliveryType": request["DeliveryType"],
     }
 

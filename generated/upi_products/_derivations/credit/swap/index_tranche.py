@@ -29,24 +29,21 @@ CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auctio
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
-    underlier_id = request["Underlying"]["UnderlierID"]
+    underlying = request["Underlying"]
+    underlier_id_source = underlying["UnderlierIDSource"]
+    underlier_id = underlying["UnderlierID"]
     return {
         "UnderlyingInstrumentIndex": (
             underlier_id if underlier_id_source == "CRIDX" else None
         ),
-        "UnderlyingInstrumentIndexTermValue": request["Underlying"][
+        "UnderlyingInstrumentIndexTermValue": underlying[
             "UnderlyingInstrumentIndexTermValue"
         ],
-        "UnderlyingInstrumentIndexTermUnit": request["Underlying"][
+        "UnderlyingInstrumentIndexTermUnit": underlying[
             "UnderlyingInstrumentIndexTermUnit"
         ],
-        "UnderlyingCreditIndexSeries": request["Underlying"][
-            "UnderlyingCreditIndexSeries"
-        ],
-        "UnderlyingCreditIndexVersion": request["Underlying"][
-            "UnderlyingCreditIndexVersion"
-        ],
+        "UnderlyingCreditIndexSeries": underlying["UnderlyingCreditIndexSeries"],
+        "UnderlyingCreditIndexVersion": underlying["UnderlyingCreditIndexVersion"],
         "UnderlyingInstrumentIndexProp": (
             underlier_id if underlier_id_source == "PROP" else None
         ),

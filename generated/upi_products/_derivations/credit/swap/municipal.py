@@ -27,8 +27,9 @@ CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auctio
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
-    underlier_id = request["Underlying"]["UnderlierID"]
+    underlying = request["Underlying"]
+    underlier_id_source = underlying["UnderlierIDSource"]
+    underlier_id = underlying["UnderlierID"]
     instrument_isin: object
     if underlier_id_source == "ISIN":
         instrument_isin = underlier_id

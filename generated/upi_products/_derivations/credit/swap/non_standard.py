@@ -9,6 +9,7 @@ from upigen.runtime import (
     Fault,
     Text,
     Unknown,
+    at,
     inferred,
     isin_faults,
     join,
@@ -67,14 +68,11 @@ CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auctio
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlying_asset_type_key = pick(request, "Underlying", "UnderlyingAssetType", ANY)
+    underlying_asset_type_object = at(request, "Underlying", "UnderlyingAssetType")
+    underlying_asset_type_key = pick(underlying_asset_type_object, ANY)
     underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
-    underlier_id = pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-    )
-    underlier_id_source = pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
-    )
+    underlier_id = pick(underlying_asset_type_object, ANY, "UnderlierID")
+    underlier_id_source = pick(underlying_asset_type_object, ANY, "UnderlierIDSource")
     recorded_underlying_asset_type: object
     if underlying_asset_type_key is not None:
         recorded_underlying_asset_type = ASSET_TYPE[underlying_asset_type_key]
@@ -110,32 +108,16 @@ def record_attributes(request: Document) -> Attributes:
             underlier_id if underlier_id_source == "PROP" else None
         ),
         "UnderlyingInstrumentIndexTermValue": pick(
-            request,
-            "Underlying",
-            "UnderlyingAssetType",
-            ANY,
-            "UnderlyingInstrumentIndexTermValue",
+            underlying_asset_type_object, ANY, "UnderlyingInstrumentIndexTermValue"
         ),
         "UnderlyingInstrumentIndexTermUnit": pick(
-            request,
-            "Underlying",
-            "UnderlyingAssetType",
-            ANY,
-            "UnderlyingInstrumentIndexTermUnit",
+            underlying_asset_type_object, ANY, "UnderlyingInstrumentIndexTermUnit"
         ),
         "UnderlyingCreditIndexSeries": pick(
-            request,
-            "Underlying",
-            "UnderlyingAssetType",
-            ANY,
-            "UnderlyingCreditIndexSeries",
+            underlying_asset_type_object, ANY, "UnderlyingCreditIndexSeries"
         ),
         "UnderlyingCreditIndexVersion": pick(
-            request,
-            "Underlying",
-            "UnderlyingAssetType",
-            ANY,
-            "UnderlyingCreditIndexVersion",
+            underlying_asset_type_object, ANY, "UnderlyingCreditIndexVersion"
         ),
         "UnderlyingIssuerType": pick(request, "UnderlyingIssuerType", ANY),
         "ContractSpecification": pick(
@@ -143,9 +125,7 @@ def record_attributes(request: Document) -> Attributes:
         ),
         "ReturnorPayoutTrigger": request["ReturnorPayoutTrigger"],
         "DeliveryType": request["DeliveryType"],
-        "DebtSeniority": pick(
-            request, "Underlying", "UnderlyingAssetType", ANY, "DebtSeniority"
-        ),
+        "DebtSeniority": pick(underlying_asset_type_object, ANY, "DebtSeniority"),
     }
 
 

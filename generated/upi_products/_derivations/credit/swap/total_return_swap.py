@@ -34,8 +34,9 @@ CREDIT_SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Auctio
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
-    underlier_id = request["Underlying"]["UnderlierID"]
+    underlying = request["Underlying"]
+    underlier_id_source = underlying["UnderlierIDSource"]
+    underlier_id = underlying["UnderlierID"]
     underlying_instrument_isin: object
     if underlier_id_source == "ISIN":
         underlying_instrument_isin = underlier_id
@@ -48,17 +49,13 @@ def record_attributes(request: Document) -> Attributes:
             underlier_id if underlier_id_source == "CRIDX" else None
         ),
         "UnderlyingInstrumentIndexTermValue": at(
-            request, "Underlying", "UnderlyingInstrumentIndexTermValue"
+            underlying, "UnderlyingInstrumentIndexTermValue"
         ),
         "UnderlyingInstrumentIndexTermUnit": at(
-            request, "Underlying", "UnderlyingInstrumentIndexTermUnit"
+            underlying, "UnderlyingInstrumentIndexTermUnit"
         ),
-        "UnderlyingCreditIndexSeries": at(
-            request, "Underlying", "UnderlyingCreditIndexSeries"
-        ),
-        "UnderlyingCreditIndexVersion": at(
-            request, "Underlying", "UnderlyingCreditIndexVersion"
-        ),
+        "UnderlyingCreditIndexSeries": at(underlying, "UnderlyingCreditIndexSeries"),
+        "UnderlyingCreditIndexVersion": at(underlying, "UnderlyingCreditIndexVersion"),
         "UnderlyingInstrumentIndexProp": (
             underlier_id if underlier_id_source == "PROP" else None
         ),
@@ -66,7 +63,7 @@ def record_attributes(request: Document) -> Attributes:
         "UnderlyingInstrumentLEI": (
             underlier_id if underlier_id_source == "LEI" else None
         ),
-        "DebtSeniority": at(request, "Underlying", "DebtSeniority"),
+        "DebtSeniority": at(underlying, "DebtSeniority"),
         "DeliveryType": request["DeliveryType"],
     }
 

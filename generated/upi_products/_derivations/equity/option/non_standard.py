@@ -9,6 +9,7 @@ from upigen.runtime import (
     Fault,
     Text,
     Unknown,
+    at,
     inferred,
     isin_faults,
     join,
@@ -81,16 +82,13 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"
 
 
 def record_attributes(request: Document) -> Attributes:
-    key = pick(request, "Underlying", "UnderlyingAssetType", ANY)
+    underlying_asset_type_object = at(request, "Underlying", "UnderlyingAssetType")
+    underlying_asset_type_key = pick(underlying_asset_type_object, ANY)
     underlying_asset_type = pick(request, "Underlying", "UnderlyingAssetType")
-    underlier_id = pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierID"
-    )
-    underlier_id_source = pick(
-        request, "Underlying", "UnderlyingAssetType", ANY, "UnderlierIDSource"
-    )
-    if key is not None:
-        recorded_underlying_asset_type = ASSET_TYPE[key]
+    underlier_id = pick(underlying_asset_type_object, ANY, "UnderlierID")
+    underlier_id_source = pick(underlying_asset_type_object, ANY, "UnderlierIDSource")
+    if underlying_asset_type_key is not None:
+        recorded_underlying_asset_type = ASSET_TYPE[underlying_asset_type_key]
     else:
         recorded_underlying_asset_type = underlying_asset_type
     if underlier_id is not None:

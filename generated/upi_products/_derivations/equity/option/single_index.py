@@ -59,8 +59,9 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Exercise"
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
-    underlier_id = request["Underlying"]["UnderlierID"]
+    underlying = request["Underlying"]
+    underlier_id_source = underlying["UnderlierIDSource"]
+    underlier_id = underlying["UnderlierID"]
     return {
         "UnderlyingInstrumentIndexProp": (
             underlier_id if underlier_id_source == "PROP" else None

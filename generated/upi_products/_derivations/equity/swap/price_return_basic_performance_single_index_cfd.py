@@ -27,8 +27,9 @@ SWAP_DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical", "OPTL": "Elect at Sett
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlier_id_source = request["Underlying"]["UnderlierIDSource"]
-    underlier_id = request["Underlying"]["UnderlierID"]
+    underlying = request["Underlying"]
+    underlier_id_source = underlying["UnderlierIDSource"]
+    underlier_id = underlying["UnderlierID"]
     return {
         "UnderlyingInstrumentIndexProp": (
             underlier_id if underlier_id_source == "PROP" else None

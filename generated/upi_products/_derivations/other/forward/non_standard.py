@@ -34,229 +34,128 @@ DEBTOR_NAME = "the name of the security or its issuer needs outside data"
 
 
 def record_attributes(request: Document) -> Attributes:
-    rates_underlying_underlier_type_underlier_id_source = at(
-        request,
-        "UnderlyingAssetClass",
-        "Rates",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
-    )
-    rates_underlying_underlier_type_underlier_id = at(
-        request,
-        "UnderlyingAssetClass",
-        "Rates",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierID",
-    )
-    equity_underlying_underlier_type_underlier_id = at(
-        request,
-        "UnderlyingAssetClass",
-        "Equity",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierID",
-    )
-    equity_underlying_underlier_type_underlier_id_source = at(
-        request,
-        "UnderlyingAssetClass",
-        "Equity",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
-    )
-    credit_underlying_underlier_id = at(
-        request, "UnderlyingAssetClass", "Credit", "Underlying", "UnderlierID"
-    )
-    credit_underlying_underlier_id_source = at(
-        request, "UnderlyingAssetClass", "Credit", "Underlying", "UnderlierIDSource"
-    )
-    commodities_underlying_underlier_type_underlier_id = at(
-        request,
-        "UnderlyingAssetClass",
-        "Commodities",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierID",
-    )
-    commodities_underlying_underlier_type_underlier_id_source = at(
-        request,
-        "UnderlyingAssetClass",
-        "Commodities",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
+    underlying_asset_class = at(request, "UnderlyingAssetClass")
+    rates = at(underlying_asset_class, "Rates")
+    rates_underlying = at(rates, "Underlying")
+    rates_underlier_type = at(rates_underlying, "UnderlierType")
+    equity = at(underlying_asset_class, "Equity")
+    equity_underlying = at(equity, "Underlying")
+    equity_underlier_type = at(equity_underlying, "UnderlierType")
+    credit = at(underlying_asset_class, "Credit")
+    credit_underlying = at(credit, "Underlying")
+    foreign_exchange = at(underlying_asset_class, "Foreign_Exchange")
+    commodities = at(underlying_asset_class, "Commodities")
+    commodities_underlying = at(commodities, "Underlying")
+    commodities_underlier_type = at(commodities_underlying, "UnderlierType")
+    rates_underlier_id_source = at(rates_underlier_type, "UnderlierIDSource")
+    rates_underlier_id = at(rates_underlier_type, "UnderlierID")
+    equity_underlier_id = at(equity_underlier_type, "UnderlierID")
+    equity_underlier_id_source = at(equity_underlier_type, "UnderlierIDSource")
+    credit_underlier_id = at(credit_underlying, "UnderlierID")
+    credit_underlier_id_source = at(credit_underlying, "UnderlierIDSource")
+    commodities_underlier_id = at(commodities_underlier_type, "UnderlierID")
+    commodities_underlier_id_source = at(
+        commodities_underlier_type, "UnderlierIDSource"
     )
     rates_underlying_instrument_isin: object
-    if rates_underlying_underlier_type_underlier_id_source == "ISIN":
-        rates_underlying_instrument_isin = rates_underlying_underlier_type_underlier_id
-    elif rates_underlying_underlier_type_underlier_id_source in (
-        "FIGI",
-        "CUSIP",
-        "SEDOL",
-        "RIC",
-    ):
+    if rates_underlier_id_source == "ISIN":
+        rates_underlying_instrument_isin = rates_underlier_id
+    elif rates_underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC"):
         rates_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         rates_underlying_instrument_isin = None
     rates_underlier_characteristic: object
-    if at(request, "UnderlyingAssetClass", "Rates", "Underlying", "Basket") is not None:
+    if at(rates_underlying, "Basket") is not None:
         rates_underlier_characteristic = "Basket"
-    elif rates_underlying_underlier_type_underlier_id is not None:
+    elif rates_underlier_id is not None:
         rates_underlier_characteristic = "Single"
     else:
         rates_underlier_characteristic = None
     equity_underlier_characteristic: object
-    if (
-        at(request, "UnderlyingAssetClass", "Equity", "Underlying", "Basket")
-        is not None
-    ):
+    if at(equity_underlying, "Basket") is not None:
         equity_underlier_characteristic = "Basket"
-    elif equity_underlying_underlier_type_underlier_id is not None:
+    elif equity_underlier_id is not None:
         equity_underlier_characteristic = "Single"
     else:
         equity_underlier_characteristic = None
     equity_underlying_instrument_isin: object
-    if equity_underlying_underlier_type_underlier_id_source == "ISIN":
-        equity_underlying_instrument_isin = (
-            equity_underlying_underlier_type_underlier_id
-        )
-    elif equity_underlying_underlier_type_underlier_id_source in (
-        "FIGI",
-        "CUSIP",
-        "SEDOL",
-        "RIC",
-        "EQIDX",
-    ):
+    if equity_underlier_id_source == "ISIN":
+        equity_underlying_instrument_isin = equity_underlier_id
+    elif equity_underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         equity_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         equity_underlying_instrument_isin = None
     credit_underlier_characteristic: object
-    if (
-        at(request, "UnderlyingAssetClass", "Credit", "Underlying", "Basket")
-        is not None
-    ):
+    if at(credit_underlying, "Basket") is not None:
         credit_underlier_characteristic = "Basket"
-    elif credit_underlying_underlier_id is not None:
+    elif credit_underlier_id is not None:
         credit_underlier_characteristic = "Single"
     else:
         credit_underlier_characteristic = None
     credit_underlying_instrument_isin: object
-    if credit_underlying_underlier_id_source == "ISIN":
-        credit_underlying_instrument_isin = credit_underlying_underlier_id
-    elif credit_underlying_underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC"):
+    if credit_underlier_id_source == "ISIN":
+        credit_underlying_instrument_isin = credit_underlier_id
+    elif credit_underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC"):
         credit_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         credit_underlying_instrument_isin = None
     commodities_underlier_characteristic: object
-    if (
-        at(request, "UnderlyingAssetClass", "Commodities", "Underlying", "Basket")
-        is not None
-    ):
+    if at(commodities_underlying, "Basket") is not None:
         commodities_underlier_characteristic = "Basket"
-    elif commodities_underlying_underlier_type_underlier_id is not None:
+    elif commodities_underlier_id is not None:
         commodities_underlier_characteristic = "Single"
-    elif at(request, "UnderlyingAssetClass", "Commodities", "Underlying") is not None:
+    elif commodities_underlying is not None:
         commodities_underlier_characteristic = Unknown(UNSTATED_UNDERLIER)
     else:
         commodities_underlier_characteristic = None
     return {
-        "Rates.ReturnorPayoutTrigger": at(
-            request, "UnderlyingAssetClass", "Rates", "ReturnorPayoutTrigger"
-        ),
-        "Rates.NotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Rates", "NotionalCurrency"
-        ),
+        "Rates.ReturnorPayoutTrigger": at(rates, "ReturnorPayoutTrigger"),
+        "Rates.NotionalCurrency": at(rates, "NotionalCurrency"),
         "Rates.ReferenceRate": (
-            rates_underlying_underlier_type_underlier_id
-            if rates_underlying_underlier_type_underlier_id_source == "FPML"
-            else None
+            rates_underlier_id if rates_underlier_id_source == "FPML" else None
         ),
-        "ReferenceRateTermValue": at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "UnderlierType",
-            "ReferenceRateTermValue",
-        ),
-        "ReferenceRateTermUnit": at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "UnderlierType",
-            "ReferenceRateTermUnit",
-        ),
+        "ReferenceRateTermValue": at(rates_underlier_type, "ReferenceRateTermValue"),
+        "ReferenceRateTermUnit": at(rates_underlier_type, "ReferenceRateTermUnit"),
         "Rates.UnderlyingInstrumentISIN": rates_underlying_instrument_isin,
         "Rates.UnderlierCharacteristic": rates_underlier_characteristic,
-        "Equity.ReturnorPayoutTrigger": at(
-            request, "UnderlyingAssetClass", "Equity", "ReturnorPayoutTrigger"
-        ),
+        "Equity.ReturnorPayoutTrigger": at(equity, "ReturnorPayoutTrigger"),
         "Equity.UnderlierCharacteristic": equity_underlier_characteristic,
         "Equity.UnderlyingInstrumentISIN": equity_underlying_instrument_isin,
         "Equity.UnderlyingInstrumentIndexProp": (
-            equity_underlying_underlier_type_underlier_id
-            if equity_underlying_underlier_type_underlier_id_source == "PROP"
-            else None
+            equity_underlier_id if equity_underlier_id_source == "PROP" else None
         ),
-        "Credit.ReturnorPayoutTrigger": at(
-            request, "UnderlyingAssetClass", "Credit", "ReturnorPayoutTrigger"
-        ),
+        "Credit.ReturnorPayoutTrigger": at(credit, "ReturnorPayoutTrigger"),
         "Credit.UnderlierCharacteristic": credit_underlier_characteristic,
         "Credit.UnderlyingInstrumentISIN": credit_underlying_instrument_isin,
-        "Foreign_Exchange.NotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "UnderlierID"
-        ),
-        "OtherNotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "OtherUnderlierID"
-        ),
+        "Foreign_Exchange.NotionalCurrency": at(foreign_exchange, "UnderlierID"),
+        "OtherNotionalCurrency": at(foreign_exchange, "OtherUnderlierID"),
         "Foreign_Exchange.ReturnorPayoutTrigger": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "ReturnorPayoutTrigger"
+            foreign_exchange, "ReturnorPayoutTrigger"
         ),
-        "SettlementCurrency": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "SettlementCurrency"
-        ),
-        "PlaceofSettlement": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "PlaceofSettlement"
-        ),
-        "Commodities.NotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Commodities", "NotionalCurrency"
-        ),
-        "Commodities.ReturnorPayoutTrigger": at(
-            request, "UnderlyingAssetClass", "Commodities", "ReturnorPayoutTrigger"
-        ),
+        "SettlementCurrency": at(foreign_exchange, "SettlementCurrency"),
+        "PlaceofSettlement": at(foreign_exchange, "PlaceofSettlement"),
+        "Commodities.NotionalCurrency": at(commodities, "NotionalCurrency"),
+        "Commodities.ReturnorPayoutTrigger": at(commodities, "ReturnorPayoutTrigger"),
         "Commodities.UnderlierCharacteristic": commodities_underlier_characteristic,
         "Commodities.ReferenceRate": (
-            commodities_underlying_underlier_type_underlier_id
-            if commodities_underlying_underlier_type_underlier_id_source == "COMM"
+            commodities_underlier_id
+            if commodities_underlier_id_source == "COMM"
             else None
         ),
         "Commodities.UnderlyingInstrumentIndex": (
-            commodities_underlying_underlier_type_underlier_id
-            if commodities_underlying_underlier_type_underlier_id_source == "COIDX"
+            commodities_underlier_id
+            if commodities_underlier_id_source == "COIDX"
             else None
         ),
         "Commodities.UnderlyingInstrumentIndexProp": (
-            commodities_underlying_underlier_type_underlier_id
-            if commodities_underlying_underlier_type_underlier_id_source == "PROP"
+            commodities_underlier_id
+            if commodities_underlier_id_source == "PROP"
             else None
         ),
-        "BaseProduct": pick(
-            request, "UnderlyingAssetClass", "Commodities", "BaseProduct", ANY
-        ),
-        "SubProduct": pick(
-            request, "UnderlyingAssetClass", "Commodities", "BaseProduct", ANY, ANY
-        ),
+        "BaseProduct": pick(commodities, "BaseProduct", ANY),
+        "SubProduct": pick(commodities, "BaseProduct", ANY, ANY),
         "AdditionalSubProduct": pick(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "BaseProduct",
-            ANY,
-            ANY,
-            "AdditionalSubProduct",
+            commodities, "BaseProduct", ANY, ANY, "AdditionalSubProduct"
         ),
         "DeliveryType": request["DeliveryType"],
         "Equity.UnderlyingInstrumentIndex": None,

@@ -125,42 +125,28 @@ ISSUER_WORD: dict[str, Text] = {
 
 
 def record_attributes(request: Document) -> Attributes:
+    category = at(request, "Category")
+    swaps = at(category, "Swaps")
+    rates = at(swaps, "Rates")
     return {
-        "Category": pick(request, "Category", ANY),
-        "Group": pick(request, "Category", ANY, ANY),
-        "UnderlyingAssetType": pick(
-            request, "Category", ANY, ANY, "UnderlyingAssetType"
-        ),
-        "NotionalSchedule": at(
-            request, "Category", "Swaps", "Rates", "NotionalSchedule"
-        ),
-        "SingleorMultiCurrency": at(
-            request, "Category", "Swaps", "Rates", "SingleorMultiCurrency"
-        ),
-        "ReturnorPayoutTrigger": pick(
-            request, "Category", ANY, ANY, "ReturnorPayoutTrigger"
-        ),
-        "UnderlyingIssuerType": at(
-            request, "Category", "Swaps", "Credit", "UnderlyingIssuerType"
-        ),
+        "Category": pick(category, ANY),
+        "Group": pick(category, ANY, ANY),
+        "UnderlyingAssetType": pick(category, ANY, ANY, "UnderlyingAssetType"),
+        "NotionalSchedule": at(rates, "NotionalSchedule"),
+        "SingleorMultiCurrency": at(rates, "SingleorMultiCurrency"),
+        "ReturnorPayoutTrigger": pick(category, ANY, ANY, "ReturnorPayoutTrigger"),
+        "UnderlyingIssuerType": at(swaps, "Credit", "UnderlyingIssuerType"),
         "OptionStyleandType": pick(
-            request,
-            "Category",
-            "Non-ListedAndComplexListedOptions",
-            ANY,
-            "OptionStyleandType",
+            category, "Non-ListedAndComplexListedOptions", ANY, "OptionStyleandType"
         ),
         "ValuationMethodorTrigger": pick(
-            request,
-            "Category",
+            category,
             "Non-ListedAndComplexListedOptions",
             ANY,
             "ValuationMethodorTrigger",
         ),
-        "FurtherGrouping": at(
-            request, "Category", "Others", "OtherAssets", "FurtherGrouping"
-        ),
-        "DeliveryType": pick(request, "Category", ANY, ANY, "DeliveryType"),
+        "FurtherGrouping": at(category, "Others", "OtherAssets", "FurtherGrouping"),
+        "DeliveryType": pick(category, ANY, ANY, "DeliveryType"),
     }
 
 

@@ -46,347 +46,176 @@ MULTI_ASSET_DELIVERY: dict[str, Text] = {
 
 
 def record_attributes(request: Document) -> Attributes:
-    rates_underlying_underlier_id = at(
-        request, "UnderlyingAssetClass", "Rates", "Underlying", "UnderlierID"
+    underlying_asset_class = at(request, "UnderlyingAssetClass")
+    rates = at(underlying_asset_class, "Rates")
+    rates_underlying = at(rates, "Underlying")
+    other_leg_underlying = at(rates, "OtherLegUnderlying")
+    equity = at(underlying_asset_class, "Equity")
+    equity_underlying = at(equity, "Underlying")
+    equity_underlier_type = at(equity_underlying, "UnderlierType")
+    credit = at(underlying_asset_class, "Credit")
+    credit_underlying = at(credit, "Underlying")
+    credit_underlier_type = at(credit_underlying, "UnderlierType")
+    foreign_exchange = at(underlying_asset_class, "Foreign_Exchange")
+    commodities = at(underlying_asset_class, "Commodities")
+    commodities_underlying = at(commodities, "Underlying")
+    commodities_underlier_type = at(commodities_underlying, "UnderlierType")
+    other_underlying = at(commodities, "OtherUnderlying")
+    rates_underlier_id = at(rates_underlying, "UnderlierID")
+    other_leg_underlier_id = at(other_leg_underlying, "OtherLegUnderlierID")
+    equity_underlier_id = at(equity_underlier_type, "UnderlierID")
+    equity_underlier_id_source = at(equity_underlier_type, "UnderlierIDSource")
+    credit_underlier_id = at(credit_underlier_type, "UnderlierID")
+    credit_underlier_id_source = at(credit_underlier_type, "UnderlierIDSource")
+    commodities_underlier_id = at(commodities_underlier_type, "UnderlierID")
+    commodities_underlier_id_source = at(
+        commodities_underlier_type, "UnderlierIDSource"
     )
-    other_leg_underlier_id = at(
-        request,
-        "UnderlyingAssetClass",
-        "Rates",
-        "OtherLegUnderlying",
-        "OtherLegUnderlierID",
-    )
-    equity_underlying_underlier_type_underlier_id = at(
-        request,
-        "UnderlyingAssetClass",
-        "Equity",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierID",
-    )
-    equity_underlying_underlier_type_underlier_id_source = at(
-        request,
-        "UnderlyingAssetClass",
-        "Equity",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
-    )
-    credit_underlying_underlier_type_underlier_id = at(
-        request,
-        "UnderlyingAssetClass",
-        "Credit",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierID",
-    )
-    credit_underlying_underlier_type_underlier_id_source = at(
-        request,
-        "UnderlyingAssetClass",
-        "Credit",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
-    )
-    commodities_underlying_underlier_type_underlier_id = at(
-        request,
-        "UnderlyingAssetClass",
-        "Commodities",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierID",
-    )
-    commodities_underlying_underlier_type_underlier_id_source = at(
-        request,
-        "UnderlyingAssetClass",
-        "Commodities",
-        "Underlying",
-        "UnderlierType",
-        "UnderlierIDSource",
-    )
-    other_underlying_other_underlier_id = at(
-        request,
-        "UnderlyingAssetClass",
-        "Commodities",
-        "OtherUnderlying",
-        "OtherUnderlierID",
-    )
+    commodities_other_underlier_id = at(other_underlying, "OtherUnderlierID")
     rates_underlier_characteristic: object
-    if at(request, "UnderlyingAssetClass", "Rates", "Underlying", "Basket") is not None:
+    if at(rates_underlying, "Basket") is not None:
         rates_underlier_characteristic = "Basket"
-    elif rates_underlying_underlier_id is not None:
+    elif rates_underlier_id is not None:
         rates_underlier_characteristic = "Single"
     else:
         rates_underlier_characteristic = None
     other_leg_underlier_characteristic: object
-    if (
-        at(request, "UnderlyingAssetClass", "Rates", "OtherLegUnderlying", "Basket")
-        is not None
-    ):
+    if at(other_leg_underlying, "Basket") is not None:
         other_leg_underlier_characteristic = "Basket"
     elif other_leg_underlier_id is not None:
         other_leg_underlier_characteristic = "Single"
     else:
         other_leg_underlier_characteristic = None
     equity_underlier_characteristic: object
-    if (
-        at(request, "UnderlyingAssetClass", "Equity", "Underlying", "Basket")
-        is not None
-    ):
+    if at(equity_underlying, "Basket") is not None:
         equity_underlier_characteristic = "Basket"
-    elif equity_underlying_underlier_type_underlier_id is not None:
+    elif equity_underlier_id is not None:
         equity_underlier_characteristic = "Single"
     else:
         equity_underlier_characteristic = None
     equity_underlying_instrument_isin: object
-    if equity_underlying_underlier_type_underlier_id_source == "ISIN":
-        equity_underlying_instrument_isin = (
-            equity_underlying_underlier_type_underlier_id
-        )
-    elif equity_underlying_underlier_type_underlier_id_source in (
-        "FIGI",
-        "CUSIP",
-        "SEDOL",
-        "RIC",
-        "EQIDX",
-    ):
+    if equity_underlier_id_source == "ISIN":
+        equity_underlying_instrument_isin = equity_underlier_id
+    elif equity_underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         equity_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         equity_underlying_instrument_isin = None
     credit_underlier_characteristic: object
-    if (
-        at(request, "UnderlyingAssetClass", "Credit", "Underlying", "Basket")
-        is not None
-    ):
+    if at(credit_underlying, "Basket") is not None:
         credit_underlier_characteristic = "Basket"
-    elif credit_underlying_underlier_type_underlier_id is not None:
+    elif credit_underlier_id is not None:
         credit_underlier_characteristic = "Single"
     else:
         credit_underlier_characteristic = None
     credit_underlying_instrument_isin: object
-    if credit_underlying_underlier_type_underlier_id_source == "ISIN":
-        credit_underlying_instrument_isin = (
-            credit_underlying_underlier_type_underlier_id
-        )
-    elif credit_underlying_underlier_type_underlier_id_source in (
-        "FIGI",
-        "CUSIP",
-        "SEDOL",
-        "RIC",
-    ):
+    if credit_underlier_id_source == "ISIN":
+        credit_underlying_instrument_isin = credit_underlier_id
+    elif credit_underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC"):
         credit_underlying_instrument_isin = Unknown(TO_ISIN)
     else:
         credit_underlying_instrument_isin = None
     commodities_underlier_characteristic: object
-    if (
-        at(request, "UnderlyingAssetClass", "Commodities", "Underlying", "Basket")
-        is not None
-    ):
+    if at(commodities_underlying, "Basket") is not None:
         commodities_underlier_characteristic = "Basket"
-    elif commodities_underlying_underlier_type_underlier_id is not None:
+    elif commodities_underlier_id is not None:
         commodities_underlier_characteristic = "Single"
-    elif at(request, "UnderlyingAssetClass", "Commodities", "Underlying") is not None:
+    elif commodities_underlying is not None:
         commodities_underlier_characteristic = Unknown(UNSTATED_UNDERLIER)
     else:
         commodities_underlier_characteristic = None
     other_underlier_characteristic: object
-    if (
-        at(request, "UnderlyingAssetClass", "Commodities", "OtherUnderlying", "Basket")
-        is not None
-    ):
+    if at(other_underlying, "Basket") is not None:
         other_underlier_characteristic = "Basket"
-    elif other_underlying_other_underlier_id is not None:
+    elif commodities_other_underlier_id is not None:
         other_underlier_characteristic = "Single"
     else:
         other_underlier_characteristic = None
     return {
-        "Rates.NotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Rates", "NotionalCurrency"
-        ),
-        "Rates.OtherNotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Rates", "OtherNotionalCurrency"
-        ),
+        "Rates.NotionalCurrency": at(rates, "NotionalCurrency"),
+        "Rates.OtherNotionalCurrency": at(rates, "OtherNotionalCurrency"),
         "Rates.UnderlierCharacteristic": rates_underlier_characteristic,
         "Rates.ReferenceRate": (
-            rates_underlying_underlier_id
-            if at(
-                request,
-                "UnderlyingAssetClass",
-                "Rates",
-                "Underlying",
-                "UnderlierIDSource",
-            )
-            == "FPML"
+            rates_underlier_id
+            if at(rates_underlying, "UnderlierIDSource") == "FPML"
             else None
         ),
-        "ReferenceRateTermValue": at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "ReferenceRateTermValue",
-        ),
-        "ReferenceRateTermUnit": at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "Underlying",
-            "ReferenceRateTermUnit",
-        ),
+        "ReferenceRateTermValue": at(rates_underlying, "ReferenceRateTermValue"),
+        "ReferenceRateTermUnit": at(rates_underlying, "ReferenceRateTermUnit"),
         "OtherLegUnderlierCharacteristic": other_leg_underlier_characteristic,
         "OtherLegReferenceRate": other_leg_underlier_id,
         "OtherLegReferenceRateTermValue": at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "OtherLegUnderlying",
-            "OtherLegReferenceRateTermValue",
+            other_leg_underlying, "OtherLegReferenceRateTermValue"
         ),
         "OtherLegReferenceRateTermUnit": at(
-            request,
-            "UnderlyingAssetClass",
-            "Rates",
-            "OtherLegUnderlying",
-            "OtherLegReferenceRateTermUnit",
+            other_leg_underlying, "OtherLegReferenceRateTermUnit"
         ),
-        "Equity.ReturnorPayoutTrigger": at(
-            request, "UnderlyingAssetClass", "Equity", "ReturnorPayoutTrigger"
-        ),
+        "Equity.ReturnorPayoutTrigger": at(equity, "ReturnorPayoutTrigger"),
         "Equity.UnderlierCharacteristic": equity_underlier_characteristic,
         "Equity.UnderlyingInstrumentISIN": equity_underlying_instrument_isin,
         "Equity.UnderlyingInstrumentIndexProp": (
-            equity_underlying_underlier_type_underlier_id
-            if equity_underlying_underlier_type_underlier_id_source == "PROP"
-            else None
+            equity_underlier_id if equity_underlier_id_source == "PROP" else None
         ),
-        "Credit.ReturnorPayoutTrigger": at(
-            request, "UnderlyingAssetClass", "Credit", "ReturnorPayoutTrigger"
-        ),
+        "Credit.ReturnorPayoutTrigger": at(credit, "ReturnorPayoutTrigger"),
         "Credit.UnderlierCharacteristic": credit_underlier_characteristic,
         "Credit.UnderlyingInstrumentISIN": credit_underlying_instrument_isin,
         "UnderlyingInstrumentLEI": (
-            credit_underlying_underlier_type_underlier_id
-            if credit_underlying_underlier_type_underlier_id_source == "LEI"
-            else None
+            credit_underlier_id if credit_underlier_id_source == "LEI" else None
         ),
-        "DebtSeniority": at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "DebtSeniority",
-        ),
+        "DebtSeniority": at(credit_underlier_type, "DebtSeniority"),
         "Credit.UnderlyingInstrumentIndexProp": (
-            credit_underlying_underlier_type_underlier_id
-            if credit_underlying_underlier_type_underlier_id_source == "PROP"
-            else None
+            credit_underlier_id if credit_underlier_id_source == "PROP" else None
         ),
         "Credit.UnderlyingInstrumentIndex": (
-            credit_underlying_underlier_type_underlier_id
-            if credit_underlying_underlier_type_underlier_id_source == "CRIDX"
-            else None
+            credit_underlier_id if credit_underlier_id_source == "CRIDX" else None
         ),
         "UnderlyingInstrumentIndexTermValue": at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlyingInstrumentIndexTermValue",
+            credit_underlier_type, "UnderlyingInstrumentIndexTermValue"
         ),
         "UnderlyingInstrumentIndexTermUnit": at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlyingInstrumentIndexTermUnit",
+            credit_underlier_type, "UnderlyingInstrumentIndexTermUnit"
         ),
         "UnderlyingCreditIndexSeries": at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlyingCreditIndexSeries",
+            credit_underlier_type, "UnderlyingCreditIndexSeries"
         ),
         "UnderlyingCreditIndexVersion": at(
-            request,
-            "UnderlyingAssetClass",
-            "Credit",
-            "Underlying",
-            "UnderlierType",
-            "UnderlyingCreditIndexVersion",
+            credit_underlier_type, "UnderlyingCreditIndexVersion"
         ),
-        "Foreign_Exchange.NotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "UnderlierID"
-        ),
+        "Foreign_Exchange.NotionalCurrency": at(foreign_exchange, "UnderlierID"),
         "Foreign_Exchange.OtherNotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "OtherUnderlierID"
+            foreign_exchange, "OtherUnderlierID"
         ),
-        "SettlementCurrency": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "SettlementCurrency"
-        ),
-        "PlaceofSettlement": at(
-            request, "UnderlyingAssetClass", "Foreign_Exchange", "PlaceofSettlement"
-        ),
-        "Commodities.NotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Commodities", "NotionalCurrency"
-        ),
-        "Commodities.ReturnorPayoutTrigger": at(
-            request, "UnderlyingAssetClass", "Commodities", "ReturnorPayoutTrigger"
-        ),
+        "SettlementCurrency": at(foreign_exchange, "SettlementCurrency"),
+        "PlaceofSettlement": at(foreign_exchange, "PlaceofSettlement"),
+        "Commodities.NotionalCurrency": at(commodities, "NotionalCurrency"),
+        "Commodities.ReturnorPayoutTrigger": at(commodities, "ReturnorPayoutTrigger"),
         "Commodities.UnderlierCharacteristic": commodities_underlier_characteristic,
         "Commodities.ReferenceRate": (
-            commodities_underlying_underlier_type_underlier_id
-            if commodities_underlying_underlier_type_underlier_id_source == "COMM"
+            commodities_underlier_id
+            if commodities_underlier_id_source == "COMM"
             else None
         ),
         "Commodities.UnderlyingInstrumentIndex": (
-            commodities_underlying_underlier_type_underlier_id
-            if commodities_underlying_underlier_type_underlier_id_source == "COIDX"
+            commodities_underlier_id
+            if commodities_underlier_id_source == "COIDX"
             else None
         ),
         "Commodities.UnderlyingInstrumentIndexProp": (
-            commodities_underlying_underlier_type_underlier_id
-            if commodities_underlying_underlier_type_underlier_id_source == "PROP"
+            commodities_underlier_id
+            if commodities_underlier_id_source == "PROP"
             else None
         ),
-        "BaseProduct": pick(
-            request, "UnderlyingAssetClass", "Commodities", "BaseProduct", ANY
-        ),
-        "SubProduct": pick(
-            request, "UnderlyingAssetClass", "Commodities", "BaseProduct", ANY, ANY
-        ),
+        "BaseProduct": pick(commodities, "BaseProduct", ANY),
+        "SubProduct": pick(commodities, "BaseProduct", ANY, ANY),
         "AdditionalSubProduct": pick(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "BaseProduct",
-            ANY,
-            ANY,
-            "AdditionalSubProduct",
+            commodities, "BaseProduct", ANY, ANY, "AdditionalSubProduct"
         ),
-        "Commodities.OtherNotionalCurrency": at(
-            request, "UnderlyingAssetClass", "Commodities", "OtherNotionalCurrency"
-        ),
+        "Commodities.OtherNotionalCurrency": at(commodities, "OtherNotionalCurrency"),
         "OtherUnderlierCharacteristic": other_underlier_characteristic,
-        "OtherReferenceRate": other_underlying_other_underlier_id,
-        "OtherBaseProduct": pick(
-            request, "UnderlyingAssetClass", "Commodities", "OtherBaseProduct", ANY
-        ),
-        "OtherSubProduct": pick(
-            request, "UnderlyingAssetClass", "Commodities", "OtherBaseProduct", ANY, ANY
-        ),
+        "OtherReferenceRate": commodities_other_underlier_id,
+        "OtherBaseProduct": pick(commodities, "OtherBaseProduct", ANY),
+        "OtherSubProduct": pick(commodities, "OtherBaseProduct", ANY, ANY),
         "OtherAdditionalSubProduct": pick(
-            request,
-            "UnderlyingAssetClass",
-            "Commodities",
-            "OtherBaseProduct",
-            ANY,
-            ANY,
-            "AdditionalSubProduct",
+            commodities, "OtherBaseProduct", ANY, ANY, "AdditionalSubProduct"
         ),
         "DeliveryType": request["DeliveryType"],
         "Equity.UnderlyingInstrumentIndex": None,

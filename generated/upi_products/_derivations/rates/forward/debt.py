@@ -34,14 +34,15 @@ DELIVERY_NAME = {"CASH": "Cash", "PHYS": "Physical"}
 
 
 def record_attributes(request: Document) -> Attributes:
-    underlier_id_source = at(request, "Underlying", "UnderlierIDSource")
-    if at(request, "Underlying", "Basket") is not None:
+    underlying = at(request, "Underlying")
+    underlier_id_source = at(underlying, "UnderlierIDSource")
+    if at(underlying, "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
         underlier_characteristic = "Single"
     underlying_instrument_isin: object
     if underlier_id_source == "ISIN":
-        underlying_instrument_isin = at(request, "Underlying", "UnderlierID")
+        underlying_instrument_isin = at(underlying, "UnderlierID")
     elif underlier_id_source in ("FIGI", "CUSIP", "SEDOL", "RIC", "EQIDX"):
         underlying_instrument_isin = Unknown(TO_ISIN)
     else:

@@ -118,15 +118,16 @@ CFI_ASSET_2015 = {
 
 
 def record_attributes(request: Document) -> Attributes:
-    if at(request, "Underlying", "Basket") is not None:
+    underlying = at(request, "Underlying")
+    if at(underlying, "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
         underlier_characteristic = "Single"
     return {
         "UnderlierCharacteristic": underlier_characteristic,
-        "ReferenceRate": at(request, "Underlying", "UnderlierID"),
-        "ReferenceRateTermValue": at(request, "Underlying", "ReferenceRateTermValue"),
-        "ReferenceRateTermUnit": at(request, "Underlying", "ReferenceRateTermUnit"),
+        "ReferenceRate": at(underlying, "UnderlierID"),
+        "ReferenceRateTermValue": at(underlying, "ReferenceRateTermValue"),
+        "ReferenceRateTermUnit": at(underlying, "ReferenceRateTermUnit"),
         "NotionalCurrency": request["NotionalCurrency"],
         "UnderlyingAssetType": request["UnderlyingAssetType"],
         "OptionType": request.get("OptionType"),

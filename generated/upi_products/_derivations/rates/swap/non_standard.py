@@ -43,13 +43,15 @@ CFI_SWAP_ASSET_2015: dict[str, str] = {}
 
 
 def record_attributes(request: Document) -> Attributes:
-    other_leg_underlier_id = at(request, "OtherLegUnderlying", "OtherLegUnderlierID")
-    if at(request, "Underlying", "Basket") is not None:
+    underlying = at(request, "Underlying")
+    other_leg_underlying = at(request, "OtherLegUnderlying")
+    other_leg_underlier_id = at(other_leg_underlying, "OtherLegUnderlierID")
+    if at(underlying, "Basket") is not None:
         underlier_characteristic = "Basket"
     else:
         underlier_characteristic = "Single"
     other_leg_underlier_characteristic: object
-    if at(request, "OtherLegUnderlying", "Basket") is not None:
+    if at(other_leg_underlying, "Basket") is not None:
         other_leg_underlier_characteristic = "Basket"
     elif other_leg_underlier_id is not None:
         other_leg_underlier_characteristic = "Single"
@@ -57,16 +59,16 @@ def record_attributes(request: Document) -> Attributes:
         other_leg_underlier_characteristic = None
     return {
         "UnderlierCharacteristic": underlier_characteristic,
-        "ReferenceRate": at(request, "Underlying", "UnderlierID"),
-        "ReferenceRateTermValue": at(request, "Underlying", "ReferenceRateTermValue"),
-        "ReferenceRateTermUnit": at(request, "Underlying", "ReferenceRateTermUnit"),
+        "ReferenceRate": at(underlying, "UnderlierID"),
+        "ReferenceRateTermValue": at(underlying, "ReferenceRateTermValue"),
+        "ReferenceRateTermUnit": at(underlying, "ReferenceRateTermUnit"),
         "OtherLegUnderlierCharacteristic": other_leg_underlier_characteristic,
         "OtherLegReferenceRate": other_leg_underlier_id,
         "OtherLegReferenceRateTermValue": at(
-            request, "OtherLegUnderlying", "OtherLegReferenceRateTermValue"
+            other_leg_underlying, "OtherLegReferenceRateTermValue"
         ),
         "OtherLegReferenceRateTermUnit": at(
-            request, "OtherLegUnderlying", "OtherLegReferenceRateTermUnit"
+            other_leg_underlying, "OtherLegReferenceRateTermUnit"
         ),
         "NotionalCurrency": request["NotionalCurrency"],
         "OtherNotionalCurrency": request.get("OtherNotionalCurrency"),
