@@ -23,7 +23,7 @@ def generate(upigen, schemas, monkeypatch, tmp_path):
     """Runs once, and gives a function that runs again and says which products it made."""
     monkeypatch.setenv("UPIGEN_CACHE_DIR", str(tmp_path / "cache"))
     import_module("datamodel_code_generator")  # once, and not in each run's worker
-    made, plan = set(), batches.Batch._plan
+    made, plan = set(), batches.ProductBatch._plan
 
     def noting(self, label, *rest):
         made.add(label)
@@ -36,7 +36,7 @@ def generate(upigen, schemas, monkeypatch, tmp_path):
         assert run.last.status == status, run.last.err
         return set(made)
 
-    monkeypatch.setattr(batches.Batch, "_plan", noting)
+    monkeypatch.setattr(batches.ProductBatch, "_plan", noting)
     run.all = run()
     return run
 
@@ -83,7 +83,7 @@ def a_removed_rule(schemas):
 
 
 def an_example(schemas):
-    schemas.edit(f"{SWAP}.json", lambda each: each["examples"].reverse())
+    schemas.edit(f"{SWAP}.json", lambda content: content["examples"].reverse())
     return {SWAP, SWAPTION}
 
 
@@ -92,7 +92,7 @@ def a_shared_definition(schemas):
 
 
 def a_code_set(schemas):
-    schemas.edit("ISOCurrencyCode.json", lambda each: each["enum"].append("ZZZ"))
+    schemas.edit("ISOCurrencyCode.json", lambda code_set: code_set["enum"].append("ZZZ"))
 
 
 def a_shared_rule(schemas):

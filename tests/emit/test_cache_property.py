@@ -31,7 +31,7 @@ OPTIONAL = {f"{SWAP}.toml", f"{SWAP}.json", "release.toml"}
 def generate(upigen, schemas, monkeypatch):
     """Makes three products in two processes."""
     import_module("datamodel_code_generator")  # once, and not in each run's worker
-    monkeypatch.setattr(batches, "_FEWEST_FOR_A_PROCESS", 1)
+    monkeypatch.setattr(batches, "_MIN_PRODUCTS_PER_PROCESS", 1)
     monkeypatch.setattr(batches, "cores", lambda: 2)
     shutil.rmtree(schemas.folder / "ISIN")
     for path in schemas.folder.glob("UPI/*/*"):

@@ -1,4 +1,4 @@
-"""Private. Turns the model into files."""
+"""Turns the model into files: the package, its pages, schemas and a site. Not a public API."""
 
 from .bundle import DEFAULT_BASE_URL, published_files
 from .cache import Cache

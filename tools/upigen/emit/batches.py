@@ -1,7 +1,7 @@
-"""Makes each product's own files, in as many processes as pay.
+"""Generates each product's own files, in several processes if there are enough products.
 
-A product, with both its levels, is made from a catalogue that holds no other. So its files are the
-same whichever others are made in the same run.
+Each product, at both its levels, is generated from a catalogue that holds no other product. Its
+files are therefore the same whichever other products the run generates.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,61 +20,66 @@ from .models import fields_of
 from .package import PackageTarget, Texts, index_entry, merged, product_modules, template_files
 from .pages import Listing, listings, product_pages
 from .rendering import compile_templates
-from .subjects import Homes, Part, parts_of
+from .shared_classes import ClassGroup, SharedModules, class_groups
 
 _Result = TypeVar("_Result")
-_FEWEST_FOR_A_PROCESS = 12
+_MIN_PRODUCTS_PER_PROCESS = 12
 
 
-class Summary(NamedTuple):
-    """All that the rest of the output needs to know of one product at its levels."""
+class ProductSummary(NamedTuple):
+    """What the shared files and the overview pages need to know about one product."""
 
     inputs: InputDigest
-    """What it was made from, as the process that made it read the files."""
-    parts: list[list[Part]]
-    entries: dict[str, str]
+    """The input files, as they were read by the process that generated the product."""
+    class_groups: list[list[ClassGroup]]
+    index_entries: dict[str, str]
     listings: list[Listing]
     notes: tuple[str, ...]
     needs_jsonschema: bool
     faults: tuple[tuple[Place, str], ...]
-    """Of its rule, in a run that keeps going."""
+    """The faults in the product's rule. Only a run with --keep-going gets past them."""
 
 
-class Plan(NamedTuple):
-    summaries: dict[str, Summary]
+class BatchPlan(NamedTuple):
+    """What a batch reports after planning: its products, and the fields and classes they need."""
+
+    summaries: dict[str, ProductSummary]
     fields: list[FieldKey]
     definitions: dict[str, Definition]
 
 
-class Batch:
-    """The products that one process makes: `plan` once or more, then `describe`, then `finish`."""
+class ProductBatch:
+    """The products that one process generates.
+
+    Call `plan` once or more, then `write_pages`, then `write_modules`.
+    """
 
     def __init__(self, loader: Loader, target: PackageTarget) -> None:
         self._loader, self._target = loader, target
         self._planned: dict[str, tuple[CatalogueSpec, dict[str, ProductModule]]] = {}
-        self._described: dict[str, Texts] = {}
+        self._pages_and_schemas: dict[str, Texts] = {}
 
-    def plan(self, labels: Sequence[str]) -> Plan:
+    def plan(self, labels: Sequence[str]) -> BatchPlan:
         common = self._loader.catalogue([])
         planner = Planner(common.code_sets.values())
         summaries = {label: self._plan(label, planner, common) for label in labels}
-        modules = [each for label in labels for each in self._planned[label][1].values()]
-        return Plan(
+        modules = [module for label in labels for module in self._planned[label][1].values()]
+        return BatchPlan(
             summaries,
             list(dict.fromkeys(fields_of(modules))),
-            {each.identity: each for module in modules for each in module.nested},
+            {nested.identity: nested for module in modules for nested in module.nested},
         )
 
-    def _plan(self, label: str, planner: Planner, common: CatalogueSpec) -> Summary:
+    def _plan(self, label: str, planner: Planner, common: CatalogueSpec) -> ProductSummary:
         catalogue = self._loader.catalogue([label])
-        modules = {name: planner.product(each) for name, each in catalogue.products.items()}
+        modules = {name: planner.product(product) for name, product in catalogue.products.items()}
         self._planned[label] = catalogue, modules
-        return Summary(
+        return ProductSummary(
             self._loader.inputs_of([label]),
-            list(map(parts_of, modules.values())),
+            list(map(class_groups, modules.values())),
             {
-                name: index_entry(each, modules[name].name, catalogue.is_derivable(each))
-                for name, each in catalogue.products.items()
+                name: index_entry(product, modules[name].name, catalogue.is_derivable(product))
+                for name, product in catalogue.products.items()
             },
             listings(catalogue),
             tuple(note for note in catalogue.notes if note not in common.notes),
@@ -82,66 +87,68 @@ class Batch:
             catalogue.unfit.get(label, ()),
         )
 
-    def describe(self) -> None:
-        """Does what need not wait for the declarations of fields."""
+    def write_pages(self) -> None:
+        """Writes the pages and schemas, which need not wait for the field declarations."""
         target = self._target
         for label, (catalogue, _) in self._planned.items():
             pages = target.pages(product_pages(catalogue, target.package))
-            self._described[label] = pages | target.data(template_files(catalogue))
+            self._pages_and_schemas[label] = pages | target.data(template_files(catalogue))
 
-    def finish(self, homes: Homes, declared: Declarations) -> dict[str, Texts]:
+    def write_modules(self, shared: SharedModules, declared: Declarations) -> dict[str, Texts]:
+        """Writes the Python modules, and returns all the files of each product by its label."""
         modules = {
             label: self._target.modules(
                 module
                 for name, product in catalogue.products.items()
-                for module in product_modules(product, planned[name], homes, declared)
+                for module in product_modules(product, planned[name], shared, declared)
             )
             for label, (catalogue, planned) in self._planned.items()
         }
         texts = formatted(merged(modules.values()))
         return {
-            label: self._described[label] | {path: texts[path] for path in paths}
+            label: self._pages_and_schemas[label] | {path: texts[path] for path in paths}
             for label, paths in modules.items()
         }
 
 
-class Batches(ExitStack):
-    """One in this process, and one in each other that it starts."""
+class BatchPool(ExitStack):
+    """Runs one batch in this process and one in each worker process that it starts."""
 
     def __init__(self, loader: Loader, target: PackageTarget) -> None:
         super().__init__()
         self._loader, self._target = loader, target
-        self._own = Batch(loader, target)
-        self._workers: list[Worker[Callable[[Batch], Any], Any]] = []
+        self._local_batch = ProductBatch(loader, target)
+        self._workers: list[Worker[Callable[[ProductBatch], Any], Any]] = []
 
-    def plan(self, labels: Sequence[str]) -> list[Plan]:
+    def plan(self, labels: Sequence[str]) -> list[BatchPlan]:
         try:
-            count = self._start(len(labels) // _FEWEST_FOR_A_PROCESS)
-            return self._run([partial(Batch.plan, labels=labels[n::count]) for n in range(count)])
+            count = self._start_workers(len(labels) // _MIN_PRODUCTS_PER_PROCESS)
+            portions = (labels[start::count] for start in range(count))
+            return self._run([partial(ProductBatch.plan, labels=portion) for portion in portions])
         except CannotRunError:
             # A batch stops at its first faulty product. A new loader reports the faults of all
             # products, in an order that does not depend on how they were split into batches.
             Loader(self._loader.sources).catalogue(labels)
             raise
 
-    def each(self, task: Callable[[Batch], _Result]) -> list[_Result]:
+    def run_on_all(self, task: Callable[[ProductBatch], _Result]) -> list[_Result]:
         return self._run([task] * (len(self._workers) + 1))
 
-    def _start(self, wanted: int) -> int:
-        """Gives the number of batches."""
+    def _start_workers(self, wanted: int) -> int:
+        """Starts workers until there are enough batches, and returns the number of batches."""
         while len(self._workers) + 1 < min(cores(), wanted):
-            # A forked process inherits what all need.
+            # Load what every batch needs first, so that a forked process inherits it.
             self._loader.catalogue([])
             compile_templates("docs", "python")
-            work = partial(_apply, Batch(self._loader, self._target))
+            work = partial(_apply, ProductBatch(self._loader, self._target))
             self._workers.append(self.enter_context(closing(Worker(work))))
         return len(self._workers) + 1
 
-    def _run(self, tasks: Sequence[Callable[[Batch], _Result]]) -> list[_Result]:
+    def _run(self, tasks: Sequence[Callable[[ProductBatch], _Result]]) -> list[_Result]:
         for worker, task in zip(self._workers, tasks[1:], strict=True):
             worker.send(task)
-        return [tasks[0](self._own), *(worker.receive() for worker in self._workers)]
+        return [tasks[0](self._local_batch), *(worker.receive() for worker in self._workers)]
 
 
-def _apply(batch: Batch, task: Callable[[Batch], _Result]) -> _Result:
+def _apply(batch: ProductBatch, task: Callable[[ProductBatch], _Result]) -> _Result:
     return task(batch)

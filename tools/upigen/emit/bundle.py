@@ -1,4 +1,4 @@
-"""The schemas as consumers in any language get them."""
+"""Builds the files of `upigen publish`: schemas and examples for consumers in any language."""
 
 import hashlib
 import json
@@ -27,7 +27,8 @@ DEFAULT_BASE_URL = "https://schemas.example/"
 def published_files(catalogue: CatalogueSpec, base_url: str) -> dict[str, bytes]:
     base_url = base_url.rstrip("/") + "/"
     templates = {
-        each.name: self_contained(each.root, catalogue.code_sets) for each in catalogue.templates
+        template.name: self_contained(template.root, catalogue.code_sets)
+        for template in catalogue.templates
     }
     code_sets = {
         name: {"$schema": DRAFT_04, **code_set_schema(node)}
@@ -48,8 +49,8 @@ def published_files(catalogue: CatalogueSpec, base_url: str) -> dict[str, bytes]
             )
             yield {
                 "name": name,
-                **add(new, _identified(draft_2020_12(schema), "$id", base_url + new)),
-                "draft_04": add(old, _identified(strict_draft_04(schema), "id", base_url + old)),
+                **add(new, _with_id(draft_2020_12(schema), "$id", base_url + new)),
+                "draft_04": add(old, _with_id(strict_draft_04(schema), "id", base_url + old)),
             }
 
     index = {
@@ -68,18 +69,20 @@ def published_files(catalogue: CatalogueSpec, base_url: str) -> dict[str, bytes]
     return files
 
 
-def _identified(schema: Schema, keyword: str, url: str) -> Schema:
+def _with_id(schema: Schema, keyword: str, url: str) -> Schema:
     return {"$comment": banner("publish"), "$schema": schema["$schema"], keyword: url, **schema}
 
 
 def _example(product: ProductSpec, schemas: Mapping[str, Schema]) -> list[tuple[str, object]]:
-    """A request, or a record where the product has no request template. A template may have no
-    valid document, or none that can be found."""
+    """One valid request, or a record if the product has no request template.
+
+    The list is empty if the template has no valid document, or if none can be found.
+    """
     template = product.request or product.records[-1]
-    requests = (each.request for each in product.examples)
+    requests = (example.request for example in product.examples)
     candidates = chain(requests, [sample(template.root)], variants(template.root, 20))
     valid = filter(JsonSchema(schemas[template.name]).is_valid, candidates)
-    return [(template.name, each) for each in islice(valid, 1)]
+    return [(template.name, document) for document in islice(valid, 1)]
 
 
 def _openapi(templates: Mapping[str, Schema]) -> Schema:

@@ -1,7 +1,7 @@
-"""What the last run into an output folder was made from, so that the next can keep what is current.
+"""Remembers what the last run was generated from, so that the next can reuse unchanged files.
 
-It holds no output. A file is taken from the output folder itself, if it still has the digest that
-was noted. The cache is outside that folder, where it is neither committed nor shipped.
+The cache holds no output. A file is taken from the output folder itself, if it still has the
+recorded digest. The cache is kept outside that folder, so it is neither committed nor shipped.
 """
 
 import hashlib
@@ -20,47 +20,49 @@ from .._errors import CannotRunError
 from .._folders import staging_folder
 from .manifest_notes import versions_here
 
-_MOST_FOLDERS_REMEMBERED = 20
+_MAX_OUTPUT_FOLDERS = 20
 _SUFFIX = ".upigen-cache"
-_SEAL_BYTES = hashlib.sha256().digest_size
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-class _Piece(NamedTuple):
+class _Entry(NamedTuple):
+    """A group of output files, with a key that stands for everything they were generated from."""
+
     key: object
     digests: dict[str, bytes]
     value: Any
 
 
 class Cache:
-    """Pieces by name. Each has a key, which is all that it was made from; files; and a value."""
+    """The cache of one output folder. Each named entry has a key, some files and a value."""
 
     def __init__(self, out: Path | None) -> None:
-        """Without a folder, it has nothing and keeps nothing."""
+        """If `out` is None, the cache is empty and saves nothing."""
         self._out = out or Path()
         self._file: Path | None = None
-        self._old: dict[str, _Piece] = {}
-        self._new: dict[str, _Piece] = {}
+        self._old: dict[str, _Entry] = {}
+        self._new: dict[str, _Entry] = {}
         # A cache only saves time, so nothing that goes wrong with it may stop a run.
         with suppress(Exception):
             if out is not None:
                 name = hashlib.sha256(bytes(out.resolve())).hexdigest()[:32] + _SUFFIX
-                self._maker = _maker()
-                self._file = _folder() / name
+                self._generator_digest = _generator_digest()
+                self._file = _cache_folder() / name
                 content = self._file.read_bytes()
-                if content[:_SEAL_BYTES] == self._seal(content[_SEAL_BYTES:]):
-                    self._old = pickle.loads(content[_SEAL_BYTES:])
+                if content[:_CHECKSUM_BYTES] == self._checksum(content[_CHECKSUM_BYTES:]):
+                    self._old = pickle.loads(content[_CHECKSUM_BYTES:])
 
     def value(self, name: str) -> Any:
-        """The last run's, whether or not it is current; None if there is none."""
+        """The value that the last run stored, even if it is out of date, or None."""
         return self._old[name].value if name in self._old else None
 
     def files(self, name: str, key: object) -> dict[str, bytes] | None:
-        """None unless they were made from the same, and are all as they were written."""
-        piece = self._old.get(name)
-        if piece is None or piece.key != key:
+        """The entry's files, or None if its key has changed or any file was edited or removed."""
+        entry = self._old.get(name)
+        if entry is None or entry.key != key:
             return None
         files = {}
-        for path, digest in piece.digests.items():
+        for path, digest in entry.digests.items():
             try:
                 content = (self._out / path).read_bytes()
             except OSError:
@@ -69,49 +71,54 @@ class Cache:
             files[path] = content.replace(b"\r\n", b"\n") if b"\r" in content else content
             if hashlib.sha256(files[path]).digest() != digest:
                 return None
-        self._new[name] = piece
+        self._new[name] = entry
         return files
 
     def put(self, name: str, key: object, files: Mapping[str, bytes], value: Any = None) -> None:
         if self._file:
-            digests = {path: hashlib.sha256(each).digest() for path, each in files.items()}
-            self._new[name] = _Piece(key, digests, value)
+            digests = {path: hashlib.sha256(content).digest() for path, content in files.items()}
+            self._new[name] = _Entry(key, digests, value)
 
     def save(self) -> None:
-        """Keeps the pieces that this run used or put, for the few folders written last."""
+        """Saves the entries that this run used or added, and deletes the oldest cache files."""
         if self._file is None:
             return
         content, folder = pickle.dumps(self._new), self._file.parent
         with suppress(OSError, CannotRunError):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with staging_folder(folder) as scratch:
-                Path(scratch, "new").write_bytes(self._seal(content) + content)
+                Path(scratch, "new").write_bytes(self._checksum(content) + content)
                 Path(scratch, "new").replace(self._file)
-            by_age = sorted(folder.glob(f"*{_SUFFIX}"), key=lambda each: each.stat().st_mtime)
-            for path in by_age[:-_MOST_FOLDERS_REMEMBERED]:
+            by_age = sorted(folder.glob(f"*{_SUFFIX}"), key=lambda file: file.stat().st_mtime)
+            for path in by_age[:-_MAX_OUTPUT_FOLDERS]:
                 path.unlink()
             (folder / ".gitignore").write_text("*\n")
 
-    def _seal(self, content: bytes) -> bytes:
-        """Differs if the content is damaged, or is from another upigen or other tools."""
-        return hashlib.sha256(self._maker + content).digest()
+    def _checksum(self, content: bytes) -> bytes:
+        """Changes if the content is damaged, or if upigen or one of its tools has changed."""
+        return hashlib.sha256(self._generator_digest + content).digest()
 
 
-def _folder() -> Path:
-    """A folder of its own, in the one that the user or the system has for caches."""
+def _cache_folder() -> Path:
+    """upigen's subfolder of the user's or the system's cache folder."""
     names = ("UPIGEN_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")
-    stated = next(filter(None, map(os.environ.get, names)), None)
-    return Path(stated or Path.home() / ".cache", "upigen-runs")
+    configured = next(filter(None, map(os.environ.get, names)), None)
+    return Path(configured or Path.home() / ".cache", "upigen-runs")
 
 
-def _maker() -> bytes:
-    """upigen's own text stands for its version, which a checkout does not change with each edit."""
-    files = sorted((path.name, hashlib.sha256(path.read_bytes()).digest()) for path in _own_files())
+def _generator_digest() -> bytes:
+    """A digest of upigen's source and of the versions of its tools.
+
+    The source stands in for upigen's version, which stays the same while a checkout is edited.
+    """
+    files = sorted(
+        (path.name, hashlib.sha256(path.read_bytes()).digest()) for path in _generator_files()
+    )
     tools = sys.version, pydantic.VERSION, versions_here()
     return hashlib.sha256(repr((tools, files)).encode()).digest()
 
 
-def _own_files() -> Iterator[Path]:
+def _generator_files() -> Iterator[Path]:
     yield from Path(_resources.__file__).parent.rglob("*.py")
     yield from _resources.TEMPLATES.rglob("*.*")
     yield from _resources.SCHEMAS.glob("rules/*.json")

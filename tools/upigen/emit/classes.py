@@ -1,6 +1,6 @@
 """Decides which model classes a product has, and what they are called.
 
-The names follow from the product's own templates alone, so no other template can change them.
+The names depend only on the product's own templates, so no other template can change them.
 """
 
 import hashlib
@@ -12,7 +12,7 @@ from ..spec import Node, ProductSpec
 from . import names
 from .fields import ClassSpec, class_spec
 
-_OWN_SECTIONS = ("Header", "Attributes")
+_PRODUCT_SECTIONS = ("Header", "Attributes")
 _DERIVED = "Derived"
 _Path = tuple[str, ...]
 
@@ -28,37 +28,39 @@ class Values:
 
 @dataclass(frozen=True)
 class Definition:
-    """A class or a list of values that may stand in any module."""
+    """A class or a list of values, which can be written into any module."""
 
     identity: str
-    """The same for definitions that read the same. A code set's is its module."""
+    """Equal for definitions with the same text. For a code set, it is the module's name."""
     name: str
     content: ClassSpec | Values = field(compare=False)
     uses: tuple[tuple[str, "Definition"], ...] = field(default=(), compare=False)
-    """Each under the name that `content` has for it."""
-    parts: "Parts" = field(default_factory=dict, compare=False)
+    """The definitions that `content` refers to, each with the name that it uses."""
+    children: "Children" = field(default_factory=dict, compare=False)
     is_code_set: bool = False
 
     @cached_property
     def closure(self) -> tuple["Definition", ...]:
-        """It and all that it needs but code sets, in order of use."""
-        below = (each for _, used in self.uses for each in used.closure)
+        """This definition, after all that it depends on. Code sets are left out."""
+        below = (needed for _, used in self.uses for needed in used.closure)
         return () if self.is_code_set else (*dict.fromkeys(below), self)
 
 
-Parts = dict[str, list[Definition]]
-"""What may stand under each key of an object."""
+Children = dict[str, list[Definition]]
+"""The definitions that may appear under each key of an object."""
 
 
 @dataclass
 class Namespace:
+    """The names in one generated module, and the definition that each stands for."""
+
     names: dict[str, Definition] = field(default_factory=dict)
     reserved: set[str] = field(default_factory=set)
 
     def name_of(self, definition: Definition, qualifiers: Iterable[str]) -> str:
-        """Adds it under its own name or, if that is taken, with words put before it."""
-        for name, each in self.names.items():
-            if each.identity == definition.identity:
+        """The definition's name, which is added if new. Qualifiers go before a name in use."""
+        for name, existing in self.names.items():
+            if existing.identity == definition.identity:
                 return name
         name = definition.name
         for word in qualifiers:
@@ -78,23 +80,27 @@ class Namespace:
 
 @dataclass
 class ProductModule:
+    """The plan of one product's module: its classes and their names."""
+
     name: str
     namespace: Namespace = field(default_factory=Namespace)
     definitions: dict[str, ClassSpec | str] = field(default_factory=dict)
-    """In order of use: a class, or the name of the equal class that it is an alias of."""
-    parts: list[Parts] = field(default_factory=list)
-    """Of those classes."""
+    """Top-level classes, each before its users. A string is the target of an alias."""
+    children: list[Children] = field(default_factory=list)
+    """The children of the top-level classes."""
 
     @cached_property
     def nested(self) -> list[Definition]:
-        """What those classes need, at any depth, but code sets."""
+        """The definitions that the top-level classes need at any depth, except code sets."""
         named = self.namespace.names.values()
-        return list(dict.fromkeys(each for definition in named for each in definition.closure))
+        return list(dict.fromkeys(needed for definition in named for needed in definition.closure))
 
     @property
     def public_names(self) -> list[str]:
         nested = (
-            n for n, each in self.namespace.names.items() if isinstance(each.content, ClassSpec)
+            name
+            for name, definition in self.namespace.names.items()
+            if isinstance(definition.content, ClassSpec)
         )
         return sorted([*self.definitions, *nested])
 
@@ -108,6 +114,8 @@ def code_set(node: Node) -> Definition:
 
 
 class Planner:
+    """Plans the module of each product, and reuses the definitions that products have in common."""
+
     def __init__(self, code_sets: Iterable[Node]) -> None:
         self.code_sets = {str(node.code_set): code_set(node) for node in code_sets}
         self._planned: dict[tuple[Node, str], Definition] = {}
@@ -117,17 +125,18 @@ class Planner:
         module = ProductModule(names.product_module(product))
         documents = list(_documents(product))
         module.namespace.reserved = {"Header", "Record"} | {
-            each
+            reserved
             for name, prefix, _ in documents
-            for each in (name, *(prefix + section for section in _OWN_SECTIONS))
+            for reserved in (name, *(prefix + section for section in _PRODUCT_SECTIONS))
         }
         for name, prefix, root in documents:
-            self._document(module, name, prefix, root)
+            self._add_document(module, name, prefix, root)
         if product.records:
             module.definitions["Record"] = f"V{product.records[-1].version}Record"
         return module
 
-    def _document(self, module: ProductModule, name: str, prefix: str, root: Node) -> None:
+    def _add_document(self, module: ProductModule, name: str, prefix: str, root: Node) -> None:
+        """Adds the class of a request, record or product, and the classes of its sections."""
         namespace = module.namespace
         for key, section in _in_naming_order(root):
             if section.one_of or section.items:
@@ -135,27 +144,32 @@ class Planner:
             else:
                 self._export_below(section, (prefix, key), namespace)
 
-        def type_within(section: str, parts: Parts, child: Node, at: str) -> str:
-            parts.setdefault(at, []).append(self._definition(child, at))
-            return self._name(child, (prefix, section, at), namespace)
+        def type_within(section: str, children: Children, child: Node, child_key: str) -> str:
+            children.setdefault(child_key, []).append(self._definition(child, child_key))
+            return self._name(child, (prefix, section, child_key), namespace)
 
         def section_type(node: Node, key: str) -> str:
             if node not in root.properties.values():  # an alternative or an item
                 return self._name(node, (prefix, key), namespace)
-            if key not in _OWN_SECTIONS:
+            if key not in _PRODUCT_SECTIONS:
                 section = self._definition(node, key)
-                if key != _DERIVED:  # about its product, however many have the same
-                    module.parts.append({key: [section]})
+                if key != _DERIVED:  # Derived describes its own product, so it is never shared
+                    module.children.append({key: [section]})
                 return namespace.add(prefix + (names.pascal_case(key) or section.name), section)
-            own = key if key == "Header" and key not in module.definitions else prefix + key
-            module.parts.append({})
-            spec = class_spec(own, node, key, partial(type_within, key, module.parts[-1]))
-            twin = next(
-                (each for each, other in module.definitions.items() if spec.is_like(other)), None
+            class_name = key if key == "Header" and key not in module.definitions else prefix + key
+            module.children.append({})
+            spec = class_spec(class_name, node, key, partial(type_within, key, module.children[-1]))
+            same_class = next(
+                (
+                    known
+                    for known, known_spec in module.definitions.items()
+                    if spec.is_like(known_spec)
+                ),
+                None,
             )
-            if twin != key:
-                module.definitions[own] = twin or spec
-            return key if twin == key else own
+            if same_class != key:
+                module.definitions[class_name] = same_class or spec
+            return key if same_class == key else class_name
 
         base = "DerivedProduct" if name == "Product" else None
         module.definitions[name] = class_spec(name, root, name, section_type, base)
@@ -168,7 +182,7 @@ class Planner:
         """Names each class that a value may need, so that users can build it."""
         while node.items:
             node = node.items
-        for branch in sorted(node.alternatives, key=lambda each: each.title):
+        for branch in sorted(node.alternatives, key=lambda branch: branch.title):
             if branch.is_object:
                 self._name(branch, path, namespace)
                 self._export_below(branch, (*path, branch.title), namespace)
@@ -187,11 +201,13 @@ class Planner:
     def _plan(self, node: Node, key: str) -> Definition:
         name = names.unused(names.pascal_case(node.title) or names.pascal_case(key) or "Item")
         namespace = Namespace(reserved={name})
-        parts: Parts = {}
+        children: Children = {}
 
-        def type_of(child: Node, at: str) -> str:
-            parts.setdefault(at, []).append(self._definition(child, at))
-            return namespace.name_of(parts[at][-1], [names.pascal_case(at), "Inner"])
+        def type_of(child: Node, child_key: str) -> str:
+            children.setdefault(child_key, []).append(self._definition(child, child_key))
+            return namespace.name_of(
+                children[child_key][-1], [names.pascal_case(child_key), "Inner"]
+            )
 
         content = (
             class_spec(name, node, key, type_of)
@@ -199,14 +215,19 @@ class Planner:
             else Values(node.title or key, "", node.enum or ())
         )
         uses = tuple(namespace.names.items())
-        text = repr((name, content, [(alias, each.identity) for alias, each in uses]))
+        text = repr((name, content, [(alias, used.identity) for alias, used in uses]))
         identity = hashlib.sha256(text.encode()).hexdigest()[:24]
-        return self._distinct.setdefault(identity, Definition(identity, name, content, uses, parts))
+        return self._distinct.setdefault(
+            identity, Definition(identity, name, content, uses, children)
+        )
 
 
 def _in_naming_order(node: Node) -> list[tuple[str, Node]]:
-    """Of two classes with one title, the first keeps it; a template's own order must not matter."""
-    return sorted(node.properties.items(), key=lambda each: (len(each[0]), each[0]))
+    """An object's properties in an order that does not depend on the template's order.
+
+    The order matters because the first of two classes with one title keeps that title.
+    """
+    return sorted(node.properties.items(), key=lambda item: (len(item[0]), item[0]))
 
 
 def _documents(product: ProductSpec) -> Iterator[tuple[str, str, Node]]:

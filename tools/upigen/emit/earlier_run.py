@@ -1,4 +1,4 @@
-"""Explains a failing check by the options of the run that wrote the files."""
+"""Explains a failed `--check` by comparing its options with those that wrote the files."""
 
 import re
 import shlex
@@ -14,8 +14,8 @@ from .output import MANIFEST
 from .rendering import banner
 from .standalone import PROJECT_FILE
 
-_EVIDENT = ("--package", "--standalone", "--package-version")
-"""The options that the files themselves show."""
+_VISIBLE_OPTIONS = ("--package", "--standalone", "--package-version")
+"""The options that can be worked out from the files themselves."""
 _LEVELS = {UPI_LEVEL: "UPI", ISIN_LEVEL: "ISIN"}
 _TEMPLATE = re.compile(
     rf"/_schemas/(?:Request\.|_)?([^/]+)\.({UPI_LEVEL}|{ISIN_LEVEL})\.[^/]*json$"
@@ -34,32 +34,32 @@ class EarlierRun:
         lines = manifest.decode(errors="replace").splitlines()
         self._paths = [line.partition(" ")[2] for line in lines]
         self.options = noted_options(manifest)
-        """None for the output of an earlier release, which noted none."""
+        """None if an earlier release wrote the files, since it did not note its options."""
 
     def differences(self, options: Options, files: Collection[str] | None) -> list[str]:
-        """Sentences on how a run with these options differs. `files` are those that it gives."""
+        """Says how a run with these options, which produces `files`, differs from this one."""
         if not self._package:
             return []
         earlier = self.options
         if earlier is None:
-            earlier = self._evident_options()
-            options = {flag: options[flag] for flag in _EVIDENT if flag in options}
+            earlier = self._options_from_files()
+            options = {flag: options[flag] for flag in _VISIBLE_OPTIONS if flag in options}
         sentences = [
-            f"The files were written {_stated(flag, earlier)}, "
-            f"and this run is {_stated(flag, options)}."
+            f"The files were written {_describe_option(flag, earlier)}, "
+            f"and this run is {_describe_option(flag, options)}."
             for flag in {**earlier, **options}
-            if _meaning(earlier.get(flag)) != _meaning(options.get(flag))
-            # Only a standalone package has a version, so that would say the same twice.
+            if _comparable(earlier.get(flag)) != _comparable(options.get(flag))
+            # Only a standalone package has a version, so --standalone already says this.
             and (flag != "--package-version" or (flag in earlier and flag in options))
         ]
         if self.options is None and files is not None:
-            sentences += self._other_selection(files)
-        if others := [name for name in self._packages if name != self._package]:
-            flags = listing((f"--package {name}" for name in others), "and")
+            sentences += self._selection_differences(files)
+        if other_packages := [name for name in self._packages if name != self._package]:
+            flags = listing((f"--package {name}" for name in other_packages), "and")
             sentences.append(f"The folder was also written with {flags}, and has one set of pages.")
         return sentences
 
-    def _evident_options(self) -> Options:
+    def _options_from_files(self) -> Options:
         options: dict[str, bool | str] = {"--package": self._package}
         if f"{self._package}/{OWN_RUNTIME}/__init__.py" in self._paths:
             options["--standalone"] = True
@@ -69,17 +69,20 @@ class EarlierRun:
                     options["--package-version"] = version[1]
         return options
 
-    def _other_selection(self, files: Collection[str]) -> Iterator[str]:
-        """What the products show of `--level` and `--only`. Other templates would look the same."""
-        (labels_then, levels_then), (labels, levels) = _selection(self._paths), _selection(files)
-        if levels_then != levels:
+    def _selection_differences(self, files: Collection[str]) -> Iterator[str]:
+        """Says how `--level` and `--only` seem to differ, though the templates may be the cause."""
+        (earlier_labels, earlier_levels), (labels, levels) = (
+            _selection(self._paths),
+            _selection(files),
+        )
+        if earlier_levels != levels:
             yield (
-                f"The files have {_of_levels(levels_then)}, and this run has {_of_levels(levels)}: "
+                f"The files have {_describe_levels(earlier_levels)}, and this run has {_describe_levels(levels)}: "
                 "--level or the templates differ."
             )
         for extra, have, lack in (
-            (labels_then - labels, "The files have", "this run lacks"),
-            (labels - labels_then, "This run has", "the files lack"),
+            (earlier_labels - labels, "The files have", "this run lacks"),
+            (labels - earlier_labels, "This run has", "the files lack"),
         ):
             if extra:
                 yield (
@@ -96,12 +99,12 @@ def _manifests(folder: Path) -> Iterator[tuple[str, bytes]]:
                 yield path.parent.name, manifest
 
 
-def _meaning(value: object) -> object:
-    """Letter case does not count in the patterns of --only."""
+def _comparable(value: object) -> object:
+    """An option's value in a form that ignores the case and order of --only patterns."""
     return {str(pattern).lower() for pattern in value} if isinstance(value, list) else value
 
 
-def _stated(flag: str, options: Options) -> str:
+def _describe_option(flag: str, options: Options) -> str:
     value = options.get(flag)
     if value is None or isinstance(value, bool):
         return f"{'with' if value else 'without'} {flag}"
@@ -110,10 +113,10 @@ def _stated(flag: str, options: Options) -> str:
 
 
 def _selection(paths: Collection[str]) -> tuple[set[str], set[str]]:
-    """The products' labels and the levels that a package with these files has."""
+    """The product labels and the levels in a package that has these files."""
     templates = [match for path in paths if (match := _TEMPLATE.search(path))]
     return {match[1] for match in templates}, {_LEVELS[match[2]] for match in templates}
 
 
-def _of_levels(levels: set[str]) -> str:
+def _describe_levels(levels: set[str]) -> str:
     return f"only the {min(levels)} level" if len(levels) == 1 else "both levels"

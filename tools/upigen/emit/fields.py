@@ -1,4 +1,4 @@
-"""One object, prepared for datamodel-code-generator, with the keywords that it would drop."""
+"""Describes an object's fields for datamodel-code-generator, and adds the keywords it drops."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -9,10 +9,12 @@ from ..spec import Node
 from .annotations import is_named, markers, needs_annotation, schema_check, type_and_markers
 
 TypeOf = Callable[[Node, str], str]
-"""Gives the Python name of an object or a long enum that stands under a key."""
+"""Returns the Python name of the object or long enum under a key."""
 
 
 class FieldSpec(NamedTuple):
+    """One field of a model class. `given` is what datamodel-code-generator is given for it."""
+
     given: FieldKey
     markers: tuple[str, ...]
     """What follows pydantic's `Field` in the annotation."""
@@ -20,6 +22,8 @@ class FieldSpec(NamedTuple):
 
 
 class ClassSpec(NamedTuple):
+    """One model class, before datamodel-code-generator has declared its fields."""
+
     name: str
     base: str
     description: str
@@ -28,17 +32,18 @@ class ClassSpec(NamedTuple):
 
     def is_like(self, other: object) -> bool:
         """Whether the other class accepts the same documents."""
-        return isinstance(other, ClassSpec) and self._meaning() == other._meaning()
+        return isinstance(other, ClassSpec) and self._constraints() == other._constraints()
 
-    def _meaning(self) -> object:
-        return self.base, self.key_rules, {(each.given, each.markers) for each in self.fields}
+    def _constraints(self) -> object:
+        return self.base, self.key_rules, {(field.given, field.markers) for field in self.fields}
 
 
 def class_spec(
     name: str, node: Node, key: str, type_of: TypeOf, base: str | None = None
 ) -> ClassSpec:
     fields = tuple(
-        _field(child, at, at in node.required, type_of) for at, child in node.properties.items()
+        _field(child, child_key, child_key in node.required, type_of)
+        for child_key, child in node.properties.items()
     )
     return ClassSpec(
         name,
@@ -52,20 +57,23 @@ def class_spec(
 def _field(node: Node, key: str, is_required: bool, type_of: TypeOf) -> FieldSpec:
     may_be_null = node.nullable or node.is_opaque
     if needs_annotation(node):
-        own, notes = type_and_markers(node, lambda each: type_of(each, key))
-        schema = {OWN_TYPE: own if is_required or may_be_null else f"{own} | None"}
+        type_code, field_markers = type_and_markers(node, lambda named: type_of(named, key))
+        schema = {OWN_TYPE: type_code if is_required or may_be_null else f"{type_code} | None"}
     else:
-        schema, notes = _prepared(node, key, type_of), list(markers(node))
+        schema, field_markers = _generator_schema(node, key, type_of), list(markers(node))
     if may_be_null:
-        notes.append("KEEP_NULL")
+        field_markers.append("KEEP_NULL")
     elif not is_required:
-        notes.append("NOT_NULL, OMIT_NONE")
-    return FieldSpec(FieldKey(key, json.dumps(schema), is_required), tuple(notes), node.description)
+        field_markers.append("NOT_NULL, OMIT_NONE")
+    return FieldSpec(
+        FieldKey(key, json.dumps(schema), is_required), tuple(field_markers), node.description
+    )
 
 
-def _prepared(node: Node, key: str, type_of: TypeOf) -> dict[str, Any]:
+def _generator_schema(node: Node, key: str, type_of: TypeOf) -> dict[str, Any]:
+    """The node as the schema that datamodel-code-generator is given."""
     if len(node.one_of) > 1:
-        return {"anyOf": [_prepared(branch, key, type_of) for branch in node.one_of]}
+        return {"anyOf": [_generator_schema(branch, key, type_of) for branch in node.one_of]}
     if is_named(node):
         return {"type": "object", "customTypePath": f"named.{type_of(node.alternatives[0], key)}"}
     if node.enum is not None:
@@ -75,10 +83,11 @@ def _prepared(node: Node, key: str, type_of: TypeOf) -> dict[str, Any]:
     schema = {"type": node.types[0] if len(node.types) == 1 else list(node.types), **node.limits}
     schema.pop("uniqueItems", None)  # it would become a set, which drops repeats silently
     schema.pop("multipleOf", None)
-    return schema | ({"items": _prepared(node.items, key, type_of)} if node.items else {})
+    return schema | ({"items": _generator_schema(node.items, key, type_of)} if node.items else {})
 
 
 def _key_rules(node: Node) -> Iterator[str]:
+    """The arguments of the runtime's `key_rules`, which checks an object's keys together."""
     if node.dependencies:
         yield f"dependencies={ {key: list(keys) for key, keys in node.dependencies.items()}!r}"
     for keyword, argument in (("minProperties", "at_least"), ("maxProperties", "at_most")):

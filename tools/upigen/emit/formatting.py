@@ -1,11 +1,11 @@
-"""Has ruff drop unused imports and lay the code out, the same on every machine."""
+"""Runs ruff to drop unused imports and format generated code, the same way on every machine."""
 
 import subprocess
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-# Older versions have it only there.
+# Older versions of ruff export this only from `__main__`.
 from ruff.__main__ import find_ruff_bin  # type: ignore[import-untyped]
 
 from .._errors import CannotRunError
@@ -21,7 +21,7 @@ def formatted(files: Mapping[str, str]) -> dict[str, str]:
     if not files:
         return {}
     with tempfile.TemporaryDirectory(prefix="upigen-") as scratch:
-        # Numbered names in one folder: ruff's own list of folders to skip must not matter.
+        # Use numbered files in one folder, because ruff skips folders with certain names.
         paths = {name: Path(scratch, f"m{index}.py") for index, name in enumerate(files)}
         for name, path in paths.items():
             path.write_bytes(files[name].encode())

@@ -1,4 +1,4 @@
-"""What a manifest notes of the run that wrote it: the tools' versions, and the options."""
+"""Reads and writes the manifest's notes on a run: the tools' versions and the options."""
 
 import json
 import re
@@ -16,6 +16,7 @@ Options = Mapping[str, bool | str | list[str]]
 
 
 def versions_here() -> dict[str, str]:
+    """The installed versions of upigen and of the tools that decide its output."""
     from importlib.metadata import PackageNotFoundError, version
 
     versions = {"upigen": __version__}
@@ -36,7 +37,7 @@ def without_notes(manifest: bytes) -> bytes:
 
 
 def noted_options(manifest: bytes) -> Options | None:
-    """None if the note is damaged, or if an earlier release wrote the manifest without one."""
+    """The options in a manifest, or None if the note is damaged or an earlier release wrote none."""
     note = _OPTIONS.search(manifest)
     try:
         options = json.loads(note[1]) if note else None

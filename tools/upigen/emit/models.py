@@ -1,4 +1,4 @@
-"""The text of the modules that hold models: a product's, a shared subject's, a code set's."""
+"""Writes the modules that hold models: for a product, a shared subject or a code set."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,19 +9,19 @@ from . import names
 from .classes import Definition, Namespace, ProductModule, Values
 from .fields import ClassSpec
 from .rendering import render
-from .subjects import Homes
+from .shared_classes import SharedModules
 
 SHARED = "_shared"
-# A field of such a name would hide what the rest of its class uses.
-_NOT_FIELD_NAMES = ("bool", "float", "int", "list", "str", "key_rules", "not_derived")
+# A field with one of these names would hide a name that the rest of its class uses.
+_RESERVED_FIELD_NAMES = ("bool", "float", "int", "list", "str", "key_rules", "not_derived")
 _STRING_OR_NAME = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\w+""")
 
 
 def fields_of(modules: Iterable[ProductModule]) -> Iterator[FieldKey]:
     for module in modules:
-        for each in (*module.definitions.values(), *(each.content for each in module.nested)):
-            if isinstance(each, ClassSpec):
-                yield from (field.given for field in each.fields)
+        for spec in (*module.definitions.values(), *(nested.content for nested in module.nested)):
+            if isinstance(spec, ClassSpec):
+                yield from (field.given for field in spec.fields)
 
 
 def code_set_module(code_set: Definition) -> str:
@@ -29,18 +29,22 @@ def code_set_module(code_set: Definition) -> str:
 
 
 def product_module(
-    product: ProductSpec, module: ProductModule, homes: Homes, declared: Declarations
+    product: ProductSpec, module: ProductModule, shared: SharedModules, declared: Declarations
 ) -> str:
     public = module.namespace.names
-    body = _Body(module.name, Namespace({**public}, module.namespace.reserved), homes, declared)
-    for name, each in module.definitions.items():
-        if isinstance(each, ClassSpec):
-            types = " ".join(declared[field.given].type for field in each.fields)
-            used = _STRING_OR_NAME.findall(types)
-            body.add_class(name, each, {n: body.named(n) for n in used if n in public})
+    body = _ModuleBody(
+        module.name, Namespace({**public}, module.namespace.reserved), shared, declared
+    )
+    for name, spec in module.definitions.items():
+        if isinstance(spec, ClassSpec):
+            types = " ".join(declared[field.given].type for field in spec.fields)
+            words = _STRING_OR_NAME.findall(types)
+            body.add_class(
+                name, spec, {word: body.expression_for(word) for word in words if word in public}
+            )
         else:
-            body.texts.append(f"{name} = {each}\n")
-    elsewhere = {name: place for name in public if (place := body.named(name)) != name}
+            body.texts.append(f"{name} = {spec}\n")
+    elsewhere = {name: place for name in public if (place := body.expression_for(name)) != name}
     return render(
         "python/product.py.jinja",
         product=product,
@@ -53,36 +57,38 @@ def product_module(
 
 
 def subject_modules(
-    definitions: Mapping[str, Definition], homes: Homes, declared: Declarations
+    definitions: Mapping[str, Definition], shared: SharedModules, declared: Declarations
 ) -> Iterator[tuple[str, str]]:
-    """`definitions` are by their identity."""
-    for subject in dict.fromkeys(homes.values()):
-        members = [definitions[each] for each, home in homes.items() if home == subject]
-        others = {each: home for each, home in homes.items() if home != subject}
-        namespace = Namespace({each.name: each for each in members})
-        body = _Body(f"{SHARED}.{subject}", namespace, others, declared)
-        for each in members:
-            body.named(each.name)
+    """The name and text of each shared module. `definitions` is keyed by identity."""
+    for subject in dict.fromkeys(shared.values()):
+        members = [
+            definitions[identity] for identity, module in shared.items() if module == subject
+        ]
+        elsewhere = {identity: module for identity, module in shared.items() if module != subject}
+        namespace = Namespace({member.name: member for member in members})
+        body = _ModuleBody(f"{SHARED}.{subject}", namespace, elsewhere, declared)
+        for member in members:
+            body.expression_for(member.name)
         yield body.module, render("python/subject.py.jinja", subject=subject, body=body)
 
 
-class _Body:
-    """A module's definitions, each written before its first use, and what they import."""
+class _ModuleBody:
+    """Collects a module's definitions, each before its first use, and their imports."""
 
     def __init__(
-        self, module: str, namespace: Namespace, homes: Homes, declared: Declarations
+        self, module: str, namespace: Namespace, shared: SharedModules, declared: Declarations
     ) -> None:
         self.module = module
         self.texts: list[str] = []
         self.imports: list[tuple[str, str, str]] = []
-        """Each module, a name in it, and what that is called here."""
-        self._namespace, self._homes, self._declared = namespace, homes, declared
+        """For each import: the module, the imported name and its alias."""
+        self._namespace, self._shared, self._declared = namespace, shared, declared
         self._defined: set[str] = set()
 
-    def named(self, name: str) -> str:
-        """The expression for a name of the namespace."""
+    def expression_for(self, name: str) -> str:
+        """The code that refers to a name in the namespace. Its first use also defines it."""
         definition = self._namespace.names[name]
-        if definition.identity in self._homes:
+        if definition.identity in self._shared:
             return self._from_subject(definition)
         if name not in self._defined:
             self._defined.add(name)
@@ -90,17 +96,17 @@ class _Body:
         return name
 
     def add_class(self, name: str, spec: ClassSpec, expressions: Mapping[str, str]) -> None:
-        """`expressions` are for the names that its fields' types have."""
-        fields, taken = [], {*_NOT_FIELD_NAMES}
+        """Writes a class, replacing the names in its fields' types with their `expressions`."""
+        fields, taken = [], {*_RESERVED_FIELD_NAMES}
         for field in spec.fields:
             attribute, type, call = self._declared[field.given]
-            notes = [*filter(None, [call]), *field.markers]
+            metadata = [*filter(None, [call]), *field.markers]
             if attribute in taken:
                 attribute = names.unused(attribute, taken)
-                notes.insert(0, f"Field(alias={field.given.key!r})")
+                metadata.insert(0, f"Field(alias={field.given.key!r})")
             taken.add(attribute)
             type = _STRING_OR_NAME.sub(lambda word: expressions.get(word[0], word[0]), type)
-            fields.append((field, attribute, type, notes))
+            fields.append((field, attribute, type, metadata))
         self.texts.append(render("python/class.jinja", name=name, spec=spec, fields=fields))
 
     def _define(self, name: str, definition: Definition) -> None:
@@ -108,21 +114,21 @@ class _Body:
         if definition.is_code_set:
             self._import(definition.identity, definition.name, name)
         elif (first := self._namespace.name_of(definition, ())) != name:
-            self.texts.append(f"{name} = {self.named(first)}\n")
+            self.texts.append(f"{name} = {self.expression_for(first)}\n")
         elif isinstance(content, Values):
             self.texts.append(render("python/values.jinja", name=name, code_set=content))
         else:
-            uses = {alias: self._expression(each) for alias, each in definition.uses}
+            uses = {alias: self._expression(used) for alias, used in definition.uses}
             self.add_class(name, content, uses)
 
     def _expression(self, definition: Definition) -> str:
-        if definition.identity in self._homes:
+        if definition.identity in self._shared:
             return self._from_subject(definition)
-        return self.named(self._namespace.name_of(definition, ["Permitted"]))
+        return self.expression_for(self._namespace.name_of(definition, ["Permitted"]))
 
     def _from_subject(self, definition: Definition) -> str:
         # No field's name starts with an underscore, so none can hide the module.
-        subject = self._homes[definition.identity]
+        subject = self._shared[definition.identity]
         self._import(SHARED, subject, f"_{subject}")
         return f"_{subject}.{definition.name}"
 

@@ -1,4 +1,4 @@
-"""Python names, made from titles and keys so that any text gives a harmless identifier."""
+"""Makes Python names from titles and keys, so that any text gives a safe identifier."""
 
 import builtins
 import keyword
@@ -30,7 +30,7 @@ RESERVED = frozenset(
 
 
 def pascal_case(text: str) -> str:
-    """Empty where the text has no letter to start a name with."""
+    """The text in PascalCase, or an empty string if it has no letter to start a name with."""
     return "".join(word.capitalize() for word in _WORD.findall(text)).lstrip("0123456789")
 
 
@@ -39,6 +39,7 @@ def snake_case(text: str) -> str:
 
 
 def unused(name: str, taken: Container[str] = ()) -> str:
+    """The name, with underscores added until it is neither taken nor reserved."""
     while name in taken or name in RESERVED:
         name += "_"
     return name
@@ -69,7 +70,7 @@ def code_set_module(name: str) -> str:
 
 
 def subject_module(key: str) -> str:
-    """Empty where the key has no letter to start a name with."""
+    """The name of a key's shared module, or an empty string if the key has no letter."""
     name = snake_case(key)[:_LONGEST_SUBJECT]
     return file_name(name) + "_" * keyword.iskeyword(name)
 

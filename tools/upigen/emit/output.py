@@ -1,4 +1,4 @@
-"""Brings a folder up to date without touching what upigen did not write, all or nothing."""
+"""Updates an output folder, all or nothing, without touching files that upigen did not write."""
 
 import hashlib
 import os
@@ -15,43 +15,50 @@ from .manifest_notes import Options, note_lines, noted_options, noted_versions, 
 from .rendering import BANNER_MARK, banner
 
 MANIFEST = ".upigen-files"
-_BY_BANNER = "-"
-_BANNER_WITHIN = 200
+_HAS_BANNER = "-"
+_BANNER_SEARCH_BYTES = 200
 
 
 @dataclass(frozen=True)
 class Drift:
+    """The paths at which a folder differs from the wanted output."""
+
     changed: list[str]
     missing: list[str]
     surplus: list[str]
 
 
 class OutputFolder:
-    """A file is upigen's if it has the banner, or the digest that the last run's manifest gives."""
+    """Compares the wanted files with a folder, and writes those that differ.
+
+    upigen owns a file, and may replace it, if the file has the banner or has the digest that the
+    last run's manifest lists.
+    """
 
     def __init__(
         self,
         folder: Path,
         files: Mapping[str, bytes],
         command: str,
-        homes: Iterable[str] = (".",),
+        subfolders: Iterable[str] = (".",),
         *,
         exact: bool = False,
         versions: Mapping[str, str] | None = None,
         options: Options | None = None,
     ) -> None:
-        """The files go to the `homes` within `folder`; the first of these has the manifest.
+        """The files go into the `subfolders` of `folder`, and the first of these has the manifest.
 
-        Line ends that Git has converted are no change. `exact` files get theirs back all the same.
-        Nor are other `options` or `versions` of the tools a change; the manifest only notes them.
+        A file does not count as changed if Git has only converted its line ends, though with
+        `exact` they are restored. Different `options` or tool `versions` do not count as a change
+        either; the manifest only notes them.
         """
         self._exact = exact
         self._versions = versions or {}
         self._options = options
         self._folder = folder
-        self._homes = list(homes)
+        self._subfolders = list(subfolders)
         self._heading = f"# {banner(command)}"
-        self._manifest = str(PurePosixPath(self._homes[0], MANIFEST))
+        self._manifest = str(PurePosixPath(self._subfolders[0], MANIFEST))
         lines = [f"{_fingerprint(content)} {path}\n" for path, content in sorted(files.items())]
         manifest = "".join([f"{self._heading}\n", *note_lines(self._versions, options), *lines])
         self._files = {**files, self._manifest: manifest.encode()}
@@ -60,19 +67,19 @@ class OutputFolder:
         present = set(self._present())
         surplus = sorted(present - self._files.keys())
         # A disk that ignores case finds a file under a name that it does not have.
-        misspelt = set(map(_folded, surplus))
+        folded_surplus = set(map(_folded, surplus))
         missing = [
             path
             for path in self._files
             if not (self._folder / path).is_file()
-            or (path not in present and _folded(path) in misspelt)
+            or (path not in present and _folded(path) in folded_surplus)
         ]
         absent = set(missing)
         changed = [path for path in self._files if path not in absent and self._differs(path)]
         return Drift(changed, missing, surplus)
 
     def write(self) -> tuple[Drift, list[str]]:
-        """Gives what was changed, added and removed, and the other files that are there."""
+        """Updates the folder. Returns what it changed, and the other files that it left alone."""
         drift, listed = self.drift(), self._listed()
         stale = list(self._stale(drift, listed))
         leaving = set(map(_folded, stale))
@@ -85,17 +92,17 @@ class OutputFolder:
                 f"upigen did not write these, and will not replace them. Move them, or choose "
                 f"another --out:{lines}"
             )
-        replaced = drift.changed + self._refreshed(drift)
+        replaced = drift.changed + self._rewritten_anyway(drift)
         if replaced or drift.missing or stale:
             self._swap(replaced + drift.missing, replaced + stale)
         for path in stale:
-            self._tidy_after(self._folder / path)
+            self._remove_empty_parents(self._folder / path)
         return Drift(drift.changed, drift.missing, stale), sorted({*drift.surplus} - {*stale})
 
     def other_versions(self) -> dict[str, tuple[str, str]]:
-        """Each tool whose version is not the one that wrote the files: that one, and this one."""
-        is_there = (self._folder / self._manifest).is_file()
-        noted = noted_versions(self._read(self._manifest)) if is_there else {}
+        """For each tool whose version has changed since the last run: the old and new version."""
+        has_manifest = (self._folder / self._manifest).is_file()
+        noted = noted_versions(self._read(self._manifest)) if has_manifest else {}
         return {
             tool: (noted[tool], version)
             for tool, version in self._versions.items()
@@ -103,24 +110,25 @@ class OutputFolder:
         }
 
     def _differs(self, path: str) -> bool:
-        found, wanted = _with_line_feeds(self._read(path)), _with_line_feeds(self._files[path])
+        actual, wanted = _with_line_feeds(self._read(path)), _with_line_feeds(self._files[path])
         if path == self._manifest:
-            return without_notes(found) != without_notes(wanted)
-        return found != wanted
+            return without_notes(actual) != without_notes(wanted)
+        return actual != wanted
 
-    def _refreshed(self, drift: Drift) -> list[str]:
-        """The files that have not drifted, and are written all the same."""
+    def _rewritten_anyway(self, drift: Drift) -> list[str]:
+        """The files that do not count as changed, but whose bytes must be written again."""
         written = {*drift.changed, *drift.missing}
-        has_news = written or noted_options(self._read(self._manifest)) != self._options
-        exact = self._files if self._exact else [self._manifest] if has_news else []
+        manifest_is_outdated = written or noted_options(self._read(self._manifest)) != self._options
+        exact = self._files if self._exact else [self._manifest] if manifest_is_outdated else []
         return [
             path for path in exact if path not in written and self._read(path) != self._files[path]
         ]
 
     def _stale(self, drift: Drift, listed: Mapping[str, str]) -> Iterator[str]:
-        respelt = {_folded(path): path for path in drift.missing if (self._folder / path).is_file()}
+        """The surplus files that upigen wrote, and may therefore remove."""
+        renamed = {_folded(path): path for path in drift.missing if (self._folder / path).is_file()}
         for path in drift.surplus:
-            name = path if path in listed else respelt.get(_folded(path))
+            name = path if path in listed else renamed.get(_folded(path))
             if name and self._is_ours(name, listed):
                 yield path
 
@@ -128,19 +136,20 @@ class OutputFolder:
         return (self._folder / path).read_bytes()
 
     def _present(self) -> Iterator[str]:
-        for home in self._homes:
-            top = self._folder if home == "." else _as_on_disk(self._folder / home)
+        for subfolder in self._subfolders:
+            top = self._folder if subfolder == "." else _as_on_disk(self._folder / subfolder)
             for folder, _, names in os.walk(top):
                 parts = Path(folder).parts[len(self._folder.parts) :]
                 if parts[-1:] != ("__pycache__",):
                     yield from ("/".join((*parts, name)) for name in names)
         listed = self._listed()
-        for name in listed:  # what the last run wrote beside the homes
-            is_beside = "/" not in name and "\\" not in name and (self._folder / name).is_file()
-            if is_beside and self._is_ours(name, listed):
+        for name in listed:  # what the last run wrote beside the subfolders
+            is_top_level = "/" not in name and "\\" not in name and (self._folder / name).is_file()
+            if is_top_level and self._is_ours(name, listed):
                 yield name
 
     def _listed(self) -> dict[str, str]:
+        """The fingerprint of each file in the last run's manifest, by path."""
         path = self._folder / self._manifest
         heading, *lines = path.read_text("utf-8", "replace").split("\n") if path.is_file() else [""]
         if BANNER_MARK in heading and heading != self._heading:
@@ -154,30 +163,30 @@ class OutputFolder:
         if file.is_symlink():
             return False
         content = file.read_bytes()
-        # Earlier releases listed the digest of the very bytes.
+        # Earlier releases listed the digest of the bytes without converting line ends.
         digests = _fingerprint(content), hashlib.sha256(content).hexdigest()
-        return _BY_BANNER in digests or listed.get(path) in digests
+        return _HAS_BANNER in digests or listed.get(path) in digests
 
     def _obstacle(self, path: str) -> str | None:
-        """What stands where a new file or one of its folders must go."""
+        """The file, if any, that is in the way of a new file or of one of its folders."""
         file = self._folder / path
         if file.exists() or file.is_symlink():
             return path
         parents = map(str, PurePosixPath(path).parents)
-        return next((each for each in parents if (self._folder / each).is_file()), None)
+        return next((parent for parent in parents if (self._folder / parent).is_file()), None)
 
-    def _swap(self, fresh: list[str], outgoing: list[str]) -> None:
-        """Writes everything aside first; then renames, and renames back if any step fails."""
+    def _swap(self, incoming: list[str], outgoing: list[str]) -> None:
+        """Writes new files to a scratch folder and renames them in. A failure undoes it all."""
         with ExitStack() as undo:
             _make_folder(self._folder, undo)
             with staging_folder(self._folder) as scratch:
-                for index, path in enumerate(fresh):
+                for index, path in enumerate(incoming):
                     Path(scratch, f"new-{index}").write_bytes(self._files[path])
                 with ExitStack() as undo_renames:
                     for index, path in enumerate(outgoing):
                         _rename(self._folder / path, Path(scratch, f"old-{index}"), undo_renames)
-                    self._make_folders(fresh, undo_renames)
-                    for index, path in enumerate(fresh):
+                    self._make_folders(incoming, undo_renames)
+                    for index, path in enumerate(incoming):
                         target = self._folder / path
                         if target.exists():
                             raise CannotRunError(
@@ -189,19 +198,21 @@ class OutputFolder:
             undo.pop_all()
 
     def _make_folders(self, files: list[str], undo: ExitStack) -> None:
-        for name in sorted({each for path in files for each in PurePosixPath(path).parents[:-1]}):
+        for name in sorted(
+            {parent for path in files for parent in PurePosixPath(path).parents[:-1]}
+        ):
             folder = self._folder / name
             _make_folder(folder, undo)
-            if (spelt := _as_on_disk(folder)).name != folder.name:
-                _rename(spelt, folder, undo)
+            if (on_disk := _as_on_disk(folder)).name != folder.name:
+                _rename(on_disk, folder, undo)
 
-    def _tidy_after(self, removed: Path) -> None:
-        """An empty folder would still import, as a namespace package."""
+    def _remove_empty_parents(self, removed: Path) -> None:
+        """Removes the folders left empty, which Python would import as namespace packages."""
         for folder in removed.parents:
             if folder == self._folder:
                 return
             with suppress(OSError):
-                if [each.name for each in folder.iterdir()] == ["__pycache__"]:
+                if [child.name for child in folder.iterdir()] == ["__pycache__"]:
                     shutil.rmtree(folder / "__pycache__")
                 folder.rmdir()
 
@@ -211,21 +222,21 @@ def _folded(name: str) -> str:
 
 
 def _as_on_disk(path: Path) -> Path:
-    """With its last part spelt as its folder lists it."""
-    names = [each.name for each in path.parent.iterdir()] if path.exists() else []
-    alike = [name for name in names if _folded(name) == _folded(path.name)]
-    return path if path.name in alike or not alike else path.with_name(alike[0])
+    """The path with its last part spelt as it is on disk, where letter case may differ."""
+    names = [child.name for child in path.parent.iterdir()] if path.exists() else []
+    matches = [name for name in names if _folded(name) == _folded(path.name)]
+    return path if path.name in matches or not matches else path.with_name(matches[0])
 
 
 def _with_line_feeds(content: bytes) -> bytes:
-    stays = b"\r" not in content or b"\0" in content  # the second is binary
-    return content if stays else content.replace(b"\r\n", b"\n")
+    keep_as_is = b"\r" not in content or b"\0" in content  # a NUL byte means a binary file
+    return content if keep_as_is else content.replace(b"\r\n", b"\n")
 
 
 def _fingerprint(content: bytes) -> str:
     content = _with_line_feeds(content)
-    has_banner = BANNER_MARK.encode() in content[:_BANNER_WITHIN]
-    return _BY_BANNER if has_banner else hashlib.sha256(content).hexdigest()
+    has_banner = BANNER_MARK.encode() in content[:_BANNER_SEARCH_BYTES]
+    return _HAS_BANNER if has_banner else hashlib.sha256(content).hexdigest()
 
 
 def _make_folder(folder: Path, undo: ExitStack) -> None:

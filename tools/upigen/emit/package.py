@@ -1,4 +1,4 @@
-"""The files of the generated package, and where they go."""
+"""Lists the files of the generated package, and says where each goes."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,8 +14,8 @@ from .models import code_set_module, product_module, subject_modules
 from .names import is_device
 from .rendering import banner, render
 from .rule_layout import rule_layout
+from .shared_classes import SharedModules
 from .standalone import runtime_files, with_own_runtime
-from .subjects import Homes
 
 DOCS = "docs"
 Texts = dict[str, str]
@@ -24,6 +24,8 @@ Texts = dict[str, str]
 
 @dataclass(frozen=True)
 class PackageTarget:
+    """The package to generate. Its methods give files their paths in the output folder."""
+
     package: str
     version: str | None = None
     """Only a standalone package has one."""
@@ -35,7 +37,7 @@ class PackageTarget:
         return {f"{self.package}/{path}": text for path, text in files.items()}
 
     def modules(self, modules: Iterable[tuple[str, str]]) -> Texts:
-        """Takes each one's name in the package, and its text as it imports upigen's runtime."""
+        """Places modules, given as name and text. A standalone one imports its own runtime."""
         paths = ((name.replace(".", "/") + ".py", text) for name, text in modules)
         return self.data(
             merged(
@@ -52,6 +54,7 @@ class PackageTarget:
 
 
 def merged(groups: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """Joins groups of files, and refuses two files with the same path."""
     files: dict[str, Any] = {}
     for group in groups:
         if twice := files.keys() & group.keys():
@@ -61,23 +64,23 @@ def merged(groups: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 def product_modules(
-    product: ProductSpec, module: ProductModule, homes: Homes, declared: Declarations
+    product: ProductSpec, module: ProductModule, shared: SharedModules, declared: Declarations
 ) -> Iterator[tuple[str, str]]:
-    yield module.name, product_module(product, module, homes, declared)
+    yield module.name, product_module(product, module, shared, declared)
     if product.rule:
         derivation = f"_derivations.{module.name}"
         yield derivation, derivation_module(product, product.rule, derivation)
 
 
 def template_files(catalogue: CatalogueSpec) -> dict[str, str]:
-    """The templates themselves, which tables, the form and the API are driven by."""
+    """The templates and rule layouts as JSON, which drive tables, the form and the API."""
     schemas = {
-        each.name: {
+        template.name: {
             "$schema": DRAFT_04,
-            **schema_of(each.root),
-            "x-code-sets": code_set_names(each.root),
+            **schema_of(template.root),
+            "x-code-sets": code_set_names(template.root),
         }
-        for each in catalogue.templates
+        for template in catalogue.templates
     }
     for product in catalogue.products.values():
         if product.rule:
@@ -88,18 +91,19 @@ def template_files(catalogue: CatalogueSpec) -> dict[str, str]:
 def common_modules(
     common: CatalogueSpec,
     definitions: Mapping[str, Definition],
-    homes: Homes,
+    shared: SharedModules,
     declared: Declarations,
 ) -> Iterator[tuple[str, str]]:
+    """The modules that belong to no one product: `__init__`, code sets and shared classes."""
     yield "__init__", render("python/package.py.jinja", release=common.release)
-    for each in map(code_set, common.code_sets.values()):
-        yield each.identity, code_set_module(each)
-    yield from subject_modules(definitions, homes, declared)
+    for definition in map(code_set, common.code_sets.values()):
+        yield definition.identity, code_set_module(definition)
+    yield from subject_modules(definitions, shared, declared)
 
 
 def common_files(common: CatalogueSpec, target: PackageTarget) -> dict[str, str]:
-    """Those that need no formatting."""
-    schemas = {f"codesets/{name}": code_set_schema(n) for name, n in common.code_sets.items()}
+    """The files that belong to no one product and need no formatting."""
+    schemas = {f"codesets/{name}": code_set_schema(node) for name, node in common.code_sets.items()}
     files = _schema_files(schemas) | {"py.typed": f"# {banner()}\n"}
     return files | (runtime_files() if target.version else {})
 
@@ -120,9 +124,10 @@ def _schema_files(schemas: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
 
 
 def _schema_path(name: str) -> str:
-    """A name that Windows reserves gets `_` in front, where the runtime looks first.
+    """A schema's path in the package. A name that Windows reserves gets `_` in front.
 
-    No template or code set starts with `_`, so the runtime needs no list of such names.
+    The runtime tries the name with `_` first. No template or code set starts with `_`, so the
+    runtime needs no list of reserved names.
     """
     folder, slash, file = name.rpartition("/")
     return f"_schemas/{folder}{slash}{'_' if is_device(file) else ''}{file}.json"

@@ -1,4 +1,4 @@
-"""Jinja, and the filters that keep text from templates and rules from becoming code or markup."""
+"""Renders Jinja, with filters that stop text in templates and rules becoming code or markup."""
 
 import json
 import re
@@ -47,12 +47,13 @@ def docstring(text: str, indent: int = 0) -> str:
 
 @lru_cache(maxsize=4096, typed=True)
 def markdown(text: object) -> str:
-    """Text that reads as it is in a paragraph, a heading or a table cell."""
+    """Escapes text so that it appears unchanged in a paragraph, a heading or a table cell."""
     return _MARKUP.sub(r"\\\g<0>", printable(str(text))).translate(_ENTITIES)
 
 
 @lru_cache(maxsize=4096, typed=True)
 def code(value: object) -> str:
+    """A value as inline code in Markdown."""
     text = printable(value if isinstance(value, str) else json.dumps(value))
     if text.strip() == text and text and not _ENDS_CODE.search(text):
         return f"`{text}`"
@@ -60,7 +61,7 @@ def code(value: object) -> str:
 
 
 def json_block(value: object) -> str:
-    """The standard library indents in Python, which is a tenth of the time that pages take."""
+    """Indented JSON. pydantic writes it, as `json` would take a tenth of the time for pages."""
     try:
         return to_json(value, indent=2).decode()
     except PydanticSerializationError:  # half a surrogate pair, or very deep

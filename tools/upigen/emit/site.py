@@ -1,4 +1,4 @@
-"""The pages and the published schemas as a static site, built by Zensical."""
+"""Builds a static site from the pages and the published schemas, with Zensical."""
 
 import json
 import subprocess
@@ -27,7 +27,7 @@ def site_files(
     changes: str | None,
     progress: Callable[[str], None],
 ) -> dict[str, bytes]:
-    """`changes` is a page of Markdown to add."""
+    """The site's files by path. `changes` is an optional extra page in Markdown."""
     if find_spec("zensical") is None:
         raise CannotRunError(
             "A site needs Zensical: install upigen with its extra, as upigen[site]."
@@ -43,7 +43,8 @@ def site_files(
     for name in ("site.css", "find.js", "tables.js"):
         sources[name] = (_resources.TEMPLATES / "site" / name).read_bytes()
     schemas = {
-        f"{_SCHEMAS}/{path}": each for path, each in published_files(catalogue, base_url).items()
+        f"{_SCHEMAS}/{path}": content
+        for path, content in published_files(catalogue, base_url).items()
     }
     nav = json.dumps(list(_nav(products, catalogue, changes)))
     config = render("site/zensical.yml.jinja", nav=nav)
@@ -60,7 +61,7 @@ def site_files(
         if result.returncode or not (built / "index.html").is_file():
             report = (result.stdout + result.stderr).decode(errors="replace")
             raise CannotRunError(f"Zensical failed:\n{report}")
-        # Its links hold only at the top of a host.
+        # This page's links work only if the site is at the root of its host.
         (built / "404.html").unlink(missing_ok=True)
         return {
             file.relative_to(built).as_posix(): file.read_bytes()
@@ -70,16 +71,16 @@ def site_files(
 
 
 def _search_data(products: Sequence[Listing]) -> str:
-    """A script, as a page in a plain folder may not fetch a file."""
-    found = {
-        each.page.removesuffix(".md") + ".html": {
-            "codes": each.results.code_pieces,
-            "names": each.results.name_pieces,
+    """The search data, as a script because a page opened from disk cannot fetch a file."""
+    by_page = {
+        product.page.removesuffix(".md") + ".html": {
+            "codes": product.results.code_pieces,
+            "names": product.results.name_pieces,
         }
-        for each in products
-        if each.results
+        for product in products
+        if product.results
     }
-    return f"const UPI_PRODUCTS = {json.dumps(found, separators=(',', ':'))};\n"
+    return f"const UPI_PRODUCTS = {json.dumps(by_page, separators=(',', ':'))};\n"
 
 
 def _nav(
@@ -89,18 +90,24 @@ def _nav(
     yield {"What all records share": RECORDS}
     if changes:
         yield {"Changes": _CHANGES}
-    yield from _sections([each for each in products if each.is_upi])
-    if isin := [each for each in products if not each.is_upi]:
+    yield from _sections([product for product in products if product.is_upi])
+    if isin := [product for product in products if not product.is_upi]:
         yield {"OTC ISIN": list(_sections(isin))}
     if catalogue.code_sets:
         yield {"Code sets": [{name: code_set_page(name)} for name in catalogue.code_sets]}
 
 
 def _sections(products: list[Listing]) -> Iterator[dict[str, object]]:
-    for asset_class, within in groupby(products, lambda each: each.asset_class):
+    for asset_class, in_asset_class in groupby(products, lambda product: product.asset_class):
         yield {
             asset_class.replace("_", " "): [
-                {kind: [{each.use_case.replace("_", " "): each.page} for each in group]}
-                for kind, group in groupby(within, lambda each: each.instrument_type)
+                {
+                    instrument_type: [
+                        {product.use_case.replace("_", " "): product.page} for product in group
+                    ]
+                }
+                for instrument_type, group in groupby(
+                    in_asset_class, lambda product: product.instrument_type
+                )
             ]
         }

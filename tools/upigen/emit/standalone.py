@@ -1,4 +1,4 @@
-"""What lets a package be installed and used without upigen: a runtime and a project file."""
+"""Adds what a package needs to work without upigen: a copy of the runtime and a project file."""
 
 import re
 from pathlib import Path
@@ -13,13 +13,15 @@ _DOCSTRING_OR_IMPORT = re.compile(r'^""".*?"""|^(from upigen\.runtime )', re.MUL
 
 
 def with_own_runtime(path: str, module: str) -> str:
-    """The text of the module at `path` in the package, importing the package's copy."""
+    """Rewrites the module at `path` so that it imports the package's copy of the runtime."""
     source = "." * len(path.split("/")) + OWN_RUNTIME
-    return _DOCSTRING_OR_IMPORT.sub(lambda m: f"from {source} " if m[1] else m[0], module)
+    return _DOCSTRING_OR_IMPORT.sub(
+        lambda match: f"from {source} " if match[1] else match[0], module
+    )
 
 
 def runtime_files() -> dict[str, str]:
-    """They import each other by relative names, which hold in the copy too."""
+    """Copies of the runtime's modules. Their imports are relative, so they work unchanged."""
     folder = Path(runtime.__file__).parent
     sources = {f"{OWN_RUNTIME}/{path.name}": path for path in folder.glob("*.py")}
     sources["_wording.py"] = Path(_wording.__file__)
