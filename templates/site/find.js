@@ -1,4 +1,4 @@
-// The index's filter. It reads the page's own tables and products.js, so it needs no server.
+// Filters the index. It reads the page's own tables and products.js, so it needs no server.
 (() => {
   const finder = document.getElementById("finder");
   if (!finder) return;
@@ -13,34 +13,35 @@
       const page = new URL(row.querySelector("a").href).pathname.split("/").slice(-3).join("/");
       const { codes = [], names = [] } = UPI_PRODUCTS[page] ?? {};
       const texts = [group.name, row.cells[0].innerHTML.replace(/<[^>]*>/g, " ")];
-      const fixed = names.flat(2).filter((each) => typeof each === "string");
+      const fixed = names.flat(2).filter((piece) => typeof piece === "string");
       return { group, row, codes, names, words: wordsOf([...texts, ...fixed].join(" ")) };
     }),
   );
 
-  // Whether some text of these pieces starts with `text`. A piece is a list of what it may be,
+  // Whether the pieces can form a text that starts with `text`. A piece is a list of options,
   // true for any text, or false for any one word.
   function begins([piece, ...rest], text) {
     if (!text) return true;
     if (piece === undefined) return false;
     if (!Array.isArray(piece)) {
       const longest = piece ? text.length : `${text} `.indexOf(" ");
-      return Array.from({ length: longest }).some((_, n) => begins(rest, text.slice(n + 1)));
+      return Array.from({ length: longest }).some((_, index) => begins(rest, text.slice(index + 1)));
     }
     return piece
-      .map((each) => each.toLowerCase())
-      .some((each) => (text.startsWith(each) ? begins(rest, text.slice(each.length)) : each.startsWith(text)));
+      .map((option) => option.toLowerCase())
+      .some((option) => (text.startsWith(option) ? begins(rest, text.slice(option.length)) : option.startsWith(text)));
   }
 
-  // The first way of reading the query that finds anything. Capitals are a CFI code before a word.
+  // Tries the query as a CFI code, a short name and words, and returns the first matches.
+  // A query in capitals is tried as a CFI code first, and any other as a CFI code last.
   function matching(query) {
     const text = query.toLowerCase();
-    const byCode = (each) => each.codes.some((pieces) => begins(pieces, text));
-    const byName = (each) => text.includes("/") && each.names.some((pieces) => begins(pieces, text));
-    const byWords = (each) =>
-      !/^\w+\//.test(text) && wordsOf(text).every((word) => each.words.some((own) => own.startsWith(word)));
+    const byCode = (product) => product.codes.some((pieces) => begins(pieces, text));
+    const byName = (product) => text.includes("/") && product.names.some((pieces) => begins(pieces, text));
+    const byWords = (product) =>
+      !/^\w+\//.test(text) && wordsOf(text).every((word) => product.words.some((known) => known.startsWith(word)));
     const ways = query === query.toUpperCase() ? [byCode, byName, byWords] : [byName, byWords, byCode];
-    return query ? ways.map((way) => products.filter(way)).find((found) => found.length) ?? [] : products;
+    return query ? ways.map((way) => products.filter(way)).find((matches) => matches.length) ?? [] : products;
   }
 
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
@@ -55,13 +56,13 @@
   finder.append(search, assetClass, count);
 
   function update() {
-    const found = matching(search.value.trim().replace(/\s+/g, " ")).filter(
+    const shown = matching(search.value.trim().replace(/\s+/g, " ")).filter(
       ({ group }) => !assetClass.value || group.name === assetClass.value,
     );
-    for (const product of products) product.row.hidden = !found.includes(product);
-    for (const group of groups) group.element.hidden = !found.some((each) => each.group === group);
-    count.value = found.length
-      ? `${found.length} of ${products.length} products`
+    for (const product of products) product.row.hidden = !shown.includes(product);
+    for (const group of groups) group.element.hidden = !shown.some((product) => product.group === group);
+    count.value = shown.length
+      ? `${shown.length} of ${products.length} products`
       : "No product fits. One whose code or short name is unknown is found only by its name.";
   }
   finder.addEventListener("input", update);

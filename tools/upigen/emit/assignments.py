@@ -1,4 +1,4 @@
-"""The bodies of the functions that assign values by cases: record attributes and derived fields."""
+"""Writes the bodies of the generated functions that give record attributes and derived fields."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -22,18 +22,22 @@ from .request_reads import RequestReads, short_name
 
 @dataclass(frozen=True)
 class Variable:
+    """A local variable of a generated function, assigned directly or by an if statement."""
+
     name: str
     branches: list[tuple[str, str]]
-    """Each test with its value. The last has no test."""
+    """The test and the value of each branch. The last branch has no test."""
     type: str | None = None
-    """Stated where the first branch does not show it."""
+    """An annotation, where the type cannot be inferred from the first branch."""
 
 
-def _combined(branches: Iterable[tuple[str, Expression]]) -> list[tuple[str, Expression]]:
-    """Neighbours that give the same are one branch."""
+def _merge_equal_branches(
+    branches: Iterable[tuple[str, Expression]],
+) -> list[tuple[str, Expression]]:
+    """Merges neighbouring branches that give the same value."""
     combined = []
-    for value, alike in groupby(branches, itemgetter(1)):
-        tests = [test for test, _ in alike]
+    for value, neighbours in groupby(branches, itemgetter(1)):
+        tests = [test for test, _ in neighbours]
         if len(tests) > 1:
             tests = [f"({test})" if " and " in test else test for test in tests]
         combined.append((" or ".join(tests) if all(tests) else "", value))
@@ -41,8 +45,8 @@ def _combined(branches: Iterable[tuple[str, Expression]]) -> list[tuple[str, Exp
 
 
 @dataclass
-class Body:
-    """Writes expressions, and the variables that they need first."""
+class FunctionBody:
+    """Writes a function's expressions, and collects the variables that must come before them."""
 
     parameters: ClassVar[tuple[str, ...]]
     rule: Rule
@@ -50,35 +54,39 @@ class Body:
     variables: list[Variable] = field(default_factory=list)
 
     def operand(self, reference: Reference) -> Expression:
+        """The expression for what a reference names, before any table translates it."""
         raise NotImplementedError
 
     def tested(self, test: AttributeTest) -> Expression:
-        """Not plain if the attribute may be unknown."""
+        """The expression that a test looks at. It is not established if it may be unknown."""
         return self.operand(Reference(test.name))
 
     def piece(self, reference: Reference, case: Case) -> Expression:
+        """The expression for a reference within a case's text."""
         return self.translated(reference, is_listed=False)
 
     def value(self, assignment: Assignment, is_used_again: bool = False) -> Expression:
-        branches = _combined(self._branches(assignment))
+        """The expression for an assignment. It is a variable if it branches or is used again."""
+        branches = _merge_equal_branches(self._branches(assignment))
         if not branches or (assignment.may_be_absent and branches[-1][0]):
             branches.append(("", Expression("None", False)))
         if len(branches) == 2 and branches[1][1].code == "None":
-            (test, given), _ = branches
-            branches = [("", Expression(f"({given.code} if {test} else None)", False))]
+            (test, value), _ = branches
+            branches = [("", Expression(f"({value.code} if {test} else None)", False))]
         if len(branches) == 1 and not is_used_again:
             return branches[0][1]
         # The cases were proved to cover everything, so the last needs no test.
-        codes = [(test, each.code) for test, each in [*branches[:-1], ("", branches[-1][1])]]
-        is_plain = all(each.is_plain for _, each in branches)
-        kind = None if is_plain or len(branches) == 1 else self._type(assignment)
-        return Expression(self._variable(assignment.name, codes, kind), is_plain)
+        codes = [(test, branch.code) for test, branch in [*branches[:-1], ("", branches[-1][1])]]
+        is_established = all(branch.is_established for _, branch in branches)
+        kind = None if is_established or len(branches) == 1 else self._type(assignment)
+        return Expression(self._variable(assignment.name, codes, kind), is_established)
 
     def _type(self, assignment: Assignment) -> str:
         return "Text | None" if assignment.may_be_absent else "Text"
 
     def _variable(self, wanted: str, branches: list[tuple[str, str]], kind: str | None) -> str:
-        taken = {*self.parameters, *IMPORTED, *(each.name for each in self.variables)}
+        """Adds a variable, and returns the free name that it was given."""
+        taken = {*self.parameters, *IMPORTED, *(variable.name for variable in self.variables)}
         name = names.snake_case(wanted) or "value"
         name = names.unused(f"recorded_{name}" if name in taken - IMPORTED else name, taken)
         self.variables.append(Variable(name, branches, kind))
@@ -88,23 +96,25 @@ class Body:
         guarded = set()
         for case in assignment.cases:
             for tested in case.condition:
-                code, is_plain, _ = self.tested(tested)
-                if not is_plain and code not in guarded:
+                code, is_established, _ = self.tested(tested)
+                if not is_established and code not in guarded:
                     guarded.add(code)
                     # Without the underlying record, a test of it fails and later cases apply.
                     has_record = "underlying and " * tested.of_underlying
                     yield f"{has_record}isinstance({code}, Unknown)", Expression(code, False)
-            test = self.constants.condition(case.condition, lambda each: self.tested(each).code)
-            yield test, self._case(case, is_certain=len(assignment.cases) == 1 and not test)
+            test = self.constants.condition(case.condition, lambda test: self.tested(test).code)
+            yield test, self._case(case, is_unconditional=len(assignment.cases) == 1 and not test)
 
-    def _case(self, case: Case, is_certain: bool) -> Expression:
+    def _case(self, case: Case, is_unconditional: bool) -> Expression:
         if case.evidence.unknown is not None:
             return Expression(f"Unknown({self.constants.reason(case.evidence.unknown)})", False)
         parts = (Reference(case.copy),) if case.copy else case.parts
         result = concatenation(
             literal(part)
             if isinstance(part, str)
-            else self._named(part, self.piece(part, case), is_certain and len(parts) > 1)
+            else self._with_variable(
+                part, self.piece(part, case), is_unconditional and len(parts) > 1
+            )
             for part in parts
         )
         if case.evidence.inferred is None:
@@ -112,25 +122,32 @@ class Body:
         reason = self.constants.reason(case.evidence.inferred)
         return Expression(f"inferred({result.code}, {reason})", False)
 
-    def _named(self, reference: Reference, piece: Expression, is_wanted: bool) -> Expression:
-        """A lookup within a longer text reads better under its table's name."""
+    def _with_variable(
+        self, reference: Reference, piece: Expression, is_wanted: bool
+    ) -> Expression:
+        """Names a lookup after its table, which reads better within a longer text."""
         if not (is_wanted and reference.table and piece.literal is None):
             return piece
         branches = [("", piece.code)]
-        earlier = next((each.name for each in self.variables if each.branches == branches), None)
+        earlier = next(
+            (variable.name for variable in self.variables if variable.branches == branches), None
+        )
         return piece._replace(code=earlier or self._variable(reference.table, branches, None))
 
     def translated(self, reference: Reference, is_listed: bool) -> Expression:
+        """The operand, looked up in its table if any. `is_listed` says no key can be missing."""
         operand = self.operand(reference)
         if reference.table is None:
             return operand
         table = self.constants.table(reference.table)
-        if operand.is_plain and is_listed:
-            return Expression(f"{table.code}[{operand.code}]", table.is_plain)
+        if operand.is_established and is_listed:
+            return Expression(f"{table.code}[{operand.code}]", table.is_established)
         return Expression(f"translate({table.code}, {operand.code})", False)
 
 
-class AttributesBody(Body):
+class AttributesBody(FunctionBody):
+    """The body of `record_attributes`, which turns a request into a record's attributes."""
+
     parameters = ("request",)
 
     def attributes(self) -> dict[str, str]:
@@ -174,7 +191,9 @@ class AttributesBody(Body):
 
 
 @dataclass
-class DerivedBody(Body):
+class DerivedBody(FunctionBody):
+    """The body of `derived_fields` or `cfi`, which derive values from a record's attributes."""
+
     parameters = ("a", "derived", "underlying")
     derivation: DerivedFields = field(kw_only=True)
     has_fields: bool = False
@@ -186,10 +205,10 @@ class DerivedBody(Body):
     def fields(self) -> dict[str, str]:
         values = self.derivation.values
         used = {
-            each.name
+            reference.name
             for name in self.derivation.paths
-            for each in self._used_by(values[name])
-            if each.kind == "value"
+            for reference in self._used_by(values[name])
+            if reference.kind == "value"
         }
         return {
             name: (self._named_value(name) if name in used else self.value(values[name])).code
@@ -197,17 +216,17 @@ class DerivedBody(Body):
         }
 
     def _used_by(self, assignment: Assignment) -> Iterator[Reference]:
-        for each in assignment.references:
-            if each not in self.derivation.fixed:
-                yield each
-                if each.kind == "value":
-                    yield from self._used_by(self.derivation.values[each.name])
+        for reference in assignment.references:
+            if reference not in self.derivation.fixed:
+                yield reference
+                if reference.kind == "value":
+                    yield from self._used_by(self.derivation.values[reference.name])
 
     def _named_value(self, name: str) -> Expression:
         value = self.derivation.values[name]
         if self.has_fields and name in self.derivation.paths:
-            is_plain = not (value.may_be_unknown or value.may_be_inferred)
-            return Expression(f"derived[{name!r}]", is_plain)
+            is_established = not (value.may_be_unknown or value.may_be_inferred)
+            return Expression(f"derived[{name!r}]", is_established)
         if name not in self._values:
             self._values[name] = self.value(value, is_used_again=True)
         return self._values[name]
@@ -234,7 +253,7 @@ class DerivedBody(Body):
         return Expression(attribute(test.name), not self._attribute(test.name).may_be_unknown)
 
     def _attribute(self, name: str) -> Assignment:
-        return next(each for each in self.rule.attributes if each.name == name)
+        return next(assignment for assignment in self.rule.attributes if assignment.name == name)
 
     def piece(self, reference: Reference, case: Case) -> Expression:
         if fixed := self.derivation.fixed.get(reference):

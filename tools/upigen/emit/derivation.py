@@ -1,4 +1,4 @@
-"""A proved rule as the functions of a derivation module, for its template to lay out."""
+"""Turns a proved rule into the functions of a derivation module, which Jinja then lays out."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -22,6 +22,8 @@ _CHECKS = {"upi": "code_faults"}
 
 
 class Function(NamedTuple):
+    """A generated function: its variables, and the entries of the dict or list that it returns."""
+
     name: str
     versions: tuple[str | None, ...]
     variables: list[Variable]
@@ -32,16 +34,24 @@ def derivation_module(product: ProductSpec, rule: Rule, module: str) -> str:
     constants = Constants(rule)
     body = AttributesBody(rule, constants)
     attributes = body.attributes()
-    steps = [each for each in rule.steps if not each.unknown]
+    steps = [step for step in rule.steps if not step.unknown]
     parts = {
         "attributes": Function("record_attributes", (), body.variables, attributes),
         "checks": _checks((check for check in rule.checks if not check.only_warns), constants),
         "warnings": _checks((check for check in rule.checks if check.only_warns), constants),
-        "steps": [(_when(each, constants), _step(each, constants)) for each in steps],
+        "steps": [
+            (_step_condition(step, constants), _step_call(step, constants)) for step in steps
+        ],
         "forms": list(dict.fromkeys(_other_forms(rule, constants))),
-        "derivations": [_derived_fields(each, rule, constants) for each in rule.derivations],
-        "arrays": [_cfi(each, rule, constants) for each in rule.derivations if each.editions],
-        "isin": [_from_isin(each, rule, constants) for each in rule.isin],
+        "derivations": [
+            _derived_fields(derivation, rule, constants) for derivation in rule.derivations
+        ],
+        "arrays": [
+            _cfi(derivation, rule, constants)
+            for derivation in rule.derivations
+            if derivation.editions
+        ],
+        "isin": [_from_isin(mapping, rule, constants) for mapping in rule.isin],
     }
     code_sets = [
         (names.relative(names.code_set_module(name), module), names.code_set_type(name), constant)
@@ -73,31 +83,32 @@ def _tested(test: AttributeTest) -> str:
     return attribute(test.name)
 
 
-def _when(step: Step, constants: Constants) -> str:
+def _step_condition(step: Step, constants: Constants) -> str:
     return constants.condition(step.condition, _tested)
 
 
 def _checks(checks: Iterable[Check], constants: Constants) -> list[tuple[str, str]]:
-    """Each check's call, after the condition under which it is made."""
+    """For each check: the condition under which it applies, and its call."""
     return [
-        (constants.condition(check.unless, _tested, negated=True), _check(check, constants))
+        (constants.condition(check.unless, _tested, negated=True), _check_call(check, constants))
         for check in checks
     ]
 
 
-def _check(check: Check, constants: Constants) -> str:
+def _check_call(check: Check, constants: Constants) -> str:
     arguments = [*map(repr, (*check.names, *check.arguments[:1]))]
     arguments += map(constants.reason, check.arguments[1:])
     return f"{_CHECKS.get(check.kind, f'{check.kind}_faults')}(a, {', '.join(arguments)})"
 
 
-def _tables(step: Step, constants: Constants) -> str:
-    return f"{{{', '.join(f'{name!r}: {constants.table(t).code}' for name, t in step.exchange)}}}"
+def _exchange_tables(step: Step, constants: Constants) -> str:
+    entries = (f"{name!r}: {constants.table(table).code}" for name, table in step.exchange)
+    return "{" + ", ".join(entries) + "}"
 
 
-def _step(step: Step, constants: Constants) -> str:
+def _step_call(step: Step, constants: Constants) -> str:
     options = {
-        "exchange": step.exchange and _tables(step, constants),
+        "exchange": step.exchange and _exchange_tables(step, constants),
         "by": step.by > 1 and step.by,
         "keep_zero": step.keep_zero,
         "either_case": step.either_case,
@@ -111,22 +122,37 @@ def _step(step: Step, constants: Constants) -> str:
 
 
 def _other_forms(rule: Rule, constants: Constants) -> Iterator[tuple[str, str]]:
-    """An order that is only inferred may be the wrong one, so a lookup tries the other too."""
+    """The condition and call for each other form of the attributes that a lookup should try.
+
+    For example, an order that is only inferred may be wrong, so a lookup tries the reverse too.
+    """
     for step in rule.steps:
         if (
             step.second
             and (step.unknown or step.inferred or step.either_case)
             and not step.exchange
         ):
-            refusals = (e for e in rule.steps if e.refuse and e.first[0] == step.first[0])
-            tests = [constants.condition(e.condition, _tested, True) or "False" for e in refusals]
-            test = " and ".join(filter(None, [_when(step, constants), *map("({})".format, tests)]))
+            refusals = (
+                refusal
+                for refusal in rule.steps
+                if refusal.refuse and refusal.first[0] == step.first[0]
+            )
+            tests = [
+                constants.condition(refusal.condition, _tested, True) or "False"
+                for refusal in refusals
+            ]
+            test = " and ".join(
+                filter(None, [_step_condition(step, constants), *map("({})".format, tests)])
+            )
             yield test, f"exchanged(forms, {step.first!r}, {step.second!r})"
     for step in rule.steps:
         if step.kind == "empty":
-            yield _when(step, constants), f"with_empty_texts(forms, {step.first!r})"
+            yield _step_condition(step, constants), f"with_empty_texts(forms, {step.first!r})"
         elif step.kind == "spelling":
-            yield _when(step, constants), f"respelt(forms, {_tables(step, constants)})"
+            yield (
+                _step_condition(step, constants),
+                f"respelt(forms, {_exchange_tables(step, constants)})",
+            )
 
 
 def _derived_fields(derivation: DerivedFields, rule: Rule, constants: Constants) -> Function:
@@ -138,8 +164,12 @@ def _derived_fields(derivation: DerivedFields, rule: Rule, constants: Constants)
 def _cfi(derivation: DerivedFields, rule: Rule, constants: Constants) -> Function:
     body, entries = DerivedBody(rule, constants, derivation=derivation, has_fields=True), {}
     for edition in derivation.editions:
-        category, group, *others = (constants.table(each).code for each in edition.wording)
-        named = "".join(f"{n!r}: {table}," for n, table in zip(edition.names, others, strict=True))
+        category, group, *attribute_tables = (
+            constants.table(table).code for table in edition.wording
+        )
+        named = "".join(
+            f"{key!r}: {table}," for key, table in zip(edition.names, attribute_tables, strict=True)
+        )
         entries[edition.version] = (
             f"cfi_entry({edition.version!r}, {edition.status!r}, {body.value(edition.code).code}, "
             f"{category}, {group}, {{{named}}})"
@@ -149,22 +179,22 @@ def _cfi(derivation: DerivedFields, rule: Rule, constants: Constants) -> Functio
 
 
 def _from_isin(mapping: IsinMapping, rule: Rule, constants: Constants) -> Function:
-    entries = dict.fromkeys((each.name for each in rule.attributes), "None")
-    entries |= {each.name: _isin_value(each) for each in mapping.fields}
+    entries = dict.fromkeys((assignment.name for assignment in rule.attributes), "None")
+    entries |= {field.name: _isin_value(field) for field in mapping.fields}
     variables = []
     if underliers := rule.isin_underliers:
-        lists = [each for each in mapping.fields if each.is_list]
-        arguments = ", ".join(lookup("isin", each.path, each.always) for each in lists)
+        lists = [field for field in mapping.fields if field.is_list]
+        arguments = ", ".join(lookup("isin", field.path, field.always) for field in lists)
         variables.append(Variable("count", [("", f"count_items({arguments})")]))
         entries[underliers.attribute] = (
             f"{underliers.one!r} if count == 1 else {underliers.several!r} if count "
             "else Unknown('the OTC ISIN lists no underlier')"
         )
-        given = {each.name for each in mapping.fields}
-        for name in given & {*(each.name for each in lists), *underliers.only_with_one}:
+        mapped = {field.name for field in mapping.fields}
+        for name in mapped & {*(field.name for field in lists), *underliers.only_with_one}:
             entries[name] += " if count == 1 else None"
         for name, reason in underliers.unknown_with_several:
-            if name in given:
+            if name in mapped:
                 unknown = f"Unknown({constants.reason(reason)})"
                 entries[name] = f"{unknown} if count > 1 and {entries[name]} else {entries[name]}"
     return Function(isin_function_name(mapping, rule), mapping.versions, variables, entries)
@@ -175,5 +205,5 @@ def _isin_value(field: IsinField) -> str:
         value = lookup("isin", field.path, field.always)
         return f"only({value})" if field.is_list else value
     *parents, key = field.path
-    parent = "isin" + "".join(f".get({each!r}, {{}})" for each in parents)
+    parent = "isin" + "".join(f".get({name!r}, {{}})" for name in parents)
     return f"{parent}.get({key!r}, {field.default!r})"

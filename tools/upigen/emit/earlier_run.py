@@ -77,8 +77,8 @@ class EarlierRun:
         )
         if earlier_levels != levels:
             yield (
-                f"The files have {_describe_levels(earlier_levels)}, and this run has {_describe_levels(levels)}: "
-                "--level or the templates differ."
+                f"The files have {_describe_levels(earlier_levels)}, "
+                f"and this run has {_describe_levels(levels)}: --level or the templates differ."
             )
         for extra, have, lack in (
             (earlier_labels - labels, "The files have", "this run lacks"),

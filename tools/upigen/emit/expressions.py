@@ -1,4 +1,4 @@
-"""A proved rule's texts and conditions as Python expressions.
+"""Writes a proved rule's texts and conditions as Python expressions.
 
 Text from a rule or a template reaches the code only as an escaped literal.
 """
@@ -17,10 +17,13 @@ IMPORTED = frozenset(vars(runtime))
 
 
 class Expression(NamedTuple):
+    """A piece of Python code that gives a value."""
+
     code: str
-    is_plain: bool = True
-    """Whether it is always an established text."""
+    is_established: bool = True
+    """Whether the value is always established, and never `Inferred` or `Unknown`."""
     literal: str | None = None
+    """The text itself, if the code is a string literal."""
 
 
 def literal(text: str) -> Expression:
@@ -29,28 +32,35 @@ def literal(text: str) -> Expression:
 
 def concatenation(pieces: Iterable[Expression]) -> Expression:
     runs: list[Expression] = []
-    for is_plain, run in groupby(pieces, lambda each: each.is_plain):
-        alike = list(run)
-        runs += [_plain_text(alike)] if is_plain else alike
+    for is_established, run in groupby(pieces, lambda piece: piece.is_established):
+        neighbours = list(run)
+        runs += [_established_text(neighbours)] if is_established else neighbours
     if len(runs) > 1:
-        return Expression(f"join({', '.join(each.code for each in runs)})", False)
+        return Expression(f"join({', '.join(run.code for run in runs)})", False)
     return runs[0] if runs else literal("")
 
 
-def _plain_text(pieces: Sequence[Expression]) -> Expression:
-    if all(each.literal is not None for each in pieces):
-        return literal("".join(each.literal or "" for each in pieces))
+def _established_text(pieces: Sequence[Expression]) -> Expression:
+    if all(piece.literal is not None for piece in pieces):
+        return literal("".join(piece.literal or "" for piece in pieces))
     if len(pieces) == 1:
         return pieces[0]
-    if not all(e.literal is not None or _SAFE_IN_F_STRING.fullmatch(e.code) for e in pieces):
-        return Expression(" + ".join(each.code for each in pieces))
-    body = (f"{{{e.code}}}" if e.literal is None else _escaped(e.literal) for e in pieces)
+    if not all(
+        piece.literal is not None or _SAFE_IN_F_STRING.fullmatch(piece.code) for piece in pieces
+    ):
+        return Expression(" + ".join(piece.code for piece in pieces))
+    body = (
+        f"{{{piece.code}}}" if piece.literal is None else _escaped(piece.literal)
+        for piece in pieces
+    )
     return Expression(f'f"{"".join(body)}"')
 
 
 def _escaped(text: str) -> str:
     special = {'"': '\\"', "\\": "\\\\", "{": "{{", "}": "}}"}
-    return "".join(special.get(c) or (c if c.isprintable() else ascii(c)[1:-1]) for c in text)
+    return "".join(
+        special.get(char) or (char if char.isprintable() else ascii(char)[1:-1]) for char in text
+    )
 
 
 def lookup(
@@ -78,7 +88,7 @@ def attribute(name: str) -> str:
 
 
 class Constants:
-    """The tables, named reasons and code sets that a module's functions have used."""
+    """Collects the tables, named reasons and code sets that a module's functions use."""
 
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
@@ -86,7 +96,7 @@ class Constants:
         self._names: dict[tuple[str, str], str] = {}
         self.reasons: dict[str, str] = {}
         self.tables: dict[str, tuple[str, dict[str, str]]] = {}
-        """Each with the type of its values, and its entries."""
+        """For each table's constant: the type of its values, and its entries."""
         self.code_sets: dict[str, str] = {}
 
     def _name(self, kind: str, name: str) -> str:
@@ -96,6 +106,7 @@ class Constants:
         return self._names[kind, name]
 
     def reason(self, text: str) -> str:
+        """The code for a reason: a constant if the rule names the reason, or else a literal."""
         if text not in self._reason_names:
             return repr(text)
         constant = self._name("reason", self._reason_names[text])
@@ -111,12 +122,15 @@ class Constants:
         return literal(entry.value)
 
     def table(self, name: str) -> Expression:
-        """Plain if all its entries are."""
-        entries = {key: self.entry(each) for key, each in self._rule.tables[name].entries.items()}
-        is_plain, constant = all(each.is_plain for each in entries.values()), self._name("", name)
-        kind = "str" if is_plain else "Text"
-        self.tables[constant] = kind, {key: each.code for key, each in entries.items()}
-        return Expression(constant, is_plain)
+        """The table's constant, which counts as established if all its entries are."""
+        entries = {key: self.entry(entry) for key, entry in self._rule.tables[name].entries.items()}
+        is_established, constant = (
+            all(value.is_established for value in entries.values()),
+            self._name("", name),
+        )
+        kind = "str" if is_established else "Text"
+        self.tables[constant] = kind, {key: value.code for key, value in entries.items()}
+        return Expression(constant, is_established)
 
     def condition(
         self, condition: Condition, access: Callable[[AttributeTest], str], negated: bool = False

@@ -37,7 +37,10 @@ def without_notes(manifest: bytes) -> bytes:
 
 
 def noted_options(manifest: bytes) -> Options | None:
-    """The options in a manifest, or None if the note is damaged or an earlier release wrote none."""
+    """The options in a manifest, or None if its note is damaged or missing.
+
+    Earlier releases wrote no such note.
+    """
     note = _OPTIONS.search(manifest)
     try:
         options = json.loads(note[1]) if note else None
