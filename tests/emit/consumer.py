@@ -30,7 +30,7 @@ typed = fixed_fixed.derive(fixed_fixed.Request.model_validate(request_in("CASH")
 assert typed.derived.classification_type == "SRDCSC"
 # mypy would call this comment unused if the package were not typed.
 number: int = typed.derived.short_name  # type: ignore[assignment]
-assert [each.path for each in faults_of(request_in("POST"), lambda _: None)] == [
+assert [fault.path for fault in faults_of(request_in("POST"), lambda _: None)] == [
     "Attributes.DeliveryType"
 ]
 record: type[acme_upi.Model] = acme_upi.model("Rates.Swap.Fixed_Fixed.UPI.V1")

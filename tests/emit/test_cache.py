@@ -62,7 +62,8 @@ def a_template(schemas):
 
 def a_template_that_another_rule_reads(schemas):
     rewrite(
-        schemas.path(f"{SWAP}.UPI.V1.json"), lambda t: t["properties"]["Derived"].update(title="X")
+        schemas.path(f"{SWAP}.UPI.V1.json"),
+        lambda template: template["properties"]["Derived"].update(title="X"),
     )
     return {SWAP, SWAPTION}
 
@@ -88,7 +89,9 @@ def an_example(schemas):
 
 
 def a_shared_definition(schemas):
-    schemas.edit("rates.json", lambda t: t["definitions"]["NotionalSchedule"]["enum"].reverse())
+    schemas.edit(
+        "rates.json", lambda shared: shared["definitions"]["NotionalSchedule"]["enum"].reverse()
+    )
 
 
 def a_code_set(schemas):
@@ -145,7 +148,9 @@ def test_a_class_that_too_few_still_share_moves_in_every_product(generate, schem
     assert shared.exists()
     for label in (SWAP, CAP, "Rates.Swap.Basis"):
         for path in schemas.folder.glob(f"*/*/{label}.*.V*.json"):
-            rewrite(path, lambda t: t["properties"]["Derived"]["properties"].pop("CFI"))
+            rewrite(
+                path, lambda template: template["properties"]["Derived"]["properties"].pop("CFI")
+            )
     assert generate() == generate.all
     assert not shared.exists()
     assert_as_cold(generate)
@@ -154,7 +159,10 @@ def test_a_class_that_too_few_still_share_moves_in_every_product(generate, schem
 def test_a_template_may_refer_to_a_hidden_file(generate, schemas):
     hidden = schemas.path(f"{CAP}.UPI.V1.json").with_name(".extra")
     reference = {"$ref": hidden.name}
-    rewrite(schemas.path(f"{CAP}.UPI.V1.json"), lambda t: t["properties"].update(Extra=reference))
+    rewrite(
+        schemas.path(f"{CAP}.UPI.V1.json"),
+        lambda template: template["properties"].update(Extra=reference),
+    )
     for title in ("First", "Second"):
         hidden.write_text(json.dumps({"type": "string", "title": title}))
         generate()
@@ -166,11 +174,12 @@ def test_a_template_may_refer_to_another_product_s(generate, schemas):
     rewrite(schemas.path(f"{SWAP}.UPI.V1.json"), lambda _: None)
     rewrite(
         schemas.path(f"{CAP}.UPI.V1.json"),
-        lambda t: t["properties"].update(TemplateVersion={"$ref": header}),
+        lambda template: template["properties"].update(TemplateVersion={"$ref": header}),
     )
     generate()
     schemas.edit(
-        f"{SWAP}.UPI.V1.json", lambda t: t["properties"]["TemplateVersion"].update(title="Edited")
+        f"{SWAP}.UPI.V1.json",
+        lambda template: template["properties"]["TemplateVersion"].update(title="Edited"),
     )
     generate()
     assert b"Edited" in (OUT / f"upi_products/_schemas/{CAP}.UPI.V1.json").read_bytes()
@@ -234,7 +243,9 @@ def test_a_cache_that_cannot_be_written_is_done_without(generate):
 
 def test_faults_and_notes_are_reported_as_in_a_first_run(generate, schemas):
     (schemas.folder / "rules/Rates.Swap.Gone.toml").touch()
-    rewrite(schemas.path(f"{CAP}.UPI.V1.json"), lambda t: t["properties"].update(Extra={}))
+    rewrite(
+        schemas.path(f"{CAP}.UPI.V1.json"), lambda template: template["properties"].update(Extra={})
+    )
     generate()
     assert generate() == set()
     assert "Rates.Swap.Gone" in generate.last.err and "/properties/Extra" in generate.last.err

@@ -40,7 +40,9 @@ def test_verdicts(package, case):
 
 def test_a_note_names_each_untyped_part_and_no_other(folder):
     notes = load_templates(Sources.find(folder)).notes
-    noted = [case for case in CASES if any(f"{drafts.name(case)}.json{HERE}" in n for n in notes)]
+    noted = [
+        case for case in CASES if any(f"{drafts.name(case)}.json{HERE}" in note for note in notes)
+    ]
     assert (noted, len(notes)) == (list(UNTYPED), len(UNTYPED))
 
 

@@ -27,7 +27,8 @@ def test_the_committed_output_is_what_every_hash_seed_gives(tmp_path, seed):
 
 def test_a_fifth_schedule_stops_generation_until_one_table_is_edited(upigen, schemas):
     schemas.edit(
-        "rates.json", lambda t: t["definitions"]["NotionalSchedule"]["enum"].append("Bullet")
+        "rates.json",
+        lambda shared: shared["definitions"]["NotionalSchedule"]["enum"].append("Bullet"),
     )
     run = upigen("generate", "--schemas", schemas.folder)
     assert run.status == 2
@@ -52,10 +53,10 @@ def test_dsb_s_own_files_for_three_products_give_a_working_package(upigen, dsb, 
         shutil.copyfile(path, Path("theirs/UPI/Rates", path.name))
     run = upigen("generate", "--schemas", "theirs", "--package", "three")
     assert (run.status, f"Passed over {len(RULES) - 3} rule files" in run.err) == (0, True)
-    wanted = [each for name in THREE for each in examples(f"Rates.Swap.{name}")]
-    write_lines("in.jsonl", [each["request"] for each in wanted])
+    wanted = [example for name in THREE for example in examples(f"Rates.Swap.{name}")]
+    write_lines("in.jsonl", [example["request"] for example in wanted])
     run = upigen("derive", "in.jsonl", "--products", tmp_path / "generated/three")
-    assert run.lines == [each["product"] for each in wanted]
+    assert run.lines == [example["product"] for example in wanted]
 
 
 @pytest.mark.parametrize("release", range(4))

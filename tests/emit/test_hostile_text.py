@@ -38,11 +38,13 @@ def test_in_a_template(upigen, schemas, tmp_path, text):
         text: {**words, "type": "string", "enum": [text, "b"], "elaboration": {"b": text}},
         "Pattern": pattern,
         "Patterns": {"type": "array", "items": pattern},
-        "Long": {**words, "type": "string", "enum": [text + str(each) for each in range(40)]},
+        "Long": {**words, "type": "string", "enum": [text + str(number) for number in range(40)]},
         "Inner": {**words, "type": "object", "dependencies": {text: [text + "2"]}},
         "Not": {"type": "string", "not": {"enum": [text]}},
     }
-    schemas.edit(REQUEST, lambda t: t.update(words, properties=t["properties"] | added))
+    schemas.edit(
+        REQUEST, lambda template: template.update(words, properties=template["properties"] | added)
+    )
     model = generated(upigen, schemas, tmp_path).model(REQUEST.removesuffix(".json"))
 
     base = request("Rates.Swap.Fixed_Fixed")
@@ -93,14 +95,14 @@ def test_awkward_keys_and_rare_keywords_keep_their_meaning(upigen, schemas, tmp_
         "Overlapping": {
             "type": "object",
             "maxProperties": 2,
-            "oneOf": [{"type": "object", **each} for each in pair],
+            "oneOf": [{"type": "object", **branch} for branch in pair],
         },
         "Sized": {"type": "string", "minLength": 1, "maxLength": 12},
         "Open": {"type": "integer", "minimum": 0, "exclusiveMinimum": True, "maximum": 99},
         "Huge": {"type": "number", "minimum": -5, "maximum": 999999999999999999},
         "Texts": {"type": "array", "items": {"type": "string"}, "uniqueItems": True, "maxItems": 3},
     }
-    schemas.edit(REQUEST, lambda t: t["properties"].update(added))
+    schemas.edit(REQUEST, lambda template: template["properties"].update(added))
     model = generated(upigen, schemas, tmp_path).model(REQUEST.removesuffix(".json"))
     schema = inlined(schemas.path(REQUEST))
     validator = Draft4Validator(schema)

@@ -41,7 +41,9 @@ def test_the_catalogue_is_a_few_hundred_plainly_named_modules(dsb_package):
 
 
 def test_what_many_products_share_is_one_class(dsb_package):
-    swap, option = (module_of(dsb_package, f"commodities.{n}.{n}") for n in ("swap", "option"))
+    swap, option = (
+        module_of(dsb_package, f"commodities.{kind}.{kind}") for kind in ("swap", "option")
+    )
     for name in ("V1Identifier", "Cfi", "EnergyNrgy"):
         assert getattr(swap, name) is getattr(option, name)
     assert swap.V1Derived.__module__ == swap.__name__
@@ -54,7 +56,7 @@ def test_public_names_do_not_depend_on_other_templates(upigen, dsb, dsb_package)
         among_all = module_of(dsb_package, product.module)
         assert product.models.__all__ == among_all.__all__
         for name in set(among_all.__all__) - {"derive"}:
-            fields = (getattr(each, name).model_fields for each in (product.models, among_all))
+            fields = (getattr(module, name).model_fields for module in (product.models, among_all))
             assert list(next(fields)) == list(next(fields))
 
 
@@ -71,7 +73,8 @@ def test_a_product_that_departs_from_a_shared_tree_changes_no_other(upigen, dsb)
     changed = {path for path in before | after if before.get(path) != after.get(path)}
     assert changed == {"commodities/swap/swap.py", f"_schemas/Request.{SWAP}.UPI.json"}
     swap, option = (
-        module_of(Path("after/upi_products"), f"commodities.{n}.{n}") for n in ("swap", "option")
+        module_of(Path("after/upi_products"), f"commodities.{kind}.{kind}")
+        for kind in ("swap", "option")
     )
     assert swap.EnergyNrgy is option.EnergyNrgy
     swap.AgriculturalAgri(agri=swap.MilkDiry(diry=swap.Diry()))
@@ -86,4 +89,4 @@ def test_a_value_that_reads_like_a_shared_class_stays_a_value(upigen, schemas):
     derived = module_of(Path("generated/upi_products"), "rates.swap.fixed_float").V1Derived
     with pytest.raises(ValidationError) as refusal:
         derived.model_validate({"Kind": "it's Cfi"})
-    assert ("Kind",) not in [each["loc"] for each in refusal.value.errors()]
+    assert ("Kind",) not in [error["loc"] for error in refusal.value.errors()]

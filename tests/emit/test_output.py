@@ -104,7 +104,7 @@ def test_published_files_with_converted_line_ends_are_ours_and_get_their_bytes_b
     upigen, command
 ):
     def write(out, *products):
-        only = (f"--only={each}" for each in products)
+        only = (f"--only={label}" for label in products)
         return upigen(command, "--schemas", SCHEMAS, "--level=UPI", *only, "--out", out).status
 
     assert (write("clone", "NDF", "Basis"), write("fresh", "NDF")) == (0, 0)
@@ -125,7 +125,9 @@ def disk_that_ignores_case(monkeypatch, tmp_path):
         real = Path()
         for part in Path(path).parts:
             with suppress(OSError):
-                part = next((n for n in listdir(real) if n.lower() == part.lower()), part)
+                part = next(
+                    (entry for entry in listdir(real) if entry.lower() == part.lower()), part
+                )
             real /= part
         return real
 
@@ -153,7 +155,7 @@ def test_a_file_renamed_in_case_alone_is_there_under_its_new_name(name, content)
     output = OutputFolder(Path("out"), {name: content}, "generate", [name[:3]])
     assert name in output.drift().missing
     output.write()
-    assert {path: each for path, each in tree("out").items() if "json" in path} == {name: content}
+    assert {path: data for path, data in tree("out").items() if "json" in path} == {name: content}
     assert not any(vars(output.drift()).values())
 
 

@@ -16,7 +16,7 @@ def published(upigen, *options):
 def test_the_index_names_each_file_with_its_digest_and_the_bytes_repeat(upigen):
     read = published(upigen, "--base-url", "https://schemas.example/upi")
     index = read("index.json")
-    assert {each["name"] for each in index["schemas"]} == {
+    assert {entry["name"] for entry in index["schemas"]} == {
         path.stem for path in template_paths(SCHEMAS)
     }
     assert len(index["examples"]) == 128
@@ -68,7 +68,9 @@ def test_exclusive_bounds_dependencies_and_keys_beside_a_reference(upigen, schem
     }
     schemas.edit(
         name,
-        lambda t: t.update(properties=t["properties"] | added, dependencies={"Price": ["Ignored"]}),
+        lambda template: template.update(
+            properties=template["properties"] | added, dependencies={"Price": ["Ignored"]}
+        ),
     )
     read = published(upigen, "--schemas", schemas.folder, "--only", "Fixed_Fixed")
     validator, base = Draft202012Validator(read(f"2020-12/{name}")), read(f"examples/{name}")

@@ -17,7 +17,7 @@ DEVICES = {
     "con",
     "nul",
     "prn",
-    *(f"{kind}{n}" for kind in ("com", "lpt") for n in range(1, 10)),
+    *(f"{kind}{number}" for kind in ("com", "lpt") for number in range(1, 10)),
 }
 
 
@@ -30,7 +30,10 @@ def folder(tmp_path):
     (folder / "UPI/Rates").mkdir(parents=True)
     for name in ("Aux_", "LPT9"):
         (folder / f"codesets/{name}.json").write_text('{"type": "string", "enum": ["A", "B"]}')
-    subject = {"type": "object", "properties": {f"Part{n}": part(n) for n in range(10)}}
+    subject = {
+        "type": "object",
+        "properties": {f"Part{number}": part(number) for number in range(10)},
+    }
     for label in LABELS:
         shutil.copy(SCHEMAS / f"rules/{SWAP}.toml", folder / f"rules/{label}.toml")
         for path in SCHEMAS.glob(f"UPI/Rates/*{SWAP}.UPI*"):

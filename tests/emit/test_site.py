@@ -5,7 +5,7 @@ from tests.support.links import broken_links
 
 
 def test_the_site_has_every_page_and_no_broken_or_outside_link(upigen, schemas):
-    schemas.edit("ISOCurrencyCode.json", lambda t: t["enum"].remove("HRK"))
+    schemas.edit("ISOCurrencyCode.json", lambda code_set: code_set["enum"].remove("HRK"))
     assert (
         upigen("site", "--out", "site", "--schemas", schemas.folder, "--since", SCHEMAS).status == 0
     )
