@@ -84,18 +84,9 @@ class Loader:
     """Gives the catalogue of some products at a time, and reads only what those need."""
 
     def __init__(
-        self,
-        sources: Sources,
-        shares: bool = False,
-        snapshot: Snapshot | None = None,
-        examples: Path | None = None,
+        self, sources: Sources, snapshot: Snapshot | None = None, examples: Path | None = None
     ) -> None:
-        """`shares` reads what templates repeat only once. A fault or a note may then name the
-        wrong one of the places that read the same, so take those from `unshared()`.
-
-        `snapshot` and `examples` are for a copy, which must see the files that the original saw.
-        """
-        self._shares = shares
+        """Only a pickled copy passes `snapshot` and `examples`, to see the original's files."""
         self.sources = sources
         self._problems = Problems()
         self._snapshot = snapshot or Snapshot()
@@ -107,18 +98,14 @@ class Loader:
         """The selected products: the name at each level, by label."""
         for name in selected(list(self._files), sources.selection, sources.schemas):
             self.names.setdefault(name.rpartition(".")[0], []).append(name)
-        self._reader = SchemaReader(sources.schemas, self._snapshot, self._problems, shares)
+        self._reader = SchemaReader(sources.schemas, self._snapshot, self._problems)
         self._consulted: dict[str, set[str]] = defaultdict(set)
         """By label: the names of the other products that its rule looked at."""
         self._read: dict[str, ProductSpec | None] = {}
 
-    def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, bool, Snapshot, Path]]:
+    def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, Snapshot, Path]]:
         """A process that is not forked reads for itself."""
-        return Loader, (self.sources, self._shares, self._snapshot, self._examples)
-
-    def unshared(self) -> "Loader":
-        """A loader of the same bytes whose faults and notes name the right places."""
-        return Loader(self.sources, False, self._snapshot, self._examples)
+        return Loader, (self.sources, self._snapshot, self._examples)
 
     def catalogue(
         self, labels: Iterable[str] | None = None, has_rules: bool = True

@@ -1,7 +1,6 @@
 """Reads draft-04 files into parts, following references within the folder."""
 
 import json
-import marshal
 import os
 from pathlib import Path
 from typing import Any
@@ -40,13 +39,9 @@ def read_json(path: Path, snapshot: Snapshot, problems: Problems) -> Any:
 
 
 class PartReader:
-    def __init__(
-        self, folder: Path, snapshot: Snapshot, problems: Problems, shares: bool = False
-    ) -> None:
-        """With `shares`, schemas that read the same are one part, at the first one's place."""
+    def __init__(self, folder: Path, snapshot: Snapshot, problems: Problems) -> None:
         self._folder = folder
         self._snapshot = snapshot
-        self._alike: dict[tuple[int, bytes], Part] | None = {} if shares else None
         self._problems = problems
         self._files: dict[str, Any] = {}
         self._addresses: dict[str, Addresses] = {}
@@ -91,20 +86,12 @@ class PartReader:
             self._depth -= 1
         return part
 
-    def _member(self, schema: Any, place: Place) -> Part:
-        text = b"" if self._alike is None else _as_bytes(schema)
-        if self._alike is None or not text or b"$ref" in text:  # that may lead elsewhere from here
-            return self._part(schema, place)
-        if (self._depth, text) not in self._alike:
-            self._alike[self._depth, text] = self._part(schema, place)
-        return self._alike[self._depth, text]
-
     def _fill(self, part: Part, schema: dict[str, Any]) -> None:
         def child(each: Any, *keys: str | int) -> Part:
             place = part.place
             for key in keys:
                 place /= key
-            found = self._member(each, place)
+            found = self._part(each, place)
             if keys[0] != "definitions":
                 part.children.append(found)
             return found
@@ -158,14 +145,6 @@ class PartReader:
         if Path(os.path.relpath(file, self._folder)).parts[:1] == (os.pardir,):
             return f"leaves the folder; give upigen the folder that holds {CODE_SETS}/"
         return None if self._snapshot.is_file(Path(file)) else "names a file that does not exist"
-
-
-def _as_bytes(schema: Any) -> bytes:
-    """The same for the same JSON, and far quicker than JSON text. Empty if it nests too deep."""
-    try:
-        return marshal.dumps(schema, 2)  # later formats depend on reference counts
-    except ValueError:
-        return b""
 
 
 def _follow(content: Any, place: Place) -> Any:

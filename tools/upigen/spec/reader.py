@@ -31,12 +31,10 @@ _UNTYPED_IN_OBJECTS: tuple[str, ...] = ("allOf", "oneOf", "not", "enum")
 class SchemaReader:
     """Where a schema is broken it reports that, and gives None."""
 
-    def __init__(
-        self, folder: Path, snapshot: Snapshot, problems: Problems, shares: bool = False
-    ) -> None:
+    def __init__(self, folder: Path, snapshot: Snapshot, problems: Problems) -> None:
         self._code_sets = os.path.normpath(folder / CODE_SETS)
         self._problems = problems
-        self._parts = PartReader(folder, snapshot, problems, shares)
+        self._parts = PartReader(folder, snapshot, problems)
         self._nodes: dict[Part, Node] = {}
         self._has_untyped = False
         self.referenced = self._parts.referenced
