@@ -37,13 +37,14 @@ def compare(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> list
 
 def _changes(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> Iterator[Change]:
     before, after = ({each.name: each for each in side.templates} for side in (old, new))
-    reported: set[str] = set()
+    reported: set[Hashable] = set()
     for name, template in before.items():
         if name not in after:
             yield _removed(Version(template, old))
             continue
         for change in template_changes(Version(template, old), Version(after[name], new)):
-            reported.add(change.message)
+            if change.code_set:
+                reported.add(_code_set_key(change))
             yield change
         yield from _notes(template, after[name])
     for product in new.products.values():
@@ -53,9 +54,13 @@ def _changes(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> Ite
         )
         if names := [each.name for each in product.templates if each.name not in before]:
             yield Change(kind, "info", what, names)
-    yield from (
-        each for each in _code_set_changes(old, new, code_sets) if each.message not in reported
-    )
+    for change in _code_set_changes(old, new, code_sets):
+        if _code_set_key(change) not in reported:
+            yield change
+
+
+def _code_set_key(change: Change) -> Hashable:
+    return change.id, change.code_set, frozenset(change.values)
 
 
 def _removed(version: Version) -> Change:

@@ -73,7 +73,7 @@ class Difference:
     @property
     def is_list(self) -> bool:
         """Whether `values` are all the values that are added or removed, and not mere probes."""
-        return self.kind.startswith("value-")
+        return self.kind in ("value-removed", "value-added")
 
     @property
     def path(self) -> tuple[str, ...]:

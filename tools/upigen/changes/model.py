@@ -29,6 +29,8 @@ class Change:
     example: Witness | None = None
     values: list[Any] = field(default_factory=list)
     """Every listed value that is added or removed. The message may name only some."""
+    code_set: str | None = None
+    """The code set that gains or loses `values`, if they belong to one."""
 
     @property
     def products(self) -> list[str]:

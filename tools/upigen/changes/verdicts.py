@@ -145,6 +145,7 @@ def code_set_change(
         templates,
         paths,
         values=sorted(values, key=show),
+        code_set=name,
     )
 
 
