@@ -12,10 +12,10 @@ ONLY = ("--only", "Rates.Swap.Non_Standard")
 
 
 def report(upigen, old, new, *options):
-    """Also holds the exit status, and each example against jsonschema on the files themselves."""
+    """Runs `diff`, checks its exit status, and validates each example against the files."""
     run = upigen("diff", old, new, "--format", "json", *options)
     found = json.loads(run.out)
-    breaking = [each for each in found["changes"] if each["severity"] == "breaking"]
+    breaking = [change for change in found["changes"] if change["severity"] == "breaking"]
     assert run.status == bool(breaking)
     for change in breaking:
         files = [
@@ -28,7 +28,7 @@ def report(upigen, old, new, *options):
 
 
 def kinds(found):
-    return {each["id"]: each["severity"] for each in found["changes"]}
+    return {change["id"]: change["severity"] for change in found["changes"]}
 
 
 def rewrite(schemas, name, change):
@@ -158,7 +158,7 @@ def test_rule_edits_and_python_names(upigen, schemas):
         path.unlink()
     found = report(upigen, SCHEMAS, schemas.folder, "--level", "UPI")
     assert kinds(found)["template-removed"] == "breaking"
-    assert {Path(each["file"]).name for each in found["rule_edits"]} == {
+    assert {Path(edit["file"]).name for edit in found["rule_edits"]} == {
         "tables.toml",
         "Rates.Swap.Non_Standard.toml",
         "Foreign_Exchange.Forward.NDF.toml",
@@ -184,14 +184,21 @@ def test_the_ric_source_and_every_other_break_of_that_release(upigen, releases):
     old, new = releases / "2025-11-09", releases / "2026-02-01"
     changes = report(upigen, old, new)["changes"]
     assert len(changes) <= 12
-    assert {each["severity"] for each in changes if "RIC" in each["message"]} == {"breaking"}
+    assert {change["severity"] for change in changes if "RIC" in change["message"]} == {"breaking"}
     assert (
-        sum(len(e["templates"]) for e in changes if e["id"] in ("product-added", "version-added"))
+        sum(
+            len(change["templates"])
+            for change in changes
+            if change["id"] in ("product-added", "version-added")
+        )
         == 33
     )
 
     broken = {
-        name for each in changes if each["severity"] == "breaking" for name in each["templates"]
+        name
+        for change in changes
+        if change["severity"] == "breaking"
+        for name in change["templates"]
     }
     random, seen = Random(0), set()
     for path in template_paths(old):
@@ -200,9 +207,9 @@ def test_the_ric_source_and_every_other_break_of_that_release(upigen, releases):
             documents = (
                 variations(inlined(path), random, seen) if before.schema != after.schema else ()
             )
-            assert all(after.is_valid(each) for each in documents if before.is_valid(each)), (
-                path.name
-            )
+            assert all(
+                after.is_valid(document) for document in documents if before.is_valid(document)
+            ), path.name
 
 
 def test_dsb_s_folder_against_itself_and_against_ours(upigen, dsb):
@@ -276,5 +283,7 @@ def test_a_pattern_that_selects_nothing_on_either_side_is_an_error(upigen):
 def test_every_break_of_going_back_two_years_has_an_example(upigen, releases):
     found = report(upigen, releases / "2026-02-01", releases / "2024-08-08")
     assert [kind for kind in kinds(found) if kind.endswith("unconfirmed")] == []
-    (currencies,) = (each for each in found["changes"] if "ISOCurrencyCode" in each["message"])
+    (currencies,) = (
+        change for change in found["changes"] if "ISOCurrencyCode" in change["message"]
+    )
     assert currencies["severity"] == "breaking"

@@ -61,10 +61,15 @@ def changes(upigen, *arguments):
 )
 def test_a_change_of_shape(upigen, tmp_path, old, new, expected):
     sides = {"old": drafts.template(1, old), "new": drafts.template(1, new)}
-    found = changes(upigen, *(drafts.write(tmp_path / n, {1: each}) for n, each in sides.items()))
-    assert {each["id"]: each["severity"] for each in found} == expected
-    for example in (each["example"] for each in found if "example" in each):
-        assert [Draft4Validator(each).is_valid(example) for each in sides.values()] == [True, False]
+    found = changes(
+        upigen, *(drafts.write(tmp_path / side, {1: schema}) for side, schema in sides.items())
+    )
+    assert {change["id"]: change["severity"] for change in found} == expected
+    for example in (change["example"] for change in found if "example" in change):
+        assert [Draft4Validator(schema).is_valid(example) for schema in sides.values()] == [
+            True,
+            False,
+        ]
 
 
 def test_a_selection_leaves_out_the_code_sets_that_it_does_not_use(upigen, schemas):

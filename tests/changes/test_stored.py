@@ -18,13 +18,13 @@ ONLY = ("--level", "UPI", "--only", SWAP, "--only", NON_STANDARD, "--only", FORW
 def store(*records):
     with Library.create("upi.db") as library:
         assert library.import_records(records).added == len(records)
-    return [each["Identifier"]["UPI"] for each in records]
+    return [stored["Identifier"]["UPI"] for stored in records]
 
 
 def refused(upigen, old, new, *options):
     run = upigen("diff", old, new, "--library", "upi.db", "--format", "json", *options)
     found = json.loads(run.out)
-    entries = {each["upi"]: each for each in found["records_refused"]}
+    entries = {entry["upi"]: entry for entry in found["records_refused"]}
     return run.status, found, entries
 
 
@@ -34,7 +34,7 @@ def changed(document, section, **changes):
 
 def withdraw(schemas, value="GBP-SONIA"):
     for path in (schemas.folder / "codesets").glob("Fpml*.json"):
-        values = [each for each in json.loads(path.read_bytes())["enum"] if each != value]
+        values = [listed for listed in json.loads(path.read_bytes())["enum"] if listed != value]
         path.write_text(json.dumps({"type": "string", "enum": values}))
 
 
@@ -67,7 +67,7 @@ def test_a_record_is_judged_by_the_version_that_it_names(upigen, schemas):
     for path in (first, *schemas.folder.glob(f"UPI/*/*{FORWARD}.*")):
         path.unlink()
     _, _, entries = refused(upigen, SCHEMAS, schemas.folder, *ONLY)
-    paths = {code: each["path"] for code, each in entries.items()}
+    paths = {code: entry["path"] for code, entry in entries.items()}
     assert paths == dict.fromkeys(older, "TemplateVersion") | {forward: "Header"}
 
 
@@ -79,7 +79,7 @@ def test_what_the_old_templates_refused_too_is_marked_and_is_no_finding(upigen, 
     codes = store(odd, twice, changed(record(SWAP, 3), "Header", UseCase="Unheard_Of"))
     status, found, entries = refused(upigen, SCHEMAS, SCHEMAS, "--only", "Rates.Swap", "--strict")
     assert (status, found["records_judged"], found["records_without_templates"]) == (0, 2, 1)
-    assert [each["already_refused"] for each in entries.values()] == [True, True]
+    assert [entry["already_refused"] for entry in entries.values()] == [True, True]
     page = upigen("diff", SCHEMAS, SCHEMAS, "--library=upi.db", "--format=markdown", *ONLY).out
     assert ("already refused 2 of those" in page, "<b>" in page) == (True, False)
     assert "Not judged" not in page
@@ -99,21 +99,21 @@ def test_the_verdicts_are_those_of_jsonschema(upigen):
     random, records = Random(0), []
     values = [None, True, 0, 1, 3.0, 1000, "", "EUR", "DAYS", "GBP-SONIA", [], {}, {"Basket": {}}]
     for number in range(600):
-        each = record(random.choice([SWAP, NON_STANDARD, FORWARD]), number)
-        section = each[random.choice(["Attributes", "Derived"])]
+        stored = record(random.choice([SWAP, NON_STANDARD, FORWARD]), number)
+        section = stored[random.choice(["Attributes", "Derived"])]
         section = section.get(random.choice(["Underlying", ""]), section)
         key = random.choice([*section, "Extra"])
         section[key] = random.choice(values)
         if number % 5 == 0:
             del section[key]
-        records.append(each)
+        records.append(stored)
     judges = {
         label.split(".")[2]: judge(next(SCHEMAS.rglob(f"{label}.UPI.V1.json")))
         for label in (SWAP, NON_STANDARD, FORWARD)
     }
     pairs = zip(store(*records), records, strict=True)
     expected = {
-        code for code, each in pairs if not judges[each["Header"]["UseCase"]].is_valid(each)
+        code for code, stored in pairs if not judges[stored["Header"]["UseCase"]].is_valid(stored)
     }
     assert 0 < len(expected) < len(records)
     assert refused(upigen, SCHEMAS, SCHEMAS, *ONLY)[2].keys() == expected
@@ -163,11 +163,15 @@ def test_a_library_that_is_not_there_is_not_an_empty_one(upigen):
 @pytest.mark.parametrize(
     ("name", "edit", "status"),
     [
-        (f"{SWAP}.UPI.V1.json", lambda each: each.update(description="Reworded."), 0),
-        (f"{SWAP}.UPI.V1.json", lambda each: each["properties"].update(A={"type": "string"}), 1),
+        (f"{SWAP}.UPI.V1.json", lambda template: template.update(description="Reworded."), 0),
+        (
+            f"{SWAP}.UPI.V1.json",
+            lambda template: template["properties"].update(A={"type": "string"}),
+            1,
+        ),
         (
             f"Request.{SWAP}.UPI.json",
-            lambda each: each["properties"]["Attributes"]["properties"].update(
+            lambda template: template["properties"]["Attributes"]["properties"].update(
                 DeliveryType={"type": "string", "enum": ["CASH", "PHYS", "OPTL"]}
             ),
             1,

@@ -75,8 +75,8 @@ def test_each_way_to_choose_an_environment(upigen, schemas):
 @pytest.mark.parametrize("as_zip", [False, True])
 @pytest.mark.parametrize("more", [[], ["PROD/Normalised"], ["PROD/OTC-Products/Normalised"]])
 def test_one_line_gives_the_choices_and_each_works(upigen, as_zip, more):
-    for each in more:
-        copy_tree(f"{TOP}/{each}")
+    for folder in more:
+        copy_tree(f"{TOP}/{folder}")
     run = upigen("publish", "--out", "out", "--schemas", zipped() if as_zip else TOP)
     assert (run.status, run.err.count("\n")) == (2, 1)
     choices = re.findall(rf"\S*{TOP}/[\w/-]+", run.err)

@@ -1,8 +1,8 @@
-"""Private. Compares two catalogues by what they accept."""
+"""Compares two catalogues by the documents that they accept. This package is private."""
 
 from .consequences import report
 from .formats import as_json, as_markdown, as_text
-from .model import Report
+from .model import ChangeReport
 from .stored import judge_records
 
-__all__ = ["Report", "as_json", "as_markdown", "as_text", "judge_records", "report"]
+__all__ = ["ChangeReport", "as_json", "as_markdown", "as_text", "judge_records", "report"]

@@ -1,4 +1,4 @@
-"""What a change of templates means for the rules, the grades and the generated package."""
+"""Builds the report: the changes, and their effect on rules, grades and the generated package."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from ..emit import ClassSpec, Planner, ProductModule, snake_case
 from ..spec import COPY_FIRST, CatalogueSpec, Problems, Sources, with_rules
 from .compare import code_sets_in_use, compare
 from .grades import grade_changes
-from .model import Report, RuleEdit
+from .model import ChangeReport, RuleEdit
 
 
 def report(
@@ -15,20 +15,23 @@ def report(
     old_sources: Sources,
     sources: Sources,
     strict: bool = False,
-) -> Report:
-    """`sources` are those of the new catalogue. If `strict`, its rules are proved in any case."""
+) -> ChangeReport:
+    """Compares two catalogues. `sources` belong to the new one.
+
+    If `strict` is set, the new rules are checked even when no template has changed.
+    """
     is_partial = sources.selection.patterns or sources.selection.level
     code_sets = code_sets_in_use(old, new) if is_partial else {*old.code_sets, *new.code_sets}
     changes = compare(old, new, code_sets)
     if not changes and not strict:
-        return Report([], [], [], [])
+        return ChangeReport([], [], [], [])
     problems = Problems()
-    ruled = with_rules(new, sources, problems)
+    new_with_rules = with_rules(new, sources, problems)
     rule_edits = list(_rule_edits(old, new, sources, problems))
     if not changes:
-        return Report([], rule_edits, [], [])
-    grades = list(grade_changes(with_rules(old, old_sources, Problems()), ruled))
-    return Report(changes, rule_edits, _names_removed(old, new, code_sets), grades)
+        return ChangeReport([], rule_edits, [], [])
+    grades = list(grade_changes(with_rules(old, old_sources, Problems()), new_with_rules))
+    return ChangeReport(changes, rule_edits, _names_removed(old, new, code_sets), grades)
 
 
 def _rule_edits(
@@ -43,23 +46,27 @@ def _rule_edits(
 
 
 def _names_removed(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> list[str]:
-    """Where a module or a class goes, its members are not listed too."""
-    gone = set(_python_names(old, code_sets)) - set(_python_names(new, code_sets))
-    return sorted(name for name in gone if name.rpartition(".")[0] not in gone)
+    """The Python names that go away, without the members of a module or class that goes too."""
+    removed = set(_python_names(old, code_sets)) - set(_python_names(new, code_sets))
+    return sorted(name for name in removed if name.rpartition(".")[0] not in removed)
 
 
 def _python_names(catalogue: CatalogueSpec, code_sets: set[str]) -> Iterator[str]:
     planner = Planner(catalogue.code_sets.values())
-    yield from (each.identity for name, each in planner.code_sets.items() if name in code_sets)
+    yield from (
+        code_set.identity for name, code_set in planner.code_sets.items() if name in code_sets
+    )
     for product in catalogue.products.values():
         module = planner.product(product)
         yield module.name
         for name in module.public_names:
             yield f"{module.name}.{name}"
-            keys = (each.given.key for each in _class_named(name, module).fields)
+            keys = (field.given.key for field in _class_named(name, module).fields)
             yield from (f"{module.name}.{name}.{snake_case(key)}" for key in keys)
 
 
 def _class_named(name: str, module: ProductModule) -> ClassSpec:
-    found = module.definitions.get(name) or module.namespace.names[name].content
-    return found if isinstance(found, ClassSpec) else _class_named(str(found), module)
+    definition = module.definitions.get(name) or module.namespace.names[name].content
+    return (
+        definition if isinstance(definition, ClassSpec) else _class_named(str(definition), module)
+    )

@@ -1,4 +1,4 @@
-"""A report for a terminal, a pull request or a program."""
+"""Formats a report as text, Markdown or JSON."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -7,35 +7,35 @@ from typing import Any
 
 from .._wording import counted, first_few, printable
 from ..emit import render
-from .model import SEVERITIES, Change, GradeChange, Report, StoredRecords
+from .model import SEVERITIES, Change, ChangeReport, GradeChange, StoredRecords
 
 _PARTS = {"attributes": "attributes", "cfi_code": "CFI code", "short_name": "short name"}
 
 
-def as_json(report: Report) -> str:
+def as_json(report: ChangeReport) -> str:
     content: dict[str, Any] = {
         "changes": [_entry(change) for change in report.changes],
         "rule_edits": [asdict(edit) for edit in report.rule_edits],
         "python_names_removed": report.names_removed,
         "grade_changes": [asdict(change) for change in report.grade_changes],
     }
-    stated = {key: each for key, each in content.items() if each or key == "changes"}
+    output = {key: value for key, value in content.items() if value or key == "changes"}
     if report.stored is None:
-        return json.dumps(stated, indent=2) + "\n"
-    stated |= {
+        return json.dumps(output, indent=2) + "\n"
+    output |= {
         "records_judged": report.stored.judged,
         "records_without_templates": report.stored.without_templates,
     }
-    # A line for each record, and not json's slow layout: there may be a million.
-    opening = json.dumps(stated, indent=2).removesuffix("\n}")
+    # There may be a million records, so write one line each and avoid json's slow indenting.
+    opening = json.dumps(output, indent=2).removesuffix("\n}")
     lines = ",".join(_refusal_lines(report.stored))
     return f'{opening},\n  "records_refused": [{lines}\n  ]\n}}\n'
 
 
 def _refusal_lines(stored: StoredRecords) -> Iterator[str]:
-    for each in stored.refusals:
-        reason = {key: value for key, value in vars(each).items() if key != "upis"}
-        yield from (f"\n    {json.dumps({'upi': upi, **reason})}" for upi in each.upis)
+    for refusal in stored.refusals:
+        reason = {key: value for key, value in vars(refusal).items() if key != "upis"}
+        yield from (f"\n    {json.dumps({'upi': upi, **reason})}" for upi in refusal.upis)
 
 
 def _entry(change: Change) -> dict[str, Any]:
@@ -59,16 +59,16 @@ def _entry(change: Change) -> dict[str, Any]:
     return entry
 
 
-def as_text(report: Report) -> str:
+def as_text(report: ChangeReport) -> str:
     lines = _rendered("changes/report.txt.jinja", report).split("\n")
     return "\n".join(map(printable, lines))
 
 
-def as_markdown(report: Report) -> str:
+def as_markdown(report: ChangeReport) -> str:
     return _rendered("changes/report.md.jinja", report)
 
 
-def _rendered(template: str, report: Report) -> str:
+def _rendered(template: str, report: ChangeReport) -> str:
     counts = [f"{len(report.of(severity))} {severity}" for severity in SEVERITIES]
     return render(
         template,
@@ -77,15 +77,15 @@ def _rendered(template: str, report: Report) -> str:
         summary=f"{counted(len(report.changes), 'change')}: {', '.join(counts)}.",
         stored_summary=report.stored and _stored_summary(report.stored),
         counted=counted,
-        some=first_few,
-        names_removed=_by_last_part(report.names_removed),
+        first_few=first_few,
+        names_removed=_owners_by_name(report.names_removed),
         grades=_grades_by_product(report.grade_changes),
         one_line=json.dumps,
     )
 
 
 def _grades_by_product(changes: Sequence[GradeChange]) -> dict[str, list[str]]:
-    """A phrase for each part of a product's results whose grade changes."""
+    """For each product, a phrase for each part of its results whose grade changes."""
     phrases: dict[str, list[str]] = {}
     for change in changes:
         old, new = change.old or "no rule", change.new or "no rule that fits"
@@ -111,8 +111,8 @@ def _stored_summary(stored: StoredRecords) -> str:
     return f"{summary}."
 
 
-def _by_last_part(names: Sequence[str]) -> list[tuple[str, list[str]]]:
-    """A class that leaves many modules is one line of the report."""
+def _owners_by_name(names: Sequence[str]) -> list[tuple[str, list[str]]]:
+    """Groups dotted names by their last part, so a class that leaves many modules is one line."""
     owners: dict[str, list[str]] = {}
     for name in names:
         owner, _, last = name.rpartition(".")

@@ -1,4 +1,4 @@
-"""What a release does to how well each product's results are known."""
+"""Finds the products whose grades differ between two releases."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,19 +9,19 @@ from .model import GradeChange
 
 
 def grade_changes(old: CatalogueSpec, new: CatalogueSpec) -> Iterator[GradeChange]:
-    """Both catalogues have their rules. A product that is gone is reported elsewhere."""
+    """Both catalogues must have their rules loaded. A removed product is reported elsewhere."""
     for name, product in new.products.items():
-        before = old.products[name].rule if name in old.products else None
+        old_rule = old.products[name].rule if name in old.products else None
         for part in Grades._fields:
-            was, now = _grade(before, part), _grade(product.rule, part)
-            earlier = _by_version(before, part)
+            old_grade, new_grade = _grade(old_rule, part), _grade(product.rule, part)
+            old_by_version = _by_version(old_rule, part)
             versions = {
                 version: grade
                 for version, grade in _by_version(product.rule, part).items()
-                if before and grade != earlier.get(version, was)
+                if old_rule and grade != old_by_version.get(version, old_grade)
             }
-            if was != now or versions:
-                yield GradeChange(product.label, part, was, now, versions)
+            if old_grade != new_grade or versions:
+                yield GradeChange(product.label, part, old_grade, new_grade, versions)
 
 
 def _grade(rule: Rule | None, part: str) -> str | None:
@@ -29,7 +29,7 @@ def _grade(rule: Rule | None, part: str) -> str | None:
 
 
 def _by_version(rule: Rule | None, part: str) -> dict[str, str]:
-    """The grade in each record version that a request can derive to. Attributes have none."""
+    """The grade in each record version that a request can derive to. Empty for attributes."""
     if rule is None or part == "attributes":
         return {}
     return {

@@ -1,4 +1,4 @@
-"""What a comparison finds."""
+"""The results of comparing two catalogues."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -19,7 +19,7 @@ class Witness:
 
 @dataclass
 class Change:
-    """One change, however many templates have it."""
+    """One change, with all the templates that have it."""
 
     id: str
     severity: Severity
@@ -40,6 +40,8 @@ class Change:
 
 @dataclass(frozen=True)
 class RuleEdit:
+    """A place in a rule file that must be edited to fit the new templates."""
+
     file: str
     pointer: str
     message: str
@@ -48,7 +50,7 @@ class RuleEdit:
 
 @dataclass(frozen=True)
 class GradeChange:
-    """One part of a product's results is known better or worse than before."""
+    """A change in the grade of a product's attributes, CFI code or short name."""
 
     product: str
     part: str
@@ -67,26 +69,32 @@ class Refusal:
     path: str
     message: str
     already_refused: bool
-    """Whether the old templates found a fault at every path where the new ones do."""
+    """Whether the old templates also found a fault at every path where the new ones do."""
     upis: list[str]
 
 
 @dataclass(frozen=True)
 class StoredRecords:
+    """The result of validating a library's records against the new templates."""
+
     judged: int
     without_templates: int
     refusals: list[Refusal]
 
     def refused(self, already: bool) -> int:
-        return sum(len(each.upis) for each in self.refusals if each.already_refused == already)
+        return sum(
+            len(refusal.upis) for refusal in self.refusals if refusal.already_refused == already
+        )
 
 
 @dataclass(frozen=True)
-class Report:
+class ChangeReport:
+    """Everything that `upigen diff` reports."""
+
     changes: list[Change]
     rule_edits: list[RuleEdit]
     names_removed: list[str]
-    """Python names within a generated package."""
+    """The Python names that the generated package loses."""
     grade_changes: list[GradeChange]
     stored: StoredRecords | None = None
 

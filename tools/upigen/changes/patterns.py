@@ -1,8 +1,8 @@
 """Decides whether one pattern matches every text that another does.
 
-Both patterns read a text together, one character at a time. A state says what the rest of the text
-must be like for only the first to match (it is a Brzozowski derivative). Most patterns have few
-states, so all of them can be visited.
+The search runs both patterns over a text together, one character at a time. A state describes what
+the rest of the text must be for only the first pattern to match (it is a Brzozowski derivative).
+Most patterns have few states, so the search can visit them all.
 """
 
 import math
@@ -20,7 +20,7 @@ _Items: TypeAlias = tuple[tuple[Any, ...], ...]
 """Parts of a pattern that must match one after another. Each starts with the name of its kind."""
 _State: TypeAlias = bool | tuple[str, Any]
 
-_MOST_STEPS = 50_000
+_MAX_STEPS = 50_000
 # A translated pattern writes every character as a class, so it has few kinds of token.
 _TOKEN = re.compile(r"\[[^]]*\]|\(\?[:=!]|\((?!\?)|\\Z|(?:[*+?]|\{[\d,]+\})\??|.")
 _REPEATS = {"*": "0,", "+": "1,", "?": "0,1"}
@@ -28,42 +28,45 @@ _SKIPPED_START = ("repeat", ("class", re.compile(r"[\s\S]")), 0, math.inf)
 
 
 class Comparison(NamedTuple):
-    """Neither field is set if the patterns are too large, or look behind or refer back."""
+    """The result of comparing two patterns.
+
+    Neither field is set if a pattern is too large, or has a look-behind or a back-reference.
+    """
 
     is_within: bool = False
     counterexample: str | None = None
 
 
 class _UnsupportedError(Exception):
-    pass
+    """The pattern uses syntax that the search cannot follow."""
 
 
 @lru_cache(maxsize=1024)
 def compare_patterns(inner: str, outer: str) -> Comparison:
-    """Whether the outer pattern matches all that the inner one does, or a text that shows not."""
+    """Proves that the outer pattern matches all that the inner does, or finds a counterexample."""
     first, second = translated(inner).pattern, translated(outer).pattern
     if first == second or not second:
         return Comparison(is_within=True)
     try:
-        start = _joined("all", [_anywhere(first), _negated(_anywhere(second))])
+        start = _joined("all", [_initial_state(first), _negated(_initial_state(second))])
         return _search(start, _alphabet(first + second))
     except (_UnsupportedError, RecursionError):
         return Comparison()
 
 
 def _search(start: _State, alphabet: list[str]) -> Comparison:
-    waiting, seen = deque([(start, "")]), set[_State]()
-    while waiting:
-        if len(seen) * len(alphabet) > _MOST_STEPS:
+    queue, seen = deque([(start, "")]), set[_State]()
+    while queue:
+        if len(seen) * len(alphabet) > _MAX_STEPS:
             return Comparison()
-        state, text = waiting.popleft()
-        if _after(state, "", not text):
+        state, text = queue.popleft()
+        if _advance(state, "", not text):
             return Comparison(counterexample=text)
         for character in alphabet:
-            following = _after(state, character, not text)
+            following = _advance(state, character, not text)
             if following and following not in seen:
                 seen.add(following)
-                waiting.append((following, text + character))
+                queue.append((following, text + character))
     return Comparison(is_within=True)
 
 
@@ -72,17 +75,19 @@ def _alphabet(pattern: str) -> list[str]:
     classes = [re.compile(token) for token in set(_TOKEN.findall(pattern)) if token[0] == "["]
     edges = {0, 0x2028, *(int(digits, 16) for digits in re.findall(r"\\U(\w{8})", pattern))}
     points = {min(edge + step, sys.maxunicode) for edge in edges for step in (0, 1)}
-    found: dict[tuple[bool, ...], str] = {}
+    representatives: dict[tuple[bool, ...], str] = {}
     for character in (*printable, *map(chr, sorted(points))):
-        found.setdefault(tuple(bool(group.match(character)) for group in classes), character)
-    return list(found.values())
+        representatives.setdefault(
+            tuple(bool(group.match(character)) for group in classes), character
+        )
+    return list(representatives.values())
 
 
-def _anywhere(pattern: str) -> _State:
-    return "rest", (_SKIPPED_START, ("(", _alternatives(iter(_TOKEN.findall(pattern)))))
+def _initial_state(pattern: str) -> _State:
+    return "rest", (_SKIPPED_START, ("(", _parse_alternatives(iter(_TOKEN.findall(pattern)))))
 
 
-def _alternatives(tokens: Iterator[str]) -> tuple[_Items, ...]:
+def _parse_alternatives(tokens: Iterator[str]) -> tuple[_Items, ...]:
     alternatives: list[list[tuple[Any, ...]]] = [[]]
     for token in tokens:
         items = alternatives[-1]
@@ -93,7 +98,7 @@ def _alternatives(tokens: Iterator[str]) -> tuple[_Items, ...]:
         elif token in ("^", r"\Z"):
             items.append((token,))
         elif token in ("(", "(?:", "(?=", "(?!"):
-            items.append((token.removesuffix("?:"), _alternatives(tokens)))
+            items.append((token.removesuffix("?:"), _parse_alternatives(tokens)))
         elif token[0] == "[":
             items.append(("class", re.compile(token)))
         elif token[0] in "*+?{" and items:
@@ -104,21 +109,21 @@ def _alternatives(tokens: Iterator[str]) -> tuple[_Items, ...]:
     return tuple(map(tuple, alternatives))
 
 
-def _after(state: _State, character: str, is_first: bool) -> _State:
-    """The state after one more character. An empty one ends the text, and gives the verdict."""
+def _advance(state: _State, character: str, is_first: bool) -> _State:
+    """The state after one more character. An empty character ends the text and gives a bool."""
     if isinstance(state, bool):
         return state
     kind, content = state
     if kind == "rest":
-        return _read(content, character, is_first)
+        return _advance_items(content, character, is_first)
     if kind == "not":
-        return _negated(_after(content, character, is_first))
-    return _joined(kind, (_after(part, character, is_first) for part in content))
+        return _negated(_advance(content, character, is_first))
+    return _joined(kind, (_advance(part, character, is_first) for part in content))
 
 
-def _read(items: _Items, character: str, is_first: bool) -> _State:
+def _advance_items(items: _Items, character: str, is_first: bool) -> _State:
     def any_of(options: Iterable[_Items]) -> _State:
-        return _joined("any", (_read(option, character, is_first) for option in options))
+        return _joined("any", (_advance_items(option, character, is_first) for option in options))
 
     if not items:
         return True
@@ -130,9 +135,9 @@ def _read(items: _Items, character: str, is_first: bool) -> _State:
     if kind == "(":
         return any_of(alternative + rest for alternative in content[0])
     if kind == "repeat":
-        item, least, most = content
-        again = (item, ("repeat", item, max(least - 1, 0), most - 1), *rest)
-        return any_of([again] * (most > 0) + [rest] * (least == 0))
+        item, minimum, maximum = content
+        again = (item, ("repeat", item, max(minimum - 1, 0), maximum - 1), *rest)
+        return any_of([again] * (maximum > 0) + [rest] * (minimum == 0))
     ahead = any_of(content[0])
     return _joined("all", [ahead if kind == "(?=" else _negated(ahead), any_of([rest])])
 
@@ -142,7 +147,7 @@ def _negated(state: _State) -> _State:
 
 
 def _joined(kind: str, states: Iterable[_State]) -> _State:
-    """The state in which "all" or "any" of these hold."""
+    """Combines states into one. `kind` says whether "all" or "any" of them must hold."""
     decisive = kind == "any"
     parts: set[_State] = set()
     for state in states:

@@ -1,4 +1,4 @@
-"""Values to try on two versions of a schema."""
+"""Makes values that are likely to show a difference between two versions of a schema."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
@@ -19,9 +19,9 @@ from ..spec import (
 )
 from .patterns import compare_patterns
 
-_MOST_COMMON_VALUES = 50
-_MOST_MEMBERS = 1200
-_LONGEST_TEXT = 1_000_000
+_MAX_COMMON_VALUES = 50
+_MAX_MEMBERS = 1200
+_MAX_TEXT_LENGTH = 1_000_000
 _PROBED: dict[Hashable, list[Scalar]] = {}
 
 
@@ -45,32 +45,33 @@ def listed_only_in(node: Node, other: Node) -> list[Scalar]:
 def _only_in(candidates: Iterable[Scalar], node: Node, other: Node) -> list[Scalar]:
     if other.enum and other.types == node.types:
         listed = set(other.enum)
-        candidates = (each for each in candidates if each not in listed)
-    return [each for each in candidates if not permits(other, each) and permits(node, each)]
+        candidates = (value for value in candidates if value not in listed)
+    return [value for value in candidates if not permits(other, value) and permits(node, value)]
 
 
 def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
-    own = list(islice(scalar_samples(node), 200))
-    texts = [each for each in own if isinstance(each, str)][:3]
-    yield from chain(own, other.excluded, (0, 0.5, "", "x", "unlisted value"))
+    """Yields scalars at and around the other node's limits."""
+    samples = list(islice(scalar_samples(node), 200))
+    texts = [value for value in samples if isinstance(value, str)][:3]
+    yield from chain(samples, other.excluded, (0, 0.5, "", "x", "unlisted value"))
     for choice in other.choices:
         yield from _edge_cases(node, choice)
-        yield from islice(scalar_samples(choice), 200)  # which another choice may take too
+        yield from islice(scalar_samples(choice), 200)  # a second choice may accept these too
     for choice in node.choices:
         yield from _edge_cases(choice, other)
     for name, limit in other.limits.items():
         if name.endswith("Length"):
-            for text, length in product(texts * (limit < _LONGEST_TEXT), (limit + 1, limit - 1)):
+            for text, length in product(texts * (limit < _MAX_TEXT_LENGTH), (limit + 1, limit - 1)):
                 yield stretched(text, length)[:length]
         elif name == "pattern":
-            is_within, found = compare_patterns(node.limits.get("pattern", ""), limit)
-            if found is not None and permits(node, found):
-                yield found
+            is_within, counterexample = compare_patterns(node.limits.get("pattern", ""), limit)
+            if counterexample is not None and permits(node, counterexample):
+                yield counterexample
             elif not is_within:
-                yield from (each for text in texts for each in _misspellings(text))
+                yield from (variant for text in texts for variant in _misspellings(text))
         else:
             yield from (limit - 1, limit + 1, limit, int(limit) - 1, int(limit) + 1)
-            bounds = (each for keyword, each in node.limits.items() if keyword != "pattern")
+            bounds = (bound for keyword, bound in node.limits.items() if keyword != "pattern")
             with suppress(OverflowError):
                 yield from ((limit + bound) / 2 for bound in bounds)
     for value in other.enum or ():
@@ -79,9 +80,11 @@ def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
 
 def _misspellings(text: str) -> Iterator[str]:
     # A look-ahead rules out a few first letters, which random texts would not hit.
-    yield from (f"{one}{two}{text[2:]}" for one, two in product(ascii_uppercase, repeat=2))
-    for place, character in product(range(min(len(text), 30)), f"{printable}é"):
-        yield text[:place] + character + text[place + 1 :]
+    yield from (
+        f"{first}{second}{text[2:]}" for first, second in product(ascii_uppercase, repeat=2)
+    )
+    for index, character in product(range(min(len(text), 30)), f"{printable}é"):
+        yield text[:index] + character + text[index + 1 :]
     yield from (stretched(text, length) for length in (len(text) + 1, 100, 1000, 10_000))
 
 
@@ -92,9 +95,9 @@ def neutral_sample(
     including = list(including)
     document = object_sample(node, including, avoiding)
     for key, value in document.items():
-        mine, theirs = node.properties[key], other.properties.get(key)
-        if theirs and mine.meaning != theirs.meaning:
-            shared = list(islice(common_values(mine, theirs), _MOST_COMMON_VALUES))
+        child, other_child = node.properties[key], other.properties.get(key)
+        if other_child and child.meaning != other_child.meaning:
+            shared = list(islice(common_values(child, other_child), _MAX_COMMON_VALUES))
             document[key] = value if value in shared or not shared else shared[0]
     if node.closed:
         return document
@@ -104,8 +107,8 @@ def neutral_sample(
 
 
 def _padded(document: dict[str, Any], size: int) -> dict[str, Any]:
-    """With as many unlisted keys as it takes to reach the size."""
-    keys = islice((f"UnlistedKey{number}" for number in count(1)), _MOST_MEMBERS)
+    """Adds unlisted keys until the object has `size` keys."""
+    keys = islice((f"UnlistedKey{number}" for number in count(1)), _MAX_MEMBERS)
     spare = (key for key in keys if key not in document)
     return document | dict.fromkeys(islice(spare, max(size - len(document), 0)), "text")
 
@@ -123,44 +126,46 @@ def sized_arrays(node: Node, other: Node) -> Iterator[list[Any]]:
     limits = [limit for name, limit in other.limits.items() if name != "uniqueItems"]
     sizes = {2, node.limits.get("minItems", 0)}
     sizes |= {limit + step for limit in limits for step in (-1, 1)}
-    for size in sorted(size for size in sizes if 0 <= size <= _MOST_MEMBERS):
+    for size in sorted(size for size in sizes if 0 <= size <= _MAX_MEMBERS):
         items = array_sample(node.items, size) if node.items else []
         yield from (items, items[:1] * size)
 
 
-def common_values(one: Node, other: Node) -> Iterator[Any]:
-    """Values that both are likely to accept."""
-    if one.is_object and other.is_object:
-        for first in one.alternatives:
+def common_values(node: Node, other: Node) -> Iterator[Any]:
+    """Values that both nodes are likely to accept."""
+    if node.is_object and other.is_object:
+        for first in node.alternatives:
             for second in other.alternatives:
                 yield from _common_objects(first, second)
-    elif one.items and other.items:
-        size = max(each.limits.get("minItems", 1) for each in (one, other))
-        yield from ([each] * size for each in common_values(one.items, other.items))
-    elif not (one.is_object or other.is_object or one.items or other.items):
-        listed, rest = (one, other) if one.enum or not other.enum else (other, one)
+    elif node.items and other.items:
+        size = max(side.limits.get("minItems", 1) for side in (node, other))
+        yield from ([value] * size for value in common_values(node.items, other.items))
+    elif not (node.is_object or other.is_object or node.items or other.items):
+        listed, rest = (node, other) if node.enum or not other.enum else (other, node)
         if listed.enum and rest.enum and listed.types == rest.types:
             yield from filter(set(rest.enum).__contains__, listed.enum)
         else:
-            yield from (each for each in scalar_samples(listed) if permits(rest, each))
+            yield from (value for value in scalar_samples(listed) if permits(rest, value))
 
 
-def _common_objects(one: Node, other: Node) -> Iterator[dict[str, Any]]:
-    keys = with_dependencies(other, with_dependencies(one, {*one.required, *other.required}))
-    for key in (key for key in one.properties if key in other.properties):
-        if len(keys) < max(each.limits.get("minProperties", 0) for each in (one, other)):
-            keys = with_dependencies(other, with_dependencies(one, keys | {key}))
-    if any(each.closed and not keys <= each.properties.keys() for each in (one, other)):
+def _common_objects(node: Node, other: Node) -> Iterator[dict[str, Any]]:
+    keys = with_dependencies(other, with_dependencies(node, {*node.required, *other.required}))
+    for key in (key for key in node.properties if key in other.properties):
+        if len(keys) < max(side.limits.get("minProperties", 0) for side in (node, other)):
+            keys = with_dependencies(other, with_dependencies(node, keys | {key}))
+    if any(side.closed and not keys <= side.properties.keys() for side in (node, other)):
         return
     choices = {}
-    for key, node in {**one.properties, **other.properties}.items():
+    for key, child in {**node.properties, **other.properties}.items():
         if key in keys:
-            values = common_values(one.properties.get(key, node), other.properties.get(key, node))
-            choices[key] = islice(values, _MOST_COMMON_VALUES)
-    first = {}
+            values = common_values(
+                node.properties.get(key, child), other.properties.get(key, child)
+            )
+            choices[key] = islice(values, _MAX_COMMON_VALUES)
+    document = {}
     for key, values in choices.items():
-        if not (found := list(islice(values, 1))):
+        if not (head := list(islice(values, 1))):
             return
-        first[key] = found[0]
-    yield first
-    yield from (first | {key: each} for key in choices for each in choices[key])
+        document[key] = head[0]
+    yield document
+    yield from (document | {key: value} for key in choices for value in choices[key])

@@ -1,4 +1,4 @@
-"""Confirms each suspected difference with jsonschema, and judges it by its direction."""
+"""Confirms each suspected difference with jsonschema, and decides how severe it is."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -9,11 +9,11 @@ from typing import Any
 from .._wording import counted, listing, show
 from ..runtime import JsonSchema
 from ..spec import CatalogueSpec, Template, self_contained
-from .differences import UNTYPED, Difference, Spot, differences
+from .differences import UNTYPED, Difference, Location, differences
 from .model import Change, Severity, Side, Witness
 
-_MOST_TRIED = 400
-_MOST_VALUES_NAMED = 12
+_MAX_PROBES = 400
+_MAX_VALUES_NAMED = 12
 _MESSAGES = {
     "type-changed": "{name} changes its type {detail}",
     "value-removed": "{name} no longer permits {detail}",
@@ -42,7 +42,9 @@ _MESSAGES = {
 
 
 @dataclass(frozen=True)
-class Version:
+class TemplateSide:
+    """The old or the new side of one template, with the catalogue that holds its code sets."""
+
     template: Template
     catalogue: CatalogueSpec
 
@@ -51,30 +53,30 @@ class Version:
         return JsonSchema(self_contained(self.template.root, self.catalogue.code_sets))
 
 
-def template_changes(old: Version, new: Version) -> Iterator[Change]:
-    """A suspicion that no document confirms is reported too, because it was not disproved."""
+def template_changes(old: TemplateSide, new: TemplateSide) -> Iterator[Change]:
+    """Lists one template's changes, with the suspected ones that no document could confirm."""
     name, is_record = old.template.name, old.template.version is not None
-    sides: dict[Side, tuple[Version, Version]] = {"old": (old, new), "new": (new, old)}
-    doubts: list[Difference] = []
+    sides: dict[Side, tuple[TemplateSide, TemplateSide]] = {"old": (old, new), "new": (new, old)}
+    unconfirmed: list[Difference] = []
     reported: set[tuple[str, ...]] = set()
-    for difference in differences(old.template.root, new.template.root, Spot.root()):
+    for difference in differences(old.template.root, new.template.root, Location.root()):
         witnesses = _witnesses(difference, *sides[difference.accepted_by])
-        found = list(witnesses if difference.is_list else islice(witnesses, 1))
+        evidence = list(witnesses if difference.is_list else islice(witnesses, 1))
         if difference.kind == UNTYPED:
             change = _change(difference, [], is_record, name)
             change.severity = "warning"
-            change.example = Witness(found[0][1], name, "old") if found else None
-        elif found:
-            change = _change(difference, [value for value, _ in found], is_record, name)
+            change.example = Witness(evidence[0][1], name, "old") if evidence else None
+        elif evidence:
+            change = _change(difference, [value for value, _ in evidence], is_record, name)
             if change.severity == "breaking":
-                change.example = Witness(found[0][1], name, difference.accepted_by)
+                change.example = Witness(evidence[0][1], name, difference.accepted_by)
         else:
-            doubts.append(difference)
+            unconfirmed.append(difference)
             continue
         reported.add(difference.path)
         yield change
-    # A possible loss always matters. A possible gain adds little where a change is reported.
-    for difference in sorted(doubts, key=lambda doubt: doubt.accepted_by == "new"):
+    # Always report a possible loss. Report a possible gain only where nothing else is reported.
+    for difference in sorted(unconfirmed, key=lambda suspect: suspect.accepted_by == "new"):
         is_covered = any(difference.path[: len(path)] == path for path in reported)
         if difference.accepted_by == "old" or not is_covered:
             reported.add(difference.path)
@@ -85,15 +87,15 @@ def template_changes(old: Version, new: Version) -> Iterator[Change]:
 
 
 def _witnesses(
-    difference: Difference, accepting: Version, refusing: Version
+    difference: Difference, accepting: TemplateSide, refusing: TemplateSide
 ) -> Iterator[tuple[Any, Any]]:
-    """Each value that shows the difference, with a whole document that has it."""
-    embed = difference.spot.embed[difference.accepted_by]
-    for value in islice(difference.values, None if difference.is_list else _MOST_TRIED):
+    """Yields each value that shows the difference, with a whole document that contains it."""
+    embed = difference.location.embed[difference.accepted_by]
+    for value in islice(difference.values, None if difference.is_list else _MAX_PROBES):
         document = embed(value)
         if accepting.validator.is_valid(document) and not refusing.validator.is_valid(document):
-            if difference.code_set:  # one stands for all: there may be hundreds
-                yield from ((other, document) for other in difference.values)
+            if difference.code_set:  # there may be hundreds of values, so one confirms them all
+                yield from ((listed, document) for listed in difference.values)
                 return
             yield value, document
 
@@ -106,15 +108,15 @@ def _unconfirmed(difference: Difference, is_record: bool, name: str) -> Change:
     return change
 
 
-def _change(difference: Difference, shown: Iterable[Any], is_record: bool, name: str) -> Change:
-    """`shown` are the values that show the difference, which matter only if it is a list."""
+def _change(difference: Difference, confirmed: Iterable[Any], is_record: bool, name: str) -> Change:
+    """`confirmed` holds the values that show the difference. It is used only if `is_list`."""
     kind = difference.kind
-    values = sorted(shown if difference.is_list else difference.listed, key=show)
+    values = sorted(confirmed if difference.is_list else difference.listed, key=show)
     path = ".".join(difference.path).replace(".[]", "[]")
     severity: Severity
-    # A reader of records relied on these, though every stored record stays valid.
-    breaks_promise = is_record and (difference.may_lack or kind == "type-changed")
-    if difference.accepted_by == "old" or breaks_promise:
+    # Every stored record stays valid, but programs that read records relied on what has changed.
+    breaks_readers = is_record and (difference.may_lack or kind == "type-changed")
+    if difference.accepted_by == "old" or breaks_readers:
         severity = "breaking"
     else:
         severity = "warning" if is_record and not difference.code_set else "info"
@@ -151,6 +153,6 @@ def code_set_change(
 
 def _value_list(values: Iterable[Any]) -> str:
     shown = sorted(map(show, values))
-    if len(shown) > _MOST_VALUES_NAMED:
-        return f"{counted(len(shown), 'value')}: {', '.join(shown[:_MOST_VALUES_NAMED])}, …"
+    if len(shown) > _MAX_VALUES_NAMED:
+        return f"{counted(len(shown), 'value')}: {', '.join(shown[:_MAX_VALUES_NAMED])}, …"
     return listing(shown, "and")
