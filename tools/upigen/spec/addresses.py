@@ -1,4 +1,4 @@
-"""Where a `$ref` leads, by the `id`s of its file."""
+"""Resolves a `$ref`, taking account of the `id` keywords in its file."""
 
 import json
 import os
@@ -9,19 +9,20 @@ from urllib.parse import unquote, urljoin
 
 from .problems import Place
 
-_MAPS = ("properties", "patternProperties", "definitions", "dependencies")
-_DATA = ("enum", "default", "examples", "elaboration", "options")
+_SCHEMA_MAPS = ("properties", "patternProperties", "definitions", "dependencies")
+_DATA_KEYWORDS = ("enum", "default", "examples", "elaboration", "options")
 _ABSOLUTE = re.compile(r"//|[^/#?]*:")
 
 
 class _Base(NamedTuple):
-    uri: str
-    """What references are relative to."""
-    file: str | None
-    """The same as a path, unless it is remote. The root's `id` does not move this: a file's
-    neighbours stand beside it wherever it was published."""
+    """The base that references are relative to."""
 
-    def moved(self, reference: str) -> "_Base":
+    uri: str
+    file: str | None
+    """The base as a path, or None if it is remote. The root's `id` does not change it, because a
+    file's neighbours are in its folder wherever it was published."""
+
+    def joined(self, reference: str) -> "_Base":
         address, mark, fragment = reference.partition("#")
         if not address:
             return _Base(self.uri.partition("#")[0] + mark + fragment, self.file)
@@ -35,41 +36,45 @@ class _Base(NamedTuple):
 
 
 class Addresses:
+    """Resolves the references in one file."""
+
     def __init__(self, file: str, content: dict[str, Any]) -> None:
-        # A stand-in for the file's place, deep enough that `..` does not run out.
+        # A made-up URI for the file, deep enough that `..` never reaches the root.
         base = _Base(f"file://{'/folder' * 30}/{os.path.split(file)[1]}", file)
-        self._named = {base.uri: Place(file)}
+        self._places = {base.uri: Place(file)}
         if (declared := _id_of(content)) is not None:
-            base = _Base(base.moved(declared).uri, file)
-            self._named[base.uri] = self._named[base.uri.partition("#")[0]] = Place(file)
+            base = _Base(base.joined(declared).uri, file)
+            self._places[base.uri] = self._places[base.uri.partition("#")[0]] = Place(file)
         self._bases = {"": base}
         if _may_have_ids(content):
-            self._note_ids(content, Place(file), base)
+            self._register_ids(content, Place(file), base)
 
-    def _note_ids(self, schema: Any, place: Place, base: _Base) -> None:
-        for member, at in _members(schema, place):
+    def _register_ids(self, schema: Any, place: Place, base: _Base) -> None:
+        for member, member_place in _possible_schemas(schema, place):
             inner = base
             if (declared := _id_of(member)) is not None:
-                inner = self._bases[at.pointer] = base.moved(declared)
-                self._named.setdefault(inner.uri.removesuffix("#"), at)
-            self._note_ids(member, at, inner)
+                inner = self._bases[member_place.pointer] = base.joined(declared)
+                self._places.setdefault(inner.uri.removesuffix("#"), member_place)
+            self._register_ids(member, member_place, inner)
 
     def resolve(self, reference: str, pointer: str) -> tuple[Place, str] | None:
-        """The schema that the reference at this pointer names, and the fragment to follow from
-        there. None if it is remote."""
+        """Returns the schema that the reference names, and the fragment to follow from there.
+
+        `pointer` is where the reference is in this file. The result is None for a remote reference.
+        """
         while pointer not in self._bases:
             pointer = pointer.rpartition("/")[0]
-        uri, file = self._bases[pointer].moved(reference)
+        uri, file = self._bases[pointer].joined(reference)
         address, _, fragment = uri.partition("#")
-        if fragment and uri in self._named:
-            return self._named[uri], ""
-        if address in self._named:
-            return self._named[address], unquote(fragment)
+        if fragment and uri in self._places:
+            return self._places[uri], ""
+        if address in self._places:
+            return self._places[address], unquote(fragment)
         return None if file is None else (Place(os.path.normpath(file)), unquote(fragment))
 
 
 def _may_have_ids(content: dict[str, Any]) -> bool:
-    """Far quicker than looking for them."""
+    """Searches the JSON text, which is far quicker than walking the schema."""
     return '"id":' in json.dumps(content)
 
 
@@ -78,16 +83,16 @@ def _id_of(schema: Any) -> str | None:
     return declared if isinstance(declared, str) else None
 
 
-def _members(value: Any, place: Place) -> Iterator[tuple[Any, Place]]:
-    """All in it that may be a schema."""
+def _possible_schemas(value: Any, place: Place) -> Iterator[tuple[Any, Place]]:
+    """Yields each value directly inside this one that may be a schema, with its place."""
     if isinstance(value, list):
         yield from (
-            (each, place / index) for index, each in enumerate(value) if isinstance(each, dict)
+            (item, place / index) for index, item in enumerate(value) if isinstance(item, dict)
         )
     elif isinstance(value, dict):
         for keyword, member in value.items():
-            if keyword in _MAPS and isinstance(member, dict):
+            if keyword in _SCHEMA_MAPS and isinstance(member, dict):
                 within = place / keyword
-                yield from ((each, within / key) for key, each in member.items())
-            elif keyword not in _DATA and isinstance(member, dict | list):
+                yield from ((schema, within / key) for key, schema in member.items())
+            elif keyword not in _DATA_KEYWORDS and isinstance(member, dict | list):
                 yield member, place / keyword

@@ -1,4 +1,4 @@
-"""The keywords of draft-04, and what each may hold."""
+"""Checks that a schema uses only draft-04 keywords, each with a value of the right shape."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -19,7 +19,7 @@ def _is_count(value: object) -> bool:
 
 
 def _is_names(value: object) -> bool:
-    return isinstance(value, list) and all(isinstance(each, str) for each in value)
+    return isinstance(value, list) and all(isinstance(name, str) for name in value)
 
 
 def _is_types(value: object) -> bool:
@@ -27,25 +27,25 @@ def _is_types(value: object) -> bool:
     return bool(names) and all(name in TYPES for name in names)
 
 
-def _is_filled(value: object) -> bool:
+def _has_items(value: object) -> bool:
     return isinstance(value, list) and bool(value)
 
 
 def _is_json(value: object) -> bool:
-    """Python reads NaN, and takes 1e999 for infinity."""
+    """Whether the value is free of NaN and infinity. Python parses NaN, and 1e999 as infinity."""
     if isinstance(value, dict | list):
         members = value.values() if isinstance(value, dict) else value
-        return all(type(each) is str or _is_json(each) for each in members)
+        return all(type(member) is str or _is_json(member) for member in members)
     return type(value) is not float or math.isfinite(value)
 
 
 def _is_dependencies(value: object) -> bool:
     return isinstance(value, dict) and all(
-        isinstance(each, dict) or _is_names(each) for each in value.values()
+        isinstance(needs, dict) or _is_names(needs) for needs in value.values()
     )
 
 
-def _is(*kinds: type) -> Callable[[object], bool]:
+def _is_a(*kinds: type) -> Callable[[object], bool]:
     return lambda value: isinstance(value, kinds)
 
 
@@ -55,20 +55,20 @@ _OBJECTS = ("properties", "patternProperties", "definitions", "not")
 _TEXTS = ("$ref", "$schema", "title", "description", "format", "pattern")
 _SHAPES: Mapping[str, tuple[Callable[[Any], bool], str]] = {
     "type": (_is_types, f"one or more of {', '.join(TYPES)}"),
-    "enum": (lambda value: _is_filled(value) and _is_json(value), "a list of values, not empty"),
+    "enum": (lambda value: _has_items(value) and _is_json(value), "a list of values, not empty"),
     "required": (_is_names, "a list of keys"),
     "dependencies": (_is_dependencies, "an object whose values are lists of keys, or schemas"),
-    "items": (_is(dict, list), "a schema or a list of schemas"),
+    "items": (_is_a(dict, list), "a schema or a list of schemas"),
     "multipleOf": (lambda value: _is_number(value) and value > 0, "a number above 0"),
-    **dict.fromkeys(("allOf", "anyOf", "oneOf"), (_is_filled, "a list of schemas, not empty")),
+    **dict.fromkeys(("allOf", "anyOf", "oneOf"), (_has_items, "a list of schemas, not empty")),
     **dict.fromkeys(
-        ("additionalProperties", "additionalItems"), (_is(bool, dict), "true, false or a schema")
+        ("additionalProperties", "additionalItems"), (_is_a(bool, dict), "true, false or a schema")
     ),
     **dict.fromkeys(("minimum", "maximum"), (_is_number, "a number")),
     **dict.fromkeys(_COUNTS, (_is_count, "a whole number, 0 or more")),
-    **dict.fromkeys(_FLAGS, (_is(bool), "true or false")),
-    **dict.fromkeys(_OBJECTS, (_is(dict), "an object")),
-    **dict.fromkeys(_TEXTS, (_is(str), "a string")),
+    **dict.fromkeys(_FLAGS, (_is_a(bool), "true or false")),
+    **dict.fromkeys(_OBJECTS, (_is_a(dict), "an object")),
+    **dict.fromkeys(_TEXTS, (_is_a(str), "a string")),
 }
 _ANNOTATIONS = {
     *("$comment", "default", "examples", "id"),
@@ -84,7 +84,7 @@ _ANNOTATIONS = {
 }
 
 CONSTRAINTS = _SHAPES.keys() - {"$ref", "$schema", "definitions", "title", "description", "format"}
-"""The keywords on which a verdict depends, apart from `$ref`."""
+"""The keywords that affect validation, apart from `$ref`."""
 
 LIMITS_BY_TYPE = {
     "string": ("minLength", "maxLength", "pattern"),
@@ -94,7 +94,7 @@ LIMITS_BY_TYPE = {
 
 
 def keyword_faults(schema: Mapping[str, Any], is_root: bool) -> Iterator[tuple[str, str]]:
-    """Each keyword that is unknown or ill formed, with a message."""
+    """Yields each unknown or malformed keyword, with a message."""
     for keyword, value in schema.items():
         if keyword in _SHAPES:
             fits, wanted = _SHAPES[keyword]
@@ -119,6 +119,6 @@ def _pattern_faults(keyword: str, patterns: list[str]) -> Iterator[tuple[str, st
 
 
 def _is_annotation(keyword: str, value: object, is_root: bool) -> bool:
-    # DSB heads its files with capitalised notes, which no draft has as a keyword.
+    # DSB starts its files with notes under capitalised keys, which are keywords in no draft.
     is_file_note = is_root and keyword[:1].isupper() and isinstance(value, str)
     return keyword in _ANNOTATIONS or keyword.startswith("x-") or is_file_note

@@ -1,4 +1,4 @@
-"""One schema, with its references resolved."""
+"""The typed form of a schema, with its references resolved."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
@@ -16,7 +16,7 @@ Scalar: TypeAlias = str | int | float | bool
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """A scalar, an array, an object with fixed keys, exactly one of several, or an opaque value."""
+    """The schema of a scalar, an array, an object, a `oneOf`, or an opaque (untyped) value."""
 
     place: Place
     types: tuple[str, ...]
@@ -26,7 +26,7 @@ class Node:
     format: str = ""
 
     enum: tuple[Scalar, ...] | None = None
-    """With an enum, there are no limits and no excluded values: they have been applied to it."""
+    """If this is set, `limits` and `excluded` are empty: they have already been applied to it."""
     meanings: Mapping[Scalar, str] = field(default_factory=dict)
     labels: Mapping[Scalar, str] = field(default_factory=dict)
     code_set: str | None = None
@@ -40,15 +40,15 @@ class Node:
     dependencies: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     items: "Node | None" = None
     one_of: tuple["Node", ...] = ()
-    """Objects, of which exactly one must fit."""
+    """The branches of a `oneOf` of objects."""
     choices: tuple["Node", ...] = ()
-    """Scalars, of which exactly one must fit."""
+    """The branches of a `oneOf` of scalars."""
 
     nullable: bool = False
     """Whether null is permitted too. `types` does not name it."""
     schema: Schema | None = None
-    """Self-contained draft-04 for what the other fields cannot state: all of an opaque value, or
-    further conditions on an object."""
+    """A self-contained draft-04 schema for what the other fields cannot express: the whole of an
+    opaque value, or further conditions on an object."""
 
     @property
     def is_opaque(self) -> bool:
@@ -65,7 +65,7 @@ class Node:
 
     @cached_property
     def meaning(self) -> Hashable:
-        """Equal for nodes that differ only in wording or order."""
+        """A value that is equal for nodes that differ only in wording or order."""
         return frozenset(
             {
                 "types": frozenset(self.types),
@@ -73,19 +73,21 @@ class Node:
                 "enum": self.enum and frozenset(self.enum),
                 "excluded": frozenset(self.excluded),
                 "limits": frozenset(({**self.limits, "pattern": self.pattern_meaning}).items()),
-                "properties": frozenset((k, each.meaning) for k, each in self.properties.items()),
+                "properties": frozenset(
+                    (key, child.meaning) for key, child in self.properties.items()
+                ),
                 "required": frozenset(self.required),
                 "closed": self.closed,
                 "dependencies": frozenset(self.dependency_pairs),
                 "items": self.items and self.items.meaning,
-                "one_of": _counted(each.meaning for each in (*self.one_of, *self.choices)),
+                "one_of": _multiset(branch.meaning for branch in (*self.one_of, *self.choices)),
                 "schema": self.schema_meaning,
             }.items()
         )
 
     @property
     def pattern_meaning(self) -> str:
-        r"""The same for `[0-9]` and `\d`."""
+        r"""The pattern in a normal form, which is the same for `[0-9]` and `\d`."""
         return translated(self.limits.get("pattern", "")).pattern
 
     @property
@@ -94,7 +96,7 @@ class Node:
 
     @property
     def dependency_pairs(self) -> list[tuple[str, str]]:
-        return [(key, each) for key, needs in self.dependencies.items() for each in needs]
+        return [(key, needed) for key, needs in self.dependencies.items() for needed in needs]
 
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, parents first."""
@@ -104,14 +106,14 @@ class Node:
                 yield from child.walk()
 
 
-def _counted(values: Iterable[Hashable]) -> Hashable:
+def _multiset(values: Iterable[Hashable]) -> Hashable:
     return frozenset(Counter(values).items())
 
 
 def _unordered(schema: Schema) -> Hashable:
-    """Only a list of `items` has an order that counts."""
-    stated = with_children(schema, _unordered)
-    for keyword, value in stated.items():
+    """A hashable form of the schema that ignores the order of every list but `items`."""
+    keywords = with_children(schema, _unordered)
+    for keyword, value in keywords.items():
         if isinstance(value, list) and keyword != "items":
-            stated[keyword] = _counted(map(comparable, value))
-    return comparable(stated)
+            keywords[keyword] = _multiset(map(comparable, value))
+    return comparable(keywords)

@@ -1,4 +1,4 @@
-"""Reads draft-04 files into parts, following references within the folder."""
+"""Reads draft-04 files into schema parts, following references within the folder."""
 
 import json
 import os
@@ -9,16 +9,16 @@ from .._subschemas import with_placed_children
 from .._wording import show
 from .addresses import Addresses
 from .keywords import keyword_faults
-from .parts import WORDING, Part, reachable
+from .parts import WORDING, SchemaPart, reachable
 from .problems import Place, Problems
 from .snapshot import Snapshot
 
 CODE_SETS = "codesets"
-_DEEPEST = 60
+_MAX_DEPTH = 60
 
 
 def read_json(path: Path, snapshot: Snapshot, problems: Problems) -> Any:
-    """The file's content, or None after reporting why there is none."""
+    """Parses a file that holds a JSON object. If it cannot, it reports why and returns None."""
     try:
         data = snapshot.read_bytes(path)
         content = json.loads(data)
@@ -39,27 +39,29 @@ def read_json(path: Path, snapshot: Snapshot, problems: Problems) -> Any:
 
 
 class PartReader:
+    """Checks the keywords of each schema in a file, and follows its references."""
+
     def __init__(self, folder: Path, snapshot: Snapshot, problems: Problems) -> None:
         self._folder = folder
         self._snapshot = snapshot
         self._problems = problems
         self._files: dict[str, Any] = {}
         self._addresses: dict[str, Addresses] = {}
-        self._parts: dict[Place, Part] = {}
-        self._broken: set[Part] = set()
-        self._references: list[Part] = []
+        self._parts: dict[Place, SchemaPart] = {}
+        self._broken: set[SchemaPart] = set()
+        self._references: list[SchemaPart] = []
         self._depth = 0
         self.referenced: dict[str, set[str]] = {}
 
-    def read(self, path: Path) -> Part | None:
-        """None, after reporting why, if anything that the file needs is broken."""
+    def read(self, path: Path) -> SchemaPart | None:
+        """Returns the file's root, or reports why and returns None if any part of it is broken."""
         place = Place(os.path.normpath(path))
         if (content := self._content(place.file)) is None:
             return None
         root = self._part(content, place)
         while self._references:
             part = self._references.pop()
-            if part in reachable(part.beside(), Part.beside):
+            if part in reachable(part.in_place_parts(), SchemaPart.in_place_parts):
                 self._refuse(part, "$ref", "This reference leads back to itself.")
         return None if self._broken and self._broken & reachable([root]) else root
 
@@ -68,38 +70,38 @@ class PartReader:
             self._files[file] = read_json(Path(file), self._snapshot, self._problems)
         return self._files[file]
 
-    def _refuse(self, part: Part, keyword: str | None, message: str) -> None:
+    def _refuse(self, part: SchemaPart, keyword: str | None, message: str) -> None:
         self._problems.add(part.place if keyword is None else part.place / keyword, message)
         self._broken.add(part)
 
-    def _part(self, schema: Any, place: Place) -> Part:
+    def _part(self, schema: Any, place: Place) -> SchemaPart:
         if place in self._parts:
             return self._parts[place]
-        part = self._parts[place] = Part(place)
+        part = self._parts[place] = SchemaPart(place)
         if not isinstance(schema, dict):
             self._refuse(part, None, f"A schema must be an object; found {show(schema)}.")
-        elif self._depth >= _DEEPEST:
-            self._refuse(part, None, f"Schemas may nest at most {_DEEPEST} deep.")
+        elif self._depth >= _MAX_DEPTH:
+            self._refuse(part, None, f"Schemas may nest at most {_MAX_DEPTH} deep.")
         else:
             self._depth += 1
             self._fill(part, schema)
             self._depth -= 1
         return part
 
-    def _fill(self, part: Part, schema: dict[str, Any]) -> None:
-        def child(each: Any, *keys: str | int) -> Part:
+    def _fill(self, part: SchemaPart, schema: dict[str, Any]) -> None:
+        def child(subschema: Any, *keys: str | int) -> SchemaPart:
             place = part.place
             for key in keys:
                 place /= key
-            found = self._part(each, place)
+            child_part = self._part(subschema, place)
             if keys[0] != "definitions":
-                part.children.append(found)
-            return found
+                part.children.append(child_part)
+            return child_part
 
         if faults := dict(keyword_faults(schema, is_root=not part.place.pointer)):
             for keyword, message in faults.items():
                 self._refuse(part, keyword, message)
-            # Read on without them, to find the faults further down.
+            # Drop the faulty keywords and go on, to find the faults further down.
             schema = {key: value for key, value in schema.items() if key not in faults}
         if "$ref" not in schema:
             part.keywords = with_placed_children(schema, child)
@@ -112,16 +114,16 @@ class PartReader:
         else:
             self._broken.add(part)
 
-    def _target(self, reference: str, part: Part) -> Part | None:
+    def _target(self, reference: str, part: SchemaPart) -> SchemaPart | None:
         def refuse(problem: str) -> None:
             self._refuse(part, "$ref", f"{show(reference)} {problem}.")
 
-        found = self._addresses_in(part.place.file).resolve(reference, part.place.pointer)
-        if found is None:
+        resolved = self._addresses_in(part.place.file).resolve(reference, part.place.pointer)
+        if resolved is None:
             refuse("is remote; upigen reads local files only")
             return None
-        start, fragment = found
-        if start.file not in self._files and (problem := self._unreachable(start.file)):
+        start, fragment = resolved
+        if start.file not in self._files and (problem := self._why_unreachable(start.file)):
             refuse(problem)
             return None
         self.referenced.setdefault(part.place.file, set()).add(start.file)
@@ -129,9 +131,9 @@ class PartReader:
             return None
         place = Place(start.file, start.pointer + fragment)
         if fragment and not fragment.startswith("/"):  # the `id` of a schema in another file
-            named, rest = self._addresses_in(start.file).resolve(f"#{fragment}", "") or found
+            named, rest = self._addresses_in(start.file).resolve(f"#{fragment}", "") or resolved
             place = Place(start.file, fragment) if rest else named
-        if (schema := _follow(content, place)) is None:
+        if (schema := _follow_pointer(content, place)) is None:
             self._refuse(part, "$ref", f"The reference to {place} leads nowhere.")
             return None
         return self._part(schema, place)
@@ -141,17 +143,17 @@ class PartReader:
             self._addresses[file] = Addresses(file, self._files[file])
         return self._addresses[file]
 
-    def _unreachable(self, file: str) -> str | None:
+    def _why_unreachable(self, file: str) -> str | None:
         if Path(os.path.relpath(file, self._folder)).parts[:1] == (os.pardir,):
             return f"leaves the folder; give upigen the folder that holds {CODE_SETS}/"
         return None if self._snapshot.is_file(Path(file)) else "names a file that does not exist"
 
 
-def _follow(content: Any, place: Place) -> Any:
+def _follow_pointer(content: Any, place: Place) -> Any:
     if place.pointer and not place.pointer.startswith("/"):
         return None
     for key in place.keys:
         if isinstance(content, list):
-            content = {str(index): each for index, each in enumerate(content)}
+            content = {str(index): item for index, item in enumerate(content)}
         content = content.get(key) if isinstance(content, dict) else None
     return content

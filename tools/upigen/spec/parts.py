@@ -1,4 +1,4 @@
-"""A schema as it is written, with its keywords checked and its references followed."""
+"""Schemas as they are written, with their keywords checked and their references followed."""
 
 import hashlib
 import json
@@ -15,68 +15,74 @@ WORDING = ("title", "description", "default")
 
 
 @dataclass(eq=False)
-class Part:
+class SchemaPart:
+    """One schema or subschema in a file."""
+
     place: Place
     keywords: dict[str, Any] = field(default_factory=dict)
-    """With a part in place of each schema. Beside a `$ref`, which is one too, is only wording."""
-    children: list["Part"] = field(default_factory=list)
+    """Each subschema, and the target of `$ref`, is itself a part. Only wording is beside `$ref`."""
+    children: list["SchemaPart"] = field(default_factory=list)
 
-    def beside(self) -> Iterator["Part"]:
+    def in_place_parts(self) -> Iterator["SchemaPart"]:
         """The parts that apply to the same value as this one."""
         keywords = self.keywords
-        yield from (keywords[each] for each in ("$ref", "not") if each in keywords)
-        for each in ("allOf", "anyOf", "oneOf"):
-            yield from keywords.get(each, ())
+        yield from (keywords[keyword] for keyword in ("$ref", "not") if keyword in keywords)
+        for keyword in ("allOf", "anyOf", "oneOf"):
+            yield from keywords.get(keyword, ())
         needs = keywords.get("dependencies", {}).values()
-        yield from (each for each in needs if isinstance(each, Part))
+        yield from (needed for needed in needs if isinstance(needed, SchemaPart))
 
     @cached_property
     def is_recursive(self) -> bool:
-        """Whether this is a reference to something that holds it."""
+        """Whether this is a reference to a schema that contains it."""
         return "$ref" in self.keywords and self in reachable(self.children)
 
     def standalone(self) -> Schema:
-        """As draft-04 with references put in place. Recursive ones go to its own `definitions`,
-        under names that any other part has only for the same thing."""
+        """This part as a draft-04 schema, with its references inlined.
+
+        Recursive references point into its own `definitions`. Their names contain a digest, so two
+        parts use the same name only for the same schema.
+        """
         draft = json.dumps(without_wording(self._standalone("")), sort_keys=True)
         return self._standalone(f"Part-{hashlib.sha256(draft.encode()).hexdigest()[:8]}-")
 
     def _standalone(self, prefix: str) -> Schema:
-        names: dict[Part, str] = {}
+        names: dict[SchemaPart, str] = {}
         definitions: dict[str, Schema] = {}
 
-        def written(part: Part) -> Schema:
-            own = {
+        def to_schema(part: SchemaPart) -> Schema:
+            keywords = {
                 key: value
                 for key, value in part.keywords.items()
                 if key in CONSTRAINTS or key in ("title", "description")
             }
             target = part.keywords.get("$ref")
             if target is None:
-                return with_children(own, written)
+                return with_children(keywords, to_schema)
             if not part.is_recursive:
-                return written(target) | own
+                return to_schema(target) | keywords
             if target not in names:
                 name = names[target] = f"{prefix}{len(names) + 1}"
-                definitions[name] = written(target)
-            return {"allOf": [{"$ref": f"#/definitions/{names[target]}"}], **own}
+                definitions[name] = to_schema(target)
+            return {"allOf": [{"$ref": f"#/definitions/{names[target]}"}], **keywords}
 
-        schema = written(self)
+        schema = to_schema(self)
         return schema | ({"definitions": definitions} if definitions else {})
 
 
 def without_wording(schema: Schema) -> Schema:
-    stated = {key: value for key, value in schema.items() if key not in WORDING}
-    return with_children(stated, without_wording)
+    keywords = {key: value for key, value in schema.items() if key not in WORDING}
+    return with_children(keywords, without_wording)
 
 
 def reachable(
-    starts: Iterable[Part], step: Callable[[Part], Iterable[Part]] = lambda part: part.children
-) -> set[Part]:
-    found, waiting = set(), list(starts)
-    while waiting:
-        part = waiting.pop()
-        if part not in found:
-            found.add(part)
-            waiting += step(part)
-    return found
+    starts: Iterable[SchemaPart],
+    step: Callable[[SchemaPart], Iterable[SchemaPart]] = lambda part: part.children,
+) -> set[SchemaPart]:
+    reached, pending = set(), list(starts)
+    while pending:
+        part = pending.pop()
+        if part not in reached:
+            reached.add(part)
+            pending += step(part)
+    return reached

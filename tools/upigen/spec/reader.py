@@ -1,4 +1,4 @@
-"""Gives each part of a template a typed node if it can, and else leaves it to jsonschema."""
+"""Turns each part of a template into a typed node, or leaves it to jsonschema if it cannot."""
 
 import os
 import re
@@ -14,11 +14,11 @@ from .keywords import CONSTRAINTS, LIMITS_BY_TYPE
 from .merging import all_of, conjuncts, flattened, is_null
 from .nodes import Node
 from .part_reader import CODE_SETS, PartReader
-from .parts import Part
+from .parts import SchemaPart
 from .problems import Place, Problems
 from .snapshot import Snapshot
 
-_LARGEST = {
+_MAX_LIMITS = {
     # A typed node must have a sample, and pydantic states a bound as a float.
     **dict.fromkeys(("minLength", "minItems", "minProperties"), 100_000.0),
     **dict.fromkeys(("minimum", "maximum", "multipleOf"), sys.float_info.max),
@@ -29,16 +29,16 @@ _UNTYPED_IN_OBJECTS: tuple[str, ...] = ("allOf", "oneOf", "not", "enum")
 
 
 class SchemaReader:
-    """Where a schema is broken it reports that, and gives None."""
+    """Reads templates and code sets into nodes. For a broken file it reports and returns None."""
 
     def __init__(self, folder: Path, snapshot: Snapshot, problems: Problems) -> None:
         self._code_sets = os.path.normpath(folder / CODE_SETS)
         self._problems = problems
         self._parts = PartReader(folder, snapshot, problems)
-        self._nodes: dict[Part, Node] = {}
+        self._nodes: dict[SchemaPart, Node] = {}
         self._has_untyped = False
         self.referenced = self._parts.referenced
-        """The files that each file's references have led to."""
+        """Maps each file to the files that its references lead to."""
 
     def read(self, path: Path) -> Node | None:
         part = self._parts.read(path)
@@ -51,15 +51,15 @@ class SchemaReader:
 
     def untyped_parts(self, roots: Iterable[Node]) -> dict[Place, str]:
         """Each part that jsonschema checks, with a note that says so."""
-        nodes = (each for root in roots for each in root.walk()) if self._has_untyped else ()
+        nodes = (node for root in roots for node in root.walk()) if self._has_untyped else ()
         return {
             node.place: printable(f"{node.place}: {_OPAQUE if node.is_opaque else _PARTLY_TYPED}")
             for node in nodes
             if node.schema is not None
         }
 
-    def _section(self, part: Part, is_root: bool = False, has_one_class: bool = True) -> Node:
-        """A document, its header or its attributes: an object, whatever else it says."""
+    def _section(self, part: SchemaPart, is_root: bool = False, has_one_class: bool = True) -> Node:
+        """Reads a document, its header or its attributes as an object, even if other types fit."""
         schema = flattened(part)
         base = Node(part.place, ("object",), **_wording(schema))
         if "object" not in scalars.types_of(schema):
@@ -68,25 +68,27 @@ class SchemaReader:
         typed = self._one_of(schema, base) if "oneOf" in schema and not has_one_class else None
         return typed or self._object(schema, base, is_root)
 
-    def _node(self, part: Part) -> Node:
+    def _node(self, part: SchemaPart) -> Node:
         if part not in self._nodes:
             self._nodes[part] = self._as_code_set(self._new_node(part), part)
         return self._nodes[part]
 
-    def _new_node(self, part: Part) -> Node:
+    def _new_node(self, part: SchemaPart) -> Node:
         is_composed = "$ref" in part.keywords or "allOf" in part.keywords
         included = list(conjuncts(part)) if is_composed else []
-        is_recursive = any(each.is_recursive for each in included)
+        is_recursive = any(conjunct.is_recursive for conjunct in included)
         if "$ref" in part.keywords and not is_recursive:
             return replace(self._node(part.keywords["$ref"]), **_wording(part.keywords))
         schema = flattened(part)
         types = scalars.types_of(schema)
-        others = tuple(each for each in types if each != "null")
-        base = Node(part.place, others, nullable=others != types, **_wording(schema))
+        non_null = tuple(kind for kind in types if kind != "null")
+        base = Node(part.place, non_null, nullable=non_null != types, **_wording(schema))
         node = None if is_recursive else self._typed(schema, base)
         if node is None:
             return self._opaque(part, base)
-        for code_set in (self._node(each) for each in included[1:] if self._code_set_name(each)):
+        for code_set in (
+            self._node(conjunct) for conjunct in included[1:] if self._code_set_name(conjunct)
+        ):
             if node.enum == code_set.enum:
                 return replace(node, code_set=code_set.code_set)
         return node
@@ -94,20 +96,26 @@ class SchemaReader:
     def _typed(self, schema: dict[str, Any], base: Node) -> Node | None:
         if "oneOf" in schema and (node := self._one_of(schema, base)):
             return node
-        has_rest = "allOf" in schema or "oneOf" in schema
-        if any(abs(schema[each]) > _LARGEST[each] for each in _LARGEST.keys() & schema.keys()):
+        is_complex = "allOf" in schema or "oneOf" in schema
+        if any(
+            abs(schema[name]) > _MAX_LIMITS[name] for name in _MAX_LIMITS.keys() & schema.keys()
+        ):
             return None
         if "object" not in base.types and "array" not in base.types:
-            return None if has_rest else scalars.read(schema, base)
-        has_rest = has_rest or "enum" in schema or "not" in schema
-        if base.is_object and (not has_rest or (schema.get("properties") and not base.nullable)):
+            return None if is_complex else scalars.read(schema, base)
+        is_complex = is_complex or "enum" in schema or "not" in schema
+        if base.is_object and (not is_complex or (schema.get("properties") and not base.nullable)):
             return self._object(schema, base)
-        items = schema.get("items") or Part(base.place / "items")
-        if base.types == ("array",) and not has_rest and not isinstance(schema.get("items"), list):
+        items = schema.get("items") or SchemaPart(base.place / "items")
+        if (
+            base.types == ("array",)
+            and not is_complex
+            and not isinstance(schema.get("items"), list)
+        ):
             return replace(base, items=self._node(items), limits=_limits(schema, "array"))
         return None
 
-    def _opaque(self, part: Part, base: Node) -> Node:
+    def _opaque(self, part: SchemaPart, base: Node) -> Node:
         self._has_untyped = True
         return replace(base, types=(), nullable=False, schema=part.standalone())
 
@@ -117,64 +125,69 @@ class SchemaReader:
         declared = dict(schema.get("properties", {}))
         for index, key in enumerate(required):
             if key not in declared:  # it may hold anything or, in a closed object, nothing
-                declared[key] = Part(
-                    place / "required" / index, {"not": Part(place)} if closed else {}
+                declared[key] = SchemaPart(
+                    place / "required" / index, {"not": SchemaPart(place)} if closed else {}
                 )
         limits = _limits(schema, "object")
         if limits.get("minProperties", 0) <= len(required):
             limits.pop("minProperties", None)
-        rest = {key: schema[key] for key in _UNTYPED_IN_OBJECTS if key in schema}
-        if rest.keys() == {"allOf"} and len(rest["allOf"]) == 1:
-            rest = rest["allOf"][0].keywords
-        self._has_untyped |= bool(rest)
+        untyped = {key: schema[key] for key in _UNTYPED_IN_OBJECTS if key in schema}
+        if untyped.keys() == {"allOf"} and len(untyped["allOf"]) == 1:
+            untyped = untyped["allOf"][0].keywords
+        self._has_untyped |= bool(untyped)
         return replace(
             base,
             properties={
-                key: self._section(each, has_one_class=key == "Header")
+                key: self._section(child, has_one_class=key == "Header")
                 if is_root and key in ("Header", "Attributes")
-                else self._node(each)
-                for key, each in declared.items()
+                else self._node(child)
+                for key, child in declared.items()
             },
             required=required,
             closed=closed,
             dependencies={key: tuple(keys) for key, keys in schema.get("dependencies", {}).items()},
             limits=limits,
-            schema=Part(place, rest).standalone() if rest else None,
+            schema=SchemaPart(place, untyped).standalone() if untyped else None,
         )
 
     def _one_of(self, schema: dict[str, Any], base: Node) -> Node | None:
-        """What stands beside `oneOf` moves into each alternative, which accepts the same values."""
-        beside = {key: each for key, each in schema.items() if key in CONSTRAINTS - {"oneOf"}}
-        nulls = [each for each in schema["oneOf"] if is_null(each)]
-        if nulls and beside.keys() & {"allOf", "not"}:
+        """Reads a `oneOf`. Its sibling keywords move into each branch, which changes no verdict."""
+        siblings = {key: value for key, value in schema.items() if key in CONSTRAINTS - {"oneOf"}}
+        nulls = [branch for branch in schema["oneOf"] if is_null(branch)]
+        if nulls and siblings.keys() & {"allOf", "not"}:
             return None
         branches = [
-            self._node(_within(each, Part(base.place, beside)))
-            for each in schema["oneOf"]
-            if each not in nulls
+            self._node(_with_siblings(branch, SchemaPart(base.place, siblings)))
+            for branch in schema["oneOf"]
+            if branch not in nulls
         ]
-        if not branches or any(each.is_opaque for each in branches):
+        if not branches or any(branch.is_opaque for branch in branches):
             return None
-        nullable = len(nulls) * base.nullable + sum(each.nullable for each in branches) == 1
+        nullable = len(nulls) * base.nullable + sum(branch.nullable for branch in branches) == 1
         base = replace(base, nullable=nullable)
-        branches = [replace(each, nullable=False) if each.nullable else each for each in branches]
+        branches = [
+            replace(branch, nullable=False) if branch.nullable else branch for branch in branches
+        ]
         if len(branches) == 1 and (nulls or not branches[0].is_object):
             return replace(branches[0], nullable=nullable, **_wording(schema))
-        if all(each.is_object and not each.one_of for each in branches):
-            if "properties" in beside:
-                branches = [_titled(each, base, beside.get("required", ())) for each in branches]
+        if all(branch.is_object and not branch.one_of for branch in branches):
+            if "properties" in siblings:
+                branches = [
+                    _titled(branch, base, siblings.get("required", ())) for branch in branches
+                ]
             return replace(base, types=("object",), one_of=tuple(branches))
-        if any(each.is_object or each.items for each in branches):
+        if any(branch.is_object or branch.items for branch in branches):
             return None
         return scalars.one_of(base, branches)
 
-    def _code_set_name(self, part: Part) -> str | None:
+    def _code_set_name(self, part: SchemaPart) -> str | None:
+        """The code set's name if the part is a whole file in the code set folder, or else None."""
         if part.place.pointer:
             return None
         folder, name = os.path.split(part.place.file)
         return name.rpartition(".")[0] if folder == self._code_sets else None
 
-    def _as_code_set(self, node: Node, part: Part) -> Node:
+    def _as_code_set(self, node: Node, part: SchemaPart) -> Node:
         if (name := self._code_set_name(part)) is None:
             return node
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
@@ -187,27 +200,29 @@ class SchemaReader:
 
 
 def _wording(schema: dict[str, Any]) -> dict[str, Any]:
-    words: dict[str, Any] = {
+    wording: dict[str, Any] = {
         key: " ".join(schema[key].split()) for key in ("title", "description") if key in schema
     }
     if isinstance(schema.get("default"), str | int | float):
-        words["default"] = schema["default"]
-    return words
+        wording["default"] = schema["default"]
+    return wording
 
 
 def _limits(schema: dict[str, Any], kind: str) -> dict[str, Any]:
     return scalars.stated_limits(schema, LIMITS_BY_TYPE[kind])
 
 
-def _within(branch: Part, beside: Part) -> Part:
-    adds_nothing = all(branch.keywords.get(key) == each for key, each in beside.keywords.items())
-    is_plain = beside.keywords.keys() <= {"type"}
-    return branch if is_plain and adds_nothing else all_of(branch.place, branch, beside)
+def _with_siblings(branch: SchemaPart, siblings: SchemaPart) -> SchemaPart:
+    adds_nothing = all(
+        branch.keywords.get(key) == value for key, value in siblings.keywords.items()
+    )
+    is_plain = siblings.keywords.keys() <= {"type"}
+    return branch if is_plain and adds_nothing else all_of(branch.place, branch, siblings)
 
 
-def _titled(branch: Node, base: Node, always: list[str]) -> Node:
-    """Alternatives that share their properties are told apart by what each requires."""
-    own = [key for key in branch.required if key not in always]
-    if branch.title or not own:
+def _titled(branch: Node, base: Node, always_required: list[str]) -> Node:
+    """Titles a branch by the keys it requires, to tell apart branches with the same properties."""
+    own_keys = [key for key in branch.required if key not in always_required]
+    if branch.title or not own_keys:
         return branch
-    return replace(branch, title=f"{base.title} with {listing(own, 'and')}".strip())
+    return replace(branch, title=f"{base.title} with {listing(own_keys, 'and')}".strip())
