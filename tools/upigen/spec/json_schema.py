@@ -1,4 +1,4 @@
-"""A node as JSON Schema draft-04 again. It refers only to code sets and recursive parts."""
+"""Writes a node as draft-04 JSON Schema that refers only to code sets and recursive parts."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,10 +10,11 @@ DRAFT_04 = "http://json-schema.org/draft-04/schema#"
 
 
 def code_set_names(node: Node) -> list[str]:
-    return sorted({each.code_set for each in node.walk() if each.code_set})
+    return sorted({child.code_set for child in node.walk() if child.code_set})
 
 
 def self_contained(node: Node, code_sets: Mapping[str, Node]) -> dict[str, Any]:
+    """The node's schema, with the code sets that it uses in `definitions`."""
     schema = {"$schema": DRAFT_04, **schema_of(node)}
     if names := code_set_names(node):
         listed = {name: code_set_schema(code_sets[name]) for name in names}
@@ -26,28 +27,30 @@ def code_set_schema(node: Node) -> dict[str, Any]:
 
 
 def schema_of(node: Node) -> dict[str, Any]:
-    """With the `definitions` of its recursive parts, but not those of its code sets."""
+    """The node's schema, with `definitions` for its recursive parts but not for its code sets."""
     definitions: dict[str, Any] = {}
     schema = _schema(node, definitions)
     return schema | ({"definitions": definitions} if definitions else {})
 
 
 def _schema(node: Node, definitions: dict[str, Any]) -> dict[str, Any]:
-    schema = _unless_null(node, definitions)
+    schema = _non_null_schema(node, definitions)
     if node.nullable:
         schema = {"anyOf": [schema, {"type": "null"}]}
     return _wording(node) | schema
 
 
-def _unless_null(node: Node, definitions: dict[str, Any]) -> dict[str, Any]:
+def _non_null_schema(node: Node, definitions: dict[str, Any]) -> dict[str, Any]:
     if node.code_set:
         return {"$ref": f"#/definitions/{node.code_set}"}
     if node.choices:
-        return {"oneOf": [_schema(each, definitions) for each in node.choices]}
+        return {"oneOf": [_schema(choice, definitions) for choice in node.choices]}
     schema = {} if node.is_opaque else _scalar(node)
     if node.schema:
         definitions |= node.schema.get("definitions", {})
-        rest = {k: each for k, each in node.schema.items() if k not in ("definitions", *WORDING)}
+        rest = {
+            key: value for key, value in node.schema.items() if key not in ("definitions", *WORDING)
+        }
         schema["allOf"] = [rest]
     if node.items:
         schema["items"] = _schema(node.items, definitions)
@@ -55,7 +58,7 @@ def _unless_null(node: Node, definitions: dict[str, Any]) -> dict[str, Any]:
         schema["oneOf"] = [_schema(branch, definitions) for branch in node.one_of]
     if node.properties:
         schema["properties"] = {
-            k: _schema(each, definitions) for k, each in node.properties.items()
+            key: _schema(child, definitions) for key, child in node.properties.items()
         }
     if node.required:
         schema["required"] = list(node.required)
@@ -67,7 +70,7 @@ def _unless_null(node: Node, definitions: dict[str, Any]) -> dict[str, Any]:
 
 
 def _wording(node: Node) -> dict[str, Any]:
-    return dict(_stated([("title", node.title), ("description", node.description)]))
+    return dict(_non_empty([("title", node.title), ("description", node.description)]))
 
 
 def _scalar(node: Node) -> dict[str, Any]:
@@ -88,8 +91,8 @@ def _scalar(node: Node) -> dict[str, Any]:
         ("elaboration", {str(value): text for value, text in node.meanings.items()}),
         ("options", titles and {"enum_titles": titles}),
     ]
-    return schema | dict(_stated(notes))
+    return schema | dict(_non_empty(notes))
 
 
-def _stated(pairs: Iterable[tuple[str, Any]]) -> Iterable[tuple[str, Any]]:
+def _non_empty(pairs: Iterable[tuple[str, Any]]) -> Iterable[tuple[str, Any]]:
     return ((key, value) for key, value in pairs if value)

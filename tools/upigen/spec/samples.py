@@ -1,4 +1,4 @@
-"""Valid values for a node. The same node always gives the same ones."""
+"""Makes valid sample values for a node. The same node always gives the same values."""
 
 import json
 import math
@@ -28,8 +28,8 @@ _TEXTS = (
     "00000000000000000098",
     "QZ000000000M",
 )
-_TRIES = 1200
-_FEW = 20
+_MAX_TRIES = 1200
+_MAX_UNTYPED_SAMPLES = 20
 
 
 def scalar_samples(node: Node) -> Iterator[Scalar]:
@@ -42,7 +42,7 @@ def scalar_samples(node: Node) -> Iterator[Scalar]:
     if node.choices:
         candidates = chain.from_iterable(map(scalar_samples, node.choices))
     else:
-        texts = (stretched(each, node.limits.get("minLength", 0)) for each in _texts(node))
+        texts = (stretched(text, node.limits.get("minLength", 0)) for text in _texts(node))
         candidates = chain(range(1, 10), _numbers(node), (True, False), texts)
     return (value for value in candidates if permits(node, value))
 
@@ -53,10 +53,10 @@ def _untyped_samples(node: Node) -> tuple[Any, ...]:
     candidates: Iterable[Any] = opaque_guesses(node)
     if node.is_object:
         smallest = object_sample(node)
-        guessed = (smallest | each for each in candidates if isinstance(each, dict))
-        candidates = chain(variants(node, _FEW), guessed)
-    fitting = filter(JsonSchema(node.schema or {}).is_valid, islice(candidates, _TRIES))
-    return tuple(islice(fitting, _FEW))
+        guessed = (smallest | guess for guess in candidates if isinstance(guess, dict))
+        candidates = chain(variants(node, _MAX_UNTYPED_SAMPLES), guessed)
+    fitting = filter(JsonSchema(node.schema or {}).is_valid, islice(candidates, _MAX_TRIES))
+    return tuple(islice(fitting, _MAX_UNTYPED_SAMPLES))
 
 
 def opaque_guesses(node: Node) -> Iterator[Any]:
@@ -65,17 +65,17 @@ def opaque_guesses(node: Node) -> Iterator[Any]:
 
 
 def _numbers(node: Node) -> Iterator[float]:
-    """Near the bounds, and between them."""
-    bounds = [as_written(each) for name, each in node.limits.items() if name.endswith("imum")]
+    """Yields numbers near the node's bounds, and between them."""
+    bounds = [as_written(limit) for name, limit in node.limits.items() if name.endswith("imum")]
     step = as_written(node.limits.get("multipleOf", 1))
     step = Fraction(step.numerator) if node.types == ("integer",) else step
     starts = bounds or [Fraction(1)] * ("multipleOf" in node.limits)
     exact = [(start // step + offset) * step for start in starts for offset in (0, 1, -1)]
     if bounds:
         exact.append(Fraction(sum(bounds), len(bounds)))
-    for each in exact:
+    for number in exact:
         with suppress(OverflowError):
-            yield int(each) if each.denominator == 1 else float(each)
+            yield int(number) if number.denominator == 1 else float(number)
     if "number" in node.types:
         yield 0.5
 
@@ -85,23 +85,23 @@ def _texts(node: Node) -> Iterator[str]:
         return
     yield from _TEXTS
     pattern = node.limits.get("pattern")
-    yield from copy(_random_texts(pattern)) if pattern else map(str, range(_TRIES))
+    yield from copy(_random_texts(pattern)) if pattern else map(str, range(_MAX_TRIES))
 
 
 @lru_cache(maxsize=1024)
 def _random_texts(pattern: str) -> Iterator[str]:
-    """A copy of this starts from the first text. Each is made only once, because that is slow."""
-    return tee(_made_to_fit(pattern), 1)[0]
+    """Random texts for a pattern, cached because they are slow to make. Iterate over a copy."""
+    return tee(_generate_texts(pattern), 1)[0]
 
 
-def _made_to_fit(stated: str) -> Iterator[str]:
+def _generate_texts(original: str) -> Iterator[str]:
     from rstr.xeger import Xeger
 
     maker = Xeger(Random(0))
     # rstr reads Python's syntax, and cannot meet every pattern. The original gives plainer texts.
-    for pattern in (stated, translated(stated).pattern):
+    for pattern in (original, translated(original).pattern):
         with suppress(LookupError, ValueError, re.error):
-            for _ in range(_TRIES):
+            for _ in range(_MAX_TRIES):
                 with warnings.catch_warnings(action="ignore"):
                     text = maker.xeger(pattern)
                 yield text
@@ -109,17 +109,17 @@ def _made_to_fit(stated: str) -> Iterator[str]:
 
 
 def stretched(text: str, length: int) -> str:
-    """At least that long, by repeating its last character."""
+    """Pads the text to at least that length by repeating its last character."""
     return text.ljust(length, text[-1:] or "x")
 
 
 def sample(node: Node, variant: int = 0) -> Any:
-    """A smallest value. Neighbouring attributes of one code set get different values."""
+    """A smallest valid value. Neighbouring attributes with one code set get different values."""
     if node.one_of:
         return sample(node.one_of[0], variant)
     if node.is_object:
-        found = _untyped_samples(node) if node.schema else ()
-        return found[0] if found else object_sample(node, variant=variant)
+        samples = _untyped_samples(node) if node.schema else ()
+        return samples[0] if samples else object_sample(node, variant=variant)
     if node.items:
         return array_sample(
             node.items, min(node.limits.get("minItems", 1), node.limits.get("maxItems", math.inf))
@@ -129,22 +129,22 @@ def sample(node: Node, variant: int = 0) -> Any:
 
 
 def array_sample(item: Node, size: int) -> list[Any]:
-    """With no item twice, as far as there are enough."""
+    """An array of that size. It repeats an item only if there are too few distinct values."""
     distinct: dict[str, Any] = {}
-    for each in variants(item):
+    for value in variants(item):
         if len(distinct) >= size:
             break
-        distinct.setdefault(json.dumps(each), each)
+        distinct.setdefault(json.dumps(value), value)
     return list(islice(cycle(distinct.values()), size))
 
 
 def object_sample(
     node: Node, including: Iterable[str] = (), avoiding: str | None = None, variant: int = 0
 ) -> dict[str, Any]:
-    """A smallest object that has the given keys too and, if it can, lacks one."""
+    """A smallest object that has the keys in `including` and, if possible, lacks `avoiding`."""
     keys = with_dependencies(node, {*node.required, *including})
     for key in sorted(
-        node.properties, key=lambda each: avoiding in with_dependencies(node, {each})
+        node.properties, key=lambda name: avoiding in with_dependencies(node, {name})
     ):
         if len(keys) < node.limits.get("minProperties", 0):
             keys = with_dependencies(node, keys | {key})
@@ -156,21 +156,22 @@ def object_sample(
     }
 
 
-def variants(node: Node, most: int = _TRIES) -> Iterator[Any]:
-    """Values that each differ from the smallest in one place, with at most so many for each."""
+def variants(node: Node, limit: int = _MAX_TRIES) -> Iterator[Any]:
+    """Yields values that differ from the smallest in one place, at most `limit` for each place."""
     if node.is_object:
         for branch in node.alternatives:
             yield object_sample(branch)
             yield object_sample(branch, branch.properties)
             for key, child in branch.properties.items():
                 base = object_sample(branch, [key])
-                yield from (base | {key: each} for each in variants(child, most))
+                yield from (base | {key: value} for value in variants(child, limit))
     elif node.items:
-        yield from ([each, *sample(node)[1:]] for each in variants(node.items, most))
+        yield from ([value, *sample(node)[1:]] for value in variants(node.items, limit))
     else:
-        yield from islice(scalar_samples(node), most)
+        yield from islice(scalar_samples(node), limit)
 
 
 def with_dependencies(node: Node, keys: set[str]) -> set[str]:
+    """The keys, and every key that they need through the node's `dependencies`."""
     needed = keys.union(*(node.dependencies.get(key, ()) for key in keys))
     return keys if needed == keys else with_dependencies(node, needed)

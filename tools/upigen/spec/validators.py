@@ -1,4 +1,4 @@
-"""Quick verdicts on many records, against the templates of a catalogue."""
+"""Validates many records quickly against the templates of a catalogue."""
 
 from collections.abc import Callable
 
@@ -10,12 +10,12 @@ from .model import CatalogueSpec, Template
 
 
 class Validators:
-    """One for each template, compiled when it is first asked for."""
+    """Holds a validator for each template, and compiles it on first use."""
 
     def __init__(self, catalogue: CatalogueSpec, refusal: Callable[[Template], str]) -> None:
-        """`refusal` opens the message about a template that cannot be compiled."""
+        """`refusal` returns the start of the error message for a template that will not compile."""
         self._code_sets, self._refusal = catalogue.code_sets, refusal
-        self._templates = {each.name: each for each in catalogue.templates}
+        self._templates = {template.name: template for template in catalogue.templates}
         self._compiled: dict[str, QuickValidator] = {}
 
     def get(self, name: str) -> QuickValidator | None:
