@@ -148,7 +148,7 @@ def test_an_unsound_zip_is_refused(upigen, name, size, method, message):
     assert (run.status, message in run.err, Path("generated").exists()) == (2, True, False)
 
 
-@pytest.mark.parametrize("limit", ["_MOST_READ", "_MOST_ENTRIES"])
+@pytest.mark.parametrize("limit", ["_MAX_TOTAL_SIZE", "_MAX_ENTRIES"])
 def test_the_whole_zip_has_limits(upigen, monkeypatch, limit):
     monkeypatch.setattr(storage, limit, 10)
     assert "over the limit" in upigen("generate", "--schemas", "dsb.zip/UAT").err

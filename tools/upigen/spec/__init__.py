@@ -1,4 +1,4 @@
-"""Private. Reads templates and rules into one checked model."""
+"""Reads templates and rules into one checked model. This package is private."""
 
 from .json_schema import DRAFT_04, code_set_names, code_set_schema, schema_of, self_contained
 from .load import InputDigest, Loader, Sources, load_catalogue, load_templates, with_rules

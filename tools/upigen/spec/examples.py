@@ -1,4 +1,4 @@
-"""Worked examples: requests with the products that DSB's rules give for them."""
+"""Reads worked examples: requests, with the products that DSB's rules give for them."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -17,7 +17,7 @@ _SHAPE = 'Each entry of "examples" needs a "title", a "request" object and a "pr
 def read_examples(
     folder: Path, product: ProductSpec, snapshot: Snapshot, problems: Problems
 ) -> Iterator[Example]:
-    """The examples that fit today's request template. Conformance tests hold them to the rules."""
+    """Yields the examples that fit the request template. Conformance tests check their results."""
     path = folder / f"{product.label}.json"
     content = read_json(path, snapshot, problems) if snapshot.is_file(path) else None
     if content is None:
@@ -34,15 +34,15 @@ def read_examples(
 
 
 def _fits(node: Node, value: Any) -> bool:
-    """Whether keys and values are known: enough to tell an example written for another release."""
+    """Whether the node knows the keys and values. That detects an example for another release."""
     if node.is_opaque or value is None:
         return node.is_opaque or node.nullable
     if node.is_object:
         return isinstance(value, Mapping) and any(
             set(branch.required) <= value.keys() <= branch.properties.keys()
-            and all(_fits(branch.properties[key], each) for key, each in value.items())
+            and all(_fits(branch.properties[key], member) for key, member in value.items())
             for branch in node.alternatives
         )
     if node.items:
-        return isinstance(value, list) and all(_fits(node.items, each) for each in value)
+        return isinstance(value, list) and all(_fits(node.items, item) for item in value)
     return isinstance(value, str | int | float) and permits(node, value)

@@ -1,4 +1,4 @@
-"""Templates and rules, read and checked against each other."""
+"""Loads templates and rules, and checks them against each other."""
 
 import hashlib
 import os
@@ -28,30 +28,32 @@ from .trees import find_tree, require_environment
 
 @dataclass(frozen=True)
 class Sources:
+    """Where the templates and rules are, and which products to load from them."""
+
     schemas: Path
     rules: Path
     selection: Selection = field(default_factory=Selection)
     keeps_going: bool = False
-    """Whether a product whose rule does not fit goes without rules, and stops nothing."""
+    """Whether a product whose rule does not fit is loaded without it, instead of ending the run."""
 
     @classmethod
     def find(
         cls, schemas: Path | None, rules: Path | None = None, selection: Selection | None = None
     ) -> "Sources":
-        """Fills in the defaults: `./schemas`, `rules/` in it, and then the installed copies."""
+        """Fills in defaults: `./schemas` and its `rules/` folder, or else the installed copies."""
         given = schemas or _first_folder(Path("schemas"), _resources.SCHEMAS)
         selection = selection or Selection()
         tree = find_tree(given, selection.environment)
         if not selection.may_match_nothing:
             require_environment(selection.environment, tree)
-        # A repository's own folder named `rules` may hold anything.
+        # A repository may have an unrelated folder named `rules`, so look for rule files in it.
         has_rules = storage.files_in(given / "rules", ".toml")
         fallback = (given if has_rules else _resources.SCHEMAS) / "rules"
         return cls(tree, rules or _first_folder(tree / "rules", fallback), selection)
 
     @property
     def examples(self) -> Path:
-        """Examples show what rules do, so they are taken from beside the rules."""
+        """The folder of examples. They show what rules do, so the default is beside the rules."""
         return _first_folder(self.schemas / "examples", self.rules.parent / "examples")
 
     def rule_file(self, product: ProductSpec) -> Path | None:
@@ -64,24 +66,24 @@ def _first_folder(preferred: Path, fallback: Path) -> Path:
 
 
 def load_catalogue(sources: Sources) -> CatalogueSpec:
-    """Raises one error with every fault, if there are any."""
+    """Loads templates, examples and rules. If any has faults, one error lists them all."""
     return Loader(sources).catalogue()
 
 
 def load_templates(sources: Sources) -> CatalogueSpec:
-    """The templates and examples, for work that rules have no part in."""
+    """Loads the templates and examples, for work that needs no rules."""
     return Loader(sources).catalogue(has_rules=False)
 
 
 class InputDigest(NamedTuple):
-    """The files that something was made from, and a digest of them as they were read."""
+    """The files that something was made from, and a digest of the bytes that were read."""
 
     files: list[str]
     digest: bytes
 
 
 class Loader:
-    """Gives the catalogue of some products at a time, and reads only what those need."""
+    """Loads a catalogue of a few products at a time, reading only the files that they need."""
 
     def __init__(
         self, sources: Sources, snapshot: Snapshot | None = None, examples: Path | None = None
@@ -93,15 +95,15 @@ class Loader:
         self._examples = examples or sources.examples
         self._json_files = self._snapshot.files_in(sources.schemas, ".json", deep=True)
         self._code_set_files = self._snapshot.files_in(sources.schemas / CODE_SETS, ".json")
-        self._files = find_templates(sources.schemas, self._json_files, self._problems)
+        self._template_files = find_templates(sources.schemas, self._json_files, self._problems)
         self.names: dict[str, list[str]] = {}
-        """The selected products: the name at each level, by label."""
-        for name in selected(list(self._files), sources.selection, sources.schemas):
+        """Maps each selected product's label to its name at each level."""
+        for name in selected(list(self._template_files), sources.selection, sources.schemas):
             self.names.setdefault(name.rpartition(".")[0], []).append(name)
         self._reader = SchemaReader(sources.schemas, self._snapshot, self._problems)
-        self._consulted: dict[str, set[str]] = defaultdict(set)
-        """By label: the names of the other products that its rule looked at."""
-        self._read: dict[str, ProductSpec | None] = {}
+        self._dependencies: dict[str, set[str]] = defaultdict(set)
+        """Maps a product's label to the names of the other products that its rule uses."""
+        self._products: dict[str, ProductSpec | None] = {}
 
     def __reduce__(self) -> tuple[type["Loader"], tuple[Sources, Snapshot, Path]]:
         """A process that is not forked reads for itself."""
@@ -110,81 +112,89 @@ class Loader:
     def catalogue(
         self, labels: Iterable[str] | None = None, has_rules: bool = True
     ) -> CatalogueSpec:
-        """Of all selected products, by default. Raises one error with every fault in them."""
+        """Loads the labelled products, or all selected ones. One error lists all their faults."""
         labels = list(self.names if labels is None else labels)
         wanted = sorted(name for label in labels for name in self.names[label])
         products = {name: product for name in wanted if (product := self._product(name))}
-        roots = (template.root for each in products.values() for template in each.templates)
+        roots = (template.root for product in products.values() for template in product.templates)
         untyped = self._reader.untyped_parts(roots)
         catalogue = replace(
-            self._common, products=products, notes=tuple(untyped.values()), untyped=tuple(untyped)
+            self._empty_catalogue,
+            products=products,
+            notes=tuple(untyped.values()),
+            untyped=tuple(untyped),
         )
         if has_rules:
-            names = sorted(name for each in self.names.values() for name in each)
-            others = _OnDemand(
-                [n for n in names if self._read.get(n, True)], partial(self._consult, labels)
+            names = sorted(name for level_names in self.names.values() for name in level_names)
+            all_products = _LazyProducts(
+                [name for name in names if self._products.get(name, True)],
+                partial(self._read_dependency, labels),
             )
             problems = Problems() if self.sources.keeps_going else self._problems
-            catalogue = _with_rules(catalogue, others, self._rules, problems)
+            catalogue = _with_rules(catalogue, all_products, self._rules, problems)
             unfit = {
-                each.label: tuple(problems.found)
-                for each in catalogue.products.values()
-                if each.is_upi and not each.rule and self._rules.has_rule(each.label)
+                product.label: tuple(problems.found)
+                for product in catalogue.products.values()
+                if product.is_upi and not product.rule and self._rules.has_rule(product.label)
             }
             catalogue = replace(catalogue, notes=(*catalogue.notes, *self._rule_notes), unfit=unfit)
         self._problems.raise_any()
         return catalogue
 
     def inputs_of(self, labels: Sequence[str]) -> InputDigest:
-        """The files that their catalogue was made from, and those whose absence it rests on.
+        """The files that these products were loaded from, and the absent files that would matter.
 
-        Ask the loader that made the catalogue, and only afterwards.
+        Call this only after `catalogue` has loaded the products, and on the same loader.
         """
-        names = {name for label in labels for name in (*self.names[label], *self._consulted[label])}
-        templates = (path for name in names for path in self._files[name].values())
-        files, waiting = set(), list(map(os.path.normpath, (*self._code_set_files, *templates)))
-        while waiting:
-            if (file := waiting.pop()) not in files:
+        names = {
+            name for label in labels for name in (*self.names[label], *self._dependencies[label])
+        }
+        templates = (path for name in names for path in self._template_files[name].values())
+        files, pending = set(), list(map(os.path.normpath, (*self._code_set_files, *templates)))
+        while pending:
+            if (file := pending.pop()) not in files:
                 files.add(file)
-                waiting += self._reader.referenced.get(file, ())
-        others = [self.sources.schemas / RELEASE_FILE]
-        others += (self._examples / f"{name.rpartition('.')[0]}.json" for name in names)
-        others += (path for label in labels for path in self._rules.files.get(label, ()))
-        return self._digest(sorted(files.union(map(str, others))))
+                pending += self._reader.referenced.get(file, ())
+        other_files = [self.sources.schemas / RELEASE_FILE]
+        other_files += (self._examples / f"{name.rpartition('.')[0]}.json" for name in names)
+        other_files += (path for label in labels for path in self._rules.files.get(label, ()))
+        return self._digest(sorted(files.union(map(str, other_files))))
 
     def is_current(self, inputs: InputDigest) -> bool:
-        """Whether this loader finds those files as an earlier run's loader read them."""
+        """Whether those files are unchanged since an earlier run read them."""
         return self._digest(inputs.files) == inputs
 
     def _digest(self, files: list[str]) -> InputDigest:
-        return InputDigest(files, self._layout + self._snapshot.digest(files))
+        return InputDigest(files, self._layout_digest + self._snapshot.digest(files))
 
     def _product(self, name: str) -> ProductSpec | None:
-        if name not in self._read:
-            product = read_product(name, self._files[name], self._reader, self._problems)
+        if name not in self._products:
+            product = read_product(name, self._template_files[name], self._reader, self._problems)
             if product and product.is_upi:
                 examples = read_examples(self._examples, product, self._snapshot, self._problems)
                 product = replace(product, examples=tuple(examples))
-            self._read[name] = product
-        return self._read[name]
+            self._products[name] = product
+        return self._products[name]
 
-    def _consult(self, labels: list[str], name: str) -> ProductSpec:
+    def _read_dependency(self, labels: list[str], name: str) -> ProductSpec:
+        """Reads a product that the rules of `labels` refer to, and records that they use it."""
         if (product := self._product(name)) is None:
             self._problems.raise_any()
             raise KeyError(name)
         for label in labels:
-            self._consulted[label].add(name)
+            self._dependencies[label].add(name)
         return product
 
     @cached_property
-    def _common(self) -> CatalogueSpec:
+    def _empty_catalogue(self) -> CatalogueSpec:
+        """A catalogue with the code sets and the release date, but no products."""
         code_sets = read_code_sets(self._code_set_files, self._reader)
         release = read_release(self.sources.schemas, self._snapshot, self._problems)
         return CatalogueSpec({}, code_sets, release=release)
 
     @cached_property
-    def _layout(self) -> bytes:
-        """A digest of which templates and code sets there are, and which are wanted."""
+    def _layout_digest(self) -> bytes:
+        """A digest of which templates and code sets exist, and which products are selected."""
         layout = self.sources, self._examples, self._json_files, self._code_set_files
         return hashlib.sha256(repr(layout).encode()).digest()
 
@@ -195,12 +205,12 @@ class Loader:
     @cached_property
     def _rule_notes(self) -> list[str]:
         labels = sorted(path.stem for path in self._snapshot.files_in(self.sources.rules, ".toml"))
-        absent = [label for label in labels if f"{label}.{UPI_LEVEL}" not in self._files]
-        return [_passed_over(absent)] if absent else []
+        absent = [label for label in labels if f"{label}.{UPI_LEVEL}" not in self._template_files]
+        return [_skipped_rules_note(absent)] if absent else []
 
 
-class _OnDemand(Mapping[str, ProductSpec]):
-    """Going through its names reads no template; going through its values reads them all."""
+class _LazyProducts(Mapping[str, ProductSpec]):
+    """Maps names to products, and reads a product's templates only when it is looked up."""
 
     def __init__(self, names: Iterable[str], read: Callable[[str], ProductSpec]) -> None:
         self._names, self._read = dict.fromkeys(names), read
@@ -223,19 +233,19 @@ def with_rules(catalogue: CatalogueSpec, sources: Sources, problems: Problems) -
 
 def _with_rules(
     catalogue: CatalogueSpec,
-    others: Mapping[str, ProductSpec],
+    all_products: Mapping[str, ProductSpec],
     folder: RuleFolder,
     problems: Problems,
 ) -> CatalogueSpec:
-    """`others` are all the products that a rule may refer to."""
-    whole, products = replace(catalogue, products=others), dict(catalogue.products)
+    """Compiles the rule of each product. A rule may refer to any of `all_products`."""
+    whole, products = replace(catalogue, products=all_products), dict(catalogue.products)
     for name, product in catalogue.products.items():
         if product.is_upi and (text := folder.read(product.label, problems)):
             products[name] = replace(product, rule=compile_rule(text, product, whole, problems))
     return replace(catalogue, products=products)
 
 
-def _passed_over(labels: list[str]) -> str:
+def _skipped_rules_note(labels: list[str]) -> str:
     return (
         f"Passed over {counted(len(labels), 'rule file')} with no templates in this folder: "
         f"{first_few(labels)}."

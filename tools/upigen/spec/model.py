@@ -1,4 +1,4 @@
-"""The catalogue: what everything that upigen writes is made from."""
+"""The catalogue of products, from which upigen generates all its output."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,6 +12,8 @@ from .rules.model import Rule
 
 @dataclass(frozen=True, slots=True)
 class Template:
+    """One DSB JSON Schema: a product's request, or one version of its record."""
+
     name: str
     """The file's name without `.json`."""
     version: str | None
@@ -25,6 +27,8 @@ class Template:
 
 @dataclass(frozen=True, slots=True)
 class Example:
+    """A request, with the product that the rules must derive from it."""
+
     title: str
     request: Mapping[str, Any]
     product: Mapping[str, Any]
@@ -41,7 +45,7 @@ class ProductSpec:
     level: str
     request: Template | None
     records: tuple[Template, ...]
-    """Oldest first."""
+    """The record templates, oldest first."""
     rule: Rule | None = None
     examples: tuple[Example, ...] = ()
 
@@ -64,17 +68,19 @@ class ProductSpec:
 
 @dataclass(frozen=True, slots=True)
 class CatalogueSpec:
+    """The loaded products and code sets."""
+
     products: Mapping[str, ProductSpec]
-    """By name, in name order."""
+    """The products by name, sorted by name."""
     code_sets: Mapping[str, Node]
     notes: tuple[str, ...] = ()
-    """What was passed over while loading."""
+    """Messages about what the loader skipped or could not type."""
     release: str | None = None
     """The date of DSB's release, if the folder states it."""
     untyped: tuple[Place, ...] = ()
-    """The parts of templates that jsonschema checks. With any, the package needs jsonschema."""
+    """The parts of templates that jsonschema checks. If there are any, the package needs it."""
     unfit: Mapping[str, tuple[tuple[Place, str], ...]] = field(default_factory=dict)
-    """In a run that keeps going: the products left without rules, by label, with the faults."""
+    """The faults of each rule that does not fit, by product label, in a run that keeps going."""
 
     @property
     def templates(self) -> Iterator[Template]:
@@ -85,7 +91,7 @@ class CatalogueSpec:
         return self.products.get(f"{product.label}.{level}")
 
     def is_derivable(self, product: ProductSpec) -> bool:
-        """Whether it has rules or, at the OTC ISIN level, a mapping to a product that has."""
+        """Whether the product has a rule or, at the OTC ISIN level, maps to one that has."""
         upi = self.counterpart(product, UPI_LEVEL)
         rule = upi.rule if upi else None
         return rule is not None and (product.is_upi or bool(rule.isin))

@@ -1,4 +1,4 @@
-"""Faults in templates and rules, collected so that one run reports them all."""
+"""Collects the faults in templates and rules, so that one run reports them all."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -10,11 +10,13 @@ from .._wording import counted, first_few, printable
 COPY_FIRST = (
     "To edit the installed rules, copy them with `upigen rules --out DIR` and add --rules DIR."
 )
-_MOST_PRODUCTS_NAMED = 3
+_MAX_PRODUCTS_NAMED = 3
 
 
 @dataclass(frozen=True, slots=True)
 class Place:
+    """A file, and a JSON Pointer into it."""
+
     file: str
     pointer: str = ""
 
@@ -39,22 +41,22 @@ class Gap(NamedTuple):
 
     kind: Literal["entries", "exchange", "case", "field", "attribute", "version"]
     name: str
-    """Of the table, field, helper, attribute or version."""
+    """The name of the table, field, helper, attribute or version."""
     values: tuple[str, ...] = ()
-    """Those that a table lacks, or that no case names."""
+    """The values that a table lacks, or that no case names."""
     tested: str = ""
     """The attribute that has those values."""
 
 
 class Problems:
-    """A fault in a shared file is kept once, with the products that it touches."""
+    """The faults found so far. A fault in a shared file is kept once, with all its products."""
 
     def __init__(self) -> None:
         self.found: dict[tuple[Place, str], dict[str, None]] = {}
         self.count = 0
-        """Counts repeats too, so that a pass can tell whether it added any."""
+        """The number of faults with repeats included, so that a pass can tell if it added any."""
         self.gaps: list[tuple[str, Place, Gap]] = []
-        """Each with its product."""
+        """Each gap, with its product and its place."""
 
     def add(self, place: Place, message: str, product: str | None = None) -> None:
         self.count += 1
@@ -75,5 +77,5 @@ class Problems:
 
 def _line(place: Place, message: str, products: list[str]) -> str:
     return f"  {place}: {message}" + (
-        f" (in {first_few(products, _MOST_PRODUCTS_NAMED)})" if products else ""
+        f" (in {first_few(products, _MAX_PRODUCTS_NAMED)})" if products else ""
     )

@@ -1,4 +1,4 @@
-"""Which of DSB's releases a folder of templates says that it is. DSB's own folders do not say."""
+"""Reads which DSB release a folder of templates declares. DSB's own folders declare none."""
 
 from contextlib import suppress
 from datetime import date
@@ -13,17 +13,17 @@ _KEY = "dsb_release"
 
 
 def read_release(folder: Path, snapshot: Snapshot, problems: Problems) -> str | None:
-    """Its date, as 2026-07-06."""
+    """The release date, such as 2026-07-06, or None if the folder declares none."""
     path = folder / RELEASE_FILE
     if not snapshot.is_file(path):
         return None
     try:
-        stated = snapshot.read_toml(path).get(_KEY)
+        value = snapshot.read_toml(path).get(_KEY)
     except ValueError as error:
         problems.add(Place(str(path)), str(error))
         return None
     with suppress(ValueError):
-        return date.fromisoformat(str(stated)).isoformat()
-    found = "it is missing" if stated is None else f"found {show(str(stated))}"
+        return date.fromisoformat(str(value)).isoformat()
+    found = "it is missing" if value is None else f"found {show(str(value))}"
     problems.add(Place(str(path)) / _KEY, f"Expected a date such as 2026-07-06; {found}.")
     return None

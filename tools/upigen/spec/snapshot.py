@@ -1,4 +1,4 @@
-"""The input files as one run first saw them, and digests of exactly those bytes."""
+"""Keeps the input files as one run first read them, and digests exactly those bytes."""
 
 import errno
 import hashlib
@@ -18,8 +18,8 @@ _Listings = dict[tuple[Path, str, bool], list[Path]]
 class Snapshot:
     """Reads each file and lists each folder once, and gives the same answer from then on.
 
-    A file may be saved at any moment. Since loading and `digest` share one reading, a digest
-    always describes the bytes that the loaded templates and rules came from.
+    Someone may save a file during a run. Loading and `digest` use the same copy, so a digest always
+    describes the bytes that the loaded templates and rules came from.
     """
 
     def __init__(self, listings: _Listings | None = None) -> None:
@@ -28,7 +28,7 @@ class Snapshot:
         self._digests: dict[str, bytes] = {}
 
     def __reduce__(self) -> tuple[type["Snapshot"], tuple[_Listings]]:
-        """Another process must see the same files, but reads those that it needs for itself."""
+        """Pickles only the listings. Another process sees the same files but reads them itself."""
         return Snapshot, (self._listings,)
 
     def files_in(self, folder: Path, suffix: str, deep: bool = False) -> list[Path]:
@@ -49,7 +49,7 @@ class Snapshot:
         return content
 
     def read_toml(self, path: Path) -> dict[str, Any]:
-        """The file's content. A ValueError says what is wrong with it."""
+        """Parses the file, or raises a ValueError that says what is wrong with it."""
         try:
             return tomllib.loads(TextIOWrapper(BytesIO(self.read_bytes(path)), "utf-8-sig").read())
         except UnicodeDecodeError as error:

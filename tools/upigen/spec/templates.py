@@ -41,7 +41,7 @@ class Selection:
 
 
 def _matches(name: str, pattern: str) -> bool:
-    """A pattern may be any run of the name's parts: `Rates`, `Rates.Swap.*`, `Fixed_Float`."""
+    """Whether the pattern matches consecutive parts of the name, as `Rates.Swap.*` or `Swap` do."""
     return fnmatchcase(f".{name}.".lower(), f"*.{pattern}.*".lower())
 
 
@@ -52,45 +52,46 @@ def is_template(path: Path) -> bool:
 def find_templates(
     folder: Path, paths: Sequence[Path], problems: Problems
 ) -> dict[str, dict[str | None, Path]]:
-    """The files of each product, by version, among the `paths` in a folder.
+    """Groups the template files among `paths` by product name, and then by version.
 
-    A folder with its own code sets is another tree.
+    It skips a subfolder that has its own code sets, because that is another set of templates.
     """
     trees = {path.parent.parent for path in paths if path.parent.name == CODE_SETS}
-    others = {tree for tree in trees if folder in tree.parents}
-    found: dict[str, dict[str | None, Path]] = defaultdict(dict)
-    twins: dict[Path, list[tuple[Path, Path]]] = defaultdict(list)
+    nested_trees = {tree for tree in trees if folder in tree.parents}
+    files: dict[str, dict[str | None, Path]] = defaultdict(dict)
+    duplicates: dict[Path, list[tuple[Path, Path]]] = defaultdict(list)
     for path in paths:
-        if others and not others.isdisjoint(path.parents):
+        if nested_trees and not nested_trees.isdisjoint(path.parents):
             continue
         if match := _NAME.fullmatch(path.stem):
-            twin = found[match[1] or match[2]].setdefault(match[3], path)
-            if twin != path:
-                twins[Path(commonpath((twin, path)))].append((twin, path))
+            first = files[match[1] or match[2]].setdefault(match[3], path)
+            if first != path:
+                duplicates[Path(commonpath((first, path)))].append((first, path))
         elif path.relative_to(folder).parts[0] in LEVELS:
             names = "Request.A.B.C.Level.json or A.B.C.Level.V1.json"
             problems.add(Place(str(path)), f"A template's name must read like {names}.")
-    for (twin, path), *more in twins.values():
-        likewise = f" So it is with {counted(len(more), 'more template')}." if more else ""
-        problems.add(Place(str(path)), f"{twin} has the same name.{likewise}")
-    if not found:
+    for (first, path), *more in duplicates.values():
+        likewise = f" The same is true of {counted(len(more), 'more template')}." if more else ""
+        problems.add(Place(str(path)), f"{first} has the same name.{likewise}")
+    if not files:
         problems.raise_any()
         raise CannotRunError(f"{folder} holds no templates, such as UPI/Rates/Request.….UPI.json.")
-    return dict(sorted(found.items()))
+    return dict(sorted(files.items()))
 
 
 def selected(names: Sequence[str], selection: Selection, folder: Path | str) -> list[str]:
-    wanted = [name for name in names if selection.takes(name)]
+    """The names that the selection takes. A pattern that matches nothing is normally an error."""
+    chosen = [name for name in names if selection.takes(name)]
     if selection.may_match_nothing:
-        return wanted
+        return chosen
     for pattern in selection.patterns:
         if not any(_matches(name, pattern) for name in names):
             labels = [name.rpartition(".")[0] for name in names]
-            advice = did_you_mean(pattern, labels + [each.split(".")[2] for each in labels])
+            advice = did_you_mean(pattern, labels + [label.split(".")[2] for label in labels])
             raise CannotRunError(f"No product in {folder} matches {show(pattern)}.{advice}")
-    if not wanted:
+    if not chosen:
         raise CannotRunError(f"{folder} has no such product at the {selection.level} level.")
-    return wanted
+    return chosen
 
 
 def read_code_sets(paths: Sequence[Path], reader: SchemaReader) -> dict[str, Node]:
@@ -100,17 +101,17 @@ def read_code_sets(paths: Sequence[Path], reader: SchemaReader) -> dict[str, Nod
 def read_product(
     name: str, files: dict[str | None, Path], reader: SchemaReader, problems: Problems
 ) -> ProductSpec | None:
-    """None if any of its templates is broken."""
+    """Reads a product's templates, or returns None if any of them is broken."""
     templates = {
         version: Template(path.stem, version, root)
         for version, path in files.items()
-        if (root := reader.read(path)) and _has_envelope(root, name, problems)
+        if (root := reader.read(path)) and _has_valid_header(root, name, problems)
     }
     if len(templates) < len(files):
         return None
     records = sorted(
-        (each for each in templates.values() if each.version),
-        key=lambda each: [int(number) for number in str(each.version).split("M")],
+        (template for template in templates.values() if template.version),
+        key=lambda template: [int(number) for number in str(template.version).split("M")],
     )
     asset_class, instrument_type, use_case, level = name.split(".")
     return ProductSpec(
@@ -118,8 +119,11 @@ def read_product(
     )
 
 
-def _has_envelope(root: Node, name: str, problems: Problems) -> bool:
-    """A document is matched to its template by its header, so the two must agree."""
+def _has_valid_header(root: Node, name: str, problems: Problems) -> bool:
+    """Whether the template requires a header and attributes, and its header fits its file name.
+
+    A document is matched to its template by its header, so the two must agree.
+    """
     before = problems.count
     for section in ("Header", "Attributes"):
         if section not in root.required or not root.properties[section].is_object:
