@@ -1,5 +1,7 @@
+import multiprocessing
 import os
 import struct
+import threading
 from multiprocessing.connection import Connection
 
 import pytest
@@ -19,6 +21,31 @@ def test_a_worker_s_error_reaches_the_caller():
         list(ordered_map(int, [*"123456789", "x"], bool))
 
 
+def test_tasks_are_read_only_a_few_ahead_and_stopping_early_leaves_nothing_running():
+    children, threads = multiprocessing.active_children(), threading.active_count()
+    tasks = iter(range(1, 1000))
+    results = ordered_map(str, tasks, bool)
+    assert [next(results) for _ in range(20)] == [str(number) for number in range(1, 21)]
+    assert next(tasks) <= 21 + 3 * cores()
+    assert threading.active_count() <= threads
+    results.close()
+    assert set(multiprocessing.active_children()) <= set(children)
+
+
+class Unreadable:
+    def __reduce__(self):
+        return int, ("x",)
+
+
+def test_a_task_that_a_worker_cannot_unpickle_is_an_error_with_the_worker_s_traceback():
+    worker = Worker(str)
+    worker.send(Unreadable())
+    with pytest.raises(ValueError, match="'x'") as raised:
+        worker.receive()
+    worker.close()
+    assert "Traceback" in raised.value.__notes__[0]
+
+
 def die_at_once(task):
     return os._exit(1) if task == 9 else task
 
@@ -35,7 +62,7 @@ def die_while_sending(task):
 
 @pytest.mark.skipif(cores() < 2, reason="with one core, the work stays in this process")
 @pytest.mark.parametrize("work", [die_at_once, die_while_sending])
-def test_a_process_of_the_pool_that_dies_is_an_error_and_not_a_wait(work):
+def test_a_worker_that_dies_during_a_map_is_an_error_and_not_a_wait(work):
     with pytest.raises(CannotRunError, match="ended unexpectedly"):
         list(ordered_map(work, range(1, 10), bool))
 
@@ -51,7 +78,7 @@ def test_a_worker_that_dies_is_an_error_and_not_a_wait():
 def test_a_worker_that_dies_while_it_sends_is_an_error_too():
     worker = Worker(bytes)
     worker.send(50_000_000)
-    assert worker._pipe.poll(60)
+    assert worker._results.poll(60)
     worker._process.kill()
     with pytest.raises(CannotRunError, match="ended unexpectedly"):
         worker.receive()
