@@ -1,8 +1,8 @@
-"""Has datamodel-code-generator declare the models' fields.
+"""Runs datamodel-code-generator to declare the models' fields.
 
-It takes about a millisecond for a field, and DSB's templates repeat each field many times over. So
-it is given each distinct field once, in another process, while this one does other work.
-This stands outside `emit` so that the process can start before all of that is imported.
+It takes about a millisecond per field, and DSB's templates repeat each field many times. So it gets
+each distinct field once, and runs in a worker while this process does other work. This module is
+outside `emit` so that the worker can start before `emit` is imported.
 """
 
 import json
@@ -19,19 +19,21 @@ from ._wording import squashed
 from ._worker import Worker
 
 OWN_TYPE = "x-type"
-"""In a field's schema: its Python type, where the generator is only to name the field."""
+"""A schema keyword that gives a field's Python type, so that the generator only names the field."""
 
 
 class FieldKey(NamedTuple):
-    """All that datamodel-code-generator is told of a field."""
+    """Everything that datamodel-code-generator is told about a field."""
 
     key: str
     schema: str
-    """JSON in which objects and code sets are only named."""
+    """The field's schema as JSON, with objects and code sets replaced by their names."""
     is_required: bool
 
 
 class Declaration(NamedTuple):
+    """A field's Python source, as datamodel-code-generator wrote it."""
+
     name: str
     type: str
     field: str
@@ -40,20 +42,23 @@ class Declaration(NamedTuple):
 
 Declarations = dict[FieldKey, Declaration]
 Declare = Callable[[Iterable[FieldKey]], Callable[[], Declarations]]
-"""Starts on the fields, and gives a function that waits for their declarations."""
+"""Starts declaring the fields, and returns a function that waits for the declarations."""
 
 
 @contextmanager
 def declaring() -> Iterator[Declare]:
-    """Enter it early: loading the generator takes as long as reading all the templates."""
+    """Yields a `Declare` function.
+
+    Enter this early: loading the generator takes as long as reading all the templates.
+    """
     if cores() == 1:
-        yield lambda fields: lambda: _declared(list(fields))
+        yield lambda fields: lambda: _declare_fields(list(fields))
         return
-    with closing(Worker(_declared)) as worker:
+    with closing(Worker(_declare_fields)) as worker:
         worker.send([FieldKey("Key", '{"type": "string"}', True)])
 
         def wait() -> Declarations:
-            worker.receive()  # of the field that got it started
+            worker.receive()  # the dummy field above, which only made the worker load the generator
             return worker.receive()
 
         def declare(fields: Iterable[FieldKey]) -> Callable[[], Declarations]:
@@ -63,15 +68,17 @@ def declaring() -> Iterator[Declare]:
         yield declare
 
 
-def _declared(fields: list[FieldKey]) -> Declarations:
+def _declare_fields(fields: list[FieldKey]) -> Declarations:
     from datamodel_code_generator import DataModelType, InputFileType, LiteralType, generate
 
-    groups = {f"UpigenFields{index}": each for index, each in enumerate(_groups(fields))}
+    groups = {
+        f"UpigenFields{index}": group for index, group in enumerate(_split_into_classes(fields))
+    }
     definitions = {
         name: {
             "type": "object",
-            "properties": {_normal(each.key): json.loads(each.schema) for each in group},
-            "required": [_normal(each.key) for each in group if each.is_required],
+            "properties": {_normalised(field.key): json.loads(field.schema) for field in group},
+            "required": [_normalised(field.key) for field in group if field.is_required],
         }
         for name, group in groups.items()
     }
@@ -94,30 +101,31 @@ def _declared(fields: list[FieldKey]) -> Declarations:
         )
     lines = (line[1:] for line in str(module).split("\n") if line.startswith('#["Upigen'))
     return {
-        field: _corrected(field, Declaration(*declared))
+        field: _with_overrides(field, Declaration(*declared))
         for name, *declarations in map(json.loads, lines)
         for field, declared in zip(groups[name], declarations, strict=True)
     }
 
 
-def _normal(name: str) -> str:
-    """As Python reads a name, so that two fields cannot turn out to be one."""
+def _normalised(name: str) -> str:
+    """Normalises a name as Python does, so that two fields cannot turn out to be one."""
     return normalize("NFKC", name)
 
 
-def _corrected(field: FieldKey, declared: Declaration) -> Declaration:
-    name, stated, call = declared
-    if _normal(field.key) != field.key:
+def _with_overrides(field: FieldKey, declared: Declaration) -> Declaration:
+    name, declared_type, call = declared
+    if _normalised(field.key) != field.key:
         call = ", ".join(filter(None, [call, f"Field(alias={field.key!r})"]))  # the last one counts
-    return Declaration(_normal(name), json.loads(field.schema).get(OWN_TYPE, stated), call)
+    python_type = json.loads(field.schema).get(OWN_TYPE, declared_type)
+    return Declaration(_normalised(name), python_type, call)
 
 
-def _groups(fields: list[FieldKey]) -> list[list[FieldKey]]:
-    """Classes in which no two keys are alike, so that no field's name depends on another's."""
+def _split_into_classes(fields: list[FieldKey]) -> list[list[FieldKey]]:
+    """Puts similar keys in separate classes, so that no field's name depends on another's."""
     groups: dict[int, list[FieldKey]] = {}
     seen: Counter[str] = Counter()
     for field in dict.fromkeys(fields):
-        likeness = squashed(field.key).removeprefix("field")
-        groups.setdefault(seen[likeness], []).append(field)
-        seen[likeness] += 1
+        base_name = squashed(field.key).removeprefix("field")
+        groups.setdefault(seen[base_name], []).append(field)
+        seen[base_name] += 1
     return list(groups.values())

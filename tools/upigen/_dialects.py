@@ -1,4 +1,4 @@
-"""A self-contained draft-04 template for other consumers: strict draft-04, 2020-12 and OpenAPI."""
+"""Converts a self-contained draft-04 template to strict draft-04, 2020-12 or OpenAPI."""
 
 import hashlib
 import json
@@ -13,65 +13,68 @@ DRAFT_2020_12 = "https://json-schema.org/draft/2020-12/schema"
 COMPONENTS = "#/components/schemas/"
 # Strict validators refuse unknown keywords, and some would enforce a format that DSB's does not.
 _NOT_PORTABLE = ("elaboration", "options", "format")
-_OWN_SECTIONS = ("Header", "Attributes")
-_IN_PLACE = ("allOf", "anyOf", "oneOf", "not", "dependencies")
-_OF_NUMBERS = ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf")
-_KEYWORDS_OF = {
+_UNSHARED_SECTIONS = ("Header", "Attributes")
+_SAME_VALUE_KEYWORDS = ("allOf", "anyOf", "oneOf", "not", "dependencies")
+_NUMBER_KEYWORDS = ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf")
+_KEYWORDS_BY_TYPE = {
     "object": (
         *("properties", "patternProperties", "additionalProperties"),
         *("required", "dependencies", "minProperties", "maxProperties"),
     ),
     "array": ("items", "additionalItems", "minItems", "maxItems", "uniqueItems"),
     "string": ("minLength", "maxLength", "pattern"),
-    "number": _OF_NUMBERS,
-    "integer": _OF_NUMBERS,
+    "number": _NUMBER_KEYWORDS,
+    "integer": _NUMBER_KEYWORDS,
     "boolean": (),
     "null": (),
 }
-_TYPED = {keyword for keywords in _KEYWORDS_OF.values() for keyword in keywords}
+_TYPED_KEYWORDS = {keyword for keywords in _KEYWORDS_BY_TYPE.values() for keyword in keywords}
 
 
-def strict_draft_04(schema: Schema, known: str | None = None) -> Schema:
-    """With each keyword under the one type that it is for, as strict validators want it.
+def strict_draft_04(schema: Schema, known_type: str | None = None) -> Schema:
+    """Puts each keyword under the one type that it applies to, as strict validators require.
 
-    `known` is the type that an enclosing schema has already given the value.
+    `known_type` is the type that an enclosing schema has already given the value.
     """
-    schema = {key: each for key, each in schema.items() if key not in _NOT_PORTABLE}
-    if "type" not in schema and _TYPED.isdisjoint(schema):
-        return _with_strict_children(schema, known)
-    types = _possible_types(schema, known)
+    schema = {key: value for key, value in schema.items() if key not in _NOT_PORTABLE}
+    if "type" not in schema and _TYPED_KEYWORDS.isdisjoint(schema):
+        return _with_strict_children(schema, known_type)
+    types = _possible_types(schema, known_type)
     if not types:
         return {"not": {}}
-    general = {key: each for key, each in schema.items() if key not in _TYPED and key != "type"}
+    general = {
+        key: value for key, value in schema.items() if key not in _TYPED_KEYWORDS and key != "type"
+    }
     if len(types) == 1:
-        kept = (*general, "type", *_KEYWORDS_OF[types[0]])
-        single = {key: each for key, each in schema.items() if key in kept} | {"type": types[0]}
-        return _with_strict_children(_without_idle_keywords(single), types[0])
-    typed = {key: each for key, each in schema.items() if key in _TYPED}
-    by_type = {"anyOf": [strict_draft_04({"type": each, **typed}) for each in types]}
+        kept = (*general, "type", *_KEYWORDS_BY_TYPE[types[0]])
+        single = {key: value for key, value in schema.items() if key in kept} | {"type": types[0]}
+        return _with_strict_children(_without_useless_keywords(single), types[0])
+    typed = {key: value for key, value in schema.items() if key in _TYPED_KEYWORDS}
+    by_type = {"anyOf": [strict_draft_04({"type": name, **typed}) for name in types]}
     general = _with_strict_children(general, None)
     return general | (
         {"allOf": [*general.get("allOf", ()), by_type]} if "anyOf" in general else by_type
     )
 
 
-def _with_strict_children(schema: Schema, known: str | None) -> Schema:
-    return with_placed_children(
-        schema, lambda each, at, *_: strict_draft_04(each, known if at in _IN_PLACE else None)
-    )
+def _with_strict_children(schema: Schema, known_type: str | None) -> Schema:
+    def strict(child: Schema, keyword: str, *_: object) -> Schema:
+        return strict_draft_04(child, known_type if keyword in _SAME_VALUE_KEYWORDS else None)
+
+    return with_placed_children(schema, strict)
 
 
-def _possible_types(schema: Schema, known: str | None) -> list[str]:
-    stated = schema.get("type", [each for each in _KEYWORDS_OF if each != "integer"])
-    types = [stated] if isinstance(stated, str) else list(dict.fromkeys(stated))
-    if known is None:
+def _possible_types(schema: Schema, known_type: str | None) -> list[str]:
+    declared = schema.get("type", [name for name in _KEYWORDS_BY_TYPE if name != "integer"])
+    types = [declared] if isinstance(declared, str) else list(dict.fromkeys(declared))
+    if known_type is None:
         return types
-    if known in types or (known == "integer" and "number" in types):
-        return [known]
-    return ["integer"] if known == "number" and "integer" in types else []
+    if known_type in types or (known_type == "integer" and "number" in types):
+        return [known_type]
+    return ["integer"] if known_type == "number" and "integer" in types else []
 
 
-def _without_idle_keywords(schema: Schema) -> Schema:
+def _without_useless_keywords(schema: Schema) -> Schema:
     """Strict validators refuse a keyword that does nothing, and a required key with no schema."""
     if not isinstance(schema.get("items"), list):
         schema.pop("additionalItems", None)
@@ -80,8 +83,8 @@ def _without_idle_keywords(schema: Schema) -> Schema:
             schema.pop(f"exclusive{bound}", None)
     listed = schema.get("properties", {})
     if unlisted := [key for key in schema.get("required", ()) if key not in listed]:
-        apart = {"properties": {key: {} for key in unlisted}, "required": unlisted}
-        schema["allOf"] = [*schema.get("allOf", ()), apart]
+        requirement = {"properties": {key: {} for key in unlisted}, "required": unlisted}
+        schema["allOf"] = [*schema.get("allOf", ()), requirement]
         schema["required"] = [key for key in schema["required"] if key in listed]
     if schema.get("required") == []:
         del schema["required"]
@@ -89,11 +92,11 @@ def _without_idle_keywords(schema: Schema) -> Schema:
 
 
 def draft_2020_12(schema: Schema) -> Schema:
-    return _converted(strict_draft_04(schema), "#/$defs/")
+    return _to_2020_12(strict_draft_04(schema), "#/$defs/")
 
 
-def _converted(schema: Schema, definitions: str, with_defaults: bool = True) -> Schema:
-    schema = with_children(schema, lambda each: _converted(each, definitions, with_defaults))
+def _to_2020_12(schema: Schema, definitions: str, with_defaults: bool = True) -> Schema:
+    schema = with_children(schema, lambda child: _to_2020_12(child, definitions, with_defaults))
     if "$schema" in schema:
         schema["$schema"] = DRAFT_2020_12
     if "$ref" in schema:
@@ -104,9 +107,11 @@ def _converted(schema: Schema, definitions: str, with_defaults: bool = True) -> 
     if not with_defaults:
         schema.pop("default", None)
     dependencies = schema.get("dependencies", {})
-    if schemas := {key: each for key, each in dependencies.items() if isinstance(each, dict)}:
+    if schemas := {key: needs for key, needs in dependencies.items() if isinstance(needs, dict)}:
         schema["dependentSchemas"] = schemas
-        schema["dependencies"] = {k: each for k, each in dependencies.items() if k not in schemas}
+        schema["dependencies"] = {
+            key: needs for key, needs in dependencies.items() if key not in schemas
+        }
     renamed = {"definitions": "$defs", "dependencies": "dependentRequired"}
     if isinstance(schema.get("items"), list):
         renamed |= {"items": "prefixItems", "additionalItems": "items"}
@@ -114,7 +119,7 @@ def _converted(schema: Schema, definitions: str, with_defaults: bool = True) -> 
 
 
 def openapi_components(templates: Mapping[str, Schema]) -> dict[str, Schema]:
-    """Each template and code set under its name, and each object that products can share once."""
+    """Makes a component of each template, each code set and each object that products can share."""
     components: dict[str, Schema] = {}
 
     def shared(schema: Schema) -> Schema:
@@ -127,13 +132,13 @@ def openapi_components(templates: Mapping[str, Schema]) -> dict[str, Schema]:
         return {"$ref": COMPONENTS + name}
 
     for name, template in templates.items():
-        # Client generators take a property with a default for one that is always there.
-        schema = _converted(strict_draft_04(template), COMPONENTS, with_defaults=False)
+        # Client generators assume that a property with a default is always present.
+        schema = _to_2020_12(strict_draft_04(template), COMPONENTS, with_defaults=False)
         components |= schema.pop("$defs", {})
         del schema["$schema"]
         schema["properties"] = {
-            key: with_children(each, shared) if key in _OWN_SECTIONS else shared(each)
-            for key, each in schema["properties"].items()
+            key: with_children(section, shared) if key in _UNSHARED_SECTIONS else shared(section)
+            for key, section in schema["properties"].items()
         }
         components[name] = schema
     return dict(sorted(components.items()))

@@ -2,4 +2,4 @@
 
 
 class CannotRunError(Exception):
-    """A file, folder or option rules out the whole job. The message is fit to show a user."""
+    """A file, folder or option prevents the whole job. The message is written for the user."""

@@ -14,13 +14,13 @@ from ._errors import CannotRunError
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
-    """A file that appears under `path` only when the block ends without an error."""
+    """Opens a file that appears at `path` only when the block ends without an error."""
     if not path.parent.is_dir() or (path.exists() and not path.is_file()):
         raise CannotRunError(f"{path}: a file cannot be written there.")
     if path.exists() and not os.access(path, os.W_OK):
         raise CannotRunError(f"{path} is read-only.")
     target = path.resolve()
-    # Hidden, so that a run which reads this folder leaves it out.
+    # The name is hidden, so that a run which reads this folder skips the file.
     partial = target.with_name(f".upigen-{secrets.token_hex(4)}.partial")
     try:
         with partial.open("xb") as file:

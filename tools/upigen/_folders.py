@@ -1,4 +1,4 @@
-"""What writing an output folder needs: a lock against other runs, and a place to stage files."""
+"""Locks an output folder against other runs, and stages the files that will go into it."""
 
 import hashlib
 import os
@@ -17,10 +17,10 @@ _STAGING = ".upigen-staging-"
 
 @contextmanager
 def staging_folder(parent: Path) -> Iterator[Path]:
-    """A new folder in `parent` for files that will be renamed into place. It is removed afterwards.
+    """Makes a temporary folder in `parent`, for files that will be renamed into place.
 
-    `tempfile` will not do. On Windows its folders admit their owner alone, and a renamed file
-    keeps that; it also retries almost without end where it may not write.
+    `tempfile` will not do. On Windows only the owner can read its folders, and a renamed file keeps
+    that restriction. It also retries almost endlessly in a folder where it may not write.
     """
     folder = parent / f"{_STAGING}{os.urandom(6).hex()}"
     try:
@@ -35,27 +35,27 @@ def staging_folder(parent: Path) -> Iterator[Path]:
 
 @contextmanager
 def writing_to(folder: Path) -> Iterator[None]:
-    """Makes the folder, and keeps other runs out of it. If it is new and stays empty, it goes."""
+    """Makes the folder and locks it. If the folder is new and stays empty, it is removed again."""
     with ExitStack() as stack:
-        made: list[Path] = []
+        created: list[Path] = []
         try:
-            _make_folder(folder, made)
+            _make_folder(folder, created)
             # The run that we wait for removes the folder, if it made it and then failed.
             while not stack.enter_context(locked(folder)):
                 stack.close()
-                _make_folder(folder, made)
-            for abandoned in folder.glob(f"{_STAGING}*"):  # by a run that was killed
+                _make_folder(folder, created)
+            for abandoned in folder.glob(f"{_STAGING}*"):  # left by a run that was killed
                 shutil.rmtree(abandoned, ignore_errors=True)
             yield
         finally:
-            for path in reversed(made):
+            for path in reversed(created):
                 with suppress(OSError):
                     path.rmdir()
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[bool]:
-    """Waits until no other run holds the folder, and holds it. Gives whether it is still there.
+    """Locks the folder, waiting for other runs first. Yields whether the folder still exists.
 
     The system releases the lock when the process ends, however it ends.
     """
@@ -66,8 +66,8 @@ def locked(folder: Path) -> Iterator[bool]:
             print(printable(message), file=sys.stderr, flush=True)
 
     with ExitStack() as stack:
-        if held := _lock_folder_itself(folder, announce, stack):
-            yield folder.is_dir() and os.path.samestat(held, folder.stat())
+        if locked_stat := _lock_folder_itself(folder, announce, stack):
+            yield folder.is_dir() and os.path.samestat(locked_stat, folder.stat())
         elif folder.is_dir():
             _lock_temporary_file(folder, announce, stack)
             yield folder.is_dir()
@@ -78,7 +78,7 @@ def locked(folder: Path) -> Iterator[bool]:
 def _lock_folder_itself(
     folder: Path, announce: Callable[[], None], stack: ExitStack
 ) -> os.stat_result | None:
-    """The folder that was locked. None where that cannot be done: Windows, some network disks."""
+    """Returns the locked folder's `stat`, or None on Windows and network disks that cannot lock."""
     if sys.platform == "win32":
         return None
     import fcntl
@@ -111,14 +111,14 @@ def _lock_temporary_file(folder: Path, announce: Callable[[], None], stack: Exit
     stack.callback(lock.release)
 
 
-def _make_folder(folder: Path, made: list[Path]) -> None:
+def _make_folder(folder: Path, created: list[Path]) -> None:
     for path in reversed([folder, *folder.parents]):
         try:
             if not path.is_dir():
                 path.mkdir()
-                made.append(path)
+                created.append(path)
         except FileExistsError:
-            if not path.is_dir():  # or else another run was quicker
+            if not path.is_dir():  # if it is one, another run made it first
                 raise CannotRunError(f"{path} is not a folder. Choose another --out.") from None
         except OSError as error:
             raise _unwritable(path.parent, error) from None

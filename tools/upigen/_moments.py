@@ -1,17 +1,17 @@
-"""When a record was last updated, which decides between its versions."""
+"""Reads when a record was last updated, which decides which of its versions is the newest."""
 
 from datetime import UTC, datetime
 from typing import Any
 
 
 def sortable_moment(text: str) -> str:
-    """In UTC and without a zone, so that the later moment is the later text."""
+    """Converts an ISO 8601 time to UTC without a zone, so that times sort correctly as text."""
     moment = datetime.fromisoformat(text)
     return (moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment).isoformat()
 
 
 def moment_of(record: Any) -> str:
-    """A record's sortable moment. One without a readable time sorts before all others."""
+    """A record's last update as sortable text. An unreadable time sorts before all others."""
     try:
         return sortable_moment(record["Identifier"]["LastUpdateDateTime"])
     except (KeyError, TypeError, ValueError, OverflowError):

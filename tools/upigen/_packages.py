@@ -14,9 +14,9 @@ from ._wording import listing, show, squashed
 from .runtime import UPI_LEVEL, Catalogue, Product
 
 OWN_RUNTIME = "_runtime"
-"""Where a standalone package has its copy of the runtime."""
+"""The subpackage in which a standalone package keeps its copy of the runtime."""
 
-_MOST_NAMESAKES = 8  # among more, a row with a slip too easily fits another
+_MAX_NAMESAKES = 8  # with more, a row that has a typo too easily fits the wrong product
 _INSTALLED = "upi_products"
 _INDEX = "_index"
 
@@ -31,20 +31,21 @@ def open_package(folder: Path | None) -> Catalogue:
             f"{name} is not installed. Run `upigen generate`, and name its package in --products."
         )
         raise CannotRunError(message) from None
-    if folder is None and not isinstance(catalogue, Catalogue):  # a standalone one has the name
+    # The installed package may be a standalone one, whose runtime has its own Catalogue class.
+    if folder is None and not isinstance(catalogue, Catalogue):
         return open_package(Path(import_module(name).__path__[0]))
     return catalogue
 
 
 def _import_folder(folder: Path) -> str:
-    """Under a name of its own, so that it cannot be mistaken for an installed package."""
+    """Imports a package under a unique name, so that it cannot be mistaken for an installed one."""
     name = f"_upigen_products_{hashlib.sha256(bytes(folder.resolve())).hexdigest()[:12]}"
     if name in sys.modules:
         return name
     entry = folder.resolve() / "__init__.py"
     spec = util.spec_from_file_location(name, entry)
     if not (spec and spec.loader and entry.is_file() and (folder / f"{_INDEX}.py").is_file()):
-        inner = [str(each.parent) for each in sorted(folder.glob(f"*/{_INDEX}.py"))]
+        inner = [str(index_file.parent) for index_file in sorted(folder.glob(f"*/{_INDEX}.py"))]
         advice = f" Did you mean {listing(inner)}?" if inner else ""
         raise CannotRunError(f"{folder} is not a package that upigen generated.{advice}")
     sys.modules[name] = util.module_from_spec(spec)
@@ -62,12 +63,15 @@ def _import_folder(folder: Path) -> str:
 
 def are_namesakes(headers: Iterable[Mapping[str, str]]) -> bool:
     """Whether products share a use case, and are few enough for a row's cells to tell apart."""
-    names = [(each["UseCase"], each["Level"]) for each in headers]
-    return len(set(names)) == 1 and len(names) <= _MOST_NAMESAKES
+    names = [(header["UseCase"], header["Level"]) for header in headers]
+    return len(set(names)) == 1 and len(names) <= _MAX_NAMESAKES
 
 
 def products_named(catalogue: Catalogue, name: str) -> list[Product]:
-    """One, or namesakes, by a full name or any end of it; at UPI level unless it says."""
+    """Finds the product with this name, or the few products that share it.
+
+    The name may omit its leading parts. If it has no level, it means the UPI level.
+    """
     wanted = [squashed(part) for part in name.split(".")]
     matches = [
         product
@@ -75,9 +79,10 @@ def products_named(catalogue: Catalogue, name: str) -> list[Product]:
         for parts in (product.name.split("."), product.kind if product.level == UPI_LEVEL else ())
         if [squashed(part) for part in parts[-len(wanted) :]] == wanted
     ]
-    if are_namesakes(each.header for each in matches):
+    if are_namesakes(product.header for product in matches):
         return matches
     if matches:
-        raise CannotRunError(f"{show(name)} could be {listing(each.label for each in matches)}.")
-    labels = [each.label if "." in name else each.kind[-1] for each in catalogue.products]
+        candidates = listing(product.label for product in matches)
+        raise CannotRunError(f"{show(name)} could be {candidates}.")
+    labels = [product.label if "." in name else product.kind[-1] for product in catalogue.products]
     raise CannotRunError(f"No product is named {show(name)}.{suggest_value(name, labels)}")

@@ -17,7 +17,7 @@ from ._wording import show
 from .runtime import JsonSchema, comparable, matches
 
 _Check = Callable[[Any], str | None]
-"""Gives what is wrong with a value, or None."""
+"""Returns what is wrong with a value, or None."""
 
 _CALLBACK = "x-upigen-checks"
 _LARGEST_EXACT = 2**53
@@ -50,13 +50,14 @@ class QuickValidator:
     def is_valid(self, document: Any) -> bool:
         try:
             return self._quick.is_valid(document)
-        except (ValueError, SystemError):  # Rust cannot hold it, as with half a surrogate pair
+        except (ValueError, SystemError):  # Rust cannot represent it, as with a lone surrogate
             return not self._exact.errors(document)
 
     def iter_errors(self, document: Any) -> Iterator[ValidationError]:
         return self._quick.iter_errors(document)
 
     def _rewritten(self, original: Schema) -> Schema:
+        """Replaces the keywords that jsonschema-rs may get wrong with callbacks to the runtime."""
         schema = _without_redundancy(original)
         checks: list[_Check] = []
         if "pattern" in schema:
@@ -83,8 +84,8 @@ def _without_redundancy(original: Schema) -> Schema:
     """A copy without the repeats and empty lists that upigen permits and jsonschema-rs does not."""
     schema = dict(original)
     for keyword in ("type", "required", "enum"):
-        if isinstance(stated := schema.get(keyword), list):
-            schema[keyword] = list({comparable(value): value for value in stated}.values())
+        if isinstance(values := schema.get(keyword), list):
+            schema[keyword] = list({comparable(value): value for value in values}.values())
     if schema.get("required") == []:
         del schema["required"]
     if "dependencies" in schema:

@@ -1,4 +1,4 @@
-"""Where the files that ship with upigen are."""
+"""Locates the data files that ship with upigen."""
 
 from pathlib import Path
 

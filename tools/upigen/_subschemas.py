@@ -1,4 +1,4 @@
-"""The schemas within a schema."""
+"""Applies a function to the subschemas of a JSON Schema."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -13,22 +13,23 @@ _APPLICATORS = {
 
 
 def with_children(schema: Schema, change: Callable[[Any], Any]) -> Schema:
-    return with_placed_children(schema, lambda each, *_: change(each))
+    """Copies a schema, replacing each direct subschema with `change(subschema)`."""
+    return with_placed_children(schema, lambda child, *_: change(child))
 
 
 def with_placed_children(schema: Schema, change: Callable[..., Any]) -> Schema:
-    """A copy with each schema directly in it changed. `change` is given the keys to it too."""
+    """Like `with_children`, but `change` also gets the subschema's keyword and its key or index."""
     changed = dict(schema)
     for keyword, value in schema.items():
         if keyword in _MAPS:
             changed[keyword] = {
-                key: each
-                if keyword == "dependencies" and isinstance(each, list)
-                else change(each, keyword, key)
-                for key, each in value.items()
+                key: child
+                if keyword == "dependencies" and isinstance(child, list)
+                else change(child, keyword, key)
+                for key, child in value.items()
             }
         elif keyword in _APPLICATORS and isinstance(value, list):
-            changed[keyword] = [change(each, keyword, index) for index, each in enumerate(value)]
+            changed[keyword] = [change(child, keyword, index) for index, child in enumerate(value)]
         elif keyword in _APPLICATORS and not isinstance(value, bool):
             changed[keyword] = change(value, keyword)
     return changed

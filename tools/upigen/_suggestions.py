@@ -1,7 +1,7 @@
 """Suggests what a user meant by a value that decides the product, such as a rate's name.
 
 Looking alike is not enough here: EUR-LIBOR looks like EURIBOR, and is another product. So a value
-is suggested only if it has all of the user's words, apart from typing slips.
+is suggested only if it has all of the user's words, apart from typos.
 """
 
 import re
@@ -12,16 +12,16 @@ from unicodedata import normalize
 from ._wording import listing, show, squashed
 
 _LONGEST_TEXT = 200
-_MOST_SHOWN = 3
-_CODE_LENGTH = 3  # in a code this short, one other letter makes another code: YEN, YER
-_LONG_WORD = 9  # from this length, a word may have two slips
+_MAX_SHOWN = 3
+_CODE_LENGTH = 3  # in a code this short, changing one letter makes another code: YEN, YER
+_LONG_WORD = 9  # from this length, a word may have two typos
 _WORD = re.compile(r"[^\W_]+")
 _PART_OF_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _TENOR = re.compile(r"\d+[dwmy]")
 _JOINED_TENOR = re.compile(r"(?<=[a-z]{4})(\d+[dwmy])$", re.IGNORECASE)
 
 _Index = dict[str, set[str]]
-"""The choices that have each word."""
+"""Maps each word to the choices that contain it."""
 
 
 def suggest_value(value: object, choices: Iterable[str]) -> str:
@@ -29,8 +29,8 @@ def suggest_value(value: object, choices: Iterable[str]) -> str:
     if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
         return ""
     names = [show(choice) for choice in _close_choices(value, tuple(choices))]
-    if len(names) > _MOST_SHOWN + 1:
-        names[_MOST_SHOWN:] = [f"one of {len(names) - _MOST_SHOWN:,} others"]
+    if len(names) > _MAX_SHOWN + 1:
+        names[_MAX_SHOWN:] = [f"one of {len(names) - _MAX_SHOWN:,} others"]
     return f" Did you mean {listing(names)}?" if names else ""
 
 
@@ -40,13 +40,13 @@ def _close_choices(text: str, choices: tuple[str, ...]) -> list[str]:
     index, whole, words = _choices_by_word(choices), squashed(text), _words(text)
     if respelt := [choice for choice in index.get(whole, ()) if squashed(choice) == whole]:
         return sorted(respelt, key=lambda choice: (sum(map(str.__ne__, choice, text)), choice))
-    found: list[str] = []
+    matches: list[str] = []
     if len(whole) >= _LONG_WORD and not all(word in index for word in words):
-        found = [choice for choice in choices if _is_within_edits(whole, squashed(choice), 1)]
-    if words and not found:
+        matches = [choice for choice in choices if _is_within_edits(whole, squashed(choice), 1)]
+    if words and not matches:
         # People add a tenor to a rate's name, where DSB mostly has other attributes for it.
-        found = _by_words([word for word in words if not _TENOR.fullmatch(word)] or words, index)
-    return sorted(found, key=lambda name: (len({*_words(name)} - {*words}), len(name), name))
+        matches = _by_words([word for word in words if not _TENOR.fullmatch(word)] or words, index)
+    return sorted(matches, key=lambda name: (len({*_words(name)} - {*words}), len(name), name))
 
 
 def _words(text: str) -> list[str]:
@@ -56,24 +56,24 @@ def _words(text: str) -> list[str]:
 
 def _by_words(words: list[str], index: _Index) -> list[str]:
     """The choices that have all the words. If some have no other word, only those."""
-    with_slips = [_readings(word, index, len(words) == 1) for word in words]
+    with_typos = [_interpretations(word, index, len(words) == 1) for word in words]
     # A word that some choice has was most likely meant as it is written.
     as_written = [
-        [word] if word in index else readings
-        for word, readings in zip(words, with_slips, strict=True)
+        [word] if word in index else interpretations
+        for word, interpretations in zip(words, with_typos, strict=True)
     ]
-    found = _with_all_words(as_written, index)
+    matches = _with_all_words(as_written, index)
     return (
-        _without_other_words(found)
-        or list(found)
-        or _without_other_words(_with_all_words(with_slips, index))
+        _without_other_words(matches)
+        or list(matches)
+        or _without_other_words(_with_all_words(with_typos, index))
         or _with_joined_words(words, index)
     )
 
 
 @lru_cache(maxsize=32)
 def _choices_by_word(choices: tuple[str, ...]) -> _Index:
-    """An index, in which EUR-EuroSTR is under eur, eurostr, euro, str, estr and eureurostr."""
+    """Indexes the choices. EUR-EuroSTR goes under eur, eurostr, euro, str, estr and eureurostr."""
     index: _Index = {}
     for choice in choices:
         words = _WORD.findall(normalize("NFKC", choice))
@@ -84,11 +84,11 @@ def _choices_by_word(choices: tuple[str, ...]) -> _Index:
     return index
 
 
-def _with_all_words(readings: list[list[str]], index: _Index) -> dict[str, int]:
-    """The choices that have a reading of every word, with the number of letters in those."""
+def _with_all_words(interpretations: list[list[str]], index: _Index) -> dict[str, int]:
+    """Maps each choice that has some form of every word to the number of letters that match."""
     lengths = [
         {choice: len(word) for word in sorted(words, key=len) for choice in index[word]}
-        for words in readings
+        for words in interpretations
     ]
     return {
         choice: sum(length[choice] for length in lengths)
@@ -96,29 +96,29 @@ def _with_all_words(readings: list[list[str]], index: _Index) -> dict[str, int]:
     }
 
 
-def _without_other_words(found: dict[str, int]) -> list[str]:
-    return [name for name, letters in found.items() if letters == len(squashed(name))]
+def _without_other_words(matches: dict[str, int]) -> list[str]:
+    return [name for name, letters in matches.items() if letters == len(squashed(name))]
 
 
 def _with_joined_words(words: list[str], index: _Index) -> list[str]:
-    """The choices that have the longest word, and the others inside words of their own."""
+    """The choices that have the longest word as a word, and contain the other words anywhere."""
     names = index.get(max(words, key=len), ())
     return [name for name in names if all(word in squashed(name) for word in words)]
 
 
-def _readings(word: str, known_words: Iterable[str], stands_alone: bool) -> list[str]:
-    """The known words of which `word` is a copy, a shortening or a mistyping."""
+def _interpretations(word: str, known_words: Iterable[str], stands_alone: bool) -> list[str]:
+    """The known words that `word` may stand for: as it is, abbreviated or mistyped."""
     is_code = stands_alone and len(word) <= _CODE_LENGTH
     return [
         known
         for known in known_words
         if word == known
         or (len(word) > _CODE_LENGTH and word.isalpha() and known.startswith(word))
-        or (_is_slip(word, known) and (not is_code or sorted(word) == sorted(known)))
+        or (_is_typo(word, known) and (not is_code or sorted(word) == sorted(known)))
     ]
 
 
-def _is_slip(word: str, known: str) -> bool:
+def _is_typo(word: str, known: str) -> bool:
     allowed = 1 if len(word) < _LONG_WORD else 2
     if len(known) < _CODE_LENGTH:
         return False
@@ -131,7 +131,7 @@ def _is_slip(word: str, known: str) -> bool:
 
 
 def _is_within_edits(word: str, known: str, edits: int) -> bool:
-    """An edit adds, drops or changes a letter, or exchanges two neighbours."""
+    """Compares two words. An edit adds, drops or changes a letter, or swaps two neighbours."""
     if abs(len(word) - len(known)) > edits:
         return False
     while word and known and word[0] == known[0]:

@@ -1,4 +1,4 @@
-"""Pieces of messages."""
+"""Formats values, lists, counts and suggestions for messages."""
 
 import json
 import re
@@ -11,7 +11,7 @@ _CLOSE_ENOUGH = 0.6
 
 
 def show(value: object) -> str:
-    """A value as JSON, cut short, with nothing in it that a terminal would act on."""
+    """Formats a value as JSON, shortened and with control characters escaped."""
     try:
         text = json.dumps(value, ensure_ascii=False, default=repr)
     except (ValueError, TypeError, RecursionError):
@@ -22,17 +22,17 @@ def show(value: object) -> str:
 def printable(text: str) -> str:
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def listing(items: Iterable[str], word: str = "or") -> str:
-    """`a, b or c`."""
+    """Joins items as `a, b or c`."""
     *rest, last = items
     return f"{', '.join(rest)} {word} {last}" if rest else last
 
 
 def first_few(items: Iterable[str], most: int = 5, word: str = "and") -> str:
-    """`a, b and 7 more`."""
+    """Joins items as `a, b and 7 more`."""
     shown = list(items)
     if len(shown) > most + 1:
         shown[most:] = [f"{len(shown) - most:,} more"]
@@ -45,18 +45,18 @@ def counted(count: int, noun: str) -> str:
 
 @lru_cache(maxsize=4096)
 def squashed(text: str) -> str:
-    """A name without the case, spaces and punctuation in which people's spellings differ."""
+    """Removes case, spaces and punctuation, so that different spellings of a name are equal."""
     return re.sub(r"[\W_]+", "", normalize("NFKC", text)).casefold()
 
 
-def similarity(text: str, other: str) -> float:
+def similarity(text: str, candidate: str) -> float:
     from difflib import SequenceMatcher
 
-    return SequenceMatcher(None, squashed(text[:_LONGEST_SHOWN]), squashed(other)).ratio()
+    return SequenceMatcher(None, squashed(text[:_LONGEST_SHOWN]), squashed(candidate)).ratio()
 
 
 def nearest(text: str, choices: Iterable[str], cutoff: float = _CLOSE_ENOUGH) -> list[str]:
-    """The choice most like `text`; several where they differ only in case and punctuation."""
+    """The choice most like `text`, or several if they differ only in case and punctuation."""
     from difflib import get_close_matches
 
     spellings: dict[str, list[str]] = {}
