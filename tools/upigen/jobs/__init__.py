@@ -1,4 +1,4 @@
-"""Private. Commands that work through rows, and their output."""
+"""Private. Derives, verifies, finds and describes the rows of users' files, and writes results."""
 
 from .batches import BatchOutcome, Job, Resolve, Resolver
 from .csv_lines import cell_text

@@ -1,4 +1,4 @@
-"""What becomes of one batch of requests. Any process can work that out."""
+"""Turns one batch of requests into output. This can run in any process."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -11,14 +11,16 @@ from .._wording import printable
 from ..inputs import Batch, Notes, Row, where
 from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
 from ..tables import TableRows
-from .results import Layout, refusal
+from .results import ResultRenderer, refusal
 
 
 @dataclass
 class BatchOutcome:
+    """One batch's output, with the messages and counts that go with it."""
+
     rendered: bytes = b""
     remarks: list[tuple[int, Fault]] = field(default_factory=list)
-    """What there is to say about single rows, with their lines."""
+    """Warnings and errors about single rows, with their line numbers."""
     messages: list[str] = field(default_factory=list)
     """The remarks as they are printed."""
     notes: Notes = field(default_factory=Counter)
@@ -31,47 +33,50 @@ class BatchOutcome:
 
 
 Resolve = Callable[[Derivation, Row], Document]
-"""Turns a derived product into the result."""
+"""Turns a derived product into a row's result, for example by finding its record in a library."""
 
 
 class Resolver:
-    """Gives derived products as they are. The library's resolvers look them up or issue them."""
+    """Leaves derived products as they are. The library's subclasses look them up or issue them."""
 
     only_reads = True
-    """Then rows may be answered in any order, and equal ones once."""
+    """If true, rows may be resolved in any order, and equal rows only once."""
     finds_records = False
-    """Then a stored record may answer a request that is refused as it stands."""
+    """If true, a stored record may answer a request that would otherwise be refused."""
 
     def open(
         self, stack: ExitStack, outcome: BatchOutcome
     ) -> tuple[FindRecord | None, Resolve | None]:
-        """Called for each batch. Nothing is written out until the stack has closed."""
+        """Returns one batch's functions to look up an underlier and to resolve a row, if any.
+
+        The batch's output is not written until `stack` has closed.
+        """
         return None, None
 
 
 @dataclass(frozen=True)
 class Job:
-    """What the batches of one input have in common."""
+    """The settings with which every batch of one input is processed."""
 
     name: str
     is_table: bool
     is_one_of_many: bool
-    layout: Layout
+    renderer: ResultRenderer
     products: Path | None
     resolver: Resolver
 
     def outcome_of(self, batch: Batch) -> BatchOutcome:
         outcome = BatchOutcome()
-        outcome.rendered = self.layout.render(self.results(batch, outcome))
-        return self.with_messages(outcome)
+        outcome.rendered = self.renderer.render(self.results(batch, outcome))
+        return self.format_remarks(outcome)
 
-    def with_messages(self, outcome: BatchOutcome) -> BatchOutcome:
-        outcome.messages = [where(self.name, self.is_table, *each) for each in outcome.remarks]
+    def format_remarks(self, outcome: BatchOutcome) -> BatchOutcome:
+        outcome.messages = [where(self.name, self.is_table, *remark) for remark in outcome.remarks]
         outcome.remarks = []
         return outcome
 
     def results(self, batch: Batch, outcome: BatchOutcome) -> Iterator[tuple[Row, Document]]:
-        catalogue, cfi = open_package(self.products), self.layout.output.cfi
+        catalogue, cfi = open_package(self.products), self.renderer.output.cfi
         derive = (
             catalogue.derivation_to_find if self.resolver.finds_records else catalogue.derivation
         )
@@ -90,19 +95,19 @@ class Job:
                     for warning in () if resolve else derivation.warnings:
                         outcome.say(row, warning)
                     if derivation.not_derived or derivation.inferred:
-                        _note_gaps(derivation, result, notes)
+                        _note_uncertain_fields(derivation, result, notes)
                 except RefusedError as error:
                     outcome.counts["refused"] += 1
-                    outcome.remarks += [(row.line, each) for each in error.faults]
+                    outcome.remarks += [(row.line, fault) for fault in error.faults]
                     file = printable(self.name) if self.is_one_of_many else None
                     result = refusal(row.line, error.faults, file)
                 yield row, result
         outcome.counts["rows"] = count
 
 
-def _note_gaps(derivation: Derivation, result: Document, notes: Notes) -> None:
-    if result.get("Derived") is derivation.result["Derived"]:  # and not a stored record's
-        for path, why in derivation.not_derived.items():
-            notes[f"{path} was left out: {why}"] += 1
-        for path, why in derivation.inferred.items():
-            notes[f"{path} is inferred: {why}"] += 1
+def _note_uncertain_fields(derivation: Derivation, result: Document, notes: Notes) -> None:
+    if result.get("Derived") is derivation.result["Derived"]:  # a stored record has no such gaps
+        for path, reason in derivation.not_derived.items():
+            notes[f"{path} was left out: {reason}"] += 1
+        for path, reason in derivation.inferred.items():
+            notes[f"{path} is inferred: {reason}"] += 1

@@ -15,7 +15,7 @@ from ..runtime import Document, Fault
 from ..tables import TableRows, columns_and_inputs, escape_formula_unless_numbers, flattened
 from .batches import BatchOutcome
 from .csv_lines import cell_text, csv_lines
-from .results import Layout, ResultFormat, unused_names
+from .results import ResultFormat, ResultRenderer, unused_names
 
 _FIELDS = (
     *("Status", "StatusReason", "AssetClass", "InstrumentType", "UseCase"),
@@ -25,22 +25,24 @@ _FIELDS = (
 
 @dataclass(frozen=True, slots=True)
 class Description:
+    """The cells that `library describe` adds for one UPI."""
+
     fields: tuple[str, ...] = ("",) * len(_FIELDS)
     attributes: Document = field(default_factory=dict)
-    """By their flattened paths."""
+    """The product's attributes, by their flattened paths."""
     error: str = ""
     is_local: bool = False
 
     @classmethod
     def of(cls, values: Document, attributes: Document, error: str, is_local: bool) -> Self:
-        numbers = {key: each for key, each in attributes.items() if type(each) is int}
+        numbers = {key: value for key, value in attributes.items() if type(value) is int}
         cells = (flattened(attributes) if attributes else {}) | numbers
         return cls(tuple(cell_text(values.get(key)) for key in _FIELDS), cells, error, is_local)
 
     def values(self, attribute_names: Iterable[str]) -> list[object]:
-        """Under `described_names`. None where there is nothing."""
+        """The values in the order of `described_names`, with None for an empty one."""
         values = [*self.fields, *map(self.attributes.get, attribute_names), self.error]
-        return [None if each == "" else each for each in values]
+        return [None if value == "" else value for value in values]
 
 
 def described_names(attribute_names: Iterable[str], taken: Iterable[str]) -> list[str]:
@@ -55,59 +57,66 @@ def describe_files(
     notes: Notes,
     stack: ExitStack,
 ) -> tuple[list[str], Iterator[BatchOutcome]]:
-    """The names of the columns, and the outcome of each batch.
+    """Returns the names of the output's columns, and the outcome of each batch.
 
-    Which attributes there are is known only at the end, so the rows wait in a temporary file.
+    The attribute columns are known only after the last row, so the rows wait in a temporary file.
     """
     reading = replace(reading, holds_codes=True, sorts_rows=True)
     columns, inputs = columns_and_inputs(paths, reading, notes, stack)
     output = ResultFormat(format).for_inputs(columns)
-    given = [name for name, _ in output.given]
-    waiting = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    input_names = [name for name, _ in output.input_columns]
+    spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     attribute_names: dict[str, object] = {}
-    for each in inputs:
-        for part in _parts(each, output.layout(each.columns), describe):
-            for description in part.new:
+    for table in inputs:
+        for batch in _describe_batches(table, output.layout(table.columns), describe):
+            for description in batch.new:
                 attribute_names |= description.attributes
-            pickle.dump(part, waiting)
-    added = described_names(attribute_names, given)
-    return given + added, _outcomes(_loaded(waiting), format, [*attribute_names], added)
+            pickle.dump(batch, spool)
+    added = described_names(attribute_names, input_names)
+    outcomes = _outcomes(_unpickled(spool), format, [*attribute_names], added)
+    return input_names + added, outcomes
 
 
 @dataclass(frozen=True)
-class _Part:
-    openings: list[str]
-    """Each row's own cells, as they are written."""
-    kinds: list[int]
+class _DescribedBatch:
+    """A batch that waits for the columns to be known. Rows with the same UPI form one group."""
+
+    prefixes: list[str]
+    """Each row's input cells, already formatted for output."""
+    row_groups: list[int]
+    """The number of each row's group."""
     first_new: int
     new: list[Description]
+    """The description of each new group, numbered from `first_new`."""
     messages: list[str]
 
 
-def _parts(each: Input, layout: Layout, describe: Callable[[str], Description]) -> Iterator[_Part]:
-    keys = unused_names([name for name, _ in layout.output.given], ())
-    for batch in each.batches:
+def _describe_batches(
+    table: Input, renderer: ResultRenderer, describe: Callable[[str], Description]
+) -> Iterator[_DescribedBatch]:
+    keys = unused_names([name for name, _ in renderer.output.input_columns], ())
+    for batch in table.batches:
         assert isinstance(batch, TableRows) and batch.sorting  # JSON was refused on opening
-        sorting, column = batch.sorting, batch.table.code_index or 0
-        block, new, messages = sorting.new_rows, [], []
+        groups, column = batch.sorting, batch.table.code_index or 0
+        block, new, messages = groups.new_rows, [], []
         for line, cells in zip(block.lines, block.rows, strict=True):
             fault = block.faults.get(line)
             new.append(Description(error=fault.message) if fault else describe(cells[column]))
             if new[-1].error:
-                messages.append(where(each.name, True, line, Fault("", new[-1].error)))
-        if layout.format == "csv":
-            openings = layout.openings(batch, escape_formula_unless_numbers)
+                messages.append(where(table.name, True, line, Fault("", new[-1].error)))
+        if renderer.format == "csv":
+            prefixes = renderer.prefixes(batch, escape_formula_unless_numbers)
         else:
-            rows = (layout.passed(batch.in_output_order(cells)) for cells in batch.block.rows)
-            openings = [_json(keys, cells)[:-1] for cells in rows]
-        yield _Part(openings, sorting.kinds, sorting.first_new, new, messages)
+            rows = map(renderer.passed_through, map(batch.in_output_order, batch.block.rows))
+            prefixes = [_json_object(keys, cells)[:-1] for cells in rows]
+        yield _DescribedBatch(prefixes, groups.kinds, groups.first_new, new, messages)
 
 
-def _json(keys: Sequence[str], values: Sequence[object]) -> str:
+def _json_object(keys: Sequence[str], values: Sequence[object]) -> str:
     return orjson.dumps(dict(zip(keys, values, strict=True))).decode()
 
 
-def _loaded(file: IO[bytes]) -> Iterator[Any]:
+def _unpickled(file: IO[bytes]) -> Iterator[Any]:
     end = file.tell()
     file.seek(0)
     while file.tell() < end:
@@ -115,20 +124,25 @@ def _loaded(file: IO[bytes]) -> Iterator[Any]:
 
 
 def _outcomes(
-    parts: Iterable[_Part], format: str, attribute_names: list[str], added: list[str]
+    batches: Iterable[_DescribedBatch], format: str, attribute_names: list[str], added: list[str]
 ) -> Iterator[BatchOutcome]:
-    endings: list[str] = []
-    marks: list[tuple[bool, bool]] = []
-    for part in parts:
-        rows = [each.values(attribute_names) for each in part.new]
+    suffixes: list[str] = []
+    flags: list[tuple[bool, bool]] = []
+    for batch in batches:
+        rows = [description.values(attribute_names) for description in batch.new]
         if format == "csv":
             lines = csv_lines([list(map(cell_text, row)) for row in rows])
-            endings[part.first_new :] = [f",{line}\r\n" for line in lines]
+            suffixes[batch.first_new :] = [f",{line}\r\n" for line in lines]
         else:
-            endings[part.first_new :] = [f",{_json(added, row)[1:]}\n" for row in rows]
-        marks[part.first_new :] = [(bool(each.error), each.is_local) for each in part.new]
-        counts = Counter(rows=len(part.kinds))
-        for (is_marked, is_local), count in Counter(map(marks.__getitem__, part.kinds)).items():
+            suffixes[batch.first_new :] = [f",{_json_object(added, row)[1:]}\n" for row in rows]
+        flags[batch.first_new :] = [
+            (bool(description.error), description.is_local) for description in batch.new
+        ]
+        counts = Counter(rows=len(batch.row_groups))
+        rows_by_flags = Counter(map(flags.__getitem__, batch.row_groups))
+        for (is_marked, is_local), count in rows_by_flags.items():
             counts.update(marked=count * is_marked, local=count * is_local)
-        text = "".join(map(str.__add__, part.openings, map(endings.__getitem__, part.kinds)))
-        yield BatchOutcome(text.encode(errors="replace"), messages=part.messages, counts=counts)
+        text = "".join(
+            map(str.__add__, batch.prefixes, map(suffixes.__getitem__, batch.row_groups))
+        )
+        yield BatchOutcome(text.encode(errors="replace"), messages=batch.messages, counts=counts)

@@ -1,4 +1,4 @@
-"""A file with one request for each product that a library lacks."""
+"""Writes a file with one request for each product that a library lacks."""
 
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +10,7 @@ from .._files import whole_file
 
 @contextmanager
 def missing_requests(path: Path) -> Iterator[Callable[[Iterable[tuple[bytes, bytes]]], None]]:
-    """Gives a function that takes identities with their requests. The file appears at the end."""
+    """Yields a function that adds (identity, request) pairs. The file appears at the end."""
     # A database without a name is on disk, so that millions of identities take no memory.
     with whole_file(path) as file, closing(sqlite3.connect("")) as seen:
         seen.execute("CREATE TABLE seen (identity BLOB PRIMARY KEY) WITHOUT ROWID")

@@ -1,4 +1,4 @@
-"""Whole records as JSON, or flattened to CSV in the form that the readers take."""
+"""Writes whole records as JSON, or as flattened CSV that upigen can read back."""
 
 from collections.abc import Callable, Iterable
 from itertools import islice
@@ -17,7 +17,7 @@ _RECORDS_PER_WRITE = 500
 def write_records(
     stream: BinaryIO, format: str, texts: Callable[[], Iterable[str]], products: Path | None
 ) -> None:
-    """`texts` gives each record as a line of JSON. CSV calls it twice: first for the columns."""
+    """Writes the lines of JSON that `texts` yields. CSV calls it twice, first for the columns."""
     columns = _columns(texts(), products) if format == "csv" else []
     writer, remaining = ResultWriter(stream, format, columns), iter(texts())
     while batch := list(islice(remaining, _RECORDS_PER_WRITE)):

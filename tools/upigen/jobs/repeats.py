@@ -1,4 +1,4 @@
-"""Answers each kind of row in a table once, and writes the others from that."""
+"""Resolves each group of equal rows in a table once, and reuses the result for its other rows."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -16,59 +16,60 @@ _Remarks: TypeAlias = tuple[list[Fault], Document | None]
 
 
 @dataclass
-class Answers:
-    """Each list but the last has an item for each kind of row."""
+class GroupResults:
+    """The results of groups of equal rows. Every list but `missing` is indexed by group number."""
 
-    endings: list[str] = field(default_factory=list)
-    """A line of output, after the cells that pass through."""
+    suffixes: list[str] = field(default_factory=list)
+    """The part of an output line that follows the input's cells."""
     tallies: list[_Tally] = field(default_factory=list)
     """What a row adds to the counts and to the notes."""
     remarks: list[_Remarks | None] = field(default_factory=list)
-    """With the refusal, if it is one, which is written anew with each row's number."""
+    """The faults, and the refusal if there is one, which is rendered again with each row's line."""
     missing: list[tuple[bytes, bytes]] = field(default_factory=list)
 
-    def extend(self, start: int, new: "Answers") -> None:
-        self.endings[start:] = new.endings
+    def extend(self, start: int, new: "GroupResults") -> None:
+        self.suffixes[start:] = new.suffixes
         self.tallies[start:] = new.tallies
         self.remarks[start:] = new.remarks
         self.missing = new.missing
 
-    def outcome_of(self, job: Job, batch: TableRows, sorting: RowGroups) -> BatchOutcome:
-        kinds, layout = sorting.kinds, job.layout
-        outcome = BatchOutcome(missing=self.missing, counts=Counter(rows=len(kinds)))
-        for tally, rows in Counter(map(self.tallies.__getitem__, kinds)).items():
+    def outcome_of(self, job: Job, batch: TableRows, groups: RowGroups) -> BatchOutcome:
+        row_groups, renderer = groups.kinds, job.renderer
+        outcome = BatchOutcome(missing=self.missing, counts=Counter(rows=len(row_groups)))
+        for tally, rows in Counter(map(self.tallies.__getitem__, row_groups)).items():
             for total, counts in zip((outcome.counts, outcome.notes), tally, strict=True):
                 total.update({name: count * rows for name, count in counts})
-        pieces = [""] * (2 * len(kinds))
-        pieces[1::2] = map(self.endings.__getitem__, kinds)
-        if layout.format == "csv":
-            pieces[::2] = layout.openings(batch)
-        remarks = list(map(self.remarks.__getitem__, kinds))
-        numbered = compress(range(len(kinds)), remarks)
-        for at, (faults, refusal) in zip(numbered, filter(None, remarks), strict=True):
-            line = batch.block.lines[at]
-            outcome.remarks += [(line, each) for each in faults]
+        pieces = [""] * (2 * len(row_groups))
+        pieces[1::2] = map(self.suffixes.__getitem__, row_groups)
+        if renderer.format == "csv":
+            pieces[::2] = renderer.prefixes(batch)
+        remarks = list(map(self.remarks.__getitem__, row_groups))
+        numbered = compress(range(len(row_groups)), remarks)
+        for index, (faults, refusal) in zip(numbered, filter(None, remarks), strict=True):
+            line = batch.block.lines[index]
+            outcome.remarks += [(line, fault) for fault in faults]
             if refusal:
-                row = Row(line, None, cells=batch.in_output_order(batch.block.row(at)))
-                text = layout.render([(row, refusal | {"Line": line})]).decode()
-                pieces[2 * at : 2 * at + 2] = "", text
+                row = Row(line, None, cells=batch.in_output_order(batch.block.row(index)))
+                text = renderer.render([(row, refusal | {"Line": line})]).decode()
+                pieces[2 * index : 2 * index + 2] = "", text
         outcome.rendered = "".join(pieces).encode(errors="replace")
-        return job.with_messages(outcome)
+        return job.format_remarks(outcome)
 
 
-def answers_to(job: Job, batch: TableRows) -> Answers:
-    outcome, additions = BatchOutcome(), []
-    answers = Answers(missing=outcome.missing)
+def resolve_groups(job: Job, batch: TableRows) -> GroupResults:
+    """Resolves a batch that holds the first row of each new group."""
+    outcome, contents = BatchOutcome(), []
+    results = GroupResults(missing=outcome.missing)
     counts, notes, remarks = outcome.counts, outcome.notes, outcome.remarks
-    tallies: dict[_Tally, _Tally] = {}  # equal ones as one object, which is pickled once
+    tallies: dict[_Tally, _Tally] = {}  # equal tallies share one object, which is pickled once
     for _, result in job.results(batch, outcome) if batch.block.lines else ():
-        additions.append(job.layout.addition(result))
+        contents.append(job.renderer.suffix_content(result))
         tally = tuple(counts.items()), tuple(notes.items())
-        answers.tallies.append(tallies.setdefault(tally, tally))
+        results.tallies.append(tallies.setdefault(tally, tally))
         refusal = result if "refused" in counts else None
-        answers.remarks.append(([each for _, each in remarks], refusal) if remarks else None)
+        results.remarks.append(([fault for _, fault in remarks], refusal) if remarks else None)
         counts.clear()
         notes.clear()
         remarks.clear()
-    answers.endings = job.layout.endings(additions)
-    return answers
+    results.suffixes = job.renderer.suffixes(contents)
+    return results

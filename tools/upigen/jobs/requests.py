@@ -1,4 +1,4 @@
-"""One result for each request in users' files, in order, on several cores where that pays."""
+"""Derives a result for each request in users' files, in order. Large files use several cores."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,12 +9,14 @@ from .._parallel import ordered_map
 from ..inputs import Batch, Input, Notes, ReadOptions
 from ..tables import RowGroups, TableRows, columns_and_inputs, open_inputs
 from .batches import BatchOutcome, Job, Resolver
-from .repeats import Answers, answers_to
+from .repeats import GroupResults, resolve_groups
 from .results import ResultFormat
 
 
 @dataclass(frozen=True)
 class _Task:
+    """A batch to process, with all that another process needs for it."""
+
     job: Job
     batch: Batch
     has_only_new_rows: bool
@@ -28,7 +30,7 @@ def derive_files(
     notes: Notes,
     stack: ExitStack,
 ) -> tuple[list[str], Iterator[BatchOutcome]]:
-    """The header, if the format is CSV, and the outcome of each batch."""
+    """Returns the header, for use if the format is CSV, and the outcome of each batch."""
     reading = replace(reading, sorts_rows=resolver.only_reads)
     if output.format == "csv":
         columns, inputs = columns_and_inputs(paths, reading, notes, stack)
@@ -36,34 +38,40 @@ def derive_files(
     else:
         inputs = open_inputs(paths, reading, notes)
 
-    def job_for(each: Input) -> Job:
-        is_table, layout = each.columns is not None, output.layout(each.columns)
-        return Job(each.name, is_table, each.is_one_of_many, layout, reading.products, resolver)
+    def job_for(source: Input) -> Job:
+        is_table, renderer = source.columns is not None, output.layout(source.columns)
+        return Job(
+            source.name, is_table, source.is_one_of_many, renderer, reading.products, resolver
+        )
 
-    return output.header(), _outcomes((job_for(each), each.batches) for each in inputs)
+    return output.header(), _outcomes((job_for(source), source.batches) for source in inputs)
 
 
 def _outcomes(inputs: Iterable[tuple[Job, Iterator[Batch]]]) -> Iterator[BatchOutcome]:
-    known = Answers()
+    cache = GroupResults()
     waiting: deque[tuple[Job, TableRows, RowGroups]] = deque()
 
-    def task(job: Job, batch: Batch) -> _Task:
-        if not (isinstance(batch, TableRows) and batch.sorting and job.layout.is_repeatable):
+    def make_task(job: Job, batch: Batch) -> _Task:
+        if not (isinstance(batch, TableRows) and batch.sorting and job.renderer.is_repeatable):
             return _Task(job, batch, has_only_new_rows=False)
         waiting.append((job, batch, batch.sorting))
         return _Task(job, batch.new_rows(batch.sorting), has_only_new_rows=True)
 
-    tasks = (task(job, batch) for job, batches in inputs for batch in batches)
-    for done in ordered_map(_work, tasks, lambda t: t.job.resolver.only_reads and t.batch.is_large):
-        if isinstance(done, BatchOutcome):
-            yield done
+    tasks = (make_task(job, batch) for job, batches in inputs for batch in batches)
+    for result in ordered_map(_work, tasks, _is_worth_sending):
+        if isinstance(result, BatchOutcome):
+            yield result
         else:
-            job, batch, sorting = waiting.popleft()
-            known.extend(sorting.first_new, done)
-            yield known.outcome_of(job, batch, sorting)
+            job, batch, groups = waiting.popleft()
+            cache.extend(groups.first_new, result)
+            yield cache.outcome_of(job, batch, groups)
 
 
-def _work(task: _Task) -> BatchOutcome | Answers:
+def _is_worth_sending(task: _Task) -> bool:
+    return task.job.resolver.only_reads and task.batch.is_large
+
+
+def _work(task: _Task) -> BatchOutcome | GroupResults:
     if task.has_only_new_rows and isinstance(task.batch, TableRows):
-        return answers_to(task.job, task.batch)
+        return resolve_groups(task.job, task.batch)
     return task.job.outcome_of(task.batch)

@@ -1,4 +1,4 @@
-"""Results as JSON, CSV or a table for the terminal."""
+"""Renders results as JSON, CSV or a table for the terminal."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,17 +14,17 @@ from ..tables import TableRows, escape_formula
 from .csv_lines import cell_text, csv_lines, csv_text, plain_lines
 
 COMPARISON = "Comparison"
-"""The key under which a result has what `find --compare` found."""
+"""The key of a result that holds what `find --compare` found."""
 NOT_CHECKED = "not checked"
 
-_DESCRIBING = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")
+_REQUEST_COLUMNS = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")
 _FIELDS = {
     "Identifier": ("UPI", "Status", "StatusReason"),
     "Derived": ("ClassificationType", "ShortName"),
 }
 
 _Column: TypeAlias = tuple[str, int]
-"""A name, and the number of columns of that name before it."""
+"""A column's name, and the number of earlier columns with the same name."""
 
 
 def refusal(line: int, faults: Iterable[Fault], file: str | None = None) -> Document:
@@ -37,14 +37,14 @@ def fault_list(faults: Iterable[Fault]) -> list[dict[str, str]]:
 
 
 def unused_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
-    """For columns that are added to a user's own."""
-    used, found = set(map(str.lower, taken)), []
+    """Renames the columns that upigen adds, where they would clash with the user's columns."""
+    used, unused = set(map(str.lower, taken)), []
     for name in names:
         while name.lower() in used:
             name += " (upigen)"
         used.add(name.lower())
-        found.append(name)
-    return found
+        unused.append(name)
+    return unused
 
 
 @dataclass(frozen=True)
@@ -54,18 +54,19 @@ class ResultFormat:
     format: str
     cfi: bool = False
     compares: bool = False
-    given: tuple[_Column, ...] = ()
-    """For CSV: the columns that pass through, of all the inputs."""
-    describes: bool = False
-    """For CSV: whether there are columns that describe a row which was not a table's."""
+    input_columns: tuple[_Column, ...] = ()
+    """For CSV: the columns of all the inputs, which are copied to the output."""
+    describes_requests: bool = False
+    """For CSV: whether to add columns for the request, because some input is not a table."""
 
     def for_inputs(self, inputs: Sequence[Sequence[str] | None]) -> "ResultFormat":
-        given = dict.fromkeys(column for each in inputs for column in _places(each))
-        return replace(self, given=tuple(given), describes=None in inputs)
+        columns = dict.fromkeys(column for names in inputs for column in _column_indexes(names))
+        return replace(self, input_columns=tuple(columns), describes_requests=None in inputs)
 
     def header(self) -> list[str]:
-        names = [name for name, _ in self.given]
-        return names + unused_names((*_DESCRIBING * self.describes, *self.added_names()), names)
+        names = [name for name, _ in self.input_columns]
+        request_names = _REQUEST_COLUMNS if self.describes_requests else ()
+        return names + unused_names((*request_names, *self.added_names()), names)
 
     def added_names(self) -> list[str]:
         compared = [COMPARISON, "ComparisonDetail"] * self.compares
@@ -79,30 +80,34 @@ class ResultFormat:
         if self.compares:
             comparison = result.get(COMPARISON, {})
             cells += comparison.get("Result", NOT_CHECKED), comparison.get("Detail", "")
-        cells.append(_errors(result) if "Errors" in result else "")
+        cells.append(_error_text(result) if "Errors" in result else "")
         return cells
 
-    def layout(self, columns: Sequence[str] | None) -> "Layout":
-        places = tuple(map(_places(columns).get, self.given))
-        return Layout(self, places, places == tuple(range(len(columns or ()))))
+    def layout(self, columns: Sequence[str] | None) -> "ResultRenderer":
+        indexes = tuple(map(_column_indexes(columns).get, self.input_columns))
+        return ResultRenderer(self, indexes, indexes == tuple(range(len(columns or ()))))
 
 
 def _year(edition: Document) -> str:
     return str(edition.get("Version"))
 
 
-def _places(columns: Sequence[str] | None) -> dict[_Column, int]:
+def _column_indexes(columns: Sequence[str] | None) -> dict[_Column, int]:
     names = list(columns or ())
-    return {(name, names[:at].count(name)): at for at, name in enumerate(names)}
+    return {(name, names[:index].count(name)): index for index, name in enumerate(names)}
 
 
 @dataclass(frozen=True)
-class Layout:
-    """How the results of one input are written."""
+class ResultRenderer:
+    """Renders the results of one input in the run's `ResultFormat`.
+
+    An output line has a prefix, copied from the input's row, and a suffix made from the result.
+    Equal rows can share a suffix.
+    """
 
     output: ResultFormat
-    places: tuple[int | None, ...] = ()
-    """For CSV: where each output column that passes through is in this input, if it is."""
+    indexes: tuple[int | None, ...] = ()
+    """For CSV: the index in this input of each of `output.input_columns`, or None if absent."""
     is_in_order: bool = False
 
     @property
@@ -111,11 +116,11 @@ class Layout:
 
     @property
     def is_repeatable(self) -> bool:
-        """Whether a result, unless it is a refusal, is written without its line's number."""
-        return self.format != "table" and not self.output.describes
+        """Whether equal rows can share a suffix: only a refusal then has its line's number."""
+        return self.format != "table" and not self.output.describes_requests
 
     def render(self, results: Iterable[tuple[Row, Document]]) -> bytes:
-        """Lets go of each result before it takes the next, which keeps the work in the cache."""
+        """Renders one result at a time and then drops it, which keeps the work in the CPU cache."""
         if self.format == "csv":
             return csv_text(self._csv_row(row, result) for row, result in results)
         lines, is_table = bytearray(), self.format == "table"
@@ -124,38 +129,41 @@ class Layout:
             lines += b"\n"
         return bytes(lines)
 
-    def addition(self, result: Document) -> Sequence[str]:
-        """What `endings` needs of a result."""
+    def suffix_content(self, result: Document) -> Sequence[str]:
+        """Keeps only the part of a result that `suffixes` needs."""
         if self.format == "csv":
             return self.output.added_cells(result)
         return orjson.dumps(result).decode()
 
-    def endings(self, additions: Sequence[Sequence[str]]) -> list[str]:
-        """For each result, its line of output after the cells that pass through."""
+    def suffixes(self, contents: Sequence[Sequence[str]]) -> list[str]:
+        """For each result, the part of its output line that follows the input's cells."""
         if self.format == "csv":
-            return [f",{line}\r\n" for line in csv_lines(additions)]
-        return [f"{line}\n" for line in additions]
+            return [f",{line}\r\n" for line in csv_lines(contents)]
+        return [f"{line}\n" for line in contents]
 
-    def openings(self, batch: TableRows, guard: Callable[[str], str] = escape_formula) -> list[str]:
-        """For each row, the cells that pass through, as CSV."""
+    def prefixes(
+        self, batch: TableRows, escape: Callable[[str], str] = escape_formula
+    ) -> list[str]:
+        """For each row, the input's cells as CSV."""
         block = batch.block
         if not self.is_in_order or batch.is_rearranged or block.faults:
-            return csv_lines([self.passed(batch.in_output_order(e)) for e in block.rows], guard)
+            rows = [self.passed_through(batch.in_output_order(cells)) for cells in block.rows]
+            return csv_lines(rows, escape)
         if isinstance(block, PlainBlock) and (lines := plain_lines(block.texts, block.delimiter)):
             return lines
-        return csv_lines(block.rows, guard)
+        return csv_lines(block.rows, escape)
 
-    def passed(self, cells: Sequence[str]) -> list[str]:
-        return [cells[at] if cells and at is not None else "" for at in self.places]
+    def passed_through(self, cells: Sequence[str]) -> list[str]:
+        return [cells[index] if cells and index is not None else "" for index in self.indexes]
 
     def _csv_row(self, row: Row, result: Document) -> list[object]:
-        cells: list[object] = [*self.passed(row.cells)]
-        if self.output.describes:
-            header = [at(result, "Header", key) for key in _DESCRIBING[1:-1]]
+        cells: list[object] = [*self.passed_through(row.cells)]
+        if self.output.describes_requests:
+            header = [at(result, "Header", key) for key in _REQUEST_COLUMNS[1:-1]]
             cells += [row.line, *header, result.get("Attributes")]
         *added, error = self.output.added_cells(result)
-        place = "" if row.cells or self.output.describes else f"Row {row.line}: "
-        return [*cells, *added, place + error]
+        row_label = "" if row.cells or self.output.describes_requests else f"Row {row.line}: "
+        return [*cells, *added, row_label + error]
 
 
 def _field_cells(result: Document) -> list[str]:
@@ -166,20 +174,21 @@ def _field_cells(result: Document) -> list[str]:
     return cells
 
 
-def _errors(result: Document) -> str:
+def _error_text(result: Document) -> str:
     return " ".join(
-        f"{each['path']}: {each['message']}".removeprefix(": ") for each in result.get("Errors", ())
+        f"{error['path']}: {error['message']}".removeprefix(": ")
+        for error in result.get("Errors", ())
     )
 
 
 def _table_row(row: Row, result: Document) -> list[str]:
     code, status, _, cfi, name = _field_cells(result)
-    detail = _errors(result) or ", ".join(_values(result.get("Attributes")))
+    detail = _error_text(result) or ", ".join(_leaf_texts(result.get("Attributes")))
     status = "refused" if "Errors" in result else status
     return [printable(cell) for cell in (str(row.line), code, status, cfi, name, detail)]
 
 
-def _values(value: Any) -> Iterable[str]:
+def _leaf_texts(value: Any) -> Iterable[str]:
     if isinstance(value, dict):
-        return (each for member in value.values() for each in _values(member))
+        return (text for member in value.values() for text in _leaf_texts(member))
     return [cell_text(value)]

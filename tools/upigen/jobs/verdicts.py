@@ -1,4 +1,4 @@
-"""Holds an issued record against its template, its check character and its product's rules."""
+"""Checks an issued record against its template, its check character and its product's rule."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -30,7 +30,7 @@ from ..runtime import (
     underlying_record,
 )
 
-_ALIKE = 0.7
+_MIN_SIMILARITY = 0.7
 _CODE_EDITION = "2015"
 """The edition of ISO 10962 that every record's ClassificationType follows."""
 _NO_RULE = "no rule derives it"
@@ -38,6 +38,8 @@ _NO_RULE = "no rule derives it"
 
 @dataclass(frozen=True, slots=True)
 class Failure:
+    """One field in which a record is not as expected."""
+
     path: str
     expected: object
     """The value that the rules give or, where no one value is right, a description."""
@@ -51,12 +53,14 @@ class Failure:
 
 @dataclass(slots=True)
 class Verdict:
+    """What verifying one record found."""
+
     failures: list[Failure] = field(default_factory=list)
     not_compared: dict[str, str] = field(default_factory=dict)
     """The reason for each field that was not compared."""
     has_rules: bool = True
     doubts: list[Failure] = field(default_factory=list)
-    """Where the record contradicts only an inferred rule."""
+    """Differences from an inferred rule, where the rule may be what is wrong."""
 
     @property
     def findings(self) -> list[Failure]:
@@ -71,18 +75,18 @@ class Verdict:
         (self.doubts if inferred_from else self.failures).append(failure)
 
     def skip(self, path: tuple[str | int, ...], reason: str) -> None:
-        """An array counts as one field."""
+        """Notes that a field was not compared. An array counts as one field."""
         keys = takewhile(lambda key: isinstance(key, str), path)
         self.not_compared.setdefault(".".join(map(str, keys)), reason)
 
 
 def verify(catalogue: Catalogue, record: Any, lookup: FindRecord | None = None) -> Verdict:
     code = at(record, "Identifier", "UPI")
-    verdict = Verdict([Failure.of(each) for each in faults_of_code(code, "Identifier.UPI")])
+    verdict = Verdict([Failure.of(fault) for fault in faults_of_code(code, "Identifier.UPI")])
     try:
         product = catalogue.product_of(record)
     except RefusedError as error:
-        if _is_foreign_product(catalogue, record):
+        if _is_unknown_product(catalogue, record):
             verdict.has_rules = False
         else:
             verdict.failures += map(Failure.of, error.faults)
@@ -95,7 +99,7 @@ def verify(catalogue: Catalogue, record: Any, lookup: FindRecord | None = None) 
     return verdict
 
 
-def _is_foreign_product(catalogue: Catalogue, record: Any) -> bool:
+def _is_unknown_product(catalogue: Catalogue, record: Any) -> bool:
     """Whether this looks like a whole record of a product that the package lacks."""
     header = at(record, "Header")
     return (
@@ -109,11 +113,11 @@ def _is_foreign_product(catalogue: Catalogue, record: Any) -> bool:
 
 @lru_cache(maxsize=1024)
 def _is_misspelt(catalogue: Catalogue, header: tuple[str, ...]) -> bool:
-    """Whether a slip of a letter or two, in one value, is all that keeps it from a known header."""
+    """Whether a typo of a letter or two, in one value, is all that differs from a known header."""
     for product in catalogue.products:
         pairs = zip(header, product.header.values(), strict=True)
         differing = [(squashed(given), squashed(known)) for given, known in pairs if given != known]
-        if len(differing) == 1 and similarity(*differing[0]) > _ALIKE:
+        if len(differing) == 1 and similarity(*differing[0]) > _MIN_SIMILARITY:
             given, known = map(Counter, differing[0])
             if ((given - known) + (known - given)).total() <= 2:
                 return True
@@ -130,37 +134,40 @@ def _apply_rules(
     _compare_normal_form(rules, version, recorded, verdict)
 
     underlying = underlying_record(rules, recorded, lookup)
-    found = _derived_verdict(rules, version, record["Derived"], recorded, underlying)
-    # Without the underlying record, the kind that fits the record best is taken for the true one.
-    faults = found.findings
-    for supposed in rules.telling_underlyings if faults and underlying is None else ():
-        other = _derived_verdict(rules, version, record["Derived"], recorded, supposed)
-        is_compared = any(fault.path not in other.not_compared for fault in faults)
-        if is_compared and len(other.findings) <= len(found.findings):
-            found = other
-    verdict.failures += found.failures
-    verdict.doubts += found.doubts
-    verdict.not_compared |= found.not_compared
+    best = _derived_verdict(rules, version, record["Derived"], recorded, underlying)
+    # Without the underlier's record, assume the kind of underlier that fits this record best.
+    findings = best.findings
+    for candidate in rules.telling_underlyings if findings and underlying is None else ():
+        alternative = _derived_verdict(rules, version, record["Derived"], recorded, candidate)
+        is_compared = any(finding.path not in alternative.not_compared for finding in findings)
+        if is_compared and len(alternative.findings) <= len(best.findings):
+            best = alternative
+    verdict.failures += best.failures
+    verdict.doubts += best.doubts
+    verdict.not_compared |= best.not_compared
 
 
 def _derived_verdict(
-    rules: Rules, version: str, found: Document, recorded: Attributes, underlying: Document | None
+    rules: Rules, version: str, actual: Document, recorded: Attributes, underlying: Document | None
 ) -> Verdict:
     derived = rules.derived(version, recorded, underlying)
     expected = nested(derived, rules.versions[version].derived_paths)
-    if isinstance(found.get(CFI_FIELD), list):
-        given = rules.cfi(version, derived, recorded, underlying) or ()
-        editions = {_CODE_EDITION: {"Value": found.get("ClassificationType")}}
-        editions |= {each["Version"]: each for each in given}
-        expected[CFI_FIELD] = [editions.get(str(at(e, "Version"))) for e in found[CFI_FIELD]]
+    if isinstance(actual.get(CFI_FIELD), list):
+        derived_editions = rules.cfi(version, derived, recorded, underlying) or ()
+        editions = {_CODE_EDITION: {"Value": actual.get("ClassificationType")}}
+        editions |= {edition["Version"]: edition for edition in derived_editions}
+        expected[CFI_FIELD] = [
+            editions.get(str(at(edition, "Version"))) for edition in actual[CFI_FIELD]
+        ]
     verdict = Verdict()
-    _compare(found, expected, ("Derived",), verdict)
+    _compare(actual, expected, ("Derived",), verdict)
     for name, path in rules.versions[version].derived_paths.items():
-        # A field of an optional object is there just when the rules give it.
+        # A field of an optional object must be present exactly when the rules give it a value.
         if len(path) > 1 and not isinstance(value := derived[name], Unknown):
-            own, source = at(found, *path), value.reason if isinstance(value, Inferred) else None
-            if (value is None) != (own is None):
-                verdict.add(".".join(("Derived", *path)), value and str(value), own, source)
+            in_record = at(actual, *path)
+            source = value.reason if isinstance(value, Inferred) else None
+            if (value is None) != (in_record is None):
+                verdict.add(".".join(("Derived", *path)), value and str(value), in_record, source)
     return verdict
 
 
@@ -172,10 +179,10 @@ def _compare_normal_form(
     if rules.normalise:
         rules.normalise(normal, changes)
     doubted = {
-        name: each.reason
-        for each in changes
-        if isinstance(each, DoubtfulChange)
-        for name in each.names
+        name: change.reason
+        for change in changes
+        if isinstance(change, DoubtfulChange)
+        for name in change.names
     }
     for name, expected in normal.items() if changes else ():
         if recorded[name] != expected:
@@ -183,26 +190,26 @@ def _compare_normal_form(
             verdict.add(path, expected, recorded[name], doubted.get(name))
 
 
-def _compare(found: Any, expected: Any, path: tuple[str | int, ...], verdict: Verdict) -> None:
-    """Each part of a derived field that the record has, against what is known of it."""
-    if found == expected:
+def _compare(actual: Any, expected: Any, path: tuple[str | int, ...], verdict: Verdict) -> None:
+    """Compares each part of a record's derived field with what the rules know about that part."""
+    if actual == expected:
         return
-    if isinstance(found, dict) and isinstance(expected, dict):
-        for key, each in found.items():
-            _compare(each, expected.get(key), (*path, key), verdict)
-    elif isinstance(found, list) and isinstance(expected, list):
-        for index, pair in enumerate(zip(found, expected, strict=False)):
+    if isinstance(actual, dict) and isinstance(expected, dict):
+        for key, value in actual.items():
+            _compare(value, expected.get(key), (*path, key), verdict)
+    elif isinstance(actual, list) and isinstance(expected, list):
+        for index, pair in enumerate(zip(actual, expected, strict=False)):
             _compare(*pair, (*path, index), verdict)
-    elif not (isinstance(found, str) and isinstance(expected, str | Unknown)):
+    elif not (isinstance(actual, str) and isinstance(expected, str | Unknown)):
         verdict.skip(path, expected.reason if isinstance(expected, Unknown) else _NO_RULE)
-    elif isinstance(expected, Unknown) and could_be(expected, found):
+    elif isinstance(expected, Unknown) and could_be(expected, actual):
         verdict.skip(path, expected.reason)
     else:
         pieces = outline(expected)
-        source = next((each.reason for each in pieces if isinstance(each, Inferred)), None)
+        source = next((piece.reason for piece in pieces if isinstance(piece, Inferred)), None)
         verdict.add(
             ".".join(map(str, path)),
             "".join("…" if piece is None else piece for piece in pieces),
-            found,
-            source if could_be(expected, found, trusts_inferred=False) else None,
+            actual,
+            source if could_be(expected, actual, trusts_inferred=False) else None,
         )

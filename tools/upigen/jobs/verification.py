@@ -1,4 +1,4 @@
-"""Verifies the records in users' files. An underlying product may be anywhere among them."""
+"""Verifies the records in users' files. A record's underlier may be in any of the files."""
 
 import pickle
 import sqlite3
@@ -20,6 +20,8 @@ from .verdicts import Failure, Verdict, verify
 
 @dataclass(frozen=True, slots=True)
 class VerifiedRecord:
+    """A record's verdict, with the file and line that the record came from."""
+
     name: str
     is_table: bool
     line: int
@@ -29,14 +31,16 @@ class VerifiedRecord:
 
 @dataclass
 class VerificationTotals:
+    """The counts that `verify` reports at the end of a run."""
+
     conforming: int = 0
     failing: int = 0
     doubted: int = 0
     """Records that contradict an inferred rule, whether or not they conform."""
     without_rules: Counter[str] = field(default_factory=Counter)
-    """By product."""
+    """The records that have no rule, counted by product."""
     not_compared: Counter[tuple[str, str]] = field(default_factory=Counter)
-    """By field and reason."""
+    """The fields that were not compared, counted by path and reason."""
 
     @property
     def records(self) -> int:
@@ -57,34 +61,37 @@ class VerificationTotals:
 def verify_files(
     paths: Sequence[str], reading: ReadOptions, from_library: FindRecord | None, notes: Notes
 ) -> Iterator[VerifiedRecord]:
-    """Records that need an underlying come last. Its newest version counts, wherever it is."""
+    """Yields each record with its verdict.
+
+    Records that have an underlier come last, so that its newest version is used, wherever it is.
+    """
     catalogue = open_package(reading.products)
     # A database without a name is on disk, and is gone once closed.
     with closing(sqlite3.connect("")) as scratch:
         scratch.execute("CREATE TABLE seen (upi TEXT PRIMARY KEY, updated TEXT, record BLOB)")
         scratch.execute("CREATE TABLE waiting (entry BLOB)")
-        for each in open_inputs(paths, reading, notes):
-            place = each.name, each.columns is not None
-            for row in (row for batch in each.batches for row in batch.rows(notes)):
+        for source in open_inputs(paths, reading, notes):
+            origin = source.name, source.columns is not None
+            for row in (row for batch in source.batches for row in batch.rows(notes)):
                 if row.faults:
                     yield VerifiedRecord(
-                        *place, row.line, None, Verdict([*map(Failure.of, row.faults)])
+                        *origin, row.line, None, Verdict([*map(Failure.of, row.faults)])
                     )
                     continue
                 _remember(scratch, row.document)
                 if _has_underlying(catalogue, row.document):
-                    entry = pickle.dumps((*place, row.line, row.document))
+                    entry = pickle.dumps((*origin, row.line, row.document))
                     scratch.execute("INSERT INTO waiting VALUES (?)", (entry,))
                 else:
                     yield VerifiedRecord(
-                        *place, row.line, row.document, verify(catalogue, row.document)
+                        *origin, row.line, row.document, verify(catalogue, row.document)
                     )
 
         def lookup(code: str) -> Document | None:
             stored = from_library(code) if from_library else None
             query = "SELECT record FROM seen WHERE upi = ? AND updated >= ?"
-            found = scratch.execute(query, (code, moment_of(stored))).fetchone()
-            return orjson.loads(found[0]) if found else stored
+            newer = scratch.execute(query, (code, moment_of(stored))).fetchone()
+            return orjson.loads(newer[0]) if newer else stored
 
         for (entry,) in scratch.execute("SELECT entry FROM waiting"):
             name, is_table, line, record = pickle.loads(entry)

@@ -1,4 +1,4 @@
-"""Puts rendered batches out as one JSON array, CSV file or table."""
+"""Writes rendered batches as one JSON array, CSV file or table."""
 
 from collections.abc import Sequence
 from typing import BinaryIO
@@ -11,7 +11,7 @@ _TABLE_HEADER = ("Line", "UPI", "Status", "CFI", "Short name", "Attributes")
 
 
 class ResultWriter:
-    """Joins what `Layout.render` gave into one output."""
+    """Joins the batches from `ResultRenderer.render` into one output."""
 
     def __init__(self, stream: BinaryIO, format: str, csv_header: Sequence[str] = ()) -> None:
         self._stream = stream
@@ -45,15 +45,15 @@ class ResultWriter:
         self._stream.flush()
 
     def _aligned(self, rows: list[Sequence[str]]) -> bytes:
-        """A column that is empty so far takes no room; the header is repeated if that changes."""
-        before = self._widths
+        """Aligns the rows. An empty column is hidden; once it fills, the header is repeated."""
+        old_widths = self._widths
         self._widths = [
             max(width, len(title), *map(len, cells)) if width or any(cells) else 0
             for width, title, cells in zip(
-                before, _TABLE_HEADER, zip(*rows, strict=True), strict=True
+                old_widths, _TABLE_HEADER, zip(*rows, strict=True), strict=True
             )
         ]
-        if list(map(bool, before)) != list(map(bool, self._widths)):
+        if list(map(bool, old_widths)) != list(map(bool, self._widths)):
             rows = [_TABLE_HEADER, *rows]
         lines = (
             "  ".join(
