@@ -8,7 +8,7 @@ from tests.support import UPIGEN, examples, record, request, write_lines
 
 COMMANDS = ["generate", "products", "derive", "verify", "check", "diff", "publish", "site", "serve"]
 COMMANDS += [
-    f"library {each}" for each in ("init", "import", "get", "find", "issue", "export", "stats")
+    f"library {action}" for action in ("init", "import", "get", "find", "issue", "export", "stats")
 ]
 
 
@@ -97,9 +97,9 @@ def test_verify_names_the_field_with_both_values(upigen, section, changes, failu
     status, report = verified(upigen, record(number=2), altered)
     assert (status, report["records"], report["conforming"], report["failing"]) == (1, 2, 1, 1)
     assert {
-        each["path"]: (each["expected"], each["found"]) for each in report["failures"]
+        failure["path"]: (failure["expected"], failure["found"]) for failure in report["failures"]
     } == failures
-    assert {each["upi"] for each in report["failures"]} == {altered["Identifier"]["UPI"]}
+    assert {failure["upi"] for failure in report["failures"]} == {altered["Identifier"]["UPI"]}
     assert all(path in upigen("verify", "records.jsonl").out for path in failures)
 
 
@@ -118,7 +118,7 @@ def test_verify_names_the_field_with_both_values(upigen, section, changes, failu
 )
 def test_verify_holds_the_code_and_the_template(upigen, given, path):
     status, report = verified(upigen, given)
-    assert (status, [each["path"] for each in report["failures"]]) == (1, [path])
+    assert (status, [failure["path"] for failure in report["failures"]]) == (1, [path])
 
 
 def test_verify_reads_either_kind_of_version_and_counts_unknown_products(upigen):

@@ -1,1 +1,1 @@
-"""Private. Argument parsing and printing."""
+"""Private. Parses the command line, runs each command and prints its results."""

@@ -72,7 +72,7 @@ def add_package_name(command: ArgumentParser) -> None:
     )
 
 
-def add_published(command: ArgumentParser) -> None:
+def add_publishing_options(command: ArgumentParser) -> None:
     command.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
     add_sources(command)
     command.add_argument(
@@ -82,7 +82,7 @@ def add_published(command: ArgumentParser) -> None:
     )
 
 
-def add_package(command: ArgumentParser) -> None:
+def add_products_folder(command: ArgumentParser) -> None:
     command.add_argument(
         "--products",
         type=Path,
@@ -96,15 +96,15 @@ def add_files(command: ArgumentParser, content: str, count: str = "+") -> None:
     command.add_argument(
         "--product", metavar="NAME", help="the product of table rows that name none"
     )
-    add_reading(command)
+    add_read_options(command)
 
 
-def add_reading(command: ArgumentParser) -> None:
+def add_read_options(command: ArgumentParser) -> None:
     command.add_argument("--encoding", help="of text without a byte-order mark (default: UTF-8)")
     command.add_argument(
         "--sheet", metavar="NAME", help="the sheet to read, if several have tables"
     )
-    add_package(command)
+    add_products_folder(command)
 
 
 def add_requests(command: ArgumentParser) -> None:
@@ -123,7 +123,7 @@ def add_results(command: ArgumentParser, formats: tuple[str, ...], default: str)
     command.add_argument("--format", choices=formats, help=f"of the results (default: {default})")
 
 
-def add_underlyings(command: ArgumentParser) -> None:
+def add_underlier_library(command: ArgumentParser) -> None:
     command.add_argument(
         "--library", type=Path, metavar="DB", help="a library to find underlying products in"
     )

@@ -1,4 +1,4 @@
-"""`upigen check`."""
+"""`upigen check`: says whether UPIs are well formed."""
 
 from argparse import Namespace
 

@@ -1,4 +1,4 @@
-"""Printing that several commands share."""
+"""Prints messages and tables, and reads the arguments that several commands share."""
 
 import sys
 from argparse import Namespace
@@ -37,10 +37,10 @@ def codes_from(arguments: Iterable[str]) -> Iterator[str]:
             yield argument
 
 
-def reading_from(options: Namespace, holds_records: bool = False) -> ReadOptions:
+def read_options_from(options: Namespace, holds_records: bool = False) -> ReadOptions:
     product = getattr(options, "product", None)
     named = products_named(open_package(options.products), product) if product else []
-    defaults = tuple(each.name for each in named)
+    defaults = tuple(match.name for match in named)
     return ReadOptions(
         options.products,
         holds_records,

@@ -1,4 +1,4 @@
-"""`upigen derive`, and the printing of results that `library find` and `issue` share with it."""
+"""`upigen derive`: prints each request's product. `upigen library` prints its results here too."""
 
 import sys
 from argparse import Namespace
@@ -12,7 +12,7 @@ from .._wording import counted
 from ..inputs import Notes, skipped_files
 from ..jobs import BatchOutcome, Resolver, ResultFormat, ResultWriter, derive_files
 from . import streams
-from .console import reading_from, say, say_notes
+from .console import read_options_from, say, say_notes
 from .destinations import results_format, results_stream
 
 
@@ -30,14 +30,14 @@ def derive(options: Namespace) -> int:
 
 
 def print_results(
-    options: Namespace, resolver: Resolver, take: Callable[[BatchOutcome], None] | None = None
+    options: Namespace, resolver: Resolver, on_outcome: Callable[[BatchOutcome], None] | None = None
 ) -> Counter[str]:
-    """Prints a result for each request, and gives the counts of all the batches."""
+    """Prints a result for each request, and returns the total counts."""
     format = results_format(options, "table" if sys.stdout.isatty() else "jsonl")
-    reading = reading_from(options)
+    reading = read_options_from(options)
     output = ResultFormat(format, getattr(options, "cfi", False), reading.code_column is not None)
     job = partial(derive_files, options.files, reading, output, resolver)
-    return print_outcomes(options, job, format, "request", take)
+    return print_outcomes(options, job, format, "request", on_outcome)
 
 
 def print_outcomes(
@@ -45,7 +45,7 @@ def print_outcomes(
     job: Callable[[Notes, ExitStack], tuple[list[str], Iterator[BatchOutcome]]],
     format: str,
     noun: str,
-    take: Callable[[BatchOutcome], None] | None = None,
+    on_outcome: Callable[[BatchOutcome], None] | None = None,
 ) -> Counter[str]:
     counts: Counter[str] = Counter()
     notes: Notes = Counter()
@@ -61,15 +61,15 @@ def print_outcomes(
             try:
                 writer.write(outcome.rendered)
             except BrokenPipeError:
-                if take is None:
+                if on_outcome is None:
                     raise
-                streams.discard(sys.stdout)  # the outcomes still have somewhere to go
+                streams.discard(sys.stdout)  # `on_outcome` still needs the remaining outcomes
             for message in outcome.messages:
                 say(message)
             counts.update(outcome.counts)
             notes.update(outcome.notes)
-            if take:
-                take(outcome)
+            if on_outcome:
+                on_outcome(outcome)
             progress(counted(counts["rows"], noun))
         progress.clear()
         writer.finish()

@@ -1,4 +1,4 @@
-"""Where a command's results go: to standard output, or to the files that its options name."""
+"""Chooses where a command's results go, and refuses to overwrite its inputs."""
 
 import csv
 import os
@@ -16,12 +16,12 @@ from .._errors import CannotRunError
 from .._files import whole_file
 from .._wording import listing
 from ..inputs import Source, check_inputs, is_library_file
-from .console import reading_from, say
+from .console import read_options_from, say
 
 _FORMAT_BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".json": "json", ".records": "jsonl"}
 _JSON_RESULTS = re.compile(r'"Derived":|"Errors":|"ClassificationType":')
 _ALWAYS_ADDED = ("ClassificationType", "ShortName", "Error")
-_BYTES_TO_JUDGE_BY = 1 << 16
+_SAMPLE_BYTES = 1 << 16
 
 
 def results_format(options: Namespace, default: str) -> str:
@@ -39,7 +39,7 @@ def results_format(options: Namespace, default: str) -> str:
 
 @contextmanager
 def results_stream(options: Namespace) -> Iterator[BinaryIO]:
-    """Standard output, or the file in `--out`, which is replaced only if the run completes."""
+    """Opens standard output or the `--out` file, which is replaced only if the run completes."""
     path: Path | None = options.results_file
     if path is None:
         yield sys.stdout.buffer
@@ -47,51 +47,51 @@ def results_stream(options: Namespace) -> Iterator[BinaryIO]:
     for source in _inputs_at(path, "--out", options):
         # Running the same command again may replace its earlier results in an input folder.
         if source.is_named or not _holds_results(path):
-            raise _overwriting("--out", source.path)
+            raise _overwrite_error("--out", source.path)
         say(f"{source.path} holds earlier results, so it is replaced and not read.")
     with whole_file(path) as file:
         yield file
 
 
 def missing_file(options: Namespace) -> Path:
-    """The file in `--missing`, once it is known to be safe to write."""
+    """Returns the `--missing` file, after checking that it is safe to write."""
     path: Path = options.missing
     if str(path) == "-":
         raise CannotRunError("--missing needs a file; standard output has the results.")
     if options.results_file and _is_same_file(path, options.results_file):
         raise CannotRunError(f"--missing and --out both name {path}; give each a file of its own.")
     if sources := _inputs_at(path, "--missing", options):
-        raise _overwriting("--missing", sources[0].path)
+        raise _overwrite_error("--missing", sources[0].path)
     return path
 
 
 def _inputs_at(path: Path, option: str, options: Namespace) -> list[Source]:
     """The inputs that writing to `path` would replace. Raises if it would replace a library."""
     if is_library_file(path, options.library):
-        raise _overwriting(option, str(path))
+        raise _overwrite_error(option, str(path))
     if not hasattr(options, "files"):
         return []
-    sources = check_inputs(options.files, replace(reading_from(options), results_file=None))
+    sources = check_inputs(options.files, replace(read_options_from(options), results_file=None))
     return [source for source in sources if _is_same_file(path, Path(source.path))]
 
 
-def _is_same_file(path: Path, other: Path) -> bool:
-    if path.exists() and other.exists():
-        return path.samefile(other)
-    return os.path.normcase(path.resolve()) == os.path.normcase(other.resolve())
+def _is_same_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return os.path.normcase(first.resolve()) == os.path.normcase(second.resolve())
 
 
 def _holds_results(path: Path) -> bool:
     """Whether the file is empty, or starts like upigen's results and unlike a file of requests."""
     with path.open("rb") as file:
-        start = file.read(_BYTES_TO_JUDGE_BY).decode(errors="replace").strip()
+        start = file.read(_SAMPLE_BYTES).decode(errors="replace").strip()
     if start.startswith(("{", "[")):
         return start == "[]" or bool(_JSON_RESULTS.search(start))
     header, *rows = [*islice(csv.reader(start.splitlines()), 2)] or [[]]
-    added = [at for at, name in enumerate(header) if name.startswith(_ALWAYS_ADDED)]
-    is_answered = all(any(row[at : at + 1] != [""] for at in added) for row in rows)
+    added = [index for index, name in enumerate(header) if name.startswith(_ALWAYS_ADDED)]
+    is_answered = all(any(row[index : index + 1] != [""] for index in added) for row in rows)
     return not start or (len(added) >= len(_ALWAYS_ADDED) and is_answered)
 
 
-def _overwriting(option: str, name: str) -> CannotRunError:
+def _overwrite_error(option: str, name: str) -> CannotRunError:
     return CannotRunError(f"{option} would overwrite {name}; name another file.")

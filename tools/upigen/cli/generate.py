@@ -1,4 +1,4 @@
-"""`upigen generate`."""
+"""`upigen generate`: writes a package and its pages, or checks that they are up to date."""
 
 import keyword
 import re
@@ -32,7 +32,7 @@ _SAME_OPTIONS = (
     "The options are those that wrote the files, but for --schemas and --rules, which are not "
     "noted. The templates, the rules, upigen or the files themselves may have changed."
 )
-_REQUIRED = ("jsonschema", "pydantic", "pydantic_core")
+_DEPENDENCIES = ("jsonschema", "pydantic", "pydantic_core")
 _VERSION = re.compile(  # PEP 440
     r"v?(\d+!)?\d+(\.\d+)*([-_.]?(a|b|c|rc|alpha|beta|pre|preview)[-_.]?\d*)?"
     r"(-\d+|[-_.]?(post|rev|r)[-_.]?\d*)?([-_.]?dev[-_.]?\d*)?(\+[a-z\d]+([-_.][a-z\d]+)*)?",
@@ -71,13 +71,13 @@ def package_from(options: Namespace) -> str:
 
 
 def _version_from(options: Namespace, package: str) -> str | None:
-    """None unless the package is to stand alone."""
+    """The version of a standalone package, or None without `--standalone`."""
     version: str | None = options.package_version
     if not options.standalone:
         if version is not None:
             raise CannotRunError("--package-version needs --standalone.")
         return None
-    if not package.strip("_") or package in (*sys.stdlib_module_names, *_REQUIRED):
+    if not package.strip("_") or package in (*sys.stdlib_module_names, *_DEPENDENCIES):
         raise CannotRunError(f"A package named {show(package)} cannot be installed and imported.")
     if version is not None and not _VERSION.fullmatch(version):
         raise CannotRunError(
@@ -95,34 +95,36 @@ def generate(options: Namespace, declare: Declare) -> int:
         return _check(options, sources, target, declare)
     # The cache reads files from the folder, so the lock is taken for the whole run.
     with writing_to(options.out):
-        made = _made(sources, target, Cache(options.out), declare)
-        others = _write(_output(options, target, made), options.out)
-    if others:
-        say(
-            f"Left alone {counted(len(others), 'file')} that --check will call surplus: {others[0]}"
-        )
-    return 1 if made.unfit else 0
+        result = _generate_files(sources, target, Cache(options.out), declare)
+        surplus = _write(_output(options, target, result), options.out)
+    if surplus:
+        files = counted(len(surplus), "file")
+        say(f"Left alone {files} that --check will call surplus: {surplus[0]}")
+    return 1 if result.unfit else 0
 
 
-def _made(sources: Sources, target: PackageTarget, cache: Cache, declare: Declare) -> Generated:
+def _generate_files(
+    sources: Sources, target: PackageTarget, cache: Cache, declare: Declare
+) -> Generated:
     with Progress() as progress:
-        made = generated(sources, target, cache, declare, progress)
-    for note in made.notes:
+        result = generated(sources, target, cache, declare, progress)
+    for note in result.notes:
         say(note)
-    if made.unfit:
-        say(f"Left without rules, with their models and pages alone: {listing(made.unfit, 'and')}.")
-    return made
+    if result.unfit:
+        products = listing(result.unfit, "and")
+        say(f"Left without rules, with their models and pages alone: {products}.")
+    return result
 
 
-def _output(options: Namespace, target: PackageTarget, made: Generated) -> OutputFolder:
-    noted = _deciding_options(options, target, keeps_going=bool(made.unfit))
-    homes = [target.package, DOCS]
+def _output(options: Namespace, target: PackageTarget, result: Generated) -> OutputFolder:
+    flags = _output_options(options, target, keeps_going=bool(result.unfit))
+    folders = [target.package, DOCS]
     return OutputFolder(
-        options.out, made.files, "generate", homes, versions=versions_here(), options=noted
+        options.out, result.files, "generate", folders, versions=versions_here(), options=flags
     )
 
 
-def _deciding_options(options: Namespace, target: PackageTarget, keeps_going: bool) -> Options:
+def _output_options(options: Namespace, target: PackageTarget, keeps_going: bool) -> Options:
     """The options that change the output. Paths are left out, as they differ between machines."""
     values = {
         "--package": target.package,
@@ -140,42 +142,44 @@ def _check(options: Namespace, sources: Sources, target: PackageTarget, declare:
     folder: Path = options.out
     try:
         # A check trusts nothing that an earlier run left.
-        made = _made(sources, target, Cache(None), declare)
+        result = _generate_files(sources, target, Cache(None), declare)
     except CannotRunError as error:
-        reasons = _other_options(options, target, None)
+        reasons = _option_differences(options, target, None)
         raise CannotRunError("\n".join([str(error), *map(printable, reasons)])) from None
-    output = _output(options, target, made)
+    output = _output(options, target, result)
     with locked(folder):
         drift = output.drift()
     lines = [f"{kind}: {folder / path}" for kind, paths in vars(drift).items() for path in paths]
     for line in lines:
         print(line)
     say(f"{counted(len(lines), 'file')} out of date." if lines else f"{folder} is up to date.")
-    for reason in _other_options(options, target, made) if lines else ():
+    for reason in _option_differences(options, target, result) if lines else ():
         say(reason)
     if drift.changed and (versions := output.other_versions()):
-        say(_blaming(versions))
-    return 1 if lines or made.unfit else 0
+        say(_version_advice(versions))
+    return 1 if lines or result.unfit else 0
 
 
-def _other_options(options: Namespace, target: PackageTarget, made: Generated | None) -> list[str]:
-    """How the run that wrote the files differs from this one, which may have made nothing."""
+def _option_differences(
+    options: Namespace, target: PackageTarget, result: Generated | None
+) -> list[str]:
+    """Says how this run's options differ from the earlier run's. `result` is None on failure."""
     earlier = EarlierRun(options.out, target.package)
     # --keep-going changes nothing where every rule fits, so adding it is no difference.
     keeps_going = options.keep_going and "--keep-going" in (earlier.options or ())
-    deciding = _deciding_options(options, target, keeps_going)
-    reasons = earlier.differences(deciding, made.files if made else None)
-    if made and earlier.options and not reasons:
+    current = _output_options(options, target, keeps_going)
+    reasons = earlier.differences(current, result.files if result else None)
+    if result and earlier.options and not reasons:
         return [_SAME_OPTIONS]
     return reasons
 
 
-def _blaming(versions: dict[str, tuple[str, str]]) -> str:
-    then = listing((f"{tool}=={each[0]}" for tool, each in versions.items()), "and")
-    now = listing((f"{tool} {each[1]}" for tool, each in versions.items()), "and")
+def _version_advice(versions: dict[str, tuple[str, str]]) -> str:
+    earlier = listing((f"{tool}=={old}" for tool, (old, _) in versions.items()), "and")
+    current = listing((f"{tool} {new}" for tool, (_, new) in versions.items()), "and")
     return (
-        f"They were made with {then}, and this is {now}. Another version can give other bytes: "
-        "install the one that made them, or generate again."
+        f"They were made with {earlier}, and this is {current}. Another version can give other "
+        "bytes: install the one that made them, or generate again."
     )
 
 
@@ -186,10 +190,10 @@ def write(output: OutputFolder, folder: Path) -> None:
 
 
 def _write(output: OutputFolder, folder: Path) -> list[str]:
-    """Gives the files in the folder that are not part of the output."""
-    done, others = output.write()
+    """Writes the output, and returns the folder's files that are not part of it."""
+    drift, surplus = output.write()
     say(
-        f"{folder}: {counted(len(done.missing), 'file')} added, {len(done.changed):,} changed, "
-        f"{len(done.surplus):,} removed."
+        f"{folder}: {counted(len(drift.missing), 'file')} added, {len(drift.changed):,} changed, "
+        f"{len(drift.surplus):,} removed."
     )
-    return others
+    return surplus

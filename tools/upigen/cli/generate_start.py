@@ -1,4 +1,4 @@
-"""The start of `upigen generate`, before the generator itself is imported."""
+"""Starts `upigen generate`'s worker process before the slow import of the generator."""
 
 import gc
 from argparse import Namespace
@@ -11,7 +11,7 @@ def generate(options: Namespace) -> int:
     gc.unfreeze()
     gc.disable()
     try:
-        with declaring() as declare:  # its process loads while this one does
+        with declaring() as declare:  # the worker does its imports while this process does its own
             from .generate import generate
 
             return generate(options, declare)

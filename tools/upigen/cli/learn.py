@@ -1,4 +1,4 @@
-"""`upigen learn`."""
+"""`upigen learn`: completes the rules from issued records."""
 
 import json
 from argparse import Namespace
@@ -14,15 +14,15 @@ from ..learn import learn as learn_rules
 from ..library import LOCAL_REASON, Store
 from ..runtime import at
 from ..tables import open_inputs
-from .console import reading_from, say, say_notes
+from .console import read_options_from, say, say_notes
 from .generate import sources_from
 
-_LOCAL = "A sandbox's local codes are no evidence"
+_LOCAL_NOTE = "A sandbox's local codes are no evidence"
 _RECORDS_BETWEEN_REPORTS = 1000
 
 
-class _Input:
-    """The records in the files and the library, less those that DSB did not issue."""
+class _IssuedRecords:
+    """The records in the files and the library, except those that DSB did not issue."""
 
     def __init__(self, options: Namespace, progress: Progress) -> None:
         self._options, self._progress = options, progress
@@ -30,26 +30,26 @@ class _Input:
         self.is_all_read = True
 
     def __iter__(self) -> Iterator[Any]:
-        for number, record in enumerate(self._everything()):
+        for number, record in enumerate(self._all_records()):
             if not number % _RECORDS_BETWEEN_REPORTS:
                 self._progress(f"Reading: {counted(number, 'record')}")
             if at(record, "Identifier", "StatusReason") == LOCAL_REASON:
-                self.notes[_LOCAL] += 1
+                self.notes[_LOCAL_NOTE] += 1
             else:
                 yield record
 
-    def _everything(self) -> Iterator[Any]:
+    def _all_records(self) -> Iterator[Any]:
         options = self._options
         if options.library:
             with Store(options.library) as store, store.frozen():
-                yield from (each.record for each in store.everything())
+                yield from (stored.record for stored in store.everything())
         if options.files:
-            for each in open_inputs(options.files, reading_from(options, True), self.notes):
-                for row in (row for batch in each.batches for row in batch.rows(self.notes)):
+            for source in open_inputs(options.files, read_options_from(options, True), self.notes):
+                for row in (row for batch in source.batches for row in batch.rows(self.notes)):
                     for fault in row.faults:
                         self.is_all_read = False
                         self._progress.clear()
-                        say(where(each.name, each.columns is not None, row.line, fault))
+                        say(where(source.name, source.columns is not None, row.line, fault))
                     if not row.faults:
                         yield row.document
 
@@ -58,7 +58,7 @@ def learn(options: Namespace) -> int:
     if not (options.files or options.library):
         raise CannotRunError("learn needs records: name files, a library in --library, or both.")
     with Progress() as progress:
-        records = _Input(options, progress)
+        records = _IssuedRecords(options, progress)
         report = learn_rules(sources_from(options), records, options.out, progress)
     say_notes(records.notes)
     if options.json:

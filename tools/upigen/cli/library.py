@@ -1,4 +1,4 @@
-"""`upigen library`."""
+"""`upigen library`: the commands that fill, search and export a library."""
 
 import json
 from argparse import Namespace
@@ -29,7 +29,7 @@ from ..library import (
     require_sandbox,
 )
 from ..runtime import InvalidCodeError, check_code
-from .console import codes_from, print_table, reading_from, say, say_notes
+from .console import codes_from, print_table, read_options_from, say, say_notes
 from .derive import print_outcomes, print_results
 from .destinations import missing_file, results_format, results_stream
 
@@ -42,7 +42,7 @@ def init(options: Namespace) -> int:
 
 
 def import_(options: Namespace) -> int:
-    reading, report = reading_from(options, holds_records=True), ImportReport()
+    reading, report = read_options_from(options, holds_records=True), ImportReport()
     check_inputs(options.files, reading)
     with Progress() as progress:
 
@@ -71,7 +71,7 @@ def import_(options: Namespace) -> int:
 
 
 def get(options: Namespace) -> int:
-    found, status = [], 0
+    records, status = [], 0
     with Store(options.library) as store:
         for code in codes_from(options.codes):
             try:
@@ -81,13 +81,13 @@ def get(options: Namespace) -> int:
             except InvalidCodeError as error:
                 stored, problem = None, str(error)
             if stored:
-                found.append(stored)
+                records.append(stored)
                 problem = "" if stored.is_live else f"{code} is {stored.status}."
             else:
                 status = 1
             if problem:
                 say(problem)
-    _print_records(options, lambda: found)
+    _print_records(options, lambda: records)
     return status
 
 
@@ -141,7 +141,7 @@ def describe(options: Namespace) -> int:
         job = partial(
             describe_files,
             options.files,
-            reading_from(options),
+            read_options_from(options),
             format,
             partial(description, store),
         )
@@ -158,8 +158,8 @@ def issue(options: Namespace) -> int:
     return _summary(print_results(options, Issuer(options.library)), "issued")
 
 
-def _summary(counts: Counter[str], otherwise: str) -> int:
-    parts = (f"{counts[name]:,} {name}" for name in ("found", otherwise, "refused"))
+def _summary(counts: Counter[str], not_found_label: str) -> int:
+    parts = (f"{counts[name]:,} {name}" for name in ("found", not_found_label, "refused"))
     say(f"{counted(counts['rows'], 'request')}: {', '.join(parts)}.")
     return 1 if counts["refused"] or counts["missing"] or counts["skipped files"] else 0
 
@@ -167,9 +167,9 @@ def _summary(counts: Counter[str], otherwise: str) -> int:
 def stats(options: Namespace) -> int:
     with Store(options.library) as store:
         counts, is_sandbox = store.stats(), store.is_sandbox
-    total, local = sum(each.records for each in counts), sum(each.local for each in counts)
+    total, local = sum(count.records for count in counts), sum(count.local for count in counts)
     if options.json:
-        rows = [each._asdict() for each in counts]
+        rows = [count._asdict() for count in counts]
         print(json.dumps({"sandbox": is_sandbox, "records": total, "local": local, "counts": rows}))
         return 0
     table = [("Product", "Status", "Records", "Local"), *counts, ("All", "", total, local)]

@@ -4,7 +4,14 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from .arguments import add_command, add_files, add_package, add_reading, add_requests, add_results
+from .arguments import (
+    add_command,
+    add_files,
+    add_products_folder,
+    add_read_options,
+    add_requests,
+    add_results,
+)
 
 
 def add_library(commands: Any) -> None:
@@ -43,7 +50,7 @@ def add_library(commands: Any) -> None:
         "get", "print the records of codes", "Exits 1 if a code is not there.", "QZ000000000M"
     )
     command.add_argument("codes", nargs="+", metavar="CODE", help="- reads standard input")
-    _record_output(command)
+    _add_record_output(command)
 
     command = action(
         "find",
@@ -86,7 +93,7 @@ def add_library(commands: Any) -> None:
         help="the one with the UPIs (default: UPI, Unique Product Identifier or the like)",
     )
     add_results(command, ("csv", "jsonl", "json"), "csv")
-    add_reading(command)
+    add_read_options(command)
 
     command = action(
         "issue",
@@ -96,13 +103,13 @@ def add_library(commands: Any) -> None:
     )
     add_requests(command)
 
-    _record_output(action("export", "print every record", "As it was imported."))
+    _add_record_output(action("export", "print every record", "As it was imported."))
 
     command = action("stats", "count records by product and status", "Local codes are shown apart.")
     command.add_argument("--json", action="store_true", help="print one JSON object")
-    add_package(command)
+    add_products_folder(command)
 
 
-def _record_output(command: ArgumentParser) -> None:
+def _add_record_output(command: ArgumentParser) -> None:
     add_results(command, ("jsonl", "json", "csv"), "jsonl")
-    add_package(command)
+    add_products_folder(command)

@@ -1,4 +1,4 @@
-"""The `upigen` command: 0 if all is well, 1 for findings, 2 if it could not run."""
+"""Runs the `upigen` command. It exits 0 if all is well, 1 for findings, 2 if it could not run."""
 
 import atexit
 import gc
@@ -16,7 +16,7 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # Or Python takes a tenth of a short run to free what the system is about to reclaim.
+    # Otherwise Python spends a tenth of a short run freeing memory that the system will reclaim.
     atexit.register(gc.freeze)
     with streams.prepared():
         return _run(arguments)

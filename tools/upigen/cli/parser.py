@@ -8,14 +8,14 @@ from .. import __version__
 from .arguments import (
     add_command,
     add_files,
-    add_package,
     add_package_name,
-    add_published,
+    add_products_folder,
+    add_publishing_options,
     add_requests,
     add_rules,
     add_selection,
     add_sources,
-    add_underlyings,
+    add_underlier_library,
 )
 from .library_parser import add_library
 
@@ -93,7 +93,7 @@ def _products(commands: Any) -> None:
         "request.",
         "products --products generated/upi_products",
     )
-    add_package(command)
+    add_products_folder(command)
 
 
 def _rules(commands: Any) -> None:
@@ -131,7 +131,7 @@ def _derive(commands: Any) -> None:
         "derive trades.csv --product Fixed_Float --format csv",
     )
     add_requests(command)
-    add_underlyings(command)
+    add_underlier_library(command)
     command.add_argument(
         "--cfi", action="store_true", help="also derive Derived.CFI, with the 2021 code"
     )
@@ -148,7 +148,7 @@ def _verify(commands: Any) -> None:
         "verify records/*.csv --json",
     )
     add_files(command, "records")
-    add_underlyings(command)
+    add_underlier_library(command)
     command.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -224,7 +224,7 @@ def _publish(commands: Any) -> None:
         "examples, an OpenAPI 3.1 document and index.json.",
         "publish --out public --base-url https://schemas.example/upi/",
     )
-    add_published(command)
+    add_publishing_options(command)
 
 
 def _site(commands: Any) -> None:
@@ -237,7 +237,7 @@ def _site(commands: Any) -> None:
         "Needs upigen[site].",
         "site --out site --schemas dsb/2026-02-01 --since dsb/2025-11-09",
     )
-    add_published(command)
+    add_publishing_options(command)
     add_package_name(command)
     command.add_argument(
         "--since",
@@ -269,4 +269,4 @@ def _serve(commands: Any) -> None:
         metavar="NAME",
         help="a further host name that clients reach the service by; repeatable",
     )
-    add_package(command)
+    add_products_folder(command)

@@ -1,4 +1,4 @@
-"""`upigen products`."""
+"""`upigen products`: lists a package's products and how well each one's rule is known."""
 
 from argparse import Namespace
 from importlib import import_module
@@ -25,7 +25,7 @@ def products(options: Namespace) -> int:
         upi = catalogue.product(*kind, UPI_LEVEL)
         rows.append([".".join(kind), *cells, *((upi and upi.grades) or "-" * len(_GRADED))])
     print_table(rows)
-    # Packages from before there was such an attribute do not say either.
+    # A package from an earlier release of upigen has no such attribute.
     if release := getattr(import_module(catalogue.package), "DSB_RELEASE", None):
         say(f"The templates are those of DSB's release of {release}.")
     return 0

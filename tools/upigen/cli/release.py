@@ -25,7 +25,7 @@ def diff(options: Namespace) -> int:
     # A product that only one side has is a change, not a mistake in --only.
     selection = selection_from(options, may_match_nothing=True)
     before, after = (
-        Sources.find(each, options.rules, selection) for each in (options.old, options.new)
+        Sources.find(folder, options.rules, selection) for folder in (options.old, options.new)
     )
     require_environment(options.environment, before.schemas, after.schemas)
     with Progress() as progress, _stored_records(options.library, progress) as records:
@@ -33,11 +33,11 @@ def diff(options: Namespace) -> int:
         old, new = load_templates(before), load_templates(after)
         names = [*old.products, *new.products]
         selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
-        found = report(old, new, before, after, options.strict)
+        changes = report(old, new, before, after, options.strict)
         if records is not None:
-            found = replace(found, stored=judge_records(records, old, new, selection))
-    print(_FORMATS[options.format](found), end="")
-    return int(found.has_findings(options.strict))
+            changes = replace(changes, stored=judge_records(records, old, new, selection))
+    print(_FORMATS[options.format](changes), end="")
+    return int(changes.has_findings(options.strict))
 
 
 @contextmanager
@@ -77,8 +77,8 @@ def site(options: Namespace) -> int:
         if options.since:
             selection = selection_from(options, may_match_nothing=True)
             before = Sources.find(options.since, options.rules, selection)
-            found = report(load_templates(before), catalogue, before, sources_from(options))
-            changes = as_markdown(found)
+            comparison = report(load_templates(before), catalogue, before, sources_from(options))
+            changes = as_markdown(comparison)
         files = site_files(catalogue, package, base_url, changes, progress)
     write(OutputFolder(options.out, files, "site", exact=True), options.out)
     return 0

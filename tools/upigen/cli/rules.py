@@ -35,18 +35,18 @@ def _print_rule(folder: Path, name: str) -> None:
 def _label_named(name: str, labels: list[str]) -> str:
     """The one product whose name ends in `name`."""
     wanted = list(map(squashed, name.removesuffix(".toml").removesuffix(".UPI").split(".")))
-    found = [
+    matches = [
         label for label in labels if list(map(squashed, label.split(".")[-len(wanted) :])) == wanted
     ]
-    if len(found) > 1:
-        raise CannotRunError(f"{show(name)} could be {listing(found)}.")
-    if not found:
+    if len(matches) > 1:
+        raise CannotRunError(f"{show(name)} could be {listing(matches)}.")
+    if not matches:
         raise CannotRunError(f"There is no rule for {show(name)}.{suggest_value(name, labels)}")
-    return found[0]
+    return matches[0]
 
 
 def _copy(source: Path, out: Path) -> None:
-    """The folder appears whole, and never in place of files that someone may have edited."""
+    """Copies the rules whole, and never overwrites files that someone may have edited."""
     files, target = RuleFolder(source).contents(), out.resolve()
     with writing_to(target.parent):
         if not target.exists() or (target.is_dir() and not any(target.iterdir())):
@@ -61,7 +61,7 @@ def _write_folder(files: dict[str, bytes], target: Path) -> None:
         for name, content in files.items():
             (staging / name).parent.mkdir(parents=True, exist_ok=True)
             (staging / name).write_bytes(content)
-        # An empty folder that is there may be someone's current folder, so it stays.
+        # Keep an existing empty folder, because it may be someone's working directory.
         target.mkdir(exist_ok=True)
         for path in list(staging.iterdir()):
             path.rename(target / path.name)

@@ -1,4 +1,4 @@
-"""`upigen serve`."""
+"""`upigen serve`: runs the REST API and the request form."""
 
 import os
 import socket

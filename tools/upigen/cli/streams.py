@@ -1,4 +1,4 @@
-"""Standard streams that behave alike on every system, and may be closed."""
+"""Makes the standard streams behave alike on every system, even when they are closed."""
 
 import errno
 import os
@@ -8,8 +8,8 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from typing import Any, TextIO
 
 
-class _Output:
-    """Windows gives EINVAL for a write to a closed pipe, where others give EPIPE."""
+class _PortableOutput:
+    """A stream that raises BrokenPipeError for a closed pipe, even where Windows gives EINVAL."""
 
     def __init__(self, stream: Any) -> None:
         self._stream = stream
@@ -18,17 +18,17 @@ class _Output:
         return getattr(self._stream, name)
 
     @property
-    def buffer(self) -> "_Output":
-        return _Output(self._stream.buffer)
+    def buffer(self) -> "_PortableOutput":
+        return _PortableOutput(self._stream.buffer)
 
     def write(self, data: Any) -> Any:
-        return _translated(self._stream.write, data)
+        return _with_broken_pipe_error(self._stream.write, data)
 
     def flush(self) -> None:
-        _translated(self._stream.flush)
+        _with_broken_pipe_error(self._stream.flush)
 
 
-def _translated(call: Callable[..., object], *arguments: object) -> object:
+def _with_broken_pipe_error(call: Callable[..., object], *arguments: object) -> object:
     try:
         return call(*arguments)
     except OSError as error:
@@ -39,7 +39,7 @@ def _translated(call: Callable[..., object], *arguments: object) -> object:
 
 @contextmanager
 def prepared() -> Iterator[None]:
-    """What goes to a file or a pipe is UTF-8, whatever the locale."""
+    """Sets up the standard streams. Output to a file or a pipe is UTF-8, whatever the locale."""
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         stream = getattr(sys, name)
         if stream is None:
@@ -47,13 +47,13 @@ def prepared() -> Iterator[None]:
         elif mode == "w" and hasattr(stream, "reconfigure"):
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    out: Any = _Output(sys.stdout)
-    err: Any = _Output(sys.stderr)
+    out: Any = _PortableOutput(sys.stdout)
+    err: Any = _PortableOutput(sys.stderr)
     with redirect_stdout(out), redirect_stderr(err):
         yield
 
 
 def discard(stream: TextIO) -> None:
-    """Makes further writes succeed, Python's own last flush among them."""
+    """Points the stream at the null device, so that later writes and the final flush succeed."""
     with suppress(OSError):  # a stream that a program put in place may have no descriptor
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
