@@ -1,4 +1,4 @@
-"""Arguments that several commands have."""
+"""Defines the arguments that several commands share."""
 
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
@@ -6,7 +6,8 @@ from textwrap import fill
 from typing import Any
 
 _FORMATS = (
-    "JSON, JSON Lines, CSV, TSV or xlsx, also gzipped, zipped or in a folder; - is standard input"
+    "as JSON, JSON Lines, CSV, TSV or xlsx; files can be gzipped, zipped or in a folder, and - "
+    "reads standard input"
 )
 
 
@@ -30,8 +31,8 @@ def add_sources(command: ArgumentParser) -> None:
         "--schemas",
         type=Path,
         metavar="DIR",
-        help="templates and code sets, ours or DSB's: a folder at any depth above them, or a zip "
-        "(default: ./schemas, else the installed copy)",
+        help="a folder or zip that contains the templates (the products' JSON Schemas) and their "
+        "code sets, at any depth (default: ./schemas, else the installed copy)",
     )
     add_rules(command)
     add_selection(command)
@@ -42,7 +43,8 @@ def add_rules(command: ArgumentParser) -> None:
         "--rules",
         type=Path,
         metavar="DIR",
-        help="rule files (default: rules/ beside the templates, else the installed rules)",
+        help="the folder of rule files, which say how each product's record is derived (default: "
+        "rules/ beside the templates, else the installed rules)",
     )
 
 
@@ -52,14 +54,21 @@ def add_selection(command: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="PATTERN",
-        help="only these products, such as Rates, Fixed_Float or 'Rates.Swap.Infl*'; repeatable",
+        help="use only the products that match, such as Rates, Fixed_Float or 'Rates.Swap.Infl*'; "
+        "can be repeated",
     )
-    command.add_argument("--level", type=str.upper, choices=("UPI", "ISIN"), help="only this level")
+    command.add_argument(
+        "--level",
+        type=str.upper,
+        choices=("UPI", "ISIN"),
+        help="use only the templates for UPIs, or only those for OTC ISINs",
+    )
     command.add_argument(
         "--environment",
         type=str.upper,
         choices=("PROD", "UAT"),
-        help="which templates to take from DSB's repository; a path such as dsb.zip/UAT does too",
+        help="use the production or the test templates of DSB's repository; a path such as "
+        "dsb.zip/UAT does the same",
     )
 
 
@@ -73,7 +82,9 @@ def add_package_name(command: ArgumentParser) -> None:
 
 
 def add_publishing_options(command: ArgumentParser) -> None:
-    command.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
+    command.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the folder to write to"
+    )
     add_sources(command)
     command.add_argument(
         "--base-url",
@@ -87,29 +98,34 @@ def add_products_folder(command: ArgumentParser) -> None:
         "--products",
         type=Path,
         metavar="DIR",
-        help="a generated package's folder, to use in place of the installed one",
+        help="use the package that `upigen generate` wrote to this folder, not the installed one",
     )
 
 
 def add_files(command: ArgumentParser, content: str, count: str = "+") -> None:
-    command.add_argument("files", nargs=count, metavar="FILE", help=f"{content}: {_FORMATS}")
+    command.add_argument("files", nargs=count, metavar="FILE", help=f"{content}, {_FORMATS}")
     command.add_argument(
-        "--product", metavar="NAME", help="the product of table rows that name none"
+        "--product",
+        metavar="NAME",
+        help="the product, such as Fixed_Float, for table rows that do not name their own",
     )
     add_read_options(command)
 
 
 def add_read_options(command: ArgumentParser) -> None:
-    command.add_argument("--encoding", help="of text without a byte-order mark (default: UTF-8)")
     command.add_argument(
-        "--sheet", metavar="NAME", help="the sheet to read, if several have tables"
+        "--encoding",
+        help="the encoding of text files that have no byte-order mark (default: UTF-8)",
+    )
+    command.add_argument(
+        "--sheet", metavar="NAME", help="the xlsx sheet to read, if several sheets have a table"
     )
     add_products_folder(command)
 
 
 def add_requests(command: ArgumentParser) -> None:
-    add_files(command, "UPI requests, or OTC ISIN requests or records")
-    add_results(command, ("jsonl", "json", "csv", "table"), "table on a terminal, else jsonl")
+    add_files(command, "requests for UPIs, or OTC ISIN requests or records")
+    add_results(command, ("jsonl", "json", "csv", "table"), "table on a terminal, otherwise jsonl")
 
 
 def add_results(command: ArgumentParser, formats: tuple[str, ...], default: str) -> None:
@@ -118,12 +134,18 @@ def add_results(command: ArgumentParser, formats: tuple[str, ...], default: str)
         dest="results_file",
         type=lambda name: None if name == "-" else Path(name),
         metavar="FILE",
-        help="write the results to this file, whole or not at all; its suffix gives the format",
+        help="write the results to this file, which appears only if the run finishes; its suffix "
+        "chooses the format",
     )
-    command.add_argument("--format", choices=formats, help=f"of the results (default: {default})")
+    command.add_argument(
+        "--format", choices=formats, help=f"the output format (default: {default})"
+    )
 
 
 def add_underlier_library(command: ArgumentParser) -> None:
     command.add_argument(
-        "--library", type=Path, metavar="DB", help="a library to find underlying products in"
+        "--library",
+        type=Path,
+        metavar="DB",
+        help="a library in which to look up underliers, such as a swaption's swap",
     )

@@ -1,4 +1,4 @@
-"""The arguments and help of `upigen library`."""
+"""Defines the arguments and help of `upigen library`."""
 
 from argparse import ArgumentParser
 from pathlib import Path
@@ -18,7 +18,8 @@ def add_library(commands: Any) -> None:
     library = commands.add_parser(
         "library",
         help="keep DSB's records in a local file, and find UPIs in it",
-        description="Keep DSB's records in one SQLite file, and find UPIs in it offline.",
+        description="A library is one SQLite file of the records that DSB has issued. Each has a "
+        "product and its UPI. Import DSB's files into it, and then find UPIs offline.",
     )
     actions = library.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
@@ -26,37 +27,46 @@ def add_library(commands: Any) -> None:
         function = name + "_" * (name == "import")
         example = " ".join(f"library {name} {example} --library upi.db".split())
         command = add_command(actions, name, f"library:{function}", summary, detail, example)
-        command.add_argument("--library", type=Path, required=True, metavar="DB", help="its file")
+        command.add_argument(
+            "--library", type=Path, required=True, metavar="DB", help="the library's SQLite file"
+        )
         return command
 
     command = action(
         "init",
         "make an empty library",
-        "`import` makes one too, but only `init --sandbox` makes one that may issue codes.",
+        "You need this only for a sandbox, which is a library that can issue made-up UPIs for "
+        "tests. `import` makes an ordinary library if there is none.",
         "--sandbox",
     )
-    command.add_argument("--sandbox", action="store_true", help="let it issue codes, for tests")
+    command.add_argument("--sandbox", action="store_true", help="make a sandbox")
 
     command = action(
         "import",
-        "take in DSB's full and daily files",
-        "The newer LastUpdateDateTime wins. A bad row is reported and the others go in; if a file "
-        "cannot be read, nothing does.",
+        "add the records in DSB's full and daily files to a library",
+        "If a UPI comes twice, the record with the later LastUpdateDateTime is kept. A bad row is "
+        "reported, and the other rows are imported. If a file cannot be read, nothing is imported.",
         "full.records.gz daily.records",
     )
-    add_files(command, "records")
+    add_files(command, "records that DSB issued")
 
     command = action(
-        "get", "print the records of codes", "Exits 1 if a code is not there.", "QZ000000000M"
+        "get",
+        "print the record of each UPI",
+        "Exits 1 if a UPI is not in the library.",
+        "QZ000000000M",
     )
-    command.add_argument("codes", nargs="+", metavar="CODE", help="- reads standard input")
+    command.add_argument(
+        "codes", nargs="+", metavar="CODE", help="a UPI, or - to read UPIs from standard input"
+    )
     _add_record_output(command)
 
     command = action(
         "find",
-        "give the issued record of each request",
-        "A product that the library lacks is given without Identifier. Exits 1 if any request is "
-        "refused or missing.",
+        "find products' UPIs from their terms",
+        "Prints the library's record for each request (a JSON object or a table row that describes "
+        "one product). If the library lacks the product, the result has no Identifier. Exits 1 if "
+        "any request is refused or missing.",
         "trades.csv --out upis.csv --missing ask-dsb.jsonl",
     )
     add_requests(command)
@@ -64,49 +74,57 @@ def add_library(commands: Any) -> None:
         "--missing",
         type=Path,
         metavar="FILE",
-        help="write a request for each missing product here, once each, as JSON Lines",
+        help="write one request for each missing product to this file, as JSON Lines",
     )
     command.add_argument(
         "--compare",
         dest="code_column",
         metavar="COLUMN",
-        help="hold the UPI in this column against the row; exit 1 unless all agree",
+        help="check that the UPI in this column matches each row's product; exit 1 unless all do",
     )
 
     command = action(
         "describe",
-        "add each row's product to a table that has a column of UPIs",
-        "Other cells pass through. A malformed, unknown or Deleted code is marked in the Error "
-        "column, and exits 1.",
+        "add product details to a table that has a column of UPIs",
+        "Your own columns are kept. If a UPI is malformed, unknown or Deleted, the Error column "
+        "says so and the command exits 1.",
         "reports.zip",
     )
     command.add_argument(
         "files",
         nargs="+",
         metavar="FILE",
-        help="CSV, TSV or xlsx, also zipped; - is standard input",
+        help="tables, as CSV, TSV or xlsx; files can be zipped, and - reads standard input",
     )
     command.add_argument(
         "--column",
         dest="code_column",
         metavar="NAME",
-        help="the one with the UPIs (default: UPI, Unique Product Identifier or the like)",
+        help="the column that has the UPIs (default: one named UPI, Unique Product Identifier or "
+        "similar)",
     )
     add_results(command, ("csv", "jsonl", "json"), "csv")
     add_read_options(command)
 
     command = action(
         "issue",
-        "find each request's record, or make one with a local code",
-        "Only DSB issues real UPIs, so this works only in a sandbox.",
+        "find products' UPIs, and make up test UPIs for those that have none",
+        "Only DSB issues real UPIs, so this works only in a sandbox. Make one with `upigen library "
+        "init --sandbox`.",
         "trades.csv",
     )
     add_requests(command)
 
-    _add_record_output(action("export", "print every record", "As it was imported."))
+    _add_record_output(
+        action("export", "print every record", "Each record is printed as it was imported.")
+    )
 
-    command = action("stats", "count records by product and status", "Local codes are shown apart.")
-    command.add_argument("--json", action="store_true", help="print one JSON object")
+    command = action(
+        "stats",
+        "count records by product and status",
+        "Records that a sandbox made up are also counted separately, under Local.",
+    )
+    command.add_argument("--json", action="store_true", help="print the counts as one JSON object")
     add_products_folder(command)
 
 

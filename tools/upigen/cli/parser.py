@@ -1,6 +1,6 @@
-"""Every command's arguments and help."""
+"""Defines every command's arguments and help."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +19,31 @@ from .arguments import (
 )
 from .library_parser import add_library
 
+_DESCRIPTION = """\
+Validate, classify and look up OTC derivative products and their ISO 4914 Unique
+Product Identifiers (UPIs), and generate Python code for them. Only the
+Derivatives Service Bureau (DSB) issues real UPIs; upigen is independent of DSB."""
+_EPILOG = """\
+terms:
+  request   the attributes of one product, as you would send them to DSB
+  record    DSB's answer: those attributes, the UPI, CFI code and short name
+  template  the JSON Schema of one product's requests or records
+  code set  a list of permitted values, such as currencies or floating rates
+  rule      a file that says how a product's record follows from its request
+  library   a local SQLite file of records
+
+exit status:
+  0  all is well
+  1  the command found a problem, such as a refused request
+  2  the command could not run"""
+
 
 def parser() -> ArgumentParser:
     top = ArgumentParser(
         prog="upigen",
-        description="Generate and use typed models, derivations and docs for ISO 4914 Unique "
-        "Product Identifiers. Only DSB issues real UPIs; upigen is independent of DSB.",
-        epilog="Exit status: 0 all well, 1 findings, 2 could not run.",
+        description=_DESCRIPTION,
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"upigen {__version__}")
@@ -53,19 +71,25 @@ def _generate(commands: Any) -> None:
         commands,
         "generate",
         "generate_start:generate",
-        "write models, derivations and pages from templates and rules",
-        "Writes OUT/NAME/ and OUT/docs/. Removes its own stale files and touches no others.",
+        "generate a Python package and its documentation from templates and rules",
+        "A template is the JSON Schema of a product's request or record. The package has pydantic "
+        "models for each product, and code that derives its record. It goes in a subfolder of "
+        "--out, beside docs/. upigen removes its own outdated files and touches no others.",
         "generate --schemas dsb/current --only Rates --level UPI --out build",
     )
     add_sources(command)
     command.add_argument(
-        "--out", type=Path, default=Path("generated"), metavar="DIR", help="(default: generated)"
+        "--out",
+        type=Path,
+        default=Path("generated"),
+        metavar="DIR",
+        help="the folder to write to (default: generated)",
     )
     add_package_name(command)
     command.add_argument(
         "--standalone",
         action="store_true",
-        help="also write OUT/pyproject.toml; `pip install OUT` gives the package without upigen",
+        help="also write a pyproject.toml, so that pip can install the package without upigen",
     )
     command.add_argument(
         "--package-version", metavar="V", help="the standalone package's version (default: 0.1.0)"
@@ -73,12 +97,14 @@ def _generate(commands: Any) -> None:
     command.add_argument(
         "--keep-going",
         action="store_true",
-        help="give a product whose rule does not fit its models and page alone, and exit 1",
+        help="if a product's rule does not fit its templates, write only its models and page, and "
+        "exit 1 at the end",
     )
     command.add_argument(
         "--check",
         action="store_true",
-        help="write nothing, and exit 1 if a file is changed, missing or surplus",
+        help="write nothing; exit 1 if a generated file is out of date, missing or no longer "
+        "needed",
     )
 
 
@@ -87,10 +113,11 @@ def _products(commands: Any) -> None:
         commands,
         "products",
         "products:products",
-        "list products, their record versions and whether each has rules",
-        "Also says whether its OTC ISINs can be mapped to it, and whether its attributes, CFI code "
-        "and short name are established, inferred or unknown; several where that depends on the "
-        "request.",
+        "list the products that upigen knows",
+        "For each product, shows its record versions, whether it has rules to derive its record, "
+        "and whether its OTC ISINs can be mapped to it. Its attributes, CFI code and short name "
+        "are each graded: established (backed by evidence), inferred (likely, but not confirmed) "
+        "or unknown. Several grades mean that it depends on the request.",
         "products --products generated/upi_products",
     )
     add_products_folder(command)
@@ -101,9 +128,10 @@ def _rules(commands: Any) -> None:
         commands,
         "rules",
         "rules:rules",
-        "show a product's whole rule, or copy the rules to edit them",
-        "The rule is printed as TOML with its includes merged, and a comment names the file that "
-        "each entry comes from.",
+        "show a product's rule, or copy the rules so that you can edit them",
+        "A rule says how a product's request is normalised, and how its CFI code and short name "
+        "are derived. It is printed as TOML, merged with the files that it includes. A comment "
+        "names the file that each entry comes from.",
         "rules Fixed_Float",
     )
     command.add_argument(
@@ -116,7 +144,8 @@ def _rules(commands: Any) -> None:
         "--rules",
         type=Path,
         metavar="DIR",
-        help="the rules to read (default: the installed ones; for NAME, schemas/rules comes first)",
+        help="the folder of rules to read (default: the installed rules; to show NAME, "
+        "schemas/rules if it exists)",
     )
 
 
@@ -125,15 +154,19 @@ def _derive(commands: Any) -> None:
         commands,
         "derive",
         "derive:derive",
-        "turn requests into records without an identifier",
-        "Validates and normalises each request, and derives its CFI code and short name. Gives "
-        "one result for each input, in order, and exits 1 if any was refused.",
+        "work out products' CFI codes and short names from their terms",
+        "Each request (a JSON object or a table row that describes one product) is validated and "
+        "normalised. The result is the product's record without a UPI; use `upigen library find` "
+        "to get UPIs. Prints one result per request, in order, and exits 1 if any request is "
+        "refused.",
         "derive trades.csv --product Fixed_Float --format csv",
     )
     add_requests(command)
     add_underlier_library(command)
     command.add_argument(
-        "--cfi", action="store_true", help="also derive Derived.CFI, with the 2021 code"
+        "--cfi",
+        action="store_true",
+        help="also derive the Derived.CFI array, which has the CFI code of the 2021 edition",
     )
 
 
@@ -142,14 +175,16 @@ def _verify(commands: Any) -> None:
         commands,
         "verify",
         "verify:verify",
-        "hold issued records against their templates, check character and rules",
-        "Names each field that differs, and exits 1 if any does. An underlying product is looked "
-        "for in all the files and in the library, and its newest version counts.",
+        "check issued records against their templates and rules",
+        "Validates each record against its template (its JSON Schema), checks its UPI's check "
+        "character, and compares its derived fields with what the rules give. Prints each field "
+        "that differs, and exits 1 if any does. An underlier, such as a swaption's swap, is looked "
+        "up in all the files and in the library, and its newest version is used.",
         "verify records/*.csv --json",
     )
-    add_files(command, "records")
+    add_files(command, "records that DSB issued")
     add_underlier_library(command)
-    command.add_argument("--json", action="store_true", help="print one JSON object")
+    command.add_argument("--json", action="store_true", help="print the report as one JSON object")
 
 
 def _learn(commands: Any) -> None:
@@ -157,18 +192,25 @@ def _learn(commands: Any) -> None:
         commands,
         "learn",
         "learn:learn",
-        "complete the rules from issued records",
-        "Writes a whole rules folder in which only what was unknown, unmapped or inferred has "
-        "changed. Exits 1 if records disagree with each other, a rule or their template.",
+        "fill gaps in the rules, using records that DSB issued",
+        "Rules say how a product's CFI code and short name are derived. This writes a full copy of "
+        "them, and changes only what was unknown, unmapped or inferred. Exits 1 if records "
+        "contradict each other, a rule or their template.",
         "learn records/*.csv --out my-rules",
     )
-    add_files(command, "records", count="*")
-    command.add_argument("--library", type=Path, metavar="DB", help="a library of records")
+    add_files(command, "records that DSB issued", count="*")
+    command.add_argument(
+        "--library", type=Path, metavar="DB", help="also learn from the records in this library"
+    )
     add_sources(command)
     command.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="the folder of rules to write"
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the folder to write the new rules to",
     )
-    command.add_argument("--json", action="store_true", help="print one JSON object")
+    command.add_argument("--json", action="store_true", help="print the report as one JSON object")
 
 
 def _check(commands: Any) -> None:
@@ -176,12 +218,13 @@ def _check(commands: Any) -> None:
         commands,
         "check",
         "check:check",
-        "check the form and the check character of UPI codes",
-        "A code that passes is well formed; that does not show that DSB has issued it.",
+        "check that UPIs are well formed",
+        "Checks each code's format and its last character, which is a checksum. A code that passes "
+        "has not necessarily been issued by DSB.",
         "check QZ000000000M",
     )
     command.add_argument(
-        "codes", nargs="+", metavar="CODE", help="- reads codes from standard input"
+        "codes", nargs="+", metavar="CODE", help="a UPI, or - to read UPIs from standard input"
     )
 
 
@@ -190,25 +233,32 @@ def _diff(commands: Any) -> None:
         commands,
         "diff",
         "release:diff",
-        "compare two folders of templates by what they accept",
-        "Each change is breaking, a warning or for information; a breaking one exits 1. Also "
-        "says which rule files need an edit and which Python names go away.",
+        "show what changed between two releases of the templates",
+        "Templates (the products' JSON Schemas) are compared by the requests and records that they "
+        "accept. Each change is classed as breaking, a warning or information, and a breaking "
+        "change exits 1. Also lists the rule files that need editing and the Python names that "
+        "would disappear.",
         "diff dsb/2025-11-09 dsb/2026-02-01 --format markdown",
     )
     command.add_argument("old", type=Path, metavar="OLD", help="the earlier folder or zip")
     command.add_argument("new", type=Path, metavar="NEW", help="the later folder or zip")
     command.add_argument(
-        "--format", choices=("text", "markdown", "json"), default="text", help="(default: text)"
+        "--format",
+        choices=("text", "markdown", "json"),
+        default="text",
+        help="the report's format (default: text)",
     )
     command.add_argument(
         "--library",
         type=Path,
         metavar="DB",
-        help="also say which stored records the new templates would refuse, and exit 1 if the "
-        "change is the cause",
+        help="also list this library's records that the new templates would refuse; exit 1 if the "
+        "old templates did not refuse them for the same reason",
     )
     command.add_argument(
-        "--strict", action="store_true", help="also exit 1 on a warning or a rule that does not fit"
+        "--strict",
+        action="store_true",
+        help="also exit 1 on a warning, or if a rule does not fit the new templates",
     )
     add_rules(command)
     add_selection(command)
@@ -219,9 +269,10 @@ def _publish(commands: Any) -> None:
         commands,
         "publish",
         "release:publish",
-        "write the schemas for consumers in any language",
-        "Each template as one file of JSON Schema 2020-12 and one of draft-04, with the code sets, "
-        "examples, an OpenAPI 3.1 document and index.json.",
+        "write JSON Schemas that programs in any language can use",
+        "Writes each product's request and record templates as self-contained files, in both JSON "
+        "Schema 2020-12 and draft-04. Also writes the code sets (lists of permitted values, such "
+        "as currencies), examples, an OpenAPI 3.1 document and index.json.",
         "publish --out public --base-url https://schemas.example/upi/",
     )
     add_publishing_options(command)
@@ -233,8 +284,8 @@ def _site(commands: Any) -> None:
         "site",
         "release:site",
         "build the documentation site",
-        "A static site of the products and code sets, with the published schemas in schemas/. "
-        "Needs upigen[site].",
+        "Writes a static site that describes the products and the code sets (lists of permitted "
+        "values), with the output of `upigen publish` in schemas/. Install upigen[site] first.",
         "site --out site --schemas dsb/2026-02-01 --since dsb/2025-11-09",
     )
     add_publishing_options(command)
@@ -243,7 +294,7 @@ def _site(commands: Any) -> None:
         "--since",
         type=Path,
         metavar="OLD",
-        help="an earlier folder or zip of templates, for a page of changes",
+        help="add a page of the changes since this earlier folder or zip of templates",
     )
 
 
@@ -252,21 +303,29 @@ def _serve(commands: Any) -> None:
         commands,
         "serve",
         "serve:serve",
-        "serve the REST API and the request form",
-        "Needs upigen[serve]. An address other than loopback needs UPIGEN_USER and "
-        "UPIGEN_PASSWORD in the environment, for HTTP Basic; put TLS in front of it.",
+        "run the REST API, and a web form for describing a product",
+        "Install upigen[serve] first. To listen on an address that other machines can reach, set "
+        "UPIGEN_USER and UPIGEN_PASSWORD in the environment for HTTP Basic authentication, and put "
+        "a TLS proxy in front.",
         "serve --library upi.db",
     )
-    command.add_argument("--library", type=Path, metavar="DB", help="the records to serve")
-    command.add_argument("--host", default="127.0.0.1", help="the address (default: 127.0.0.1)")
     command.add_argument(
-        "--port", type=int, default=8000, help="0 picks a free one (default: 8000)"
+        "--library", type=Path, metavar="DB", help="the library whose records to serve"
+    )
+    command.add_argument(
+        "--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)"
+    )
+    command.add_argument(
+        "--port",
+        type=int,
+        default=8000,
+        help="the port to listen on; 0 picks a free one (default: 8000)",
     )
     command.add_argument(
         "--allow-host",
         action="append",
         default=[],
         metavar="NAME",
-        help="a further host name that clients reach the service by; repeatable",
+        help="another host name that clients may use to reach the service; can be repeated",
     )
     add_products_folder(command)
