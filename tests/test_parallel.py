@@ -2,6 +2,7 @@ import multiprocessing
 import os
 import struct
 import threading
+import time
 from multiprocessing.connection import Connection
 
 import pytest
@@ -30,6 +31,22 @@ def test_tasks_are_read_only_a_few_ahead_and_stopping_early_leaves_nothing_runni
     assert threading.active_count() <= threads
     results.close()
     assert set(multiprocessing.active_children()) <= set(children)
+
+
+def keep_a_file_for_a_moment(path):
+    path.touch()
+    time.sleep(0.2)
+    path.unlink()
+
+
+def test_a_worker_can_be_stopped_without_cutting_its_task_short(tmp_path):
+    worker, path = Worker(keep_a_file_for_a_moment), tmp_path / "open"
+    worker.send(path)
+    while not (path.exists() or worker._results.poll(0.01)):
+        pass
+    worker.stop_between_tasks()
+    worker.close()
+    assert not path.exists()
 
 
 class Unreadable:

@@ -42,6 +42,8 @@ def ordered_map(
             if is_worth_sending and large_tasks > _TASKS_BEFORE_PARALLEL:
                 while len(workers) < worker_count:
                     workers.append(stack.enter_context(closing(Worker(work))))
+                    # A worker that is killed with a library open leaves SQLite's log files behind.
+                    stack.callback(workers[-1].stop_between_tasks)
                 worker = workers[large_tasks % worker_count]
                 worker.send(task)
                 pending.append(worker)

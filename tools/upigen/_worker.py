@@ -37,13 +37,14 @@ class Worker(Generic[_Task, _Result]):
         context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
         task_reader, self._tasks = _wide_pipe(context)
         self._results, result_writer = _wide_pipe(context)
+        stop_reader, self._stop = context.Pipe(duplex=False)
         self._process = context.Process(
-            target=_serve, args=(work, task_reader, result_writer), daemon=True
+            target=_serve, args=(work, task_reader, result_writer, stop_reader), daemon=True
         )
         self._process.start()
-        # Now only the worker has these ends, so its death breaks both pipes.
-        task_reader.close()
-        result_writer.close()
+        # Now only the worker has these ends, so its death breaks the pipes.
+        for connection in (task_reader, result_writer, stop_reader):
+            connection.close()
 
     def send(self, task: _Task) -> None:
         try:
@@ -62,11 +63,18 @@ class Worker(Generic[_Task, _Result]):
             raise error
         return result
 
+    def stop_between_tasks(self) -> None:
+        """Ends the process once its current task is done, so that the task can close its files."""
+        with suppress(OSError):  # it may be dead already
+            self._stop.send(None)
+        self._process.join()
+
     def close(self) -> None:
+        """Ends the process at once."""
         self._process.kill()
         self._process.join()
-        self._tasks.close()
-        self._results.close()
+        for connection in (self._tasks, self._results, self._stop):
+            connection.close()
 
 
 def _wide_pipe(context: Any) -> tuple[Any, Any]:
@@ -80,16 +88,21 @@ def _wide_pipe(context: Any) -> tuple[Any, Any]:
     return reader, writer
 
 
-def _serve(work: Callable[[Any], object], task_reader: Any, result_writer: Any) -> None:
+def _serve(
+    work: Callable[[Any], object], task_reader: Any, result_writer: Any, stop_reader: Any
+) -> None:
     """The worker's main loop."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     tasks: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    working = threading.Lock()
+    threading.Thread(target=_exit_when_told, args=(stop_reader, working), daemon=True).start()
     threading.Thread(target=_read_tasks, args=(task_reader, tasks), daemon=True).start()
     with suppress(ConnectionError):
         while True:
             try:
-                result = work(pickle.loads(tasks.get()))
+                task = pickle.loads(tasks.get())
+                with working:
+                    result = work(task)
             except Exception as error:  # noqa: BLE001 (the parent raises it)
                 from traceback import format_exc
 
@@ -99,12 +112,14 @@ def _serve(work: Callable[[Any], object], task_reader: Any, result_writer: Any) 
                 result_writer.send((result, None))
 
 
-def _exit_with_parent() -> None:
-    from multiprocessing import parent_process
+def _exit_when_told(stop_reader: Any, working: threading.Lock) -> None:
+    """Exits at once if the parent dies, or between two tasks if the parent asks."""
+    from multiprocessing import connection, parent_process
 
-    if parent := parent_process():
-        parent.join()
-        os._exit(1)
+    parent: Any = parent_process()
+    if parent.sentinel not in connection.wait([parent.sentinel, stop_reader]):
+        working.acquire()
+    os._exit(1)
 
 
 def _read_tasks(task_reader: Any, tasks: SimpleQueue[bytes]) -> None:
