@@ -15,7 +15,7 @@ def test_each_entry_names_the_file_that_has_it(upigen):
     assert merged["tables"]["credit_swap_delivery"]["OPTL"] == "A"
     assert "schedule" not in merged["tables"] and "leg_order" not in merged["reasons"]
     sources = re.findall(r"^([A-Z]\w+ = |\[tables\.\w+\]).*  # (\S+)$", run.out, re.MULTILINE)
-    assert len({file for _, file in sources}) == 4
+    assert len({file for _, file in sources}) == 5
     for start, file in sources:
         assert start in (SCHEMAS / "rules" / file).read_text("utf-8"), (start, file)
 
