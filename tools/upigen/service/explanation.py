@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from .._wording import squashed
 from ..runtime import HEADER_KEYS, Catalogue, Document, at
-from ..tables import named_targets
-from .layout import readable
+from ..tables import record_columns
+from .form_fields import readable
 
 _FIELD = "ClassificationType"
 # ISO 10962: every code starts with its category and its group, and two letters mean the same
@@ -33,9 +33,9 @@ def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, ob
             name, meanings = _OPENING[index]
             meaning = meanings.get(letter, meaning)
         elif product and source:
-            target = named_targets(product, product.versions[-1]).get(squashed(source))
+            target = record_columns(product, product.versions[-1]).get(squashed(source))
             name = readable(source)
             if target:
-                name = target.schemas[0].get("title", source)
+                name = target.nodes[0].title or source
                 meaning = at(record, *map(str, target.path))
         yield {"letter": letter, "name": name, "meaning": meaning}

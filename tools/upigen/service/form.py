@@ -1,7 +1,6 @@
 """The request form, laid out from the templates."""
 
 from functools import cache
-from itertools import count
 
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import HTMLResponse
@@ -10,9 +9,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from .. import _resources
 from .._wording import show
 from ..runtime import UPI_LEVEL, Product
-from ..tables import resolved_schema
-from . import layout
+from ..tables import attributes_of, template_tree
 from .backend import Backend
+from .form_fields import FormLayout, readable
 from .replies import SAFETY_HEADERS, ReplyError, Unchanging
 
 _WEB = _resources.TEMPLATES / "web"
@@ -28,8 +27,6 @@ def add_form(app: FastAPI, backend: Backend) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.tests |= {"by_key": layout.is_by_key, "classification": layout.is_classification}
-    pages.filters |= {"readable": layout.readable, "suggestions": layout.suggestions}
     products = {
         each.label: each
         for each in backend.catalogue.products
@@ -39,7 +36,7 @@ def add_form(app: FastAPI, backend: Backend) -> None:
     @cache
     def names() -> list[tuple[str, str]]:
         return [
-            (layout.readable(" · ".join(each.kind)), each.schema(None).get("description", ""))
+            (readable(" · ".join(each.kind)), template_tree(each, None).description)
             for each in products.values()
         ]
 
@@ -57,9 +54,8 @@ def add_form(app: FastAPI, backend: Backend) -> None:
     def fields_of(product: Product) -> Unchanging:
         html = pages.get_template("fields.html.jinja").render(
             product=product,
-            template=resolved_schema(product, None),
-            new_id=count().__next__,
-            lists={},
+            description=template_tree(product, None).description,
+            layout=FormLayout(attributes_of(product)),
         )
         return Unchanging(html.encode(), "text/html")
 

@@ -5,7 +5,8 @@ from functools import cache
 
 from .._wording import did_you_mean, show
 from ..library import paths_in
-from ..runtime import UPI_LEVEL, Catalogue, Document
+from ..runtime import UPI_LEVEL, Catalogue
+from ..tables import TemplateNode, template_tree
 
 
 def advice_on(query: str, catalogue: Catalogue) -> str | None:
@@ -24,14 +25,14 @@ def _record_paths(catalogue: Catalogue) -> dict[str, str]:
         for product in catalogue.products
         if product.level == UPI_LEVEL
         for version in product.versions
-        for path in _paths(product.schema(version), "")
+        for path in _paths(template_tree(product, version))
     }
 
 
-def _paths(schema: Document, path: str) -> Iterator[str]:
-    for each in (*schema.get("oneOf", ()), schema.get("items")):
-        if isinstance(each, dict):
-            yield from _paths(each, path)
-    for key, each in schema.get("properties", {}).items():
-        yield f"{path}/{key}"
-        yield from _paths(each, f"{path}/{key}")
+def _paths(root: TemplateNode) -> Iterator[str]:
+    for node in root.descendants():
+        yield "/" + "/".join(node.path)
+        item = node.item
+        while item:  # an item may be an array again
+            yield from _paths(item)
+            item = item.item

@@ -1,13 +1,13 @@
 """A cell's text as the JSON value that its template asks for."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from unicodedata import normalize
 
 from .._wording import listing, show
 from ..runtime import Document, JsonSchema, RefusedError, as_document
-from .columns import Target
+from .template_tree import TemplateNode
 
 _WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")
 _SCIENTIFIC = re.compile(r"[+-]?\d(?:\.\d{1,15})?[eE][+-]\d\d")
@@ -37,41 +37,40 @@ def disagreement(earlier: object, value: object) -> UnclearCellError:
     return UnclearCellError(f"Two columns disagree: {show(earlier)} and {show(value)}.")
 
 
-def converter(target: Target, is_record: bool) -> Convert:
-    if target.path == ("TemplateVersion",):
-        is_number = target.schemas and target.schemas[0]["type"] in ("integer", "number")
+def converter(path: Sequence[str | int], nodes: Sequence[TemplateNode], is_record: bool) -> Convert:
+    if path == ("TemplateVersion",):
+        is_number = nodes and nodes[0].type in ("integer", "number")
         return _whole if is_number else _version
-    if target.path[-1] == "LastUpdateDateTime":
+    if path[-1] == "LastUpdateDateTime":
         return _timestamp
-    if not target.schemas:
-        return _short_whole if target.path[0] == "Attributes" else _text
-    schema = target.schemas[0]
-    if schema.get("type") == "array" and not is_record:
-        item = converter(Target(target.path, (schema.get("items", {}),)), is_record)
-        return partial(_array, item)
-    if schema.get("type") == "json":
-        return partial(_json, JsonSchema(schema["check"]))
-    if schema.get("type") == "string":
-        return _text_converter(target.schemas, is_record)
+    if not nodes:
+        return _short_whole if path[0] == "Attributes" else _text
+    node = nodes[0]
+    if node.type == "array" and not is_record:
+        return partial(_array, converter(path, [node.item], is_record) if node.item else _text)
+    if node.type == "json":
+        return partial(_json, JsonSchema(node.json_schema))
+    if node.type == "string":
+        return _text_converter(nodes, is_record)
     by_type: dict[str, Convert] = {
         "integer": _whole,
         "number": _number,
         "boolean": _flag,
         "object": _presence,
     }
-    return by_type.get(str(schema.get("type")), _text)
+    return by_type.get(node.type, _text)
 
 
-def _text_converter(schemas: tuple[Document, ...], is_record: bool) -> Convert:
-    values = dict.fromkeys(value for schema in schemas for value in schema.get("enum", ()))
+def _text_converter(nodes: Sequence[TemplateNode], is_record: bool) -> Convert:
+    values = dict.fromkeys(value for node in nodes for value in node.values)
     if values:
         spellings: dict[str, list[str]] = {}
         for value in values:
             spellings.setdefault(_folded(value), []).append(value)
         return partial(_listed, values, spellings)
-    if schemas[0].get("format") == "date":
+    if nodes[0].is_date:
         return lambda text: re.sub(r"[ T]00:00:00$", "", text)
-    if "pattern" in schemas[0]:
+    if nodes[0].has_pattern:
         return _code
     return _text if is_record else _name_or_code
 

@@ -8,9 +8,14 @@ from .._errors import CannotRunError
 from .._wording import did_you_mean, listing, nearest, show, squashed
 from ..inputs import ReadOptions
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Catalogue
-from .columns import SECTIONS, header_key
 from .vocabulary import Attribute, vocabulary
 
+SECTIONS = ("Header", "Identifier", "ISIN", "Derived", "Attributes")
+
+_HEADER_NAMES = {
+    **{squashed(prefix + key): key for key in HEADER_KEYS for prefix in ("", "Header")},
+    "product": "UseCase",
+}
 _NEARLY = 0.88
 _LONGEST_NAME = 300
 _SECTION_PREFIX = re.compile(rf"\s*(?:{'|'.join(SECTIONS)})[_./]", re.IGNORECASE)
@@ -21,6 +26,10 @@ _CODE_COLUMN = re.compile(
     r"|unqpdctidr)"
 )
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+
+
+def header_key(column: str) -> str | None:
+    return _HEADER_NAMES.get(squashed(column))
 
 
 @lru_cache(maxsize=4096)

@@ -8,8 +8,7 @@ from functools import cache
 from .._wording import first_few, listing, show, squashed
 from ..runtime import Document, Fault
 from .cells import Convert, UnclearCellError, converter, disagreement
-from .columns import Target
-from .places import Place
+from .template_tree import TemplateNode
 
 _MOST_LISTED = 16
 _BETWEEN_PARTS = re.compile(r"[,;+&/|]| and ")
@@ -25,7 +24,7 @@ class Filled:
     """Cells with one of the values that their place lists; `misses` have another."""
     misses: int = 0
     implied: Sequence[str] = ()
-    chosen: tuple[tuple[Place, Place], ...] = ()
+    chosen: tuple[tuple[TemplateNode, TemplateNode], ...] = ()
     """Each choice with its alternative, the inner ones first."""
     strangers: tuple[int, ...] = ()
     """Columns whose cells should have named an alternative, and did not."""
@@ -44,17 +43,17 @@ class Filled:
         return self
 
 
-Columns = Mapping[Place, Sequence[int]]
+Columns = Mapping[TemplateNode, Sequence[int]]
 
 
-def filler(place: Place, columns: Columns) -> "ObjectFiller | PartsFiller | ChoiceFiller":
+def filler(place: TemplateNode, columns: Columns) -> "ObjectFiller | PartsFiller | ChoiceFiller":
     if place.alternatives:
         return ChoiceFiller(place, columns)
     return (PartsFiller if place.has_parts else ObjectFiller)(place, columns)
 
 
 class ObjectFiller:
-    def __init__(self, place: Place, columns: Columns) -> None:
+    def __init__(self, place: TemplateNode, columns: Columns) -> None:
         self.place = place
         self._own = columns.get(place, ())
         values = [each for each in place.members if each.is_value]
@@ -64,15 +63,15 @@ class ObjectFiller:
             for index in columns.get(each, ())
         ]
         self._only = {
-            each.key: each.schema["enum"][0]
+            each.key: each.values[0]
             for each in values
-            if each.is_required and len(each.schema.get("enum", ())) == 1
+            if (each.is_required or each.is_sole_member) and len(each.values) == 1
         }
         self._inner = [filler(each, columns) for each in place.members if not each.is_value]
 
     def fill(self, texts: Sequence[str]) -> Filled:
         filled = Filled({}, [index for index in self._own if texts[index]] if self._own else [], [])
-        document, is_in_choice = filled.value, bool(self.place.route)
+        document, is_in_choice = filled.value, bool(self.place.choices_made)
         for index, key, convert, listed in self._values:
             if not (text := texts[index]):
                 continue
@@ -90,8 +89,8 @@ class ObjectFiller:
                 filled.misses += not is_listed
         for each in self._inner:
             place, inner = each.place, each.fill(texts)
-            is_certain = place.is_lone or len(place.alternatives) < 2
-            if inner.taken or (place.is_required and is_certain):
+            is_certain = place.is_sole_member or (place.is_required and len(place.alternatives) < 2)
+            if inner.taken or is_certain:
                 filled.add(place.key, inner)
         filled.implied = [key for key in self._only if key not in document]
         for key in filled.implied:
@@ -100,27 +99,27 @@ class ObjectFiller:
 
 
 @cache
-def _converter(place: Place) -> Convert:
-    return converter(Target(place.path, (place.schema,)), is_record=False)
+def _converter(place: TemplateNode) -> Convert:
+    return converter(place.path, [place], is_record=False)
 
 
 @cache
-def _listed(place: Place) -> frozenset[object]:
-    return frozenset(each for each in place.schema.get("enum", ()) if isinstance(each, str | int))
+def _listed(place: TemplateNode) -> frozenset[object]:
+    return frozenset(each for each in place.values if isinstance(each, str | int))
 
 
 class PartsFiller:
     """For an object of optional parts. A column that several have needs a cell that names one."""
 
-    def __init__(self, place: Place, columns: Columns) -> None:
+    def __init__(self, place: TemplateNode, columns: Columns) -> None:
         self.place = place
         self._own = columns.get(place, ())
         self._parts = {squashed(each.key): filler(each, columns) for each in place.members}
         owners: dict[int, dict[str, str]] = {}
         for part in place.members:
-            for each in part.inside():
+            for each in part.descendants():
                 for index in columns.get(each, ()):
-                    owners.setdefault(index, {})[part.key] = each.title or each.key
+                    owners.setdefault(index, {})[part.key] = each.column_title or each.key
         self._shared = {index: parts for index, parts in owners.items() if len(parts) > 1}
 
     def fill(self, texts: Sequence[str]) -> Filled:
@@ -152,11 +151,11 @@ class PartsFiller:
 class ChoiceFiller:
     """Takes the alternative that a cell names, or else the one that the cells fit best."""
 
-    def __init__(self, place: Place, columns: Columns) -> None:
+    def __init__(self, place: TemplateNode, columns: Columns) -> None:
         self.place = place
         self._own = columns.get(place, ())
         self._alternatives = [filler(each, columns) for each in place.alternatives]
-        self._within = {index for each in place.inside() for index in columns.get(each, ())}
+        self._within = {index for each in place.descendants() for index in columns.get(each, ())}
         self._by_name: dict[str, list[int]] = {}
         for names in (_full_names, _short_names):
             found: dict[str, list[int]] = {}
@@ -225,20 +224,20 @@ class ChoiceFiller:
         return first_few(titles, _MOST_LISTED, word)
 
 
-def _column(choice: Place) -> str:
-    return (choice.is_lone and choice.title.replace(" ", "")) or choice.key
+def _column(choice: TemplateNode) -> str:
+    return (choice.is_sole_member and choice.column_title.replace(" ", "")) or choice.key
 
 
-def where_chosen(choice: Place, alternative: Place) -> str:
+def where_chosen(choice: TemplateNode, alternative: TemplateNode) -> str:
     return f"where {_column(choice)} is {show(_full_names(alternative)[0])}"
 
 
-def _check_lone_value(filled: Filled, choice: Place, alternative: Place) -> None:
+def _check_lone_value(filled: Filled, choice: TemplateNode, alternative: TemplateNode) -> None:
     """The template would not know which alternative was meant, and speak of another."""
     for member in alternative.members:
-        value, listed = filled.value.get(member.key), member.schema.get("enum", ())
-        is_due = value is not None or member.key in alternative.schema["required"]
-        if member.is_lone and listed and is_due and value not in listed:
+        value, listed = filled.value.get(member.key), member.values
+        is_due = value is not None or member.is_required
+        if member.is_sole_member and listed and is_due and value not in listed:
             fault = (
                 f"{member.key} is required" if value is None else f"{show(value)} is not permitted"
             )
@@ -260,12 +259,12 @@ def _given(filled: Filled) -> Document:
     }
 
 
-def _full_names(alternative: Place) -> list[str]:
-    keys = [each.key for each in alternative.members if each.is_lone and not each.is_value]
+def _full_names(alternative: TemplateNode) -> list[str]:
+    keys = [each.key for each in alternative.members if each.is_sole_member and not each.is_value]
     return [*filter(None, [alternative.title]), *keys] or [""]
 
 
-def _short_names(alternative: Place) -> list[str]:
+def _short_names(alternative: TemplateNode) -> list[str]:
     """`Single` for `Single Underlier`, and `Energy` for `Energy[NRGY]`."""
     title, keys = alternative.title, [each.key for each in alternative.members]
     return [title.partition(" ")[0], title.partition("[")[0], *keys]

@@ -9,7 +9,7 @@ from .._suggestions import suggest_value
 from .._wording import listing, nearest, show, squashed
 from ..runtime import HEADER_KEYS, UPI_LEVEL, Catalogue, Fault, RefusedError
 from .cells import disagreement
-from .columns import header_key
+from .column_names import header_key
 
 Header = dict[str, str]
 _NEARLY = 0.88

@@ -8,7 +8,8 @@ from .._packages import open_package
 from .._wording import show
 from ..inputs import ReadOptions
 from .column_names import is_known, names_codes
-from .places import attributes_of, places_named
+from .request_columns import nodes_named
+from .template_tree import attributes_of
 
 _USUAL_COLUMN = "a column UPI or Unique Product Identifier; name yours with --column"
 
@@ -39,9 +40,9 @@ def heading_for(reading: ReadOptions) -> Heading:
     @lru_cache(maxsize=4096)
     def is_name(cell: str) -> bool:
         return is_known(cell, catalogue) or any(
-            place.alternatives for root in roots for place in places_named(cell, root)
+            place.alternatives for root in roots for place in nodes_named(cell, root)
         )
 
-    has_one_attribute = any(len(root.members) == 1 == len([*root.inside()]) for root in roots)
+    has_one_attribute = any(len(root.members) == 1 == len([*root.descendants()]) for root in roots)
     wanted = "attributes, such as NotionalCurrency and DeliveryType"
     return Heading(is_name, wanted, 1 if has_one_attribute else 2)

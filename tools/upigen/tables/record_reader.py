@@ -8,8 +8,10 @@ from .._wording import show, squashed
 from ..inputs import Notes
 from ..runtime import Document, Fault, Product
 from .cells import Convert, UnclearCellError, converter, disagreement
-from .columns import Path, Target, header_key, named_targets, path_target, resolved_schema
+from .column_names import header_key
+from .record_columns import RecordColumn, RecordPath, column_at_path, record_columns
 from .row_readers import Table, TemplateReader
+from .template_tree import template_tree
 
 
 class RecordReader(TemplateReader):
@@ -17,21 +19,22 @@ class RecordReader(TemplateReader):
         self, table: Table, header: dict[str, str], product: Product | None, stated_version: str
     ) -> None:
         self.header, self._product = header, product
-        self._values: list[tuple[int, Path, Convert]] = []
+        self._values: list[tuple[int, RecordPath, Convert]] = []
         self._unused: list[tuple[int, str]] = []
-        schema: Document = {}
-        targets: dict[str, Target] = {}
+        root = None
+        targets: dict[str, RecordColumn] = {}
         if product and product.versions:
             wanted = stated_version.upper().removesuffix(".0")
             version = wanted if wanted in product.versions else product.versions[-1]
-            schema, targets = resolved_schema(product, version), named_targets(product, version)
+            root, targets = template_tree(product, version), record_columns(product, version)
         catalogue = open_package(table.reading.products)
         for index, column in enumerate(table.columns):
-            target = targets.get(squashed(column)) or path_target(column, schema, catalogue)
+            target = targets.get(squashed(column)) or column_at_path(column, root, catalogue)
             if header_key(column):
                 continue
             if target:
-                self._values.append((index, target.path, converter(target, is_record=True)))
+                convert = converter(target.path, target.nodes, is_record=True)
+                self._values.append((index, target.path, convert))
             elif column:
                 note = f"the column {show(column)} is no part of a record, and was not used"
                 self._unused.append((index, f"{table.name}: {note}"))
@@ -61,7 +64,7 @@ class RecordReader(TemplateReader):
         return self._product.record_faults(versioned, suggests=False)
 
 
-def _put(document: Any, path: Path, value: object) -> None:
+def _put(document: Any, path: RecordPath, value: object) -> None:
     for key in path[:-1]:
         document = document.setdefault(key, {})
         if type(document) is not dict:

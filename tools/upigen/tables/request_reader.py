@@ -8,28 +8,28 @@ from .._wording import show, squashed
 from ..inputs import Notes
 from ..runtime import Document, Fault, Product
 from .cells import says_no
-from .column_names import attribute_meant, slip
-from .columns import header_key
+from .column_names import attribute_meant, header_key, slip
 from .filling import Filled, filler, where_chosen
-from .places import Place, attributes_of, places_named
+from .request_columns import nodes_named
 from .row_readers import Table, TemplateReader
+from .template_tree import TemplateNode, attributes_of
 from .vocabulary import Attribute, vocabulary
 
 
 class RequestReader(TemplateReader):
     def __init__(self, table: Table, product: Product) -> None:
         self.header, self._product, self._table = product.header, product, table
-        self._places: dict[int, Place] = {}
+        self._places: dict[int, TemplateNode] = {}
         self._misnamed: list[tuple[int, Fault]] = []
         """Columns with the record's name for what the request calls otherwise."""
         self._unused: list[tuple[int, Callable[[str], bool], str]] = []
         self._slips: list[tuple[int, Callable[[str], bool], str]] = []
         root = attributes_of(product)
-        columns: dict[Place, list[int]] = {}
+        columns: dict[TemplateNode, list[int]] = {}
         for index, column in enumerate(table.columns):
             if header_key(column):
                 continue
-            for place in places_named(column, root):
+            for place in nodes_named(column, root):
                 columns.setdefault(place, []).append(index)
                 self._places.setdefault(index, place)
             if index not in self._places:
@@ -82,7 +82,7 @@ class RequestReader(TemplateReader):
     def _left_over(self, index: int, text: str, filled: Filled) -> Fault:
         words = f"{show(text)} in the column {show(self._table.columns[index])} has no place"
         for choice, alternative in filled.chosen:
-            if any(index in self._columns.get(each, ()) for each in choice.inside()):
+            if any(index in self._columns.get(each, ()) for each in choice.descendants()):
                 message = f"{words} {where_chosen(choice, alternative)}."
                 return Fault(".".join(choice.path), message, text)
         return Fault("Attributes", f"{words} beside the other cells.", text)
@@ -103,7 +103,7 @@ def _always(_: str) -> bool:
     return True
 
 
-def _without_part(column: str, root: Place, names: Container[str]) -> str:
+def _without_part(column: str, root: TemplateNode, names: Container[str]) -> str:
     """A slip after the name of an asset class might otherwise drop that whole class unremarked."""
     keys = [part.key for each in root.members if each.has_parts for part in each.members]
     if not keys or squashed(column).removeprefix("attributes") in names:
@@ -120,7 +120,7 @@ def _request_path(product: Product, column: str) -> str | None:
             return product.rules.request_path(key, {})
     has_parts = any(each.has_parts for each in attributes_of(product).members)
     if has_parts and product.versions:
-        for place in places_named(column, attributes_of(product, product.versions[-1])):
+        for place in nodes_named(column, attributes_of(product, product.versions[-1])):
             if place.part and place.is_value and squashed(place.part) in name:
                 return ".".join(place.path)
     return None

@@ -10,7 +10,7 @@ from .._packages import open_package
 from .._wording import listing, squashed
 from ..inputs import Notes
 from ..runtime import PREFIX, Document, Fault, FindRecord, RefusedError, at
-from .columns import header_key
+from .column_names import header_key
 from .header_cells import Header, ambiguity, candidates, label
 from .record_reader import RecordReader
 from .request_reader import RequestReader

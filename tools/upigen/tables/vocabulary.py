@@ -1,11 +1,13 @@
 """The names that a package's requests have for their attributes."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from .._wording import squashed
-from ..runtime import UPI_LEVEL, Catalogue, Document
+from ..runtime import UPI_LEVEL, Catalogue
+from .template_tree import TemplateNode, template_tree
 
 _SEVERAL_WORDS = re.compile(r"[a-z].*[A-Z]")
 
@@ -14,7 +16,7 @@ _SEVERAL_WORDS = re.compile(r"[a-z].*[A-Z]")
 class Attribute:
     key: str
     asset_classes: set[str] = field(default_factory=set)
-    lists: dict[int, list[object]] = field(default_factory=dict)
+    lists: dict[int, Sequence[object]] = field(default_factory=dict)
     """Its lists of values, by their identity: products share those of code sets."""
 
     def takes(self, text: str) -> bool:
@@ -48,34 +50,27 @@ class Vocabulary:
 
 @cache
 def vocabulary(catalogue: Catalogue, level: str = UPI_LEVEL) -> Vocabulary:
-    found = Vocabulary(objects={"attributes"})
+    names = Vocabulary(objects={"attributes"})
     for product in catalogue.products:
         if product.level == level and product.has_request:
-            schema = product.schema(None)
-            code_sets = schema.get("definitions", {})
-            _gather(schema["properties"].get("Attributes", {}), code_sets, product.kind[0], found)
-    return found
+            for node in template_tree(product, None).descendants():
+                if node.path[0] == "Attributes" and len(node.path) > 1:
+                    _add_names(names, node, product.kind[0])
+    return names
 
 
-def _gather(schema: Document, code_sets: Document, asset_class: str, found: Vocabulary) -> None:
-    for branch in schema.get("oneOf", ()):
-        _gather(branch, code_sets, asset_class, found)
-    for key, each in schema.get("properties", {}).items():
-        title = each.get("title", "")
-        if each.get("type") == "object":
-            found.objects.update((squashed(key), squashed(title) or squashed(key)))
-            _gather(each, code_sets, asset_class, found)
-            keys = [[*branch.get("properties", ())] for branch in each.get("oneOf", ())]
-            if not keys or any(len(one) != 1 for one in keys):
-                continue
-            values: list[object] = [one[0] for one in keys]
-            key = title.replace(" ", "") if key.isupper() else key
-        else:
-            listing = code_sets.get(each.get("$ref", "").rpartition("/")[2], each)
-            values = listing.get("enum", [])
-        if _SEVERAL_WORDS.search(key):
-            for name in {squashed(key), squashed(title)} - {""}:
-                attribute = found.attributes.get(name) or Attribute(key)
-                found.attributes[name] = attribute
-                attribute.asset_classes.add(asset_class)
-                attribute.lists[id(values)] = values
+def _add_names(names: Vocabulary, node: TemplateNode, asset_class: str) -> None:
+    key, values = node.key, node.values
+    if not node.is_value:
+        names.objects.update((squashed(key), squashed(node.title) or squashed(key)))
+        alternatives = node.alternatives
+        if not alternatives or any(len(branch.members) != 1 for branch in alternatives):
+            return
+        # Each alternative is a single key, which a table writes as if it were a value.
+        values = [branch.members[0].key for branch in alternatives]
+        key = node.title.replace(" ", "") if key.isupper() else key
+    if _SEVERAL_WORDS.search(key):
+        for name in {squashed(key), squashed(node.title)} - {""}:
+            attribute = names.attributes.setdefault(name, Attribute(key))
+            attribute.asset_classes.add(asset_class)
+            attribute.lists[id(values)] = values
