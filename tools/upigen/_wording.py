@@ -49,6 +49,12 @@ def squashed(text: str) -> str:
     return re.sub(r"[\W_]+", "", normalize("NFKC", text)).casefold()
 
 
+@lru_cache(maxsize=1024)
+def readable(name: str) -> str:
+    """A key or title with spaces between its words, such as `Fixed Float` for `Fixed_Float`."""
+    return re.sub(r"_|(?<=\S)(?=\[)|(?<=[a-z]{2})(?=[A-Z])", " ", name)
+
+
 def similarity(text: str, candidate: str) -> float:
     from difflib import SequenceMatcher
 

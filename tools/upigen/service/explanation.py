@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from .._wording import squashed
+from .._wording import readable, squashed
 from ..runtime import HEADER_KEYS, Catalogue, Document, at
 from ..tables import record_columns
-from .form_fields import readable
 
 _FIELD = "ClassificationType"
 # ISO 10962: every code starts with its category and its group, and two letters mean the same

@@ -7,11 +7,11 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from .. import _resources
-from .._wording import show
+from .._wording import readable, show
 from ..runtime import UPI_LEVEL, Product
 from ..tables import attributes_of, template_tree
 from .backend import Backend
-from .form_fields import FormLayout, readable
+from .form_fields import FormLayout
 from .replies import SAFETY_HEADERS, ReplyError, Unchanging
 
 _WEB = _resources.TEMPLATES / "web"

@@ -1,12 +1,12 @@
 """Decides which fields the form shows for a request template. Jinja only writes them out."""
 
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import ClassVar
 
+from .._wording import readable
 from ..tables import TemplateNode
 
 _LONGEST_NOTE = 70
@@ -168,7 +168,3 @@ def _note(node: TemplateNode, value: str) -> str:
     if note == value:
         return ""
     return note if len(note) <= _LONGEST_NOTE else note[:_LONGEST_NOTE].rpartition(" ")[0] + "…"
-
-
-def readable(title: str) -> str:
-    return re.sub(r"_|(?<=\S)(?=\[)|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", title)

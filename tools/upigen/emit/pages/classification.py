@@ -6,9 +6,10 @@ A classification is a set of nested choices that only name things.
 import json
 from collections.abc import Iterator
 
+from ..._wording import readable
 from ...spec import Node
 from ..rendering import code, markdown
-from .markup import paragraphs, readable, sentence_case
+from .markup import paragraphs, sentence_case
 
 
 def is_classification(node: Node) -> bool:

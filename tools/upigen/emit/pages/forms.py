@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from ..._wording import listing, squashed
+from ..._wording import listing, readable, squashed
 from ...spec import (
     Assignment,
     AttributeTest,
@@ -18,7 +18,7 @@ from ...spec import (
     Slot,
 )
 from ..rendering import markdown
-from .markup import readable, sentence_case
+from .markup import sentence_case
 from .sentences import UNDERLYING, condition, named
 
 _MOST_COMBINATIONS = 200

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import takewhile
 
+from ..._wording import readable
 from ...spec import Node
 from ..rendering import code, markdown
 from .limits import conditions
-from .markup import lines, paragraphs, readable, table
+from .markup import lines, paragraphs, table
 from .rows import AttributeRow, AttributeRowBuilder
 
 AttributeSources = Mapping[tuple[str, ...], str]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ..._wording import listing
+from ..._wording import listing, readable
 from ...spec import Edition, Evidence, LookupTable, ProductSpec
 from ..rendering import code, markdown
 from .forms import TextForm, TextOption, TextPiece, options_of
@@ -13,7 +13,6 @@ from .markup import (
     note,
     notes,
     paragraphs,
-    readable,
     sentence_case,
     table,
 )

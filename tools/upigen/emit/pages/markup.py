@@ -1,4 +1,4 @@
-"""Writes small pieces of Markdown. Only `readable` and `sentence_case` work on plain text."""
+"""Writes small pieces of Markdown. Only `sentence_case` works on plain text."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,6 @@ from ..._wording import counted, listing
 from ...spec import Evidence, Grade
 from ..rendering import code, markdown
 
-_WORD_BREAKS = re.compile(r"_|(?<=[a-z]{2})(?=[A-Z])")
 _CAPITALISED = re.compile(r"(?<= )[A-Z][a-z]+\b")
 
 
@@ -36,11 +35,6 @@ def codes(values: Iterable[object], word: str = "and") -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-@lru_cache(maxsize=1024)
-def readable(name: str) -> str:
-    return _WORD_BREAKS.sub(" ", name)
 
 
 @lru_cache(maxsize=1024)

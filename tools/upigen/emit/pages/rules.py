@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+from ..._wording import readable
 from ...spec import DerivedFields, ProductSpec, Rule
 from ..rendering import code
 from .forms import TextForm, TextFormBuilder
 from .letters import code_section, edition_section, wording_of
-from .markup import paragraphs, readable, table
+from .markup import paragraphs, table
 from .texts import FIRST_THAT_FITS, describe_forms, patterns_and_values
 
 CFI_CODE, SHORT_NAME = "ClassificationType", "ShortName"
