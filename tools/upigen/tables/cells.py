@@ -1,4 +1,4 @@
-"""A cell's text as the JSON value that its template asks for."""
+"""Converts a cell's text to the JSON value that its template asks for, and escapes formulas."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -9,28 +9,28 @@ from .._wording import listing, show
 from ..runtime import Document, JsonSchema, RefusedError, as_document
 from .template_tree import TemplateNode
 
-_WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")
+_INTEGER = re.compile(r"([+-]?\d{1,18})(?:[.,]0{1,2}|\.0{4,}|\.)?")
 _SCIENTIFIC = re.compile(r"[+-]?\d(?:\.\d{1,15})?[eE][+-]\d\d")
 _NUMBER = re.compile(r"[+-]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?", re.ASCII)
 _AMOUNT = re.compile(r" *[+-][.,]?\d[\d.,' ]*(?:[eE][+-]?\d+|%)? *", re.ASCII)
 _NUMBERS = re.compile(r"[+-]+|[+-]?[\d.,]+(?:; ?[+-]?[\d.,]*)+", re.ASCII)
-_MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d.*))?", re.ASCII)
-# As long as a SEDOL, a CUSIP, or an ISIN or FIGI, with a check digit; or what stands in for one.
+_TIMESTAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d.*))?", re.ASCII)
+# A SEDOL, CUSIP, ISIN or FIGI, judged by its length and final digit, or the placeholder OTHER.
 _SECURITY_CODE = re.compile(
     r"(?:[a-z\d]{6}|[a-z\d]{8}|[a-z\d]{11})\d|other", re.ASCII | re.IGNORECASE
 )
-_FLAGS = {"true": True, "yes": True, "y": True, "1": True, "1.0": True}
-_FLAGS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False}
+_BOOLEANS = {"true": True, "yes": True, "y": True, "1": True, "1.0": True}
+_BOOLEANS |= {"false": False, "no": False, "n": False, "0": False, "0.0": False}
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _NUMBER_SIGNS = str.maketrans("\N{MINUS SIGN}\uff0d\uff0e\uff10", "--.0")  # and full-width ones
-_SHORT_WHOLE = 6
+_LONGEST_SHORT_INTEGER = 6
 
 Convert = Callable[[str], object]
-"""Gives text that it cannot convert back as it is, for the model to refuse. None means absent."""
+"""Returns None for an absent value. Text that it cannot convert stays, for the model to refuse."""
 
 
 class UnclearCellError(ValueError):
-    pass
+    """A cell could mean several values, or contradicts another cell."""
 
 
 def disagreement(earlier: object, value: object) -> UnclearCellError:
@@ -38,13 +38,14 @@ def disagreement(earlier: object, value: object) -> UnclearCellError:
 
 
 def converter(path: Sequence[str | int], nodes: Sequence[TemplateNode], is_record: bool) -> Convert:
+    """Picks the conversion for the cells at a path. `nodes` is empty if no template has it."""
     if path == ("TemplateVersion",):
         is_number = nodes and nodes[0].type in ("integer", "number")
-        return _whole if is_number else _version
+        return _integer if is_number else _version
     if path[-1] == "LastUpdateDateTime":
         return _timestamp
     if not nodes:
-        return _short_whole if path[0] == "Attributes" else _text
+        return _short_integer if path[0] == "Attributes" else _text
     node = nodes[0]
     if node.type == "array" and not is_record:
         return partial(_array, converter(path, [node.item], is_record) if node.item else _text)
@@ -53,10 +54,10 @@ def converter(path: Sequence[str | int], nodes: Sequence[TemplateNode], is_recor
     if node.type == "string":
         return _text_converter(nodes, is_record)
     by_type: dict[str, Convert] = {
-        "integer": _whole,
+        "integer": _integer,
         "number": _number,
-        "boolean": _flag,
-        "object": _presence,
+        "boolean": _boolean,
+        "object": _empty_object,
     }
     return by_type.get(node.type, _text)
 
@@ -67,7 +68,7 @@ def _text_converter(nodes: Sequence[TemplateNode], is_record: bool) -> Convert:
         spellings: dict[str, list[str]] = {}
         for value in values:
             spellings.setdefault(_folded(value), []).append(value)
-        return partial(_listed, values, spellings)
+        return partial(_listed_value, values, spellings)
     if nodes[0].is_date:
         return lambda text: re.sub(r"[ T]00:00:00$", "", text)
     if nodes[0].has_pattern:
@@ -79,7 +80,7 @@ def _folded(text: str) -> str:
     return " ".join(normalize("NFKC", text).split()).casefold()
 
 
-def _listed(values: dict[str, None], spellings: dict[str, list[str]], text: str) -> str:
+def _listed_value(values: dict[str, None], spellings: dict[str, list[str]], text: str) -> str:
     if text in values:
         return text
     matches = spellings.get(_folded(text), [text])
@@ -92,6 +93,7 @@ def _listed(values: dict[str, None], spellings: dict[str, list[str]], text: str)
 
 
 def _text(text: str) -> str:
+    """Removes the apostrophe that `escape_formula` adds."""
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
 
 
@@ -100,47 +102,47 @@ def _code(text: str) -> str:
 
 
 def _name_or_code(text: str) -> str:
-    """The letter case of a name, such as an index's, is part of it."""
+    """Puts a security's code in capitals. A name, such as an index's, keeps its letter case."""
     return text.upper() if _SECURITY_CODE.fullmatch(text) else text
 
 
-def _whole(text: str) -> int | str:
-    """`3.000` stays text: where the point groups thousands, it is not 3."""
+def _integer(text: str) -> int | str:
+    """Reads an integer. `3.000` stays text, since the point may separate thousands."""
     plain = text.translate(_NUMBER_SIGNS)
-    if match := _WHOLE.fullmatch(plain):
+    if match := _INTEGER.fullmatch(plain):
         return int(match[1])
     is_whole = _SCIENTIFIC.fullmatch(plain) and float(plain).is_integer()
     return int(float(plain)) if is_whole else text
 
 
-def _short_whole(text: str) -> int | str:
-    """With no template to go by: a term or a series is a number, a long run of digits a code."""
-    return _whole(text) if len(text) <= _SHORT_WHOLE else _text(text)
+def _short_integer(text: str) -> int | str:
+    """Guesses without a template: a term or series is a number, a long run of digits a code."""
+    return _integer(text) if len(text) <= _LONGEST_SHORT_INTEGER else _text(text)
 
 
 def _number(text: str) -> float | str:
-    value = _whole(text)
+    value = _integer(text)
     return float(value) if isinstance(value, str) and _NUMBER.fullmatch(value) else value
 
 
-def _flag(text: str) -> bool | str:
-    return _FLAGS.get(text.lower(), text)
+def _boolean(text: str) -> bool | str:
+    return _BOOLEANS.get(text.lower(), text)
 
 
 def says_no(text: str) -> bool:
-    return _flag(text) is False
+    return _boolean(text) is False
 
 
-def _array(item: Convert, text: str) -> object:
-    """One item, or all of them as JSON."""
+def _array(convert_item: Convert, text: str) -> object:
+    """Reads a JSON array, or else a single item."""
     parsed = _parsed(text) if text.startswith("[") else text
-    return parsed if isinstance(parsed, list) else [item(text)]
+    return parsed if isinstance(parsed, list) else [convert_item(text)]
 
 
-def _json(check: JsonSchema, text: str) -> object:
-    """JSON, unless the template takes the cell only as text."""
+def _json(schema: JsonSchema, text: str) -> object:
+    """Reads the cell as JSON, unless the template accepts it only as text."""
     parsed = _parsed(text)
-    return _text(text) if check.is_valid(_text(text)) and not check.is_valid(parsed) else parsed
+    return _text(text) if schema.is_valid(_text(text)) and not schema.is_valid(parsed) else parsed
 
 
 def _parsed(text: str) -> object:
@@ -150,25 +152,27 @@ def _parsed(text: str) -> object:
         return _text(text)
 
 
-def _presence(text: str) -> Document | None:
+def _empty_object(text: str) -> Document | None:
     return None if says_no(text) else {}
 
 
 def _version(text: str) -> str:
-    return str(_whole(text)).upper()
+    return str(_integer(text)).upper()
 
 
 def _timestamp(text: str) -> str:
-    match = _MOMENT.fullmatch(text)
+    match = _TIMESTAMP.fullmatch(text)
     return f"{match[1]}T{match[2] or '00:00:00'}" if match else text
 
 
 def escape_formula(cell: str) -> str:
-    """For writing: a cell that no spreadsheet takes for a formula. A number stays a number."""
-    is_live = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{cell}" if is_live and not _AMOUNT.fullmatch(cell) else cell
+    """Escapes a cell so that no spreadsheet takes it for a formula. A number stays a number."""
+    may_be_formula = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(
+        _FORMULA_STARTS
+    )
+    return f"'{cell}" if may_be_formula and not _AMOUNT.fullmatch(cell) else cell
 
 
 def escape_formula_unless_numbers(cell: str) -> str:
-    """Trade reports also have schedules such as `-0.1;-0.2`, and a dash for nothing."""
+    """Like `escape_formula`, but keeps a trade report's schedule (`-0.1;-0.2`) or lone dash."""
     return cell if _NUMBERS.fullmatch(cell) else escape_formula(cell)

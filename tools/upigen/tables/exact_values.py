@@ -1,7 +1,7 @@
-"""A last column of exported records, for values that a cell cannot tell from others.
+"""The last column of exported records, which keeps values that a plain cell would lose.
 
-Such are an empty text, null, padding, and a number where the template has none. The column holds
-them as a JSON object by JSON Pointer. One counts only while its own cell has not been edited.
+Examples are an empty text, null, padding, and a number where the template has none. The column
+holds them as a JSON object, by JSON Pointer. Each counts only while its own cell is unedited.
 """
 
 import json
@@ -17,7 +17,7 @@ from ..runtime import HEADER_KEYS, Document, Fault, RefusedError
 from .cells import escape_formula
 
 EXACT_COLUMN = "ExactValues"
-_NAMING_THE_TEMPLATE = ("TemplateVersion", *(f"Header_{key}" for key in HEADER_KEYS))
+_TEMPLATE_COLUMNS = ("TemplateVersion", *(f"Header_{key}" for key in HEADER_KEYS))
 _ABSENT = object()
 
 _Keys: TypeAlias = tuple[str, ...]
@@ -32,11 +32,11 @@ def _cells(value: Any, prefix: str) -> Iterator[tuple[str, str]]:
     if not (value and isinstance(value, dict | list)):
         yield prefix[:-1], _text(value)
         return
-    for key, each in value.items() if isinstance(value, dict) else enumerate(value):
-        if type(each) is str:
-            yield f"{prefix}{key}", each
+    for key, member in value.items() if isinstance(value, dict) else enumerate(value):
+        if type(member) is str:
+            yield f"{prefix}{key}", member
         else:
-            yield from _cells(each, f"{prefix}{key}_")
+            yield from _cells(member, f"{prefix}{key}_")
 
 
 def _text(value: object) -> str:
@@ -46,7 +46,10 @@ def _text(value: object) -> str:
 
 
 def exact_cell(record: Document, read_back: Document | None) -> str:
-    """For a record whose other cells read back as given; None if they are refused."""
+    """The cell with the values that differ between a record and its row when read back.
+
+    `read_back` is None if the row would be refused.
+    """
     lost = list(_differences(record, read_back, ()))
     if lost and len(flattened(record)) < sum(1 for _ in _cells(record, "")):
         lost = [((), record)]  # two values share a column
@@ -57,60 +60,66 @@ def exact_cell(record: Document, read_back: Document | None) -> str:
     return json.dumps(pointers, separators=(",", ":")) if pointers else ""
 
 
-def _differences(value: Any, other: Any, keys: _Keys) -> Iterator[tuple[_Keys, Any]]:
-    if type(value) is dict and value and type(other) is dict:
-        for key, each in value.items():
-            if type(each) is not str or each != other.get(key):
-                yield from _differences(each, other.get(key, _ABSENT), (*keys, key))
-    elif other is _ABSENT or _canonical(value) != _canonical(other):
+def _differences(value: Any, read_back: Any, keys: _Keys) -> Iterator[tuple[_Keys, Any]]:
+    if type(value) is dict and value and type(read_back) is dict:
+        for key, member in value.items():
+            if type(member) is not str or member != read_back.get(key):
+                yield from _differences(member, read_back.get(key, _ABSENT), (*keys, key))
+    elif read_back is _ABSENT or _canonical(value) != _canonical(read_back):
         yield keys, value
 
 
 def _canonical(value: object) -> str:
-    """Python holds 1, 1.0 and True to be equal."""
+    """A text to compare values by, since Python treats 1, 1.0 and True as equal."""
     return json.dumps(value, sort_keys=True) if isinstance(value, dict | list) else repr(value)
 
 
 @lru_cache(maxsize=4096)
-def _place(columns: tuple[str, ...], name: str) -> int | None:
-    """Of the column with this very name, or else of one that is spelled like it."""
+def _column_index(columns: tuple[str, ...], name: str) -> int | None:
+    """Finds the column with exactly this name, or else one that is spelled like it."""
     if name.strip() in columns:
         return columns.index(name.strip())
-    return next((at for at, each in enumerate(columns) if squashed(each) == squashed(name)), None)
+    return next(
+        (index for index, column in enumerate(columns) if squashed(column) == squashed(name)), None
+    )
 
 
 def exact_column_in(columns: tuple[str, ...]) -> int | None:
-    return _place(columns, EXACT_COLUMN)
+    return _column_index(columns, EXACT_COLUMN)
 
 
 def restored(
-    columns: tuple[str, ...], exact: int, texts: list[str], read: Callable[[list[str]], Document]
+    columns: tuple[str, ...],
+    exact_index: int,
+    texts: list[str],
+    read: Callable[[list[str]], Document],
 ) -> tuple[Document, str]:
-    """The record of a row that has such a cell, and its JSON. `read` reads the other cells."""
-    rest, kept = list(texts), {}
-    for keys, value in _stated(texts[exact]):
+    """The record and its JSON for a row that has exact values. `read` reads the other cells."""
+    other_texts, kept = list(texts), {}
+    for keys, value in _exact_values(texts[exact_index]):
         cells = [
-            (name, _place(columns, name), text) for name, text in flattened(value, keys).items()
+            (name, _column_index(columns, name), text)
+            for name, text in flattened(value, keys).items()
         ]
-        if all(at is not None and _shows(texts[at], text) for _, at, text in cells):
+        if all(index is not None and _is_unedited(texts[index], text) for _, index, text in cells):
             kept[keys] = value
-            for name, at, _ in cells:
-                if at is not None and name not in _NAMING_THE_TEMPLATE:
-                    rest[at] = ""
-    rest[exact] = ""
-    record = kept.pop(()) if () in kept else read(rest)
+            for name, index, _ in cells:
+                if index is not None and name not in _TEMPLATE_COLUMNS:
+                    other_texts[index] = ""
+    other_texts[exact_index] = ""
+    record = kept.pop(()) if () in kept else read(other_texts)
     for keys, value in kept.items():
         _put(record, keys, value, columns)
     text = json.dumps(record, ensure_ascii=False, separators=(",", ":"))
     return parse(text), text
 
 
-def _stated(cell: str) -> list[tuple[_Keys, Any]]:
+def _exact_values(cell: str) -> list[tuple[_Keys, Any]]:
     try:
         pointers = parse_exactly(cell) if isinstance(parse(cell), dict) else None
     except RefusedError:
         pointers = None
-    if pointers is None or any(each and each[0] != "/" for each in pointers):
+    if pointers is None or any(pointer and pointer[0] != "/" for pointer in pointers):
         message = f"{show(cell)} is not as `library export` writes it; empty the cell."
         raise RefusedError([Fault(EXACT_COLUMN, message, cell)])
     return [
@@ -119,12 +128,12 @@ def _stated(cell: str) -> list[tuple[_Keys, Any]]:
     ]
 
 
-def _shows(cell: str, text: str) -> bool:
+def _is_unedited(cell: str, text: str) -> bool:
     return cell.split() == escape_formula(text).split()
 
 
 def _put(record: Any, keys: _Keys, value: object, columns: tuple[str, ...]) -> None:
-    """Among its siblings, the value stands where its column does."""
+    """Sets a value, and puts it and its siblings in the order of their columns."""
     *parents, last = keys
     for key in parents:
         record = record.setdefault(key, {}) if type(record) is dict else None
@@ -132,7 +141,9 @@ def _put(record: Any, keys: _Keys, value: object, columns: tuple[str, ...]) -> N
         raise RefusedError([Fault(EXACT_COLUMN, f"{'.'.join(keys)} has no place in this record.")])
     record[last] = value
     order = {
-        key: at for key in record if (at := _place(columns, "_".join((*parents, key)))) is not None
+        key: index
+        for key in record
+        if (index := _column_index(columns, "_".join((*parents, key)))) is not None
     }
     if len(order) == len(record):
         for key in sorted(order, key=order.__getitem__):

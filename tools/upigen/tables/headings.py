@@ -7,7 +7,7 @@ from functools import cache, lru_cache, partial
 from .._packages import open_package
 from .._wording import show
 from ..inputs import ReadOptions
-from .column_names import is_known, names_codes
+from .column_names import is_code_column, is_known
 from .request_columns import nodes_named
 from .template_tree import attributes_of
 
@@ -32,7 +32,7 @@ class Heading:
 def heading_for(reading: ReadOptions) -> Heading:
     if reading.holds_codes:
         wanted = show(reading.code_column) if reading.code_column else _USUAL_COLUMN
-        return Heading(partial(names_codes, reading.code_column), wanted, fewest=1, surely=1)
+        return Heading(partial(is_code_column, reading.code_column), wanted, fewest=1, surely=1)
     catalogue = open_package(reading.products)
     products = [catalogue.product(*name.split(".")) for name in reading.defaults]
     roots = [attributes_of(each) for each in products if each and each.has_request]

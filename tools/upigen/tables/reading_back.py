@@ -1,4 +1,4 @@
-"""What an import would make of a row that is being exported."""
+"""Shows what an import would make of a row that is being exported."""
 
 from collections import Counter
 from functools import lru_cache
@@ -12,9 +12,9 @@ from .table_rows import TableRows
 
 
 def read_back(cells: dict[str, str], products: Path | None) -> Document | None:
-    """None if the row would be refused."""
+    """The record that the cells would give, or None if the row would be refused."""
     table = _table(tuple(cells), products)
-    texts = [escape_formula(each).replace("\r", "\n") for each in cells.values()]
+    texts = [escape_formula(cell).replace("\r", "\n") for cell in cells.values()]
     (row,) = TableRows(table, table.columns, Block([0], [texts])).rows(Counter())
     record: Document | None = row.document
     return record

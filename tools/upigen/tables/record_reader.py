@@ -1,4 +1,4 @@
-"""How the cells of a table's row make a record, which is taken as it is."""
+"""Reads a table's row as a record, without adding or choosing anything."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,26 +15,30 @@ from .template_tree import template_tree
 
 
 class RecordReader(TemplateReader):
+    """Reads the rows of one table that are records of one template."""
+
     def __init__(
-        self, table: Table, header: dict[str, str], product: Product | None, stated_version: str
+        self, table: Table, header: dict[str, str], product: Product | None, version_cell: str
     ) -> None:
         self.header, self._product = header, product
         self._values: list[tuple[int, RecordPath, Convert]] = []
         self._unused: list[tuple[int, str]] = []
         root = None
-        targets: dict[str, RecordColumn] = {}
+        known_columns: dict[str, RecordColumn] = {}
         if product and product.versions:
-            wanted = stated_version.upper().removesuffix(".0")
+            wanted = version_cell.upper().removesuffix(".0")
             version = wanted if wanted in product.versions else product.versions[-1]
-            root, targets = template_tree(product, version), record_columns(product, version)
+            root, known_columns = template_tree(product, version), record_columns(product, version)
         catalogue = open_package(table.reading.products)
         for index, column in enumerate(table.columns):
-            target = targets.get(squashed(column)) or column_at_path(column, root, catalogue)
+            record_column = known_columns.get(squashed(column)) or column_at_path(
+                column, root, catalogue
+            )
             if header_key(column):
                 continue
-            if target:
-                convert = converter(target.path, target.nodes, is_record=True)
-                self._values.append((index, target.path, convert))
+            if record_column:
+                convert = converter(record_column.path, record_column.nodes, is_record=True)
+                self._values.append((index, record_column.path, convert))
             elif column:
                 note = f"the column {show(column)} is no part of a record, and was not used"
                 self._unused.append((index, f"{table.name}: {note}"))
@@ -50,7 +54,7 @@ class RecordReader(TemplateReader):
                     _put(document, path, value)
             except UnclearCellError as error:
                 faults.append(Fault(".".join(map(str, path)), str(error), texts[index]))
-        keys = sorted(document, key=_place_in_record)
+        keys = sorted(document, key=_section_order)
         return {key: _with_arrays(document[key]) for key in keys}, faults
 
     def warn(self, texts: Sequence[str], notes: Notes, is_refused: bool) -> None:
@@ -79,8 +83,8 @@ def _with_arrays(value: Any) -> Any:
         return value
     if value and all(type(key) is int for key in value):
         return [_with_arrays(value[index]) for index in sorted(value)]
-    return {str(key): _with_arrays(each) for key, each in value.items()}
+    return {str(key): _with_arrays(member) for key, member in value.items()}
 
 
-def _place_in_record(key: str) -> int:
+def _section_order(key: str) -> int:
     return {"TemplateVersion": 0, "Header": 1, "Derived": 3, "Attributes": 4}.get(key, 2)

@@ -13,31 +13,36 @@ _SEVERAL_WORDS = re.compile(r"[a-z].*[A-Z]")
 
 
 @dataclass
-class Attribute:
+class KnownAttribute:
+    """An attribute of any product's request, with its asset classes and its values."""
+
     key: str
     asset_classes: set[str] = field(default_factory=set)
-    lists: dict[int, Sequence[object]] = field(default_factory=dict)
-    """Its lists of values, by their identity: products share those of code sets."""
+    value_lists: dict[int, Sequence[object]] = field(default_factory=dict)
+    """Its lists of values by `id`, so that a code set that products share is kept once."""
 
-    def takes(self, text: str) -> bool:
-        """Whether some product lists the text as its value; where none lists any, a number."""
+    def accepts(self, text: str) -> bool:
+        """Whether some product lists the text as a value. If none has a list, a number passes."""
         return squashed(text) in self._values if self._values else text.lstrip("-").isdecimal()
 
     @cached_property
     def _values(self) -> set[str]:
-        return {squashed(str(value)) for values in self.lists.values() for value in values}
+        return {squashed(str(value)) for values in self.value_lists.values() for value in values}
 
 
 @dataclass
 class Vocabulary:
-    """Names are squashed. One of a single word, such as `Category`, is left to the user."""
+    """The squashed names of all attributes, and of the objects that hold them.
 
-    attributes: dict[str, Attribute] = field(default_factory=dict)
-    """By key and title: values, and choices whose alternatives are values in all but form."""
+    An attribute's name of one word, such as `Category`, is left free for the user's own columns.
+    """
+
+    attributes: dict[str, KnownAttribute] = field(default_factory=dict)
+    """The values, and the choices that a table writes as values, by key and by title."""
     objects: set[str] = field(default_factory=set)
 
     def has_path(self, name: str) -> bool:
-        """Whether it is an attribute's name, after the keys of any objects."""
+        """Whether this is an attribute's name, which may follow the keys of objects."""
         return name in self.attributes or any(
             name[:end] in self.objects and self.has_path(name[end:])
             for end in range(1, min(len(name), self._longest_object + 1))
@@ -71,6 +76,6 @@ def _add_names(names: Vocabulary, node: TemplateNode, asset_class: str) -> None:
         key = node.title.replace(" ", "") if key.isupper() else key
     if _SEVERAL_WORDS.search(key):
         for name in {squashed(key), squashed(node.title)} - {""}:
-            attribute = names.attributes.setdefault(name, Attribute(key))
+            attribute = names.attributes.setdefault(name, KnownAttribute(key))
             attribute.asset_classes.add(asset_class)
-            attribute.lists[id(values)] = values
+            attribute.value_lists[id(values)] = values
