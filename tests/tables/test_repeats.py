@@ -8,7 +8,7 @@ import pytest
 from tests.support import record, request, write_lines
 from tests.support.tables import cells, derive, written
 from upigen.jobs.csv_lines import csv_text
-from upigen.tables import escape_formula, kinds
+from upigen.tables import escape_formula, row_groups
 
 HEADER = ["Deal", "UseCase", "NotionalCurrency", "Note", "NotionalSchedule", "DeliveryType"]
 CURRENCIES = ["EUR", "usd", "GBP", "EURO", " JPY"]
@@ -25,7 +25,7 @@ def table(rows, **options):
 @pytest.mark.parametrize("forgets", [False, True])
 def test_each_row_has_its_own_result(upigen, monkeypatch, notes, delimiter, forgets):
     if forgets:
-        monkeypatch.setattr(kinds, "_MOST_BYTES", 1)
+        monkeypatch.setattr(row_groups, "_MOST_BYTES", 1)
     random = Random(0)
     currencies = random.choices(CURRENCIES, [50, 20, 5, 1, 1], k=3500)
     rows = [
@@ -33,18 +33,20 @@ def test_each_row_has_its_own_result(upigen, monkeypatch, notes, delimiter, forg
         for number, currency in enumerate(currencies)
     ]
     run = derive(upigen, table(rows, delimiter=delimiter), "--format", "csv")
-    assert [[*each.values()][:6] for each in cells(run)] == [
+    assert [[*row.values()][:6] for row in cells(run)] == [
         [f"'{cell}" if cell == "=1" else cell for cell in row] for row in rows
     ]
-    assert [each["ShortName"][-3:] for each in cells(run)] == [
-        "" if each == "EURO" else each.strip().upper() for each in currencies
+    assert [row["ShortName"][-3:] for row in cells(run)] == [
+        "" if currency == "EURO" else currency.strip().upper() for currency in currencies
     ]
     *messages, summary = run.err.splitlines()
     assert summary == f"{len(messages)} of 3,500 requests refused."
-    lines = [each["Line"] for each in upigen("derive", "trades.csv").lines if "Line" in each]
-    assert [int(each.split()[2][:-1]) for each in messages] == lines
+    lines = [result["Line"] for result in upigen("derive", "trades.csv").lines if "Line" in result]
+    assert [int(message.split()[2][:-1]) for message in messages] == lines
     if "a" in notes:
-        assert lines == [at + 2 for at, each in enumerate(currencies) if each == "EURO"]
+        assert lines == [
+            index + 2 for index, currency in enumerate(currencies) if currency == "EURO"
+        ]
 
 
 def test_what_differs_late_in_a_file_is_not_taken_for_a_repeat(upigen):
@@ -52,13 +54,16 @@ def test_what_differs_late_in_a_file_is_not_taken_for_a_repeat(upigen):
         "Deal,UseCase,NotionalCurrency,NotionalSchedule,DeliveryType,OtherNotionalCurrency,Desk"
     )
     swap, empty = "A,Fixed_Fixed,EUR,Constant,CASH,,x", "B,,,,,,x"
-    cross = [f"A,Cross_Currency_Fixed_Fixed,EUR,Constant,CASH,{each},x" for each in ("USD", "JPY")]
+    cross = [
+        f"A,Cross_Currency_Fixed_Fixed,EUR,Constant,CASH,{currency},x"
+        for currency in ("USD", "JPY")
+    ]
     late = [cross, [empty], [",,,,,,"], [swap + ",y", swap[:-2]], [header]]
-    lines = [header, *(line for each in late for line in [swap] * 1100 + each), swap]
+    lines = [header, *(line for extra in late for line in [swap] * 1100 + extra), swap]
     results = derive(upigen, "\n".join(lines) + "\n").lines
-    odd = [each for each in results if each != results[0]]
-    assert [each["Derived"]["ShortName"][-3:] for each in odd[:2]] == ["USD", "JPY"]
-    assert [lines[each["Line"] - 1] for each in odd[2:]] == [empty, swap + ",y"]
+    odd = [result for result in results if result != results[0]]
+    assert [result["Derived"]["ShortName"][-3:] for result in odd[:2]] == ["USD", "JPY"]
+    assert [lines[result["Line"] - 1] for result in odd[2:]] == [empty, swap + ",y"]
     assert len(results) == len(lines) - 3
 
 
@@ -71,7 +76,7 @@ def test_counts_warnings_and_missing_products(upigen):
     written(f"{','.join(known)},OptionType\n{text}")
     options = ("--product", "Fixed_Fixed", "--library", "db", "--missing", "ask")
     *messages, unused, summary = upigen("library", "find", "trades.csv", *options).err.splitlines()
-    assert [each.split(":")[0] for each in messages] == [
+    assert [message.split(":")[0] for message in messages] == [
         f"trades.csv, row {row}" for row in range(2, 2402, 2)
     ]
     assert unused.endswith("its value was not used (2,400 rows).")

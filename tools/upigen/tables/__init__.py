@@ -1,11 +1,11 @@
-"""Private. A table's columns as documents, by the templates."""
+"""Private. Reads the rows of tables as requests and records, by a package's templates."""
 
 from .cells import escape_formula, escape_formula_unless_numbers
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
-from .kinds import RowGroups, watched_columns
 from .opening import columns_and_inputs, open_inputs
 from .reading_back import read_back
 from .record_columns import record_columns
+from .row_groups import RowGroups, watched_columns
 from .row_readers import Table
 from .table_reader import table_headed, table_in
 from .table_rows import TableRows

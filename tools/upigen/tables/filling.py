@@ -84,11 +84,8 @@ class ObjectFiller:
         ]
 
     def fill(self, texts: Sequence[str]) -> FilledObject:
-        filled = FilledObject(
-            {},
-            [index for index in self._own_columns if texts[index]] if self._own_columns else [],
-            [],
-        )
+        used = [index for index in self._own_columns if texts[index]] if self._own_columns else []
+        filled = FilledObject({}, used, [])
         document, is_in_choice = filled.value, bool(self.node.choices_made)
         for index, key, convert, listed in self._value_columns:
             if not (text := texts[index]):
@@ -199,13 +196,9 @@ class ChoiceFiller:
             if not (possible := [number for number in possible if number in named]):
                 error = disagreement(texts[naming_columns[0]], texts[index]) if named else None
                 message = f"{show(texts[index])} is not an alternative; expected {self._titles()}."
-                given = [
-                    *naming_columns,
-                    *(column for column in self._inner_columns if texts[column]),
-                ]
-                return FilledObject(
-                    used_columns=given, misses=1, unknown_name_columns=(index,)
-                ).refuse(self.node.path, str(error or message), texts[index])
+                used = naming_columns + [inner for inner in self._inner_columns if texts[inner]]
+                refused = FilledObject(used_columns=used, misses=1, unknown_name_columns=(index,))
+                return refused.refuse(self.node.path, str(error or message), texts[index])
         if len(possible) == 1:
             filled = self._try(possible[0], texts)
             if naming_columns and not filled.faults:

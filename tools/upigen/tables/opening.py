@@ -29,7 +29,7 @@ Columns = Sequence[str] | None
 
 
 def open_inputs(paths: Sequence[str], reading: ReadOptions, notes: Notes) -> Iterator[Input]:
-    """One at a time, each closed when the next is asked for. A missing file is reported first."""
+    """Opens the inputs in turn, closing each before the next. A missing file is reported first."""
     with ExitStack() as copies:
         yield from _inputs(check_inputs(paths, reading), reading, notes, copies, False)
 
@@ -37,13 +37,13 @@ def open_inputs(paths: Sequence[str], reading: ReadOptions, notes: Notes) -> Ite
 def columns_and_inputs(
     paths: Sequence[str], reading: ReadOptions, notes: Notes, stack: ExitStack
 ) -> tuple[list[Columns], Iterator[Input]]:
-    """Like `open_inputs`, after the columns of them all. For those, many are opened twice."""
+    """Like `open_inputs`, but first gets all their columns. Several files are each opened twice."""
     sources = check_inputs(paths, reading)
     inputs = _inputs(sources, reading, notes, stack, len(sources) > 1)
     first = next(inputs)
     if not first.is_one_of_many:
         return [first.columns], chain([first], inputs)
-    columns = [first.columns, *(each.columns for each in inputs)]
+    columns = [first.columns, *(later_input.columns for later_input in inputs)]
     return columns, _inputs(sources, reading, notes, stack, False)
 
 
@@ -95,10 +95,10 @@ def _may_skip(error: CannotRunError, is_named: bool, reading: ReadOptions) -> bo
 def _open(
     file: File, is_named: bool, reading: ReadOptions, notes: Notes, stack: ExitStack
 ) -> tuple[Columns, Iterator[Batch]] | None:
-    """A file's columns and batches. None for a README or the like in a folder or an archive."""
-    may_be_other = not is_named and not is_named_as_data(file.name)
+    """A file's columns and batches, or None for a non-data file in a folder or an archive."""
+    may_be_non_data = not is_named and not is_named_as_data(file.name)
     try:
-        if may_be_other and is_named_as_prose(file.name):
+        if may_be_non_data and is_named_as_prose(file.name):
             raise NotDataError
         content = content_of(file, reading, partial(header_fit, reading), notes, stack)
         if isinstance(content, Grid):
@@ -106,7 +106,7 @@ def _open(
         if reading.needs_code_column and next(content, None):
             raise NotDataError(f"{file.name} is JSON, and this needs a table with UPIs.")
     except NotDataError:
-        if not may_be_other:
+        if not may_be_non_data:
             raise
         for note in [note for note in notes if note.startswith(f"{file.name} ")]:
             del notes[note]

@@ -42,8 +42,8 @@ class RecordReader(TemplateReader):
             elif column:
                 note = f"the column {show(column)} is no part of a record, and was not used"
                 self._unused.append((index, f"{table.name}: {note}"))
-        self.used = {index for index, _, _ in self._values}
-        self.watched = set(range(len(table.columns)))
+        self.used_columns = {index for index, _, _ in self._values}
+        self.relevant_columns = set(range(len(table.columns)))
 
     def draft(self, texts: Sequence[str]) -> tuple[Document, list[Fault]]:
         document: Document = {"Header": self.header.copy(), "Attributes": {}}

@@ -47,8 +47,8 @@ class RequestReader(TemplateReader):
             if not (node.is_value or node.alternatives or node.has_parts)
         ]
         self._is_flat = all(member.is_value for member in root.members) and not root.alternatives
-        self.used = set(self._node_by_column)
-        self.watched = self.used | {
+        self.used_columns = set(self._node_by_column)
+        self.relevant_columns = self.used_columns | {
             entry[0] for entry in self._misnamed + self._unused + self._misspelt
         }
 

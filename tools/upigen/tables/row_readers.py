@@ -1,4 +1,4 @@
-"""What reads the rows of one table that are of one template."""
+"""A table, and the base classes of the readers that turn its rows into documents."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -10,32 +10,36 @@ from ..runtime import Document, Fault, FindRecord, RefusedError
 
 @dataclass(frozen=True)
 class Table:
+    """The columns under one header, with the file's name and the options for reading it."""
+
     name: str
     columns: tuple[str, ...]
     reading: ReadOptions
     code_index: int | None = None
-    """Of the column of UPIs, where one is asked for."""
+    """The index of the column of UPIs, if the command needs one."""
 
 
 class RowReader(ABC):
-    """Takes a row's cells without their padding."""
+    """Turns a row's cells, already stripped of padding, into a request or a record."""
 
-    watched: set[int]
+    relevant_columns: set[int]
     """The columns whose cells make a difference to a document or a warning."""
 
     @abstractmethod
     def document(self, texts: Sequence[str], notes: Notes) -> Document:
-        """Raises `RefusedError`."""
+        """The row's request or record. Raises `RefusedError` for a bad row."""
 
     def with_library(self, lookup: FindRecord) -> "RowReader":
-        """One that may go by the records of the codes in a row."""
+        """A reader that may also look up the codes in a row."""
         return self
 
 
 class TemplateReader(RowReader):
+    """Reads rows by one template."""
+
     header: dict[str, str]
-    used: set[int]
-    """The columns that the template has a place for."""
+    used_columns: set[int]
+    """The columns that the template has."""
 
     def document(self, texts: Sequence[str], notes: Notes) -> Document:
         document, faults = self.draft(texts)

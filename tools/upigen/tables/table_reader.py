@@ -9,8 +9,8 @@ from .._wording import listing, show
 from ..inputs import Block, Grid, NotDataError, Notes, ReadOptions
 from ..runtime import PREFIX, Fault
 from .column_names import code_column_in, warning_about
-from .headings import Heading, heading_for
-from .kinds import Kinds
+from .header_rows import HeaderCriteria, header_criteria
+from .row_groups import RowDeduplicator
 from .row_readers import Table
 from .table_rows import TableRows
 
@@ -18,13 +18,15 @@ _HEADER_WITHIN = 50
 
 
 def header_fit(reading: ReadOptions, blocks: Iterator[Block]) -> int:
-    return _header(_first_blocks(blocks), heading_for(reading))[0]
+    """The number of known names in the row that looks most like a header."""
+    return _find_header(_first_blocks(blocks), header_criteria(reading))[0]
 
 
 def table_in(
     grid: Grid, name: str, reading: ReadOptions, notes: Notes
 ) -> tuple[tuple[str, ...], Iterator[TableRows]]:
-    sheets, heading = grid.sheets, heading_for(reading)
+    """The columns and the batches of the one table in a text or a workbook."""
+    sheets, criteria = grid.sheets, header_criteria(reading)
     is_workbook = grid.first_line is None
     if is_workbook and reading.sheet is not None:
         if reading.sheet not in sheets:
@@ -34,10 +36,12 @@ def table_in(
     tables = {}
     for title, blocks in sheets.items():
         first = _first_blocks(blocks)
-        count, at, index = _header(first, heading)
-        if count >= heading.fewest:
-            below = chain([first[at].part(index + 1)], first[at + 1 :], blocks)
-            tables[title] = first[at].rows[index], below
+        count, block_index, row_index = _find_header(first, criteria)
+        if count >= criteria.min_names:
+            below = chain(
+                [first[block_index].part(row_index + 1)], first[block_index + 1 :], blocks
+            )
+            tables[title] = first[block_index].rows[row_index], below
     if len(tables) > 1:
         titles = listing(map(show, tables), "and")
         raise CannotRunError(f"{name} has tables on the sheets {titles}; choose one with --sheet.")
@@ -46,14 +50,15 @@ def table_in(
         start = "" if is_workbook else f" It starts {show(grid.first_line)}."
         raise NotDataError(
             f"{opening} none of its first {_HEADER_WITHIN} rows is a header that names "
-            f"{heading.wanted}.{start}"
+            f"{criteria.wanted}.{start}"
         )
     ((cells, below),) = tables.values()
-    body = _Body(name, cells, reading, notes, is_workbook)
-    return body.first.columns, body.batches(below)
+    body = _TableBody(name, cells, reading, notes, is_workbook)
+    return body.first_table.columns, body.batches(below)
 
 
 def table_headed(name: str, cells: list[str], reading: ReadOptions, notes: Notes) -> Table:
+    """The table that has these cells as its header. Warns of misspelt columns."""
     columns = tuple(cell.strip() for cell in cells)
     for column in columns if reading.holds_requests else ():
         if warning := warning_about(column, open_package(reading.products)):
@@ -63,68 +68,82 @@ def table_headed(name: str, cells: list[str], reading: ReadOptions, notes: Notes
 
 def _first_blocks(blocks: Iterator[Block]) -> list[Block]:
     first: list[Block] = []
-    while sum(len(each.lines) for each in first) < _HEADER_WITHIN and (block := next(blocks, None)):
+    while sum(len(block.lines) for block in first) < _HEADER_WITHIN and (
+        block := next(blocks, None)
+    ):
         first.append(block)
     return first
 
 
-def _header(blocks: list[Block], heading: Heading) -> tuple[int, int, int]:
-    """The number of known columns in the header, its block, and its place in that."""
+def _find_header(blocks: list[Block], criteria: HeaderCriteria) -> tuple[int, int, int]:
+    """The number of known names in the header, and the indexes of its block and its row."""
     best, seen = (0, 0, 0), 0
-    for at, block in enumerate(blocks):
-        for index, cells in enumerate(block.rows[: _HEADER_WITHIN - seen]):
-            if (count := heading.count(cells)) > best[0]:
-                best = count, at, index
-            if count >= heading.surely:
+    for block_index, block in enumerate(blocks):
+        for row_index, cells in enumerate(block.rows[: _HEADER_WITHIN - seen]):
+            if (count := criteria.count(cells)) > best[0]:
+                best = count, block_index, row_index
+            if count >= criteria.decisive_names:
                 return best
         seen += len(block.rows)
     return best
 
 
-def _plain(cell: str) -> str:
+def _normalised(cell: str) -> str:
     return cell.strip().lower()
 
 
-class _Body:
-    """In files that were joined end to end, each further header rules the rows below it."""
+class _TableBody:
+    """The rows below a header. In concatenated files, each header applies to the rows below it."""
 
     def __init__(
         self, name: str, cells: list[str], reading: ReadOptions, notes: Notes, is_sheet: bool
     ) -> None:
         self._name, self._reading, self._notes, self._is_sheet = name, reading, notes, is_sheet
-        self._heading = heading_for(reading)
+        self._criteria = header_criteria(reading)
         self._take_header(cells)
-        self.first = self._table
+        self.first_table = self._table
 
     def _take_header(self, cells: list[str]) -> None:
         self._table = table_headed(self._name, cells, self._reading, self._notes)
         columns = self._table.columns
-        known = [at for at, column in enumerate(columns) if self._heading.is_name(column)]
-        # A few cells that hold values in any other row spare most rows a closer look.
-        self._telling = list(dict.fromkeys(known[:2] + known[-2:]))
-        self._enough = min(len(known), self._heading.surely)
-        self._other_names = {_plain(e) for at, e in enumerate(columns) if e and at not in known}
-        self._kinds = Kinds(self._table, self._telling, self._is_doubtful)
+        known = [index for index, column in enumerate(columns) if self._criteria.is_name(column)]
+        # Probing a few known columns shows that most rows are neither a header nor blank.
+        self._probe_columns = list(dict.fromkeys(known[:2] + known[-2:]))
+        self._min_names = min(len(known), self._criteria.decisive_names)
+        self._other_names = {
+            _normalised(column)
+            for index, column in enumerate(columns)
+            if column and index not in known
+        }
+        self._deduplicator = RowDeduplicator(
+            self._table, self._probe_columns, self._may_be_header_or_blank
+        )
 
     def batches(self, blocks: Iterable[Block]) -> Iterator[TableRows]:
         for block in blocks:
-            if self._reading.sorts_rows and (sorting := self._kinds.sort(block, is_sifted=False)):
-                yield TableRows(self._table, self.first.columns, block, sorting)
+            if self._reading.sorts_rows and (
+                groups := self._deduplicator.group(block, headers_removed=False)
+            ):
+                yield TableRows(self._table, self.first_table.columns, block, groups)
             else:
                 yield from self._row_by_row(block)
 
     def _batch(self, block: Block) -> TableRows:
-        sorting = self._kinds.sort(block, is_sifted=True) if self._reading.sorts_rows else None
-        return TableRows(self._table, self.first.columns, block, sorting)
+        groups = (
+            self._deduplicator.group(block, headers_removed=True)
+            if self._reading.sorts_rows
+            else None
+        )
+        return TableRows(self._table, self.first_table.columns, block, groups)
 
-    def _is_doubtful(self, cells: list[str]) -> bool:
-        telling = [cells[at] for at in self._telling]
-        return any(map(self._may_head, telling)) or not "".join(telling).strip()
+    def _may_be_header_or_blank(self, cells: list[str]) -> bool:
+        probed = [cells[index] for index in self._probe_columns]
+        return any(map(self._may_be_header_cell, probed)) or not "".join(probed).strip()
 
-    def _may_head(self, cell: str) -> bool:
+    def _may_be_header_cell(self, cell: str) -> bool:
         if self._reading.holds_codes:  # in a further header, the column may be elsewhere
             return not cell.lstrip().upper().startswith(PREFIX)
-        return self._heading.is_name(cell)
+        return self._criteria.is_name(cell)
 
     def _row_by_row(self, block: Block) -> Iterator[TableRows]:
         lines: list[int] = []
@@ -137,7 +156,7 @@ class _Body:
                 yield self._batch(Block(lines, rows, faults))
                 lines, rows, faults = [], [], {}
                 self._take_header(cells)
-                if self._table != self.first and not self._reading.holds_records:
+                if self._table != self.first_table and not self._reading.holds_records:
                     note = f"{self._name}, row {line}: a new header; CSV output keeps the first."
                     self._notes[note] = 0
                 continue
@@ -150,17 +169,24 @@ class _Body:
         yield self._batch(Block(lines, rows, faults))
 
     def _is_header(self, cells: list[str]) -> bool:
-        if not any(at >= len(cells) or self._may_head(cells[at]) for at in self._telling):
+        if not any(
+            index >= len(cells) or self._may_be_header_cell(cells[index])
+            for index in self._probe_columns
+        ):
             return False
         if not self._reading.holds_codes:
-            return self._heading.count(cells) >= self._enough
-        # One name is too little to go by: UPI is also a level, a source and a placeholder.
+            return self._criteria.count(cells) >= self._min_names
+        # One name is not enough evidence: UPI is also a level, a source and a placeholder.
         others = self._other_names
-        shares_one = not others or not others.isdisjoint(map(_plain, cells))
-        return shares_one and self._heading.count(cells) > 0
+        shares_a_name = not others or not others.isdisjoint(map(_normalised, cells))
+        return shares_a_name and self._criteria.count(cells) > 0
 
     def _fit_to_width(self, cells: list[str]) -> Fault | None:
-        """In a text, a cell too many means that others may have shifted. In a sheet it does not."""
+        """Pads or cuts a row to the width of the header.
+
+        An extra cell is a fault in a text file, where other cells may have shifted, but not in a
+        sheet.
+        """
         count, width = len(cells), len(self._table.columns)
         has_surplus = "".join(cells[width:]).strip()
         cells[width:] = [""] * (width - count)

@@ -1,4 +1,4 @@
-"""Rows of cells as documents."""
+"""A batch of a table's rows, which can be read as documents."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
@@ -9,16 +9,18 @@ from .._wording import squashed
 from ..inputs import MANY_ROWS, Block, Notes, Row
 from ..runtime import Document, FindRecord, RefusedError
 from .exact_values import exact_column_in, restored
-from .kinds import RowGroups
+from .reader_choice import key_columns_of, reader_for
+from .row_groups import RowGroups
 from .row_readers import RowReader, Table
-from .settling import key_columns_of, reader_for
 
 
 @dataclass(frozen=True)
 class TableRows:
+    """Consecutive rows under one header."""
+
     table: Table
     output_columns: tuple[str, ...]
-    """Those of the file's first header."""
+    """The columns of the file's first header."""
     block: Block
     """Each row is as wide as the table, or has no cells because it could not be read."""
     sorting: RowGroups | None = None
@@ -34,22 +36,25 @@ class TableRows:
     def in_output_order(self, cells: list[str]) -> list[str]:
         if not (cells and self.is_rearranged):
             return cells
-        return ["" if at is None else cells[at] for at in self._output_places]
+        return ["" if index is None else cells[index] for index in self._source_indexes]
 
     @cached_property
-    def _output_places(self) -> list[int | None]:
-        """By name, however it is spelt; columns of one name in their order."""
-        free = dict(enumerate(self.table.columns))
-        places: list[int | None] = [None] * len(self.output_columns)
-        for form in (str, squashed):
+    def _source_indexes(self) -> list[int | None]:
+        """For each output column, the index of this table's column with the same name.
+
+        An exact spelling is matched first. Columns that share a name are matched in order.
+        """
+        unmatched = dict(enumerate(self.table.columns))
+        indexes: list[int | None] = [None] * len(self.output_columns)
+        for spelling in (str, squashed):
             waiting: defaultdict[str, deque[int]] = defaultdict(deque)
-            for at, name in free.items():
-                waiting[form(name)].append(at)
-            for at, name in enumerate(self.output_columns):
-                if places[at] is None and (same := waiting[form(name)]):
-                    places[at] = same[0]
-                    del free[same.popleft()]
-        return places
+            for index, name in unmatched.items():
+                waiting[spelling(name)].append(index)
+            for index, name in enumerate(self.output_columns):
+                if indexes[index] is None and (namesakes := waiting[spelling(name)]):
+                    indexes[index] = namesakes[0]
+                    del unmatched[namesakes.popleft()]
+        return indexes
 
     def new_rows(self, sorting: RowGroups) -> "TableRows":
         return TableRows(self.table, self.output_columns, sorting.new_rows)
@@ -57,7 +62,7 @@ class TableRows:
     def rows(self, notes: Notes, lookup: FindRecord | None = None) -> Iterator[Row]:
         table, faults = self.table, self.block.faults
         key_columns = key_columns_of(table)
-        exact = exact_column_in(table.columns)
+        exact_index = exact_column_in(table.columns)
         readers: dict[tuple[str, ...], RowReader] = {}
 
         def read(texts: list[str]) -> Document:
@@ -67,7 +72,7 @@ class TableRows:
                 readers[key] = reader.with_library(lookup) if lookup else reader
             return readers[key].document(texts, notes)
 
-        code, is_rearranged = table.code_index, self.is_rearranged
+        code_index, is_rearranged = table.code_index, self.is_rearranged
         for line, cells in zip(self.block.lines, self.block.rows, strict=True):
             texts = list(map(str.strip, cells))
             if is_rearranged:
@@ -75,12 +80,17 @@ class TableRows:
             try:
                 if line in faults:
                     raise RefusedError([faults[line]])
-                if exact is not None and texts[exact]:
-                    record, text = restored(table.columns, exact, texts, read)
+                if exact_index is not None and texts[exact_index]:
+                    record, text = restored(table.columns, exact_index, texts, read)
                     yield Row(line, record, (), text, cells)
                 else:
                     yield Row(
-                        line, read(texts), (), None, cells, "" if code is None else texts[code]
+                        line,
+                        read(texts),
+                        (),
+                        None,
+                        cells,
+                        "" if code_index is None else texts[code_index],
                     )
             except RefusedError as error:
                 yield Row(line, None, error.faults, None, cells)

@@ -1,4 +1,4 @@
-"""What makes a row the header of a table."""
+"""Says what a row must contain to be a table's header."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -15,13 +15,14 @@ _USUAL_COLUMN = "a column UPI or Unique Product Identifier; name yours with --co
 
 
 @dataclass(frozen=True)
-class Heading:
+class HeaderCriteria:
+    """The names that make a row a header, and how many of them it needs."""
+
     is_name: Callable[[str], bool]
     wanted: str
-    """What a header names, for a message."""
-    fewest: int = 2
-    """Names that a header must have."""
-    surely: int = 3
+    """Describes those names in an error message."""
+    min_names: int = 2
+    decisive_names: int = 3
     """With this many, a row is the header even if a later one has more."""
 
     def count(self, cells: Iterable[str]) -> int:
@@ -29,20 +30,22 @@ class Heading:
 
 
 @cache
-def heading_for(reading: ReadOptions) -> Heading:
+def header_criteria(reading: ReadOptions) -> HeaderCriteria:
     if reading.holds_codes:
         wanted = show(reading.code_column) if reading.code_column else _USUAL_COLUMN
-        return Heading(partial(is_code_column, reading.code_column), wanted, fewest=1, surely=1)
+        return HeaderCriteria(
+            partial(is_code_column, reading.code_column), wanted, min_names=1, decisive_names=1
+        )
     catalogue = open_package(reading.products)
     products = [catalogue.product(*name.split(".")) for name in reading.defaults]
-    roots = [attributes_of(each) for each in products if each and each.has_request]
+    roots = [attributes_of(product) for product in products if product and product.has_request]
 
     @lru_cache(maxsize=4096)
     def is_name(cell: str) -> bool:
         return is_known(cell, catalogue) or any(
-            place.alternatives for root in roots for place in nodes_named(cell, root)
+            node.alternatives for root in roots for node in nodes_named(cell, root)
         )
 
     has_one_attribute = any(len(root.members) == 1 == len([*root.descendants()]) for root in roots)
     wanted = "attributes, such as NotionalCurrency and DeliveryType"
-    return Heading(is_name, wanted, 1 if has_one_attribute else 2)
+    return HeaderCriteria(is_name, wanted, 1 if has_one_attribute else 2)
