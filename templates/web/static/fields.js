@@ -66,7 +66,7 @@ export function clearFaults(within = byId("request")) {
     note.hidden = true;
     note.textContent = "";
   }
-  within.querySelectorAll("[aria-invalid]").forEach((each) => each.removeAttribute("aria-invalid"));
+  within.querySelectorAll("[aria-invalid]").forEach((input) => input.removeAttribute("aria-invalid"));
 }
 
 const inFormTerms = (message) =>
@@ -76,7 +76,7 @@ export function showFaults(faults) {
   const fields = [...byId("fields").querySelectorAll("[data-path]")].filter(isShown);
   for (const { path, message } of faults) {
     // The innermost field that the path runs through.
-    const field = fields.findLast((each) => `.${path}.`.startsWith(`${each.dataset.path}.`));
+    const field = fields.findLast((candidate) => `.${path}.`.startsWith(`${candidate.dataset.path}.`));
     if (!field || field.dataset.path === ".Attributes") {
       byId("faults").append(element("p", "notice problem", message));
       continue;

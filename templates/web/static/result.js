@@ -70,7 +70,7 @@ export function showRecord(reply, request) {
   setField("cfi-2021", newer?.Value, inferred["Derived.CFI"]);
   setList("inferred", byReason(inferred));
   setRows("letters", reply.cfi.map(({ letter, name, meaning }) => [letter, name, meaning ?? ""]));
-  const changed = [newer?.Attributes].flat().filter((each, at) => each && each.Code !== reply.cfi[at + 2]?.letter);
+  const changed = [newer?.Attributes].flat().filter((attribute, index) => attribute && attribute.Code !== reply.cfi[index + 2]?.letter);
   setRows("letters-2021", changed.map(({ Code, Name, Value }) => [Code, Name, Value]));
   const changes = reply.normalisation;
   setList("normalisation", changes && (changes.length ? changes : ["Nothing."]));

@@ -97,7 +97,7 @@ addEventListener("keydown", (event) => {
     close();
   } else if (event.key === "Enter") {
     const picksFirst = "picksFirst" in event.target.dataset;
-    const item = open && options().find((each) => each.ariaSelected === "true");
+    const item = open && options().find((option) => option.ariaSelected === "true");
     const chosen = item ?? (picksFirst && open && options()[0]);
     if (chosen || picksFirst) event.preventDefault();
     if (chosen) pick(chosen);

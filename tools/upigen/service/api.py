@@ -19,10 +19,10 @@ from ..runtime import (
 )
 from .backend import Backend
 from .bodies import context_of, read_envelope
-from .editions import editions
+from .editions import cfi_editions
 from .explanation import cfi_letters
 from .replies import ReplyError, reply
-from .search_advice import advice_on
+from .search_advice import advice_on_paths
 
 LARGEST_PAGE = 1000
 _LONGEST_QUERY = 500
@@ -47,15 +47,15 @@ def add_api(app: FastAPI, backend: Backend) -> None:
             raise ReplyError(
                 404, f"{code} is not in the library." if backend.library else _NO_LIBRARY
             )
-        notes = _notes(code, stored.status, stored.is_live, stored.is_local)
+        fields = _status_fields(code, stored.status, stored.is_live, stored.is_local)
         explain, cfi = _is_on(request, "explain"), _is_on(request, "cfi")
         if explain or cfi or stored.is_local:
             record = stored.record
-            again = backend.derive_again(record)
-            _add_evidence(notes, record, again, stored.is_local, explain or cfi)
+            derivation = backend.derive_again(record)
+            _add_evidence(fields, record, derivation, stored.is_local, explain or cfi)
             if explain:
-                notes["cfi"] = list(cfi_letters(backend.catalogue, record))
-        return reply(record=orjson.Fragment(stored.text), **notes, **context_of(request))
+                fields["cfi"] = list(cfi_letters(backend.catalogue, record))
+        return reply(record=orjson.Fragment(stored.text), **fields, **context_of(request))
 
     @app.post("/api/records")
     async def post_record(
@@ -66,30 +66,35 @@ def add_api(app: FastAPI, backend: Backend) -> None:
     ) -> Response:
         """The record of a product: retrieved, created in a sandbox, or else only derived."""
         envelope = await read_envelope(request)
-        echo = {key: envelope[key] for key in ("requestContext",) if key in envelope}
+        context = {key: envelope[key] for key in ("requestContext",) if key in envelope}
         try:
             # A misspelt create=false must not create.
             if unknown := sorted(request.query_params.keys() - {"create", "explain", "cfi"}):
                 raise RefusedError([Fault("", f"There is no parameter {show(unknown[0])}.")])
             derivation = backend.derive(_request_in(envelope))
             match = await backend.match(derivation, create)
-            # Apart, so that an unknown array stops no code, and a known one is not stored.
-            fuller = backend.derive(envelope["record"], cfi=True) if cfi or explain else derivation
+            # The CFI array is derived separately, so that an unknown array does not prevent a
+            # code, and a known one is not stored.
+            with_cfi = (
+                backend.derive(envelope["record"], cfi=True) if cfi or explain else derivation
+            )
         except RefusedError as error:
-            return _refusal(error).response(**echo)
+            return _refusal(error).response(**context)
         except LibraryError as error:
-            return unavailable(error, backend).response(**echo)
+            return unavailable_error(error, backend).response(**context)
         fields = (
-            _found(match) if match.upi else _missed(match, fuller if cfi else derivation, backend)
+            _found_fields(match)
+            if match.upi
+            else _missed_fields(match, with_cfi if cfi else derivation, backend)
         )
-        is_ours = match.is_local or not match.upi
-        _add_evidence(fields, fields["record"], fuller, is_ours, cfi or explain)
+        is_from_rules = match.is_local or not match.upi
+        _add_evidence(fields, fields["record"], with_cfi, is_from_rules, cfi or explain)
         if match.warnings:
             fields["message"] = " ".join((fields.get("message", ""), *match.warnings)).lstrip()
         if explain:
             fields["cfi"] = list(cfi_letters(backend.catalogue, match.record))
             fields["normalisation"] = derivation.changes
-        return reply(**fields, **echo)
+        return reply(**fields, **context)
 
     @app.get("/api/search")
     async def search(
@@ -99,17 +104,17 @@ def add_api(app: FastAPI, backend: Backend) -> None:
         page_number: Annotated[int, Query(alias="pageNum", ge=1, le=2**31)] = 1,
     ) -> Response:
         """The records that match words, "phrases" and /Path/To/Key:value, with AND, OR and NOT."""
-        total, found = await backend.search(query, page_size, (page_number - 1) * page_size)
+        total, page = await backend.search(query, page_size, (page_number - 1) * page_size)
         message = None if backend.library else _NO_LIBRARY
         if not (total or message):
-            message = await run_in_threadpool(advice_on, query, backend.catalogue)
+            message = await run_in_threadpool(advice_on_paths, query, backend.catalogue)
         return reply(
             query=query,
             pageSize=page_size,
             pageNum=page_number,
             totalResults=total,
-            records=[orjson.Fragment(each.text) for each in found],
-            localCodes=[each.upi for each in found if each.is_local],
+            records=[orjson.Fragment(stored.text) for stored in page],
+            localCodes=[stored.upi for stored in page if stored.is_local],
             **({"message": message} if message else {}),
             **context_of(request),
         )
@@ -122,8 +127,10 @@ def add_api(app: FastAPI, backend: Backend) -> None:
     ) -> Response:
         """The names of the templates or, given one, that template as JSON Schema draft-04."""
         if name is None:
-            every = [n for each in backend.catalogue.products for n in each.templates]
-            return reply(names=every, **context_of(request))
+            all_names = [
+                template for product in backend.catalogue.products for template in product.templates
+            ]
+            return reply(names=all_names, **context_of(request))
         try:
             product, version = backend.catalogue.template(name.removesuffix(".json"))
         except UnknownTemplateError as error:
@@ -144,7 +151,7 @@ def _is_on(request: Request, flag: str) -> bool:
     return given.lower() in ("true", "1", "yes", "on")
 
 
-def unavailable(error: LibraryError, backend: Backend) -> ReplyError:
+def unavailable_error(error: LibraryError, backend: Backend) -> ReplyError:
     message = str(error).replace(str(backend.library), "The library", 1)
     return ReplyError(503, message, headers={"retry-after": "10"})
 
@@ -169,20 +176,20 @@ def _refusal(error: RefusedError) -> ReplyError:
     return ReplyError(status, f"{first}{more}", error.faults)
 
 
-def _notes(code: str, status: str, is_live: bool, is_local: bool) -> dict[str, Any]:
+def _status_fields(code: str, status: str, is_live: bool, is_local: bool) -> dict[str, Any]:
     messages = [] if is_live else [f"{code} is {status}."]
     if is_local:
         messages.append(f"{code} is a local code: a sandbox issued it, not DSB. Do not report it.")
     return {"local": is_local, "message": " ".join(messages)} if messages else {"local": False}
 
 
-def _found(match: Match) -> dict[str, Any]:
+def _found_fields(match: Match) -> dict[str, Any]:
     identifier = match.record["Identifier"]
-    notes = _notes(identifier["UPI"], identifier["Status"], match.is_live, match.is_local)
+    notes = _status_fields(identifier["UPI"], identifier["Status"], match.is_live, match.is_local)
     return {"record": match.record, **notes}
 
 
-def _missed(match: Match, shown: Derivation, backend: Backend) -> dict[str, Any]:
+def _missed_fields(match: Match, shown: Derivation, backend: Backend) -> dict[str, Any]:
     message = "The library has no record of this product." if backend.library else _NO_LIBRARY
     if not backend.is_sandbox:
         message += " Only DSB issues UPIs."
@@ -196,14 +203,17 @@ def _add_evidence(
     fields: dict[str, Any],
     record: Document,
     derivation: Derivation | None,
-    is_ours: bool,
+    is_from_rules: bool,
     wants_editions: bool,
 ) -> None:
-    """`is_ours` if the rules made the record, and not DSB."""
-    inferred = inferred_in(record, derivation, is_ours) if derivation else {}
+    """Adds the inferred fields and, if wanted, both CFI editions to a reply.
+
+    `is_from_rules` says that the rules made the record, and not DSB.
+    """
+    inferred = inferred_in(record, derivation, is_from_rules) if derivation else {}
     if inferred and fields.get("local"):
         fields["message"] += f" Its record has inferred fields: {listing(inferred, 'and')}."
     if wants_editions:
-        fields |= editions(record, derivation)
+        fields |= cfi_editions(record, derivation)
     if inferred := inferred | fields.pop("inferred", {}):
         fields["inferred"] = inferred

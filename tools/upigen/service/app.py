@@ -1,4 +1,4 @@
-"""The application, and running it."""
+"""Builds the FastAPI application and runs it."""
 
 import socket
 from functools import cache
@@ -14,28 +14,28 @@ from .._wording import show
 from ..library import LibraryError, QueryError
 from ..runtime import Catalogue
 from . import openapi
-from .api import add_api, unavailable
+from .api import add_api, unavailable_error
 from .backend import Backend
 from .bodies import context_of
 from .form import add_form
-from .guard import Access, Guard
-from .leniency import Leniency
-from .replies import ReplyError, Unchanging
+from .guard import Access, AccessGuard
+from .leniency import LenientRequests
+from .replies import ReplyError, StaticContent
 
 
 def create_app(catalogue: Catalogue, library: Path | None, access: Access) -> FastAPI:
     backend = Backend(catalogue, library)
     # FastAPI's own documentation pages would load scripts from another host.
     app = FastAPI(lifespan=backend.running, openapi_url=None, redirect_slashes=False)
-    app.add_middleware(Leniency)
-    app.add_middleware(Guard, access=access)
+    app.add_middleware(LenientRequests)
+    app.add_middleware(AccessGuard, access=access)
     add_api(app, backend)
     add_form(app, backend)
 
     @cache
-    def description() -> Unchanging:
+    def description() -> StaticContent:
         api = openapi.document(app, catalogue, needs_credentials=access.credentials is not None)
-        return Unchanging(orjson.dumps(api), "application/json")
+        return StaticContent(orjson.dumps(api), "application/json")
 
     @app.get("/openapi.json", include_in_schema=False)
     def describe(request: Request) -> Response:
@@ -45,8 +45,8 @@ def create_app(catalogue: Catalogue, library: Path | None, access: Access) -> Fa
         return _as_reply(request, error, backend).response(**context_of(request))
 
     expected = (ReplyError, HTTPException, RequestValidationError, QueryError, LibraryError)
-    for kind in (*expected, Exception):
-        app.add_exception_handler(kind, answer_error)
+    for error_type in (*expected, Exception):
+        app.add_exception_handler(error_type, answer_error)
     return app
 
 
@@ -58,13 +58,14 @@ def _as_reply(request: Request, error: Exception, backend: Backend) -> ReplyErro
         return ReplyError(error.status_code, message, headers=error.headers)
     if isinstance(error, RequestValidationError):
         messages = (
-            f"{e['loc'][-1]}: {e['msg']}; found {show(e['input'])}." for e in error.errors()
+            f"{problem['loc'][-1]}: {problem['msg']}; found {show(problem['input'])}."
+            for problem in error.errors()
         )
         return ReplyError(400, " ".join(messages))
     if isinstance(error, QueryError):
         return ReplyError(400, f"query: {error}")
     if isinstance(error, LibraryError):
-        return unavailable(error, backend)
+        return unavailable_error(error, backend)
     return ReplyError(500, "The service failed; its log has the cause.")
 
 

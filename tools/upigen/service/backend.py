@@ -1,4 +1,4 @@
-"""The package and the library, used so that nothing slow holds up other requests."""
+"""Calls the package and the library so that a slow call does not hold up other requests."""
 
 import asyncio
 import time
@@ -15,13 +15,16 @@ _THREADS = 4
 
 
 class Backend:
-    """A lookup by code or product takes microseconds and never waits, so it needs no thread."""
+    """Derives, looks up, searches and issues on behalf of the routes.
+
+    A lookup by code or product takes microseconds and never waits, so it needs no thread.
+    """
 
     def __init__(self, catalogue: Catalogue, library: Path | None) -> None:
         self.catalogue = catalogue
         self.library = library
         self._store: Store | None = None
-        # Apart, so that writers waiting for an import cannot hold up searches.
+        # The pools are separate, so that writers waiting for an import cannot hold up searches.
         self._searchers = ThreadPoolExecutor(_THREADS)
         self._writers = ThreadPoolExecutor(_THREADS)
 

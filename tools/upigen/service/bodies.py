@@ -1,4 +1,4 @@
-"""Reads a request's body, within limits, and the context that it wants back."""
+"""Reads a request's body, within limits, and the `requestContext` that the reply repeats."""
 
 import json
 from contextlib import suppress
@@ -38,7 +38,7 @@ async def read_envelope(request: Request) -> Document:
 
 
 def context_of(request: Request) -> Document:
-    """From the address: a JSON object or array comes back as such, and anything else as text."""
+    """The `requestContext` in the URL. A JSON object or array stays JSON; the rest is text."""
     text = request.query_params.get("requestContext") if request.scope["query_string"] else None
     if not text:
         return {}

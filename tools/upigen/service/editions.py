@@ -1,4 +1,4 @@
-"""Both editions of a record's CFI code, for an answer."""
+"""Gives a reply both editions of a record's CFI code."""
 
 from typing import Any
 
@@ -7,10 +7,10 @@ from ..runtime import CFI_FIELD, Derivation, Document, at
 _CFI_PATH = f"Derived.{CFI_FIELD}"
 
 
-def editions(record: Document, derivation: Derivation | None) -> dict[str, Any]:
+def cfi_editions(record: Document, derivation: Derivation | None) -> dict[str, Any]:
     """The record's own CFI array, or else a derived one that agrees with the record's code."""
-    if isinstance(own := at(record, "Derived", CFI_FIELD), list):
-        return {"cfiEditions": own}
+    if isinstance(recorded := at(record, "Derived", CFI_FIELD), list):
+        return {"cfiEditions": recorded}
     if derivation is None or derivation.refusal:
         return {"cfiUnknown": "the record has none, and no rule here gives it"}
     derived = derivation.result["Derived"]
@@ -20,5 +20,7 @@ def editions(record: Document, derivation: Derivation | None) -> dict[str, Any]:
         return {
             "cfiUnknown": "the record has none, and its code is not the one that the rules give"
         }
-    doubt = {path: why for path, why in derivation.inferred.items() if path == _CFI_PATH}
-    return {"cfiEditions": derived[CFI_FIELD], "inferred": doubt}
+    inferred_reasons = {
+        path: reason for path, reason in derivation.inferred.items() if path == _CFI_PATH
+    }
+    return {"cfiEditions": derived[CFI_FIELD], "inferred": inferred_reasons}

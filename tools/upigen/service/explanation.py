@@ -1,4 +1,4 @@
-"""A record's CFI code letter by letter, from what its product's rules say of each."""
+"""Explains a record's CFI code letter by letter, from its product's rules."""
 
 from collections.abc import Iterator
 
@@ -9,14 +9,14 @@ from ..tables import record_columns
 _FIELD = "ClassificationType"
 # ISO 10962: every code starts with its category and its group, and two letters mean the same
 # wherever they stand.
-_OPENING = (
+_FIRST_LETTERS = (
     ("Category", {"S": "Swap", "H": "Option", "J": "Forward"}),
     (
         "Group",
         {"R": "Rates", "C": "Credit", "E": "Equity", "T": "Commodities", "F": "Foreign Exchange"},
     ),
 )
-_ANYWHERE = {"X": "Not applicable", "M": "Other"}
+_COMMON_LETTERS = {"X": "Not applicable", "M": "Other"}
 
 
 def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, object]]:
@@ -26,15 +26,15 @@ def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, ob
         product.rules.letter_sources.get(_FIELD, ()) if product and product.has_derivation else ()
     )
     for index, letter in enumerate(code if isinstance(code, str) else ""):
-        name, meaning = f"Attribute {index - 1}", _ANYWHERE.get(letter, "")
+        name, meaning = f"Attribute {index - 1}", _COMMON_LETTERS.get(letter, "")
         source = sources[index] if index < len(sources) else None
-        if index < len(_OPENING):
-            name, meanings = _OPENING[index]
+        if index < len(_FIRST_LETTERS):
+            name, meanings = _FIRST_LETTERS[index]
             meaning = meanings.get(letter, meaning)
         elif product and source:
-            target = record_columns(product, product.versions[-1]).get(squashed(source))
+            column = record_columns(product, product.versions[-1]).get(squashed(source))
             name = readable(source)
-            if target:
-                name = target.nodes[0].title or source
-                meaning = at(record, *map(str, target.path))
+            if column:
+                name = column.nodes[0].title or source
+                meaning = at(record, *map(str, column.path))
         yield {"letter": letter, "name": name, "meaning": meaning}

@@ -1,4 +1,4 @@
-"""The request form, laid out from the templates."""
+"""The routes that serve the request form and its static files."""
 
 from functools import cache
 
@@ -12,10 +12,10 @@ from ..runtime import UPI_LEVEL, Product
 from ..tables import attributes_of, template_tree
 from .backend import Backend
 from .form_fields import FormLayout
-from .replies import SAFETY_HEADERS, ReplyError, Unchanging
+from .replies import SAFETY_HEADERS, ReplyError, StaticContent
 
 _WEB = _resources.TEMPLATES / "web"
-# Not from the machine's own table, which may call a script plain text.
+# The machine's own table of media types may call a script plain text, so it is not used.
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
@@ -28,36 +28,36 @@ def add_form(app: FastAPI, backend: Backend) -> None:
         lstrip_blocks=True,
     )
     products = {
-        each.label: each
-        for each in backend.catalogue.products
-        if each.level == UPI_LEVEL and each.has_request
+        product.label: product
+        for product in backend.catalogue.products
+        if product.level == UPI_LEVEL and product.has_request
     }
 
     @cache
-    def names() -> list[tuple[str, str]]:
+    def product_names() -> list[tuple[str, str]]:
         return [
-            (readable(" · ".join(each.kind)), template_tree(each, None).description)
-            for each in products.values()
+            (readable(" · ".join(product.kind)), template_tree(product, None).description)
+            for product in products.values()
         ]
 
     @app.get("/", include_in_schema=False)
     async def page() -> Response:
         html = pages.get_template("page.html.jinja").render(
-            products=[[*each.kind, each.has_rules] for each in products.values()],
-            names=names(),
+            products=[[*product.kind, product.has_rules] for product in products.values()],
+            names=product_names(),
             has_library=backend.library is not None,
             is_sandbox=backend.is_sandbox,
         )
         return HTMLResponse(html, headers=SAFETY_HEADERS)
 
     @cache
-    def fields_of(product: Product) -> Unchanging:
+    def fields_of(product: Product) -> StaticContent:
         html = pages.get_template("fields.html.jinja").render(
             product=product,
             description=template_tree(product, None).description,
             layout=FormLayout(attributes_of(product)),
         )
-        return Unchanging(html.encode(), "text/html")
+        return StaticContent(html.encode(), "text/html")
 
     @app.get("/form/{label}", include_in_schema=False)
     def fields(label: str, request: Request) -> Response:
@@ -66,9 +66,9 @@ def add_form(app: FastAPI, backend: Backend) -> None:
         return fields_of(products[label]).response(request)
 
     files = {
-        each.name: Unchanging(each.read_bytes(), _MEDIA_TYPES[each.suffix])
-        for each in (_WEB / "static").iterdir()
-        if each.suffix in _MEDIA_TYPES
+        file.name: StaticContent(file.read_bytes(), _MEDIA_TYPES[file.suffix])
+        for file in (_WEB / "static").iterdir()
+        if file.suffix in _MEDIA_TYPES
     }
 
     @app.get("/static/{name}", include_in_schema=False)

@@ -17,26 +17,30 @@ from .replies import ReplyError
 
 @dataclass(frozen=True)
 class Access:
+    """Who may use the service, and under which host names."""
+
     credentials: bytes | None = None
     """`user:password`."""
     host: str = "localhost"
-    """What the service listens on."""
+    """The name or address that the service listens on."""
     other_names: frozenset[str] = frozenset()
-    """What clients may call it besides, as through a proxy."""
+    """Further host names that clients may use, such as a proxy's."""
 
 
-class Guard:
+class AccessGuard:
+    """Middleware that checks each request's Host, Origin and credentials."""
+
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app = app
         self._access = access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and (error := self._objection(dict(scope["headers"]))):
+        if scope["type"] == "http" and (error := self._refusal(dict(scope["headers"]))):
             await error.response()(scope, receive, send)
         else:
             await self._app(scope, receive, send)
 
-    def _objection(self, headers: Mapping[bytes, bytes]) -> ReplyError | None:
+    def _refusal(self, headers: Mapping[bytes, bytes]) -> ReplyError | None:
         host = headers.get(b"host", b"").decode("latin-1")
         if not _is_own_host(host, self._access):
             return ReplyError(
@@ -56,7 +60,10 @@ class Guard:
 
 @lru_cache(maxsize=64)
 def _is_own_host(host: str, access: Access) -> bool:
-    """Another site can point its own name at this machine, but it cannot take over an address."""
+    """Whether the Host header names this service.
+
+    Another site can point its own name at this machine, but it cannot take over an address.
+    """
     name = _host_name(host)
     with suppress(ValueError):
         if ip_address(name).is_loopback or access.credentials:

@@ -7,7 +7,9 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 _BLANK = re.compile(rb"(?:pageSize|pageNum|schemaName|create|explain|cfi)(?:=(?:\+|%20)*)?")
 
 
-class Leniency:
+class LenientRequests:
+    """Middleware that rewrites HEAD as GET and drops blank parameters."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
@@ -15,6 +17,8 @@ class Leniency:
         if scope.get("method") == "HEAD":  # in a copy, so that the server still drops the body
             scope = {**scope, "method": "GET"}
         if query := scope.get("query_string"):
-            given = (each for each in query.split(b"&") if not _BLANK.fullmatch(each))
+            given = (
+                parameter for parameter in query.split(b"&") if not _BLANK.fullmatch(parameter)
+            )
             scope = {**scope, "query_string": b"&".join(given)}
         await self._app(scope, receive, send)

@@ -1,4 +1,4 @@
-"""The OpenAPI document: FastAPI's account of the routes, with the real bodies put in."""
+"""Builds the OpenAPI document from FastAPI's routes and the real request and record templates."""
 
 from collections.abc import Iterable
 
@@ -60,12 +60,12 @@ def document(app: FastAPI, catalogue: Catalogue, needs_credentials: bool) -> Sch
     return api
 
 
-def _named(name: str) -> Schema:
+def _reference(name: str) -> Schema:
     return {"$ref": COMPONENTS + name}
 
 
 def _body(name: str) -> Schema:
-    return {"content": {"application/json": {"schema": _named(name)}}}
+    return {"content": {"application/json": {"schema": _reference(name)}}}
 
 
 def _object(required: Iterable[str], **properties: Schema) -> Schema:
@@ -87,8 +87,8 @@ def _templates(catalogue: Catalogue) -> dict[str, Schema]:
                 schemas[name] = product.schema(version)
                 (records if is_upi_record else requests).append(name)
     unions: dict[str, Schema] = {
-        "Request": {"anyOf": list(map(_named, requests))} if requests else {"not": {}},
-        "Record": {"anyOf": [*map(_named, records), _named("OtherRecord")]},
+        "Request": {"anyOf": list(map(_reference, requests))} if requests else {"not": {}},
+        "Record": {"anyOf": [*map(_reference, records), _reference("OtherRecord")]},
         "OtherRecord": {
             "description": "A derived product, whose UPI is empty; or a record that the templates "
             "do not describe, as it was imported.",
@@ -111,12 +111,12 @@ def _envelopes() -> dict[str, Schema]:
     context = {"description": "Anything. It is given back as it is."}
     return {
         "RecordQuery": {
-            **_object(["record"], record=_named("Request"), requestContext=context),
+            **_object(["record"], record=_reference("Request"), requestContext=context),
             "additionalProperties": False,
         },
         "RecordReply": reply(
             "record",
-            record=_named("Record"),
+            record=_reference("Record"),
             local={"description": "Whether a sandbox issued the code, and not DSB.", **_FLAG},
             notDerived={"type": "object", "additionalProperties": _TEXT},
             inferred={
@@ -136,7 +136,7 @@ def _envelopes() -> dict[str, Schema]:
             pageSize=_COUNT,
             pageNum=_COUNT,
             totalResults=_COUNT,
-            records={**_array(_named("Record")), "maxItems": LARGEST_PAGE},
+            records={**_array(_reference("Record")), "maxItems": LARGEST_PAGE},
             localCodes=_array(_TEXT),
         ),
         "SchemasReply": reply(

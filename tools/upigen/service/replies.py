@@ -1,4 +1,4 @@
-"""The envelope of every answer."""
+"""Builds the service's responses: JSON replies, errors and static content."""
 
 import gzip
 from collections.abc import Mapping, Sequence
@@ -20,22 +20,22 @@ SAFETY_HEADERS = {
 }
 
 
-class Unchanging:
-    """Content that a browser keeps, asking each time whether it is still the same."""
+class StaticContent:
+    """Content that a browser caches, and revalidates by its ETag on each use."""
 
     def __init__(self, content: bytes, media_type: str) -> None:
         self._content, self._media_type = content, media_type
-        self._packed = gzip.compress(content, compresslevel=4, mtime=0)
-        self._tag = f'W/"{len(content):x}-{crc32(content):x}"'
+        self._gzipped = gzip.compress(content, compresslevel=4, mtime=0)
+        self._etag = f'W/"{len(content):x}-{crc32(content):x}"'
 
     def response(self, request: Request) -> Response:
-        headers = {"etag": self._tag, "cache-control": "no-cache", "vary": "accept-encoding"}
+        headers = {"etag": self._etag, "cache-control": "no-cache", "vary": "accept-encoding"}
         headers |= SAFETY_HEADERS
-        if self._tag in request.headers.get("if-none-match", ""):
+        if self._etag in request.headers.get("if-none-match", ""):
             return Response(None, 304, headers)
         if "gzip" in map(str.strip, request.headers.get("accept-encoding", "").split(",")):
             headers["content-encoding"] = "gzip"
-            return Response(self._packed, 200, headers, self._media_type)
+            return Response(self._gzipped, 200, headers, self._media_type)
         return Response(self._content, 200, headers, self._media_type)
 
 
@@ -46,7 +46,7 @@ def reply(status: int = 200, /, **fields: Any) -> Response:
 
 
 class ReplyError(Exception):
-    """Ends a request with an error's envelope."""
+    """Ends a request with an error reply."""
 
     def __init__(
         self,

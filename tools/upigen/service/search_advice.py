@@ -1,4 +1,4 @@
-"""Why a search found nothing, if that is because of a misspelt path."""
+"""Tells the user when a search found nothing because a path is misspelt."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -9,7 +9,7 @@ from ..runtime import UPI_LEVEL, Catalogue
 from ..tables import TemplateNode, template_tree
 
 
-def advice_on(query: str, catalogue: Catalogue) -> str | None:
+def advice_on_paths(query: str, catalogue: Catalogue) -> str | None:
     for path in paths_in(query):
         known = _record_paths(catalogue)
         if "/".join(key for key in path.lower().split("/") if not key.isdigit()) not in known:
@@ -19,7 +19,7 @@ def advice_on(query: str, catalogue: Catalogue) -> str | None:
 
 @cache
 def _record_paths(catalogue: Catalogue) -> dict[str, str]:
-    """By their form in lower case."""
+    """Every path in the UPI record templates, keyed by its lower-case form."""
     return {
         path.lower(): path
         for product in catalogue.products
