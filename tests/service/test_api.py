@@ -113,7 +113,10 @@ def test_every_error_has_the_envelope(sandbox, method, path, status):
 )
 def test_search_takes_plain_words(sandbox, query, use_cases):
     found = body(sandbox.get("/api/search", params={"query": query}))
-    assert ([each["Header"]["UseCase"] for each in found["records"]], found["totalResults"]) == (
+    assert (
+        [record["Header"]["UseCase"] for record in found["records"]],
+        found["totalResults"],
+    ) == (
         use_cases,
         len(use_cases),
     )
@@ -128,7 +131,7 @@ def test_search_pages_count_from_1_and_see_only_a_record_s_newest_version(sandbo
     pages = [
         body(sandbox.get(f"/api/search?query=pribor&pageSize=2&pageNum={n}")) for n in (1, 2, 3, 4)
     ]
-    assert [each for page in pages for each in page["records"]] == [
+    assert [record for page in pages for record in page["records"]] == [
         record(label, n) for n in range(101, 106)
     ]
     assert {page["totalResults"] for page in pages} == {5}
@@ -141,7 +144,9 @@ def test_a_schema_stands_alone(sandbox):
     validator = Draft4Validator(
         body(sandbox.get("/api/schemas", params={"schemaName": name}))["schema"]
     )
-    assert [validator.is_valid(request(NotionalCurrency=each)) for each in ("EUR", "EURO")] == [
+    assert [
+        validator.is_valid(request(NotionalCurrency=currency)) for currency in ("EUR", "EURO")
+    ] == [
         True,
         False,
     ]
@@ -170,18 +175,22 @@ def test_a_schema_stands_alone(sandbox):
 )
 def test_the_cfi_code_is_explained(sandbox, label, meanings):
     reply = body(post(sandbox, request(label), "?create=false&explain=true"))
-    assert [each["meaning"] for each in reply["cfi"]] == meanings
+    assert [letter["meaning"] for letter in reply["cfi"]] == meanings
 
 
 def test_sixteen_clients_get_one_code_for_each_product_and_a_restart_keeps_them(tmp_path):
     Library.create(tmp_path / "upi.db", sandbox=True).close()
     wanted = [
-        request(ReferenceRateTermValue=each, ReferenceRateTermUnit="YEAR") for each in range(1, 31)
+        request(ReferenceRateTermValue=years, ReferenceRateTermUnit="YEAR")
+        for years in range(1, 31)
     ]
 
     def ask(server):
         with server.client() as client:
-            return tuple(body(post(client, each))["record"]["Identifier"]["UPI"] for each in wanted)
+            return tuple(
+                body(post(client, wanted_request))["record"]["Identifier"]["UPI"]
+                for wanted_request in wanted
+            )
 
     with (
         upigen_serving("--library", tmp_path / "upi.db") as server,
@@ -205,9 +214,9 @@ def test_a_writer_beside_it_blocks_no_read(sandbox, sandbox_path):
         assert body(sandbox.get(f"/api/records/{CODE}"))["record"] == record()
         assert body(post(sandbox, request()))["record"] == record()
         assert body(sandbox.get("/api/search?query=ndf"))["totalResults"] == 1
-        assert not any(each.done() for each in waiting)
+        assert not any(future.done() for future in waiting)
         writer.rollback()
-        assert all(body(each.result())["local"] for each in waiting)
+        assert all(body(future.result())["local"] for future in waiting)
 
 
 def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_description(
@@ -279,7 +288,7 @@ def test_a_blank_parameter_has_its_default(sandbox):
 def test_the_form_s_files_have_their_types_whatever_the_machine_says():
     program = (
         "import mimetypes, sys; from upigen.cli.main import main; "
-        "[mimetypes.add_type('text/plain', each) for each in ('.js', '.css', '.svg')]; "
+        "[mimetypes.add_type('text/plain', suffix) for suffix in ('.js', '.css', '.svg')]; "
         "main(['serve', '--port', '0'])"
     )
     types = {"main.js": "text/javascript", "style.css": "text/css", "icon.svg": "image/svg+xml"}

@@ -49,7 +49,7 @@ def test_the_cfi_array_is_given_on_request_and_never_stored(client):
     cap = request(CAP, OptionType="CALL")
     assert "CFI" not in post(client, cap, "create=false")["record"]["Derived"]
     array = post(client, cap, "create=false&cfi=true")["record"]["Derived"]["CFI"]
-    assert [(each["Version"], each["Value"]) for each in array] == [
+    assert [(edition["Version"], edition["Value"]) for edition in array] == [
         ("2021", "HREACC"),
         ("2015", "HRMAMC"),
     ]

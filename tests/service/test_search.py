@@ -16,9 +16,9 @@ RECORDS = [
 def search(tmp_path_factory):
     path = tmp_path_factory.mktemp("search") / "upi.db"
     records = [record(number=number) for number in range(len(RECORDS))]
-    for each, (instrument, use_case, attributes) in zip(records, RECORDS, strict=True):
-        each["Header"] |= {"InstrumentType": instrument, "UseCase": use_case}
-        each |= {"Attributes": attributes, "Derived": {"ShortName": f"NA/{instrument} Flt"}}
+    for issued, (instrument, use_case, attributes) in zip(records, RECORDS, strict=True):
+        issued["Header"] |= {"InstrumentType": instrument, "UseCase": use_case}
+        issued |= {"Attributes": attributes, "Derived": {"ShortName": f"NA/{instrument} Flt"}}
     records[2]["Derived"]["CFI"] = [{"Version": "2021", "Value": "HRMAMC"}]
     records[3]["Identifier"]["StatusReason"] = "Made up"
     with Library.create(path) as library:
@@ -31,7 +31,7 @@ def search(tmp_path_factory):
 
 def numbers(reply):
     assert reply["responseCode"] == 200, reply
-    return [int(each["Identifier"]["UPI"][2:11]) for each in reply["records"]]
+    return [int(match["Identifier"]["UPI"][2:11]) for match in reply["records"]]
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_misspelt_path_is_told_from_a_product_that_is_not_there(search):
 
 def test_a_query_with_fields_has_pages(search):
     pages = [search("/Header/InstrumentType:Swap", pageSize=2, pageNum=n) for n in (1, 2, 3)]
-    assert [(numbers(each), each["totalResults"]) for each in pages] == [
+    assert [(numbers(page), page["totalResults"]) for page in pages] == [
         ([0, 1], 3),
         ([3], 3),
         ([], 3),

@@ -27,7 +27,9 @@ def read(tmp_path):
     def rows(text, product=None, **options):
         reading = ReadOptions(defaults=(f"{product}.UPI",) if product else (), **options)
         inputs = open_inputs([str(written(text, tmp_path / "in.csv"))], reading, Counter())
-        return [row for each in inputs for batch in each.batches for row in batch.rows(Counter())]
+        return [
+            row for opened in inputs for batch in opened.batches for row in batch.rows(Counter())
+        ]
 
     return rows
 
@@ -60,7 +62,7 @@ def is_whole(value):
     """Templates permit empty text, and a few an empty underlier, which no table can say."""
     if "" in flattened(value).values():
         return False
-    paths = [path for path, each in flattened(value).items() if each == {}]
+    paths = [path for path, cell in flattened(value).items() if cell == {}]
     return not any(path.endswith(("Underlying", "UnderlyingAssetType")) for path in paths)
 
 
@@ -68,11 +70,13 @@ def is_whole(value):
 def test_any_request_can_be_written_flat_or_with_its_paths(read, path):
     schema, random = inlined(path), Random(0)
     count = 40 if "Non_Standard" in path.name or "Undefined" in path.name else 8
-    requests = [each for _ in range(count) if is_whole(each := valid(schema, random))]
-    plain = [each["Header"] | plain_cells(each["Attributes"]) for each in requests]
+    requests = [request for _ in range(count) if is_whole(request := valid(schema, random))]
+    plain = [request["Header"] | plain_cells(request["Attributes"]) for request in requests]
     for table in (plain, requests):
         rows = read(table_of(table))
-        assert [(row.document, row.faults) for row in rows] == [(each, ()) for each in requests]
+        assert [(row.document, row.faults) for row in rows] == [
+            (request, ()) for request in requests
+        ]
 
 
 def test_issued_records_of_the_nested_products(read, record_files):

@@ -66,7 +66,7 @@ def test_an_empty_cell_does_not_change_the_product_unremarked(upigen):
 def test_the_underlier_s_record_tells_a_forgotten_cell_from_another_product(upigen, command):
     swaps = [record("Rates.Swap.Fixed_Float", 1), record("Commodities.Swap.Swap", 2)]
     upigen("library", "import", write_lines("in.jsonl", swaps), "--library", "db")
-    codes = [each["Identifier"]["UPI"] for each in swaps]
+    codes = [swap["Identifier"]["UPI"] for swap in swaps]
     text = table_of([row(SWAPTION, NotionalCurrency="", UnderlierID=code) for code in codes])
     run = upigen(*command, written(text), "--product", "Swaption", "--library", "db")
     refused, derived = run.lines
@@ -104,8 +104,8 @@ def test_records_and_json_with_a_shared_name(upigen, label):
         {"Base Product": "IRSwap", "Sub Product": "FixedFixed", "Issuer Type": "Bank"},
         {"Contract Spec": "ISDA 2021", "Debt Seniority": "Senior", "Groups": "A"},
         *(
-            {"Product": each}
-            for each in ("IRS", "Swap", "Option", "Index", "Loan", "a.b.c", "Debt")
+            {"Product": word}
+            for word in ("IRS", "Swap", "Option", "Index", "Loan", "a.b.c", "Debt")
         ),
     ],
     ids=str,

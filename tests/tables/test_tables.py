@@ -21,8 +21,8 @@ SHEET = [HEADER.split(","), [3.0 if cell == "3" else cell for cell in ROW.split(
 @pytest.mark.parametrize(
     "content",
     [
-        *(CLEAN.encode(each) for each in ("utf-8", "utf-8-sig", "utf-16", "cp1252")),
-        *(CLEAN.replace(",", each) for each in (";", "\t", "|", " , ")),
+        *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252")),
+        *(CLEAN.replace(",", delimiter) for delimiter in (";", "\t", "|", " , ")),
         CLEAN.replace("\n", "\r\n,,,\r\n\r\n"),
         "sep=;\n[Draft] Trades, by product;;\n\n" + CLEAN.replace(",", ";").replace(";3;", ";3,0;"),
         CLEAN.replace(",3,", ",3.0,"),
@@ -50,17 +50,17 @@ def test_a_file_as_people_save_it_gives_the_same(upigen, content):
 
 
 def test_every_product_in_one_table_without_the_values_that_have_one_possibility(upigen):
-    wanted = [each for label in LABELS for each in examples(label)]
-    wanted = [each for each in wanted if "underlying" not in each]
+    wanted = [example for label in LABELS for example in examples(label)]
+    wanted = [example for example in wanted if "underlying" not in example]
     rows = [
         {
             key: value
-            for key, value in flattened(each["request"]).items()
+            for key, value in flattened(example["request"]).items()
             if value not in ("FPML", "CCY", "COMM") and key != "Header_Level"
         }
-        for each in wanted
+        for example in wanted
     ]
-    assert derive(upigen, table_of(rows)).lines == [each["product"] for each in wanted]
+    assert derive(upigen, table_of(rows)).lines == [example["product"] for example in wanted]
 
 
 def test_an_otc_isin_request_in_a_table(upigen):
@@ -75,13 +75,13 @@ def test_an_alternative_is_chosen_by_its_title_and_a_basket_is_never_assumed(upi
     )
     chosen, *refused = derive(upigen, text, "--product", "Swap.Non_Standard").lines
     assert chosen["Attributes"]["Underlying"] == {"UnderlierCharacteristic": "Basket"}
-    assert [each["Errors"][0]["path"].split(".")[1] for each in refused] == ["Underlying"] * 3
+    assert [result["Errors"][0]["path"].split(".")[1] for result in refused] == ["Underlying"] * 3
 
 
 def test_product_stands_for_the_header_where_a_row_names_none(upigen):
     text = f"{HEADER}\n{ROW.replace('Fixed_Float', '')}\n{ROW.replace('Float', 'Float_OIS')}\n"
     results = derive(upigen, text, "--product", "fixed_float").lines
-    assert [each["Header"]["UseCase"] for each in results] == ["Fixed_Float", "Fixed_Float_OIS"]
+    assert [result["Header"]["UseCase"] for result in results] == ["Fixed_Float", "Fixed_Float_OIS"]
     assert "give --product" in derive(upigen, text).err
     run = derive(upigen, text, "--product", "Non_Standard")
     assert (run.status, "Foreign_Exchange.Forward.Non_Standard, " in run.err) == (2, True)
@@ -132,10 +132,10 @@ def test_two_columns_for_one_attribute_must_agree(upigen):
 
 def test_csv_output_passes_columns_through_and_holds_no_formula(upigen):
     given = ["=1+1", "+SUM(A1)", "-2+3", "@x", " =1", "N/A", "007"]
-    rows = [ROW.replace("Zoë", each).replace(",3,", ",-3,") for each in given]
+    rows = [ROW.replace("Zoë", trade).replace(",3,", ",-3,") for trade in given]
     text = "\n".join([HEADER + ",=evil(),UPI", *rows, ROW.replace("USD", "=X")])
     *good, bad = cells(derive(upigen, text.replace(",", "\t"), "--format", "csv"))
-    assert [each["Trade"] for each in good] == [f"'{each}" for each in given[:5]] + given[5:]
+    assert [row["Trade"] for row in good] == [f"'{trade}" for trade in given[:5]] + given[5:]
     assert {(e["ReferenceRateTermValue"], e["ClassificationType"], e["Error"]) for e in good} == {
         ("-3", "SRCCSP", "")
     }
@@ -148,7 +148,7 @@ def test_csv_output_of_files_with_different_columns(upigen):
     rows = cells(
         derive(upigen, CLEAN, "other.csv", write_lines("in.jsonl", [request()]), "--format", "csv")
     )
-    assert [(each["Trade"], each["Deal"], each["ShortName"]) for each in rows] == [
+    assert [(row["Trade"], row["Deal"], row["ShortName"]) for row in rows] == [
         (*names, "NA/Swap Fxd Flt USD") for names in (("Zoë", ""), ("", "Zoë"), ("", ""))
     ]
 
@@ -195,12 +195,12 @@ def test_a_further_header_rules_the_rows_below_it(upigen):
     ("column", "is_doubted"),
     [
         *(
-            (each, True)
-            for each in ("Other Notional Ccy", "Other Currency", "Settle Ccy", "Attributes_Odd")
+            (column, True)
+            for column in ("Other Notional Ccy", "Other Currency", "Settle Ccy", "Attributes_Odd")
         ),
         *(
-            (each, False)
-            for each in ("Trade Date", "Notional Amount", "Expiry Date", "Book", "Trade ID")
+            (column, False)
+            for column in ("Trade Date", "Notional Amount", "Expiry Date", "Book", "Trade ID")
         ),
     ],
 )
@@ -244,7 +244,7 @@ def test_a_formula_without_a_value_and_merged_rows_are_not_silently_empty(upigen
     book["Trades"].merge_cells("A3:A4")
     book.save("trades.xlsx")
     run = upigen("derive", "trades.xlsx")
-    assert ["Errors" in each for each in run.lines] == [False, True, False]
+    assert ["Errors" in result for result in run.lines] == [False, True, False]
     assert ('"=\\"USD\\""' in run.err, "merged over several rows" in run.err) == (True, True)
 
 
