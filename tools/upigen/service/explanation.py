@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .._wording import readable, squashed
 from ..runtime import HEADER_KEYS, Catalogue, Document, at
-from ..tables import record_columns
+from ..tables import record_columns_by_name
 
 _FIELD = "ClassificationType"
 # ISO 10962: every code starts with its category and its group, and two letters mean the same
@@ -32,7 +32,7 @@ def cfi_letters(catalogue: Catalogue, record: Document) -> Iterator[dict[str, ob
             name, meanings = _FIRST_LETTERS[index]
             meaning = meanings.get(letter, meaning)
         elif product and source:
-            column = record_columns(product, product.versions[-1]).get(squashed(source))
+            column = record_columns_by_name(product, product.versions[-1]).get(squashed(source))
             name = readable(source)
             if column:
                 name = column.nodes[0].title or source

@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from .. import _resources
 from .._wording import readable, show
 from ..runtime import UPI_LEVEL, Product
-from ..tables import attributes_of, template_tree
+from ..tables import attributes_of, template_root
 from .backend import Backend
 from .form_fields import FormLayout
 from .replies import SAFETY_HEADERS, ReplyError, StaticContent
@@ -36,7 +36,7 @@ def add_form(app: FastAPI, backend: Backend) -> None:
     @cache
     def product_names() -> list[tuple[str, str]]:
         return [
-            (readable(" · ".join(product.kind)), template_tree(product, None).description)
+            (readable(" · ".join(product.kind)), template_root(product, None).description)
             for product in products.values()
         ]
 
@@ -54,7 +54,7 @@ def add_form(app: FastAPI, backend: Backend) -> None:
     def fields_of(product: Product) -> StaticContent:
         html = pages.get_template("fields.html.jinja").render(
             product=product,
-            description=template_tree(product, None).description,
+            description=template_root(product, None).description,
             layout=FormLayout(attributes_of(product)),
         )
         return StaticContent(html.encode(), "text/html")

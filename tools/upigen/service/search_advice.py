@@ -6,7 +6,7 @@ from functools import cache
 from .._wording import did_you_mean, show
 from ..library import paths_in
 from ..runtime import UPI_LEVEL, Catalogue
-from ..tables import TemplateNode, template_tree
+from ..tables import TemplateNode, template_root
 
 
 def advice_on_paths(query: str, catalogue: Catalogue) -> str | None:
@@ -25,7 +25,7 @@ def _record_paths(catalogue: Catalogue) -> dict[str, str]:
         for product in catalogue.products
         if product.level == UPI_LEVEL
         for version in product.versions
-        for path in _paths(template_tree(product, version))
+        for path in _paths(template_root(product, version))
     }
 
 

@@ -4,12 +4,12 @@ from .cells import escape_formula, escape_formula_unless_numbers
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
 from .opening import columns_and_inputs, open_inputs
 from .reading_back import read_back
-from .record_columns import record_columns
+from .record_columns import record_columns_by_name
 from .row_groups import RowGroups, watched_columns
 from .row_readers import Table
 from .table_reader import table_headed, table_in
 from .table_rows import TableRows
-from .template_tree import TemplateNode, attributes_of, template_tree
+from .template_tree import TemplateNode, attributes_of, template_root
 
 __all__ = [
     "EXACT_COLUMN",
@@ -25,9 +25,9 @@ __all__ = [
     "flattened",
     "open_inputs",
     "read_back",
-    "record_columns",
+    "record_columns_by_name",
     "table_headed",
     "table_in",
-    "template_tree",
+    "template_root",
     "watched_columns",
 ]

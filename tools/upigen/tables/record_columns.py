@@ -9,7 +9,7 @@ from .._wording import squashed
 from ..inputs import DEEPEST_NESTING
 from ..runtime import Catalogue, Product
 from .column_names import SECTIONS
-from .template_tree import TemplateNode, members_by_key, template_tree
+from .template_tree import TemplateNode, members_by_key, template_root
 
 RecordPath = tuple[str | int, ...]
 
@@ -35,9 +35,9 @@ def _columns(objects: Sequence[TemplateNode]) -> Iterator[RecordColumn]:
 
 
 @cache
-def record_columns(product: Product, version: str) -> dict[str, RecordColumn]:
+def record_columns_by_name(product: Product, version: str) -> dict[str, RecordColumn]:
     """A template's columns by squashed path, key and title. The first value gets a shared name."""
-    root = template_tree(product, version)
+    root = template_root(product, version)
     columns = [column for column in _columns([root]) if column.path != ("Attributes",)]
     columns.sort(key=lambda column: bool(column.nodes[0].alternatives))
     by_name: dict[str, RecordColumn] = {}

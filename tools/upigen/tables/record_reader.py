@@ -9,9 +9,9 @@ from ..inputs import Notes
 from ..runtime import Document, Fault, Product
 from .cells import Convert, UnclearCellError, converter, disagreement
 from .column_names import header_key
-from .record_columns import RecordColumn, RecordPath, column_at_path, record_columns
+from .record_columns import RecordColumn, RecordPath, column_at_path, record_columns_by_name
 from .row_readers import Table, TemplateReader
-from .template_tree import template_tree
+from .template_tree import template_root
 
 
 class RecordReader(TemplateReader):
@@ -28,7 +28,10 @@ class RecordReader(TemplateReader):
         if product and product.versions:
             wanted = version_cell.upper().removesuffix(".0")
             version = wanted if wanted in product.versions else product.versions[-1]
-            root, known_columns = template_tree(product, version), record_columns(product, version)
+            root, known_columns = (
+                template_root(product, version),
+                record_columns_by_name(product, version),
+            )
         catalogue = open_package(table.reading.products)
         for index, column in enumerate(table.columns):
             record_column = known_columns.get(squashed(column)) or column_at_path(

@@ -69,7 +69,7 @@ class TemplateNode:
 
 
 @cache
-def template_tree(product: Product, version: str | None) -> TemplateNode:
+def template_root(product: Product, version: str | None) -> TemplateNode:
     """The root of a record template, or of the request template if `version` is None."""
     schema = product.schema(version)
     definitions = schema.pop("definitions", {})
@@ -81,7 +81,7 @@ def template_tree(product: Product, version: str | None) -> TemplateNode:
 
 
 def attributes_of(product: Product, version: str | None = None) -> TemplateNode:
-    return members_by_key([template_tree(product, version)])["Attributes"][0]
+    return members_by_key([template_root(product, version)])["Attributes"][0]
 
 
 def members_by_key(objects: Sequence[TemplateNode]) -> dict[str, list[TemplateNode]]:

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from .._wording import squashed
 from ..runtime import UPI_LEVEL, Catalogue
-from .template_tree import TemplateNode, template_tree
+from .template_tree import TemplateNode, template_root
 
 _SEVERAL_WORDS = re.compile(r"[a-z].*[A-Z]")
 
@@ -58,7 +58,7 @@ def vocabulary(catalogue: Catalogue, level: str = UPI_LEVEL) -> Vocabulary:
     names = Vocabulary(objects={"attributes"})
     for product in catalogue.products:
         if product.level == level and product.has_request:
-            for node in template_tree(product, None).descendants():
+            for node in template_root(product, None).descendants():
                 if node.path[0] == "Attributes" and len(node.path) > 1:
                     _add_names(names, node, product.kind[0])
     return names
