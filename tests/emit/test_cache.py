@@ -208,8 +208,8 @@ def test_other_options_are_not_answered_from_the_last_run(generate):
 
 def test_another_upigen_or_tool_keeps_nothing(generate, monkeypatch, tmp_path):
     assert generate() == set()
-    versions = cache.versions_here() | {"ruff": "0.1"}
-    monkeypatch.setattr(cache, "versions_here", lambda: versions)
+    versions = cache.installed_versions() | {"ruff": "0.1"}
+    monkeypatch.setattr(cache, "installed_versions", lambda: versions)
     assert generate() == generate.all
     templates = shutil.copytree(_resources.TEMPLATES, tmp_path / "templates")
     monkeypatch.setattr(_resources, "TEMPLATES", templates)

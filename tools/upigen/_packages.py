@@ -13,7 +13,7 @@ from ._suggestions import suggest_value
 from ._wording import listing, show, squashed
 from .runtime import UPI_LEVEL, Catalogue, Product
 
-OWN_RUNTIME = "_runtime"
+STANDALONE_RUNTIME = "_runtime"
 """The subpackage in which a standalone package keeps its copy of the runtime."""
 
 _MAX_NAMESAKES = 8  # with more, a row that has a typo too easily fits the wrong product
@@ -50,7 +50,7 @@ def _import_folder(folder: Path) -> str:
         raise CannotRunError(f"{folder} is not a package that upigen generated.{advice}")
     sys.modules[name] = util.module_from_spec(spec)
     # A standalone package runs on upigen's runtime here, so that its errors are the ones we catch.
-    sys.modules[f"{name}.{OWN_RUNTIME}"] = runtime
+    sys.modules[f"{name}.{STANDALONE_RUNTIME}"] = runtime
     try:
         spec.loader.exec_module(sys.modules[name])
     except (ImportError, SyntaxError) as error:

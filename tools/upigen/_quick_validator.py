@@ -35,6 +35,8 @@ class QuickValidator:
         rewritten, checks = self._rewritten(schema), self._checks
 
         class Callback:
+            """The custom keyword through which jsonschema-rs runs our own checks."""
+
             def __init__(self, parent_schema: Any, value: Any, schema_path: Any) -> None:
                 self._checks = checks[value]
 

@@ -3,6 +3,6 @@
 from .consequences import report
 from .formats import as_json, as_markdown, as_text
 from .model import ChangeReport
-from .stored import judge_records
+from .stored import validate_records
 
-__all__ = ["ChangeReport", "as_json", "as_markdown", "as_text", "judge_records", "report"]
+__all__ = ["ChangeReport", "as_json", "as_markdown", "as_text", "report", "validate_records"]

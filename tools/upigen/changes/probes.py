@@ -12,9 +12,9 @@ from ..spec import (
     Scalar,
     array_sample,
     object_sample,
+    padded,
     permits,
     scalar_samples,
-    stretched,
     with_dependencies,
 )
 from .patterns import compare_patterns
@@ -62,7 +62,7 @@ def _edge_cases(node: Node, other: Node) -> Iterator[Scalar]:
     for name, limit in other.limits.items():
         if name.endswith("Length"):
             for text, length in product(texts * (limit < _MAX_TEXT_LENGTH), (limit + 1, limit - 1)):
-                yield stretched(text, length)[:length]
+                yield padded(text, length)[:length]
         elif name == "pattern":
             is_within, counterexample = compare_patterns(node.limits.get("pattern", ""), limit)
             if counterexample is not None and permits(node, counterexample):
@@ -85,7 +85,7 @@ def _misspellings(text: str) -> Iterator[str]:
     )
     for index, character in product(range(min(len(text), 30)), f"{printable}é"):
         yield text[:index] + character + text[index + 1 :]
-    yield from (stretched(text, length) for length in (len(text) + 1, 100, 1000, 10_000))
+    yield from (padded(text, length) for length in (len(text) + 1, 100, 1000, 10_000))
 
 
 def neutral_sample(

@@ -15,7 +15,7 @@ _Fault: TypeAlias = tuple[str, str]
 _MAX_MESSAGE_LENGTH = 300
 
 
-def judge_records(
+def validate_records(
     records: Iterable[Document], old: CatalogueSpec, new: CatalogueSpec, selection: Selection
 ) -> StoredRecords:
     """Finds the records that the new templates refuse, and groups them by reason.

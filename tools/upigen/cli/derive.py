@@ -19,10 +19,10 @@ from .destinations import results_format, results_stream
 def derive(options: Namespace) -> int:
     resolver = Resolver()
     if options.library:
-        from ..library import Store, Underlyings
+        from ..library import Store, UnderlyingResolver
 
         Store(options.library).close()
-        resolver = Underlyings(options.library)
+        resolver = UnderlyingResolver(options.library)
     counts = print_results(options, resolver)
     if counts["refused"]:
         say(f"{counts['refused']:,} of {counted(counts['rows'], 'request')} refused.")

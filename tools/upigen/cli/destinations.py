@@ -15,7 +15,7 @@ from typing import BinaryIO
 from .._errors import CannotRunError
 from .._files import whole_file
 from .._wording import listing
-from ..inputs import Source, check_inputs, is_library_file
+from ..inputs import Source, is_library_file, list_sources
 from .console import read_options_from, say
 
 _FORMAT_BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".json": "json", ".records": "jsonl"}
@@ -71,7 +71,7 @@ def _inputs_at(path: Path, option: str, options: Namespace) -> list[Source]:
         raise _overwrite_error(option, str(path))
     if not hasattr(options, "files"):
         return []
-    sources = check_inputs(options.files, replace(read_options_from(options), results_file=None))
+    sources = list_sources(options.files, replace(read_options_from(options), results_file=None))
     return [source for source in sources if _is_same_file(path, Path(source.path))]
 
 

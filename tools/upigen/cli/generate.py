@@ -16,13 +16,13 @@ from ..emit import (
     DOCS,
     Cache,
     EarlierRun,
-    Generated,
+    GeneratedFiles,
     Options,
     OutputFolder,
     PackageTarget,
     generated,
+    installed_versions,
     is_device,
-    versions_here,
 )
 from ..spec import CatalogueSpec, Selection, Sources, load_catalogue
 from .console import say
@@ -90,7 +90,7 @@ def _version_from(options: Namespace, package: str) -> str | None:
 def generate(options: Namespace, declare: Declare) -> int:
     package = package_from(options)
     target = PackageTarget(package, _version_from(options, package))
-    sources = replace(sources_from(options), keeps_going=options.keep_going)
+    sources = replace(sources_from(options), keep_going=options.keep_going)
     if options.check:
         return _check(options, sources, target, declare)
     # The cache reads files from the folder, so the lock is taken for the whole run.
@@ -105,7 +105,7 @@ def generate(options: Namespace, declare: Declare) -> int:
 
 def _generate_files(
     sources: Sources, target: PackageTarget, cache: Cache, declare: Declare
-) -> Generated:
+) -> GeneratedFiles:
     with Progress() as progress:
         result = generated(sources, target, cache, declare, progress)
     for note in result.notes:
@@ -116,15 +116,15 @@ def _generate_files(
     return result
 
 
-def _output(options: Namespace, target: PackageTarget, result: Generated) -> OutputFolder:
-    flags = _output_options(options, target, keeps_going=bool(result.unfit))
+def _output(options: Namespace, target: PackageTarget, result: GeneratedFiles) -> OutputFolder:
+    flags = _output_options(options, target, keep_going=bool(result.unfit))
     folders = [target.package, DOCS]
     return OutputFolder(
-        options.out, result.files, "generate", folders, versions=versions_here(), options=flags
+        options.out, result.files, "generate", folders, versions=installed_versions(), options=flags
     )
 
 
-def _output_options(options: Namespace, target: PackageTarget, keeps_going: bool) -> Options:
+def _output_options(options: Namespace, target: PackageTarget, keep_going: bool) -> Options:
     """The options that change the output. Paths are left out, as they differ between machines."""
     values = {
         "--package": target.package,
@@ -133,7 +133,7 @@ def _output_options(options: Namespace, target: PackageTarget, keeps_going: bool
         "--only": sorted(set(options.only)),
         "--level": options.level,
         "--environment": options.environment,
-        "--keep-going": keeps_going,
+        "--keep-going": keep_going,
     }
     return {flag: value for flag, value in values.items() if value}
 
@@ -161,13 +161,13 @@ def _check(options: Namespace, sources: Sources, target: PackageTarget, declare:
 
 
 def _option_differences(
-    options: Namespace, target: PackageTarget, result: Generated | None
+    options: Namespace, target: PackageTarget, result: GeneratedFiles | None
 ) -> list[str]:
     """Says how this run's options differ from the earlier run's. `result` is None on failure."""
     earlier = EarlierRun(options.out, target.package)
     # --keep-going changes nothing where every rule fits, so adding it is no difference.
-    keeps_going = options.keep_going and "--keep-going" in (earlier.options or ())
-    current = _output_options(options, target, keeps_going)
+    keep_going = options.keep_going and "--keep-going" in (earlier.options or ())
+    current = _output_options(options, target, keep_going)
     reasons = earlier.differences(current, result.files if result else None)
     if result and earlier.options and not reasons:
         return [_SAME_OPTIONS]

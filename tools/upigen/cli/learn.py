@@ -9,7 +9,7 @@ from typing import Any
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import counted, printable
-from ..inputs import Notes, skipped_files, where
+from ..inputs import Notes, format_fault, skipped_files
 from ..learn import learn as learn_rules
 from ..library import LOCAL_REASON, Store
 from ..runtime import at
@@ -49,7 +49,7 @@ class _IssuedRecords:
                     for fault in row.faults:
                         self.is_all_read = False
                         self._progress.clear()
-                        say(where(source.name, source.columns is not None, row.line, fault))
+                        say(format_fault(source.name, source.columns is not None, row.line, fault))
                     if not row.faults:
                         yield row.document
 

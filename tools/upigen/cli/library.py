@@ -10,7 +10,7 @@ from functools import partial
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import counted, show
-from ..inputs import check_inputs
+from ..inputs import list_sources
 from ..jobs import describe_files, missing_requests, write_records
 from ..library import (
     AGREES,
@@ -21,7 +21,7 @@ from ..library import (
     ImportReport,
     Issuer,
     Store,
-    Stored,
+    StoredRecord,
     description,
     file_tasks,
     import_into,
@@ -43,7 +43,7 @@ def init(options: Namespace) -> int:
 
 def import_(options: Namespace) -> int:
     reading, report = read_options_from(options, holds_records=True), ImportReport()
-    check_inputs(options.files, reading)
+    list_sources(options.files, reading)
     with Progress() as progress:
 
         def after_batch(rows: int) -> None:
@@ -97,7 +97,7 @@ def export(options: Namespace) -> int:
     return 0
 
 
-def _print_records(options: Namespace, records: Callable[[], Iterable[Stored]]) -> None:
+def _print_records(options: Namespace, records: Callable[[], Iterable[StoredRecord]]) -> None:
     notes: Counter[str] = Counter()
 
     def texts() -> Iterator[str]:

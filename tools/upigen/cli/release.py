@@ -10,7 +10,7 @@ from pathlib import Path
 from .._errors import CannotRunError
 from .._progress import Progress
 from .._wording import show
-from ..changes import as_json, as_markdown, as_text, judge_records, report
+from ..changes import as_json, as_markdown, as_text, report, validate_records
 from ..emit import DEFAULT_BASE_URL, OutputFolder, published_files, site_files
 from ..library import Store
 from ..runtime import Document
@@ -35,7 +35,7 @@ def diff(options: Namespace) -> int:
         selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
         changes = report(old, new, before, after, options.strict)
         if records is not None:
-            changes = replace(changes, stored=judge_records(records, old, new, selection))
+            changes = replace(changes, stored=validate_records(records, old, new, selection))
     print(_FORMATS[options.format](changes), end="")
     return int(changes.has_findings(options.strict))
 

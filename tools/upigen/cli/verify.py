@@ -11,7 +11,7 @@ from contextlib import ExitStack
 
 from .._progress import Progress
 from .._wording import counted, printable
-from ..inputs import Notes, skipped_files, where
+from ..inputs import Notes, format_fault, skipped_files
 from ..jobs import Failure, VerificationTotals, VerifiedRecord, verify_files
 from ..library import LOCAL_NOTE, LOCAL_REASON, Store
 from ..runtime import Fault, at
@@ -75,7 +75,7 @@ def _entry(verified: VerifiedRecord, failure: Failure) -> dict[str, object]:
 
 def _line(verified: VerifiedRecord, failure: Failure) -> str:
     fault = Fault(", ".join(filter(None, [_code(verified), failure.path])), failure.message)
-    return printable(where(verified.name, verified.is_table, verified.line, fault))
+    return printable(format_fault(verified.name, verified.is_table, verified.line, fault))
 
 
 def _counts(totals: VerificationTotals) -> dict[str, object]:

@@ -5,8 +5,8 @@ from .cache import Cache
 from .classes import Planner, ProductModule
 from .earlier_run import EarlierRun
 from .fields import ClassSpec
-from .generate import Generated, generated
-from .manifest_notes import Options, versions_here
+from .generate import GeneratedFiles, generated
+from .manifest_notes import Options, installed_versions
 from .names import is_device, snake_case
 from .output import OutputFolder
 from .package import DOCS, PackageTarget
@@ -19,17 +19,17 @@ __all__ = [
     "Cache",
     "ClassSpec",
     "EarlierRun",
-    "Generated",
+    "GeneratedFiles",
     "Options",
     "OutputFolder",
     "PackageTarget",
     "Planner",
     "ProductModule",
     "generated",
+    "installed_versions",
     "is_device",
     "published_files",
     "render",
     "site_files",
     "snake_case",
-    "versions_here",
 ]

@@ -18,7 +18,7 @@ import pydantic
 from .. import _resources
 from .._errors import CannotRunError
 from .._folders import staging_folder
-from .manifest_notes import versions_here
+from .manifest_notes import installed_versions
 
 _MAX_OUTPUT_FOLDERS = 20
 _SUFFIX = ".upigen-cache"
@@ -114,7 +114,7 @@ def _generator_digest() -> bytes:
     files = sorted(
         (path.name, hashlib.sha256(path.read_bytes()).digest()) for path in _generator_files()
     )
-    tools = sys.version, pydantic.VERSION, versions_here()
+    tools = sys.version, pydantic.VERSION, installed_versions()
     return hashlib.sha256(repr((tools, files)).encode()).digest()
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from .._packages import OWN_RUNTIME
+from .._packages import STANDALONE_RUNTIME
 from .._wording import counted, first_few, listing
 from ..runtime import ISIN_LEVEL, UPI_LEVEL
 from .manifest_notes import Options, noted_options
@@ -61,7 +61,7 @@ class EarlierRun:
 
     def _options_from_files(self) -> Options:
         options: dict[str, bool | str] = {"--package": self._package}
-        if f"{self._package}/{OWN_RUNTIME}/__init__.py" in self._paths:
+        if f"{self._package}/{STANDALONE_RUNTIME}/__init__.py" in self._paths:
             options["--standalone"] = True
             with suppress(OSError):
                 project = (self._folder / PROJECT_FILE).read_text("utf-8", "replace")

@@ -19,7 +19,7 @@ from .standalone import PROJECT_FILE, project_file
 _FIELDS, _COMMON, _OVERVIEW = "fields", "common", "overview"
 
 
-class Generated(NamedTuple):
+class GeneratedFiles(NamedTuple):
     """The files that a run produced, and what to tell the user about it."""
 
     files: dict[str, bytes]
@@ -35,7 +35,7 @@ def generated(
     cache: Cache,
     declare: Declare,
     progress: Callable[[str], None],
-) -> Generated:
+) -> GeneratedFiles:
     progress("Reading templates and rules")
     loader = Loader(sources)
     with BatchPool(loader, target) as batches:
@@ -54,7 +54,7 @@ class _Run:
         self._plans: list[BatchPlan] = []
         self._files_by_entry: dict[str, dict[str, bytes]] = {}
 
-    def result(self, declare: Declare, progress: Callable[[str], None]) -> Generated:
+    def result(self, declare: Declare, progress: Callable[[str], None]) -> GeneratedFiles:
         shared = self._plan()
         known: Declarations = self._cache.value(_FIELDS) or {}
         new = [field for plan in self._plans for field in plan.fields if field not in known]
@@ -71,7 +71,7 @@ class _Run:
         self._cache.save()
         files = merged(self._files_by_entry.values())
         files = _encoded(self._target.folders(files)) | files
-        return Generated(dict(sorted(files.items())), *self._notes_and_unfit())
+        return GeneratedFiles(dict(sorted(files.items())), *self._notes_and_unfit())
 
     def _notes_and_unfit(self) -> tuple[list[str], list[str]]:
         notes = [

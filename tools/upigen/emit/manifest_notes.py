@@ -15,7 +15,7 @@ Options = Mapping[str, bool | str | list[str]]
 """The value of each option that decides the output, by its flag. None of them is a path."""
 
 
-def versions_here() -> dict[str, str]:
+def installed_versions() -> dict[str, str]:
     """The installed versions of upigen and of the tools that decide its output."""
     from importlib.metadata import PackageNotFoundError, version
 

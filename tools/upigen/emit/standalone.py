@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from .. import _suggestions, _wording, runtime
-from .._packages import OWN_RUNTIME
+from .._packages import STANDALONE_RUNTIME
 from .rendering import banner, render
 
 PROJECT_FILE = "pyproject.toml"
@@ -14,7 +14,7 @@ _DOCSTRING_OR_IMPORT = re.compile(r'^""".*?"""|^(from upigen\.runtime )', re.MUL
 
 def with_own_runtime(path: str, module: str) -> str:
     """Rewrites the module at `path` so that it imports the package's copy of the runtime."""
-    source = "." * len(path.split("/")) + OWN_RUNTIME
+    source = "." * len(path.split("/")) + STANDALONE_RUNTIME
     return _DOCSTRING_OR_IMPORT.sub(
         lambda match: f"from {source} " if match[1] else match[0], module
     )
@@ -23,7 +23,7 @@ def with_own_runtime(path: str, module: str) -> str:
 def runtime_files() -> dict[str, str]:
     """Copies of the runtime's modules. Their imports are relative, so they work unchanged."""
     folder = Path(runtime.__file__).parent
-    sources = {f"{OWN_RUNTIME}/{path.name}": path for path in folder.glob("*.py")}
+    sources = {f"{STANDALONE_RUNTIME}/{path.name}": path for path in folder.glob("*.py")}
     sources["_wording.py"] = Path(_wording.__file__)
     sources["_suggestions.py"] = Path(_suggestions.__file__)
     return {name: f"# {banner()}\n{path.read_text('utf-8')}" for name, path in sources.items()}

@@ -2,13 +2,13 @@
 
 from .archives import File, files_in
 from .blocks import Block, PlainBlock
-from .json_reader import Documents
+from .json_reader import JsonDocuments
 from .json_text import parse, parse_exactly
 from .library_files import is_library_file
-from .opening import Grid, content_of, is_named_as_data, is_named_as_prose
+from .opening import Grid, is_named_as_data, is_named_as_prose, read_content
 from .rows import (
-    DEEPEST_NESTING,
     MANY_ROWS,
+    MAX_NESTING,
     Batch,
     Input,
     NotDataError,
@@ -16,20 +16,20 @@ from .rows import (
     ReadOptions,
     Row,
     SkippedFile,
+    format_fault,
     skipped_files,
-    where,
 )
-from .sources import Source, check_inputs
+from .sources import Source, list_sources
 
 __all__ = [
-    "DEEPEST_NESTING",
     "MANY_ROWS",
+    "MAX_NESTING",
     "Batch",
     "Block",
-    "Documents",
     "File",
     "Grid",
     "Input",
+    "JsonDocuments",
     "NotDataError",
     "Notes",
     "PlainBlock",
@@ -37,14 +37,14 @@ __all__ = [
     "Row",
     "SkippedFile",
     "Source",
-    "check_inputs",
-    "content_of",
     "files_in",
+    "format_fault",
     "is_library_file",
     "is_named_as_data",
     "is_named_as_prose",
+    "list_sources",
     "parse",
     "parse_exactly",
+    "read_content",
     "skipped_files",
-    "where",
 ]

@@ -50,7 +50,7 @@ class JsonLines:
 
 
 @dataclass(frozen=True)
-class Documents:
+class JsonDocuments:
     """A batch of JSON documents, each as its line number and its text or a fault."""
 
     texts: list[tuple[int, str | Fault]]
@@ -124,16 +124,16 @@ def line_batches(chunks: Iterable[str]) -> Iterator[JsonLines]:
     return (JsonLines(line, text) for line, text in whole_lines(chunks))
 
 
-def document_batches(chunks: Iterable[str]) -> Iterator[Documents]:
+def document_batches(chunks: Iterable[str]) -> Iterator[JsonDocuments]:
     batch: list[tuple[int, str | Fault]] = []
     size = 0
     for line, text in _Splitter(iter(chunks)).documents():
         batch.append((line, text))
         size += len(text) if isinstance(text, str) else 0
         if len(batch) >= _DOCUMENTS_PER_BATCH or size > MAX_LINE_LENGTH:
-            yield Documents(batch)
+            yield JsonDocuments(batch)
             batch, size = [], 0
-    yield Documents(batch)
+    yield JsonDocuments(batch)
 
 
 class _Splitter:

@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 
 from ..runtime import Fault, RefusedError
-from .rows import DEEPEST_NESTING
+from .rows import MAX_NESTING
 
 # An unclosed string ends with its line, so that one missing quote does not swallow the file.
 _STRUCTURE = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},]')
@@ -18,9 +18,9 @@ _LONG_NUMBER = re.compile("[0-9]{19}")
 
 
 def parse(text: str) -> Any:
-    has_many_brackets = text.count("{") + text.count("[") > DEEPEST_NESTING
-    if has_many_brackets and any(depth > DEEPEST_NESTING for _, depth in scan_brackets(text)):
-        message = f"This nests deeper than the limit of {DEEPEST_NESTING} levels."
+    has_many_brackets = text.count("{") + text.count("[") > MAX_NESTING
+    if has_many_brackets and any(depth > MAX_NESTING for _, depth in scan_brackets(text)):
+        message = f"This nests deeper than the limit of {MAX_NESTING} levels."
         raise RefusedError([Fault("", message)])
     try:
         return orjson.loads(text)
@@ -35,7 +35,7 @@ def parse(text: str) -> Any:
 def may_nest_too_deep(lines: str) -> bool:
     """Whether any line opens more brackets than may nest. It is far quicker than a line loop."""
     opening = lines.encode(errors="replace").translate(_AS_BRACES, _ALL_BUT_OPENING)
-    return b"{" * (DEEPEST_NESTING + 1) in opening
+    return b"{" * (MAX_NESTING + 1) in opening
 
 
 def parse_exactly(text: str) -> Any:

@@ -51,7 +51,7 @@ def is_named_as_prose(name: str) -> bool:
     return PurePath(name).name.lower().startswith(("readme", "licen")) or name.endswith(".md")
 
 
-def content_of(
+def read_content(
     file: File, options: ReadOptions, score: TableScorer, notes: Notes, stack: ExitStack
 ) -> Iterator[Batch] | Grid:
     """Returns the batches of a JSON file, or the grid of any other."""

@@ -11,7 +11,7 @@ from ..runtime import Fault
 
 MAX_LINE_LENGTH = 1 << 20
 """The most characters in a line, a row or a JSON document. Real records have under 5,000."""
-DEEPEST_NESTING = 64
+MAX_NESTING = 64
 """Real documents nest under 20 deep."""
 MANY_ROWS = 20
 """A smaller batch ends a file, or comes from a pipe whose writer may be waiting for results."""
@@ -48,7 +48,7 @@ class ReadOptions:
     """The name of a table's column of UPIs."""
     holds_codes: bool = False
     """Whether only the UPI column is read. Without `code_column`, its usual names find it."""
-    sorts_rows: bool = False
+    groups_rows: bool = False
     """Whether a table's batches say which rows give the same result."""
     library: Path | None = None
     """The run's library, whose files are never read as inputs."""
@@ -99,7 +99,7 @@ class Input:
     is_one_of_many: bool = False
 
 
-def where(name: str, is_table: bool, line: int, fault: Fault) -> str:
+def format_fault(name: str, is_table: bool, line: int, fault: Fault) -> str:
     """Formats a fault for standard error, with its file and its line or row."""
     path = fault.path.removeprefix("Attributes.") if is_table else fault.path
     place = f"{name}, {'row' if is_table else 'line'} {line}"

@@ -76,7 +76,7 @@ class Source:
         return self.initial_stat.st_size
 
 
-def check_inputs(paths: Sequence[str], options: ReadOptions) -> list[Source]:
+def list_sources(paths: Sequence[str], options: ReadOptions) -> list[Source]:
     """Lists the run's input files, so that a missing one is reported before any is read."""
     try:
         if options.encoding:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._packages import open_package
 from .._wording import printable
-from ..inputs import Batch, Notes, Row, where
+from ..inputs import Batch, Notes, Row, format_fault
 from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
 from ..tables import TableRows
 from .results import ResultRenderer, refusal
@@ -71,7 +71,9 @@ class Job:
         return self.format_remarks(outcome)
 
     def format_remarks(self, outcome: BatchOutcome) -> BatchOutcome:
-        outcome.messages = [where(self.name, self.is_table, *remark) for remark in outcome.remarks]
+        outcome.messages = [
+            format_fault(self.name, self.is_table, *remark) for remark in outcome.remarks
+        ]
         outcome.remarks = []
         return outcome
 

@@ -10,7 +10,7 @@ from typing import IO, Any, Self
 
 import orjson
 
-from ..inputs import Input, Notes, ReadOptions, where
+from ..inputs import Input, Notes, ReadOptions, format_fault
 from ..runtime import Document, Fault
 from ..tables import TableRows, columns_and_inputs, escape_formula_unless_numbers, flattened
 from .batches import BatchOutcome
@@ -61,7 +61,7 @@ def describe_files(
 
     The attribute columns are known only after the last row, so the rows wait in a temporary file.
     """
-    reading = replace(reading, holds_codes=True, sorts_rows=True)
+    reading = replace(reading, holds_codes=True, groups_rows=True)
     columns, inputs = columns_and_inputs(paths, reading, notes, stack)
     output = ResultFormat(format).for_inputs(columns)
     input_names = [name for name, _ in output.input_columns]
@@ -96,14 +96,14 @@ def _describe_batches(
 ) -> Iterator[_DescribedBatch]:
     keys = unused_names([name for name, _ in renderer.output.input_columns], ())
     for batch in table.batches:
-        assert isinstance(batch, TableRows) and batch.sorting  # JSON was refused on opening
-        groups, column = batch.sorting, batch.table.code_index or 0
+        assert isinstance(batch, TableRows) and batch.row_groups  # JSON was refused on opening
+        groups, column = batch.row_groups, batch.table.code_index or 0
         block, new, messages = groups.new_rows, [], []
         for line, cells in zip(block.lines, block.rows, strict=True):
             fault = block.faults.get(line)
             new.append(Description(error=fault.message) if fault else describe(cells[column]))
             if new[-1].error:
-                messages.append(where(table.name, True, line, Fault("", new[-1].error)))
+                messages.append(format_fault(table.name, True, line, Fault("", new[-1].error)))
         if renderer.format == "csv":
             prefixes = renderer.prefixes(batch, escape_formula_unless_numbers)
         else:

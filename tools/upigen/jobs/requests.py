@@ -31,7 +31,7 @@ def derive_files(
     stack: ExitStack,
 ) -> tuple[list[str], Iterator[BatchOutcome]]:
     """Returns the header, for use if the format is CSV, and the outcome of each batch."""
-    reading = replace(reading, sorts_rows=resolver.only_reads)
+    reading = replace(reading, groups_rows=resolver.only_reads)
     if output.format == "csv":
         columns, inputs = columns_and_inputs(paths, reading, notes, stack)
         output = output.for_inputs(columns)
@@ -52,10 +52,10 @@ def _outcomes(inputs: Iterable[tuple[Job, Iterator[Batch]]]) -> Iterator[BatchOu
     waiting: deque[tuple[Job, TableRows, RowGroups]] = deque()
 
     def make_task(job: Job, batch: Batch) -> _Task:
-        if not (isinstance(batch, TableRows) and batch.sorting and job.renderer.is_repeatable):
+        if not (isinstance(batch, TableRows) and batch.row_groups and job.renderer.is_repeatable):
             return _Task(job, batch, has_only_new_rows=False)
-        waiting.append((job, batch, batch.sorting))
-        return _Task(job, batch.new_rows(batch.sorting), has_only_new_rows=True)
+        waiting.append((job, batch, batch.row_groups))
+        return _Task(job, batch.new_rows(batch.row_groups), has_only_new_rows=True)
 
     tasks = (make_task(job, batch) for job, batches in inputs for batch in batches)
     for result in ordered_map(_work, tasks, _is_worth_sending):

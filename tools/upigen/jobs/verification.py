@@ -10,7 +10,7 @@ from typing import Any
 
 import orjson
 
-from .._moments import moment_of
+from .._moments import last_update
 from .._packages import open_package
 from ..inputs import Notes, ReadOptions
 from ..runtime import HEADER_KEYS, Catalogue, Document, FindRecord, RefusedError, at
@@ -90,7 +90,7 @@ def verify_files(
         def lookup(code: str) -> Document | None:
             stored = from_library(code) if from_library else None
             query = "SELECT record FROM seen WHERE upi = ? AND updated >= ?"
-            newer = scratch.execute(query, (code, moment_of(stored))).fetchone()
+            newer = scratch.execute(query, (code, last_update(stored))).fetchone()
             return orjson.loads(newer[0]) if newer else stored
 
         for (entry,) in scratch.execute("SELECT entry FROM waiting"):
@@ -106,7 +106,7 @@ def _remember(scratch: sqlite3.Connection, record: Any) -> None:
             "INSERT INTO seen VALUES (?, ?, ?) ON CONFLICT (upi) DO UPDATE "
             "SET updated = excluded.updated, record = excluded.record "
             "WHERE excluded.updated > updated",
-            (code, moment_of(record), needed),
+            (code, last_update(record), needed),
         )
 
 

@@ -9,21 +9,20 @@ from .comparison import Observations, SampleComparison
 from .conditions import case_conditions, condition_of, tally_of, value_cases
 from .draft import Draft, as_cases, own_file
 from .editing import TomlTable
+from .failures import CaseResult, report_disagreement, report_failure
 from .features import PRESENT, UNDERLYING, FeatureKind, Features, Key, feature_name
 from .limits import CaseInputs, limits_of
 from .reasons import NOT_SHOWN, parse_reason
 from .records import LatestRecords, RecordTally
-from .report import Finding, Outcome
+from .report import Finding
 from .sampling import Sample, is_name_field
 from .search import DisagreementError, NoRuleError, Variant, find_formulas
 from .securities import names_a_security
 from .tracing import CaseLocation
 from .writing import CaseWriter
 
-_MOST_TEXTS_NAMED = 10
 _UNDERLYING_NOT_READ = "it may depend on the underlying product, and the rule has no `underlying`"
 _NO_UNDERLYINGS = "the records of the underlying products are lacking"
-_CaseResult = tuple[Outcome, Finding]
 
 
 @dataclass
@@ -36,7 +35,7 @@ class CaseLearner:
     records: LatestRecords
     draft: Draft
 
-    def run(self) -> Iterator[_CaseResult]:
+    def run(self) -> Iterator[CaseResult]:
         """Edits the draft, and yields a finding for each case that the records reach."""
         by_location = {
             location: observations
@@ -64,12 +63,12 @@ class CaseLearner:
                 elif False in observations.verdicts:
                     raise NoRuleError("its text needs outside data")
             except DisagreementError as error:
-                yield from _report_disagreement(location.name, error.samples)
+                yield from report_disagreement(location.name, error.samples)
             except NoRuleError as error:
                 if observations.verdicts == {False}:
                     yield self._withdraw(location, observations, str(error))
                 else:
-                    yield _report_failure(location.name, observations, str(error))
+                    yield report_failure(location.name, observations, str(error))
 
     def _is_underlying_fallback(self, location: CaseLocation, observations: Observations) -> bool:
         """Whether the case is the guess that applies when the underlying's record is missing.
@@ -159,7 +158,7 @@ class CaseLearner:
 
     def _withdraw(
         self, location: CaseLocation, observations: Observations, reason: str
-    ) -> _CaseResult:
+    ) -> CaseResult:
         """Makes an inferred case unknown, when all records contradict it and no rule fits."""
         keys, cases = self._read_cases(location)
         old = cases[location.number]
@@ -168,7 +167,7 @@ class CaseLearner:
         message = f"not {show(old['value'])}, and now unknown, as {reason}"
         return "contradicted", self._finding(location, message, tally_of(observations.samples))
 
-    def _confirm(self, location: CaseLocation, observations: Observations) -> _CaseResult:
+    def _confirm(self, location: CaseLocation, observations: Observations) -> CaseResult:
         """Establishes an inferred case for the values that the records show.
 
         The case stays inferred for all other values.
@@ -201,7 +200,7 @@ class CaseLearner:
 
     def _fill(
         self, location: CaseLocation, observations: Observations, samples: Sequence[Sample]
-    ) -> _CaseResult:
+    ) -> CaseResult:
         """Replaces an unknown or contradicted case with cases learnt from the samples."""
         keys, cases = self._read_cases(location)
         inputs = self._case_inputs(location, observations, observations.case)
@@ -214,7 +213,7 @@ class CaseLearner:
         message = f"{message}, not {show(old['value'])}"
         return "contradicted", self._finding(location, message, tally_of(samples))
 
-    def _relearn_field(self, field: tuple[str, str | None]) -> _CaseResult | None:
+    def _relearn_field(self, field: tuple[str, str | None]) -> CaseResult | None:
         """Learns a field from all its records at once, if none of its cases is worth keeping.
 
         That is so if every case was learnt from records that this run also has, or if the field's
@@ -346,29 +345,3 @@ def _inherited_cases(cases: list[TomlTable], section: TomlTable) -> list[TomlTab
 
 def _is_learnt(case: TomlTable) -> bool:
     return "seen" in case or parse_reason(case.get("unknown", "")).is_learnt
-
-
-def _report_disagreement(name: str, samples: Sequence[Sample]) -> Iterator[_CaseResult]:
-    """Reports each text as a conflict, the rarest first, since those are likeliest to be wrong."""
-    groups: dict[str, list[Sample]] = {}
-    for sample in samples:
-        groups.setdefault(sample.text, []).append(sample)
-    tallies = [(tally_of(group), text) for text, group in groups.items()]
-    tallies.sort(key=lambda pair: pair[0].records)
-    for tally, text in tallies[:_MOST_TEXTS_NAMED]:
-        yield "conflicts", Finding(name, f"{show(text)} disagrees with records of its sort", tally)
-    if rest := [tally for tally, _ in tallies[_MOST_TEXTS_NAMED:]]:
-        yield "conflicts", Finding(name, "other texts of those sorts", RecordTally.of(rest))
-
-
-def _report_failure(name: str, observations: Observations, reason: str) -> _CaseResult:
-    contradicting = [
-        tally
-        for pairs in observations.by_field.values()
-        for observation, tally in pairs
-        if observation.agrees is False
-    ]
-    if contradicting:
-        message = f"records contradict the inferred rule, which stays, as {reason}"
-        return "conflicts", Finding(name, message, RecordTally.of(contradicting))
-    return "unknown", Finding(name, f"not learnt, as {reason}", tally_of(observations.samples))

@@ -10,7 +10,7 @@ from typing import Any
 import orjson
 
 from .._errors import CannotRunError
-from .._moments import sortable_moment
+from .._moments import sortable_time
 from ..runtime import HEADER_KEYS, ISIN_LEVEL, Document, at, check_code
 from ..spec import CatalogueSpec, Validators
 
@@ -109,7 +109,7 @@ class LatestRecords:
             if header["Level"] == ISIN_LEVEL:  # An OTC ISIN's record may have a UPI too.
                 self.passed_over[NO_RULES].count(None)
                 return None
-            code, moment = identifier["UPI"], sortable_moment(identifier["LastUpdateDateTime"])
+            code, moment = identifier["UPI"], sortable_time(identifier["LastUpdateDateTime"])
             check_code(code)
             version = str(record["TemplateVersion"])
             body = {key: record[key] for key in ("Attributes", "Derived")}

@@ -17,7 +17,7 @@ from ._entries import LOCAL_REASON as LOCAL_REASON
 from ._importing import file_tasks as file_tasks
 from ._importing import import_into as import_into
 from ._matching import find as find
-from ._matching import inferred_in as inferred_in
+from ._matching import inferred_fields as inferred_fields
 from ._matching import issue as issue
 from ._matching import require_sandbox as require_sandbox
 from ._matching import unmatched as unmatched
@@ -26,8 +26,8 @@ from ._queries import paths_in as paths_in
 from ._resolvers import LOCAL_NOTE as LOCAL_NOTE
 from ._resolvers import Finder as Finder
 from ._resolvers import Issuer as Issuer
-from ._resolvers import Underlyings as Underlyings
+from ._resolvers import UnderlyingResolver as UnderlyingResolver
 from ._store import Store as Store
-from ._store import Stored as Stored
+from ._store import StoredRecord as StoredRecord
 
 __all__ = ["AmbiguousProductError", "Count", "ImportReport", "Library", "LibraryError", "Match"]

@@ -5,7 +5,7 @@ from ..jobs import NOT_CHECKED
 from ..runtime import Derivation, Document
 from ._describing import look_up_cell
 from ._matching import Match, has_all_attributes
-from ._store import Store, Stored
+from ._store import Store, StoredRecord
 
 AGREES = "agrees"
 DIFFERS = "differs"
@@ -35,7 +35,7 @@ def compare_reported(store: Store, derivation: Derivation, match: Match, cell: s
     return {"Reported": cell, "Result": result, "Detail": detail, "Differences": differences}
 
 
-def _differences(stored: Stored, derivation: Derivation, match: Match) -> list[Document]:
+def _differences(stored: StoredRecord, derivation: Derivation, match: Match) -> list[Document]:
     """How the reported record differs from the closest form in which DSB may store the row."""
     reported = _values_by_path(stored.record)
     unknown = tuple(f"{path}." for path in derivation.not_derived)

@@ -3,12 +3,12 @@
 from ..jobs import Description
 from ..runtime import PREFIX, InvalidCodeError, at, check_code
 from ..tables import flattened
-from ._store import Store, Stored
+from ._store import Store, StoredRecord
 
 _UNDERLIER_NAME = "UnderlierName"
 
 
-def look_up_cell(store: Store, cell: str) -> tuple[Stored | None, str]:
+def look_up_cell(store: Store, cell: str) -> tuple[StoredRecord | None, str]:
     """Returns the record of a cell's UPI, or why there is none. Padding and case are ignored."""
     code = cell.strip()
     code = code.upper() if code.isascii() and code[:2].upper() == PREFIX else code

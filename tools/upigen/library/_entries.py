@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import orjson
 
-from .._moments import sortable_moment
+from .._moments import sortable_time
 from .._wording import show
 from ..runtime import HEADER_KEYS, Document, Fault, RefusedError, at, check_code, faults_of_code
 from ._search_words import INDEXED_DERIVED_FIELDS
@@ -50,7 +50,7 @@ def make_entry(record: Any, text: str | None = None) -> StoreEntry:
         code, status = identifier["UPI"], identifier["Status"]
         words = " ".join((code, status, product, header["Level"], _attribute_text(attributes)))
         check_code(code)
-        updated = sortable_moment(identifier["LastUpdateDateTime"])
+        updated = sortable_time(identifier["LastUpdateDateTime"])
     except (KeyError, TypeError, AttributeError, ValueError, OverflowError):
         raise RefusedError(_explain_refusal(record)) from None
     derived = record.get("Derived")

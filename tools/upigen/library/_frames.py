@@ -17,7 +17,7 @@ from ..jobs import (
     described_names,
     unused_names,
 )
-from ..tables import Table, TableRows, table_headed, watched_columns
+from ..tables import Table, TableRows, table_with_header, watched_columns
 from ._describing import description
 from ._frame_cells import original_names, value_text
 from ._frame_types import FRAME_NAME, Frame, as_frame
@@ -85,7 +85,7 @@ def _table(frame: Frame, options: ReadOptions, notes: Notes) -> Table:
             notes[f"{FRAME_NAME}: {repeat}, and is not used."] = 0
         if wanted in (name, names[position]):
             names[position] = name
-    return table_headed(FRAME_NAME, names, options, notes)
+    return table_with_header(FRAME_NAME, names, options, notes)
 
 
 def _warn(notes: Iterable[str]) -> None:

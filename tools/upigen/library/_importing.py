@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._packages import open_package
 from .._parallel import ordered_map
-from ..inputs import Batch, Documents, Notes, ReadOptions, skipped_files, where
+from ..inputs import Batch, JsonDocuments, Notes, ReadOptions, format_fault, skipped_files
 from ..runtime import RefusedError
 from ..tables import open_inputs
 from ._creating import draft_library, open_or_initialise, publish
@@ -66,7 +66,7 @@ def file_tasks(paths: Sequence[str], options: ReadOptions, notes: Notes) -> Iter
 def text_tasks(texts: Iterable[str], products: Path | None) -> Iterator[ImportTask]:
     numbered = enumerate(texts, 1)
     while batch := list(islice(numbered, _RECORDS_PER_BATCH)):
-        yield ImportTask("the records", False, Documents([*batch]), products)
+        yield ImportTask("the records", False, JsonDocuments([*batch]), products)
 
 
 def import_into(
@@ -156,7 +156,7 @@ def _prepare(task: ImportTask) -> _PreparedBatch:
         except RefusedError as error:
             prepared.refused += 1
             prepared.errors += [
-                where(task.name, task.is_table, row.line, fault) for fault in error.faults
+                format_fault(task.name, task.is_table, row.line, fault) for fault in error.faults
             ]
             continue
         prepared.entries.append(new_entry)

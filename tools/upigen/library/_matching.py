@@ -20,7 +20,7 @@ from ..runtime import (
 from ._database import LibraryError
 from ._entries import LOCAL_REASON, identity, make_entry
 from ._match_warnings import older_record_warnings, parent_warnings, request_warnings
-from ._store import Store, Stored
+from ._store import Store, StoredRecord
 
 
 class AmbiguousProductError(RefusedError):
@@ -96,11 +96,13 @@ def _lookup(store: Store, derivation: Derivation) -> Match:
         raise AmbiguousProductError([Fault("Identifier.UPI", message)])
     best = (live or candidates)[0]
     record = best.record
-    inferred = inferred_in(record, derivation, best.is_local) if derivation.inferred else {}
+    inferred = inferred_fields(record, derivation, best.is_local) if derivation.inferred else {}
     return Match(record, best.is_local, best.is_live, inferred=inferred)
 
 
-def inferred_in(record: Document, derivation: Derivation, is_derived_here: bool) -> dict[str, str]:
+def inferred_fields(
+    record: Document, derivation: Derivation, is_derived_here: bool
+) -> dict[str, str]:
     """The record's fields whose values come from an inferred rule, each with its source.
 
     For a record that DSB issued, only the attributes count, since they led to the record.
@@ -113,9 +115,9 @@ def inferred_in(record: Document, derivation: Derivation, is_derived_here: bool)
     }
 
 
-def _candidates(store: Store, derivation: Derivation) -> list[Stored]:
+def _candidates(store: Store, derivation: Derivation) -> list[StoredRecord]:
     """The records of the first form that has a live one, or else of the first that has any."""
-    not_live: list[Stored] = []
+    not_live: list[StoredRecord] = []
     for form in _forms(derivation):
         records = store.with_identity(identity(form))
         if any(stored.is_live for stored in records):

@@ -21,7 +21,7 @@ LOCAL_NOTE = "Local codes, which a sandbox issued and DSB did not; they must not
 
 
 @dataclass(frozen=True)
-class Underlyings(Resolver):
+class UnderlyingResolver(Resolver):
     """Derives each product, and looks up its underlying product in the library."""
 
     path: Path

@@ -31,7 +31,7 @@ def is_live(status: str) -> bool:
     return status.strip().capitalize() not in _NOT_LIVE
 
 
-class Stored(NamedTuple):
+class StoredRecord(NamedTuple):
     """A record as the library has it. `text` is its JSON, which is parsed only on demand."""
 
     upi: str
@@ -93,9 +93,11 @@ class Store:
     def _rows(self, query: str, *parameters: object) -> list[Any]:
         return self._connection.rows(query, parameters)
 
-    def _select(self, clauses: str, *parameters: object) -> list[Stored]:
+    def _select(self, clauses: str, *parameters: object) -> list[StoredRecord]:
         rows = self._rows(f"{_SELECT_STORED} {clauses}", *parameters)
-        return [Stored(upi, status, bool(is_local), text) for upi, status, is_local, text in rows]
+        return [
+            StoredRecord(upi, status, bool(is_local), text) for upi, status, is_local, text in rows
+        ]
 
     @property
     def is_sandbox(self) -> bool:
@@ -104,7 +106,7 @@ class Store:
     def count(self) -> int:
         return int(self._rows("SELECT count(*) FROM records")[0][0])
 
-    def get(self, code: str) -> Stored | None:
+    def get(self, code: str) -> StoredRecord | None:
         records = self._select("WHERE upi = ?", code) if code.isascii() else None
         return records[0] if records else None
 
@@ -112,19 +114,19 @@ class Store:
         stored = self.get(code)
         return stored.record if stored else None
 
-    def with_identity(self, identity: bytes) -> list[Stored]:
+    def with_identity(self, identity: bytes) -> list[StoredRecord]:
         """The records that have this identity, newest first."""
         return self._select("WHERE identity = ? ORDER BY updated DESC, upi", identity)
 
-    def everything(self) -> Iterator[Stored]:
+    def everything(self) -> Iterator[StoredRecord]:
         """Yields every record in the order of storing. Call it within `frozen`."""
-        return map(Stored._make, self._connection.stream(f"{_SELECT_STORED} ORDER BY id"))
+        return map(StoredRecord._make, self._connection.stream(f"{_SELECT_STORED} ORDER BY id"))
 
     def stats(self) -> list[Count]:
         query = "SELECT product, status, count(*), sum(is_local) FROM records GROUP BY 1, 2"
         return sorted(Count(*row) for row in self._rows(query))
 
-    def search(self, query: str, limit: int, offset: int) -> tuple[int, list[Stored]]:
+    def search(self, query: str, limit: int, offset: int) -> tuple[int, list[StoredRecord]]:
         """Returns the number of matching records and one page of them. Raises `QueryError`."""
         with self.reading():
             where, parameters = self._condition(query)

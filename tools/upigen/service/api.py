@@ -7,7 +7,7 @@ from fastapi import FastAPI, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from .._wording import counted, did_you_mean, listing, show
-from ..library import AmbiguousProductError, LibraryError, Match, inferred_in
+from ..library import AmbiguousProductError, LibraryError, Match, inferred_fields
 from ..runtime import (
     Derivation,
     Document,
@@ -210,7 +210,7 @@ def _add_evidence(
 
     `is_from_rules` says that the rules made the record, and not DSB.
     """
-    inferred = inferred_in(record, derivation, is_from_rules) if derivation else {}
+    inferred = inferred_fields(record, derivation, is_from_rules) if derivation else {}
     if inferred and fields.get("local"):
         fields["message"] += f" Its record has inferred fields: {listing(inferred, 'and')}."
     if wants_editions:

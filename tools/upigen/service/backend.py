@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
-from ..library import Match, Store, Stored, find, issue, unmatched
+from ..library import Match, Store, StoredRecord, find, issue, unmatched
 from ..runtime import HEADER_KEYS, Catalogue, Derivation, Document, RefusedError, derive_again
 
 _SECONDS_TO_WAIT_FOR_A_WRITER = 10.0
@@ -41,7 +41,7 @@ class Backend:
     def is_sandbox(self) -> bool:
         return self._store is not None and self._store.is_sandbox
 
-    def get(self, code: str) -> Stored | None:
+    def get(self, code: str) -> StoredRecord | None:
         return self._store.get(code) if self._store else None
 
     def derive(self, request: object, cfi: bool = False) -> Derivation:
@@ -71,11 +71,11 @@ class Backend:
 
         return await asyncio.wrap_future(self._writers.submit(write))
 
-    async def search(self, query: str, limit: int, offset: int) -> tuple[int, list[Stored]]:
+    async def search(self, query: str, limit: int, offset: int) -> tuple[int, list[StoredRecord]]:
         if (path := self.library) is None:
             return 0, []
 
-        def read() -> tuple[int, list[Stored]]:
+        def read() -> tuple[int, list[StoredRecord]]:
             with Store(path) as store:
                 return store.search(query, limit, offset)
 

@@ -33,7 +33,7 @@ class Sources:
     schemas: Path
     rules: Path
     selection: Selection = field(default_factory=Selection)
-    keeps_going: bool = False
+    keep_going: bool = False
     """Whether a product whose rule does not fit is loaded without it, instead of ending the run."""
 
     @classmethod
@@ -130,7 +130,7 @@ class Loader:
                 [name for name in names if self._products.get(name, True)],
                 partial(self._read_dependency, labels),
             )
-            problems = Problems() if self.sources.keeps_going else self._problems
+            problems = Problems() if self.sources.keep_going else self._problems
             catalogue = _with_rules(catalogue, all_products, self._rules, problems)
             unfit = {
                 product.label: tuple(problems.found)

@@ -42,7 +42,7 @@ def scalar_samples(node: Node) -> Iterator[Scalar]:
     if node.choices:
         candidates = chain.from_iterable(map(scalar_samples, node.choices))
     else:
-        texts = (stretched(text, node.limits.get("minLength", 0)) for text in _texts(node))
+        texts = (padded(text, node.limits.get("minLength", 0)) for text in _texts(node))
         candidates = chain(range(1, 10), _numbers(node), (True, False), texts)
     return (value for value in candidates if permits(node, value))
 
@@ -108,7 +108,7 @@ def _generate_texts(original: str) -> Iterator[str]:
             return
 
 
-def stretched(text: str, length: int) -> str:
+def padded(text: str, length: int) -> str:
     """Pads the text to at least that length by repeating its last character."""
     return text.ljust(length, text[-1:] or "x")
 

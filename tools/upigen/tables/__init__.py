@@ -7,7 +7,7 @@ from .reading_back import read_back
 from .record_columns import record_columns_by_name
 from .row_groups import RowGroups, watched_columns
 from .row_readers import Table
-from .table_reader import table_headed, table_in
+from .table_reader import table_in, table_with_header
 from .table_rows import TableRows
 from .template_tree import TemplateNode, attributes_of, template_root
 
@@ -26,8 +26,8 @@ __all__ = [
     "open_inputs",
     "read_back",
     "record_columns_by_name",
-    "table_headed",
     "table_in",
+    "table_with_header",
     "template_root",
     "watched_columns",
 ]

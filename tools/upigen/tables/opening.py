@@ -16,11 +16,11 @@ from ..inputs import (
     ReadOptions,
     SkippedFile,
     Source,
-    check_inputs,
-    content_of,
     files_in,
     is_named_as_data,
     is_named_as_prose,
+    list_sources,
+    read_content,
     skipped_files,
 )
 from .table_reader import header_fit, table_in
@@ -31,14 +31,14 @@ Columns = Sequence[str] | None
 def open_inputs(paths: Sequence[str], reading: ReadOptions, notes: Notes) -> Iterator[Input]:
     """Opens the inputs in turn, closing each before the next. A missing file is reported first."""
     with ExitStack() as copies:
-        yield from _inputs(check_inputs(paths, reading), reading, notes, copies, False)
+        yield from _inputs(list_sources(paths, reading), reading, notes, copies, False)
 
 
 def columns_and_inputs(
     paths: Sequence[str], reading: ReadOptions, notes: Notes, stack: ExitStack
 ) -> tuple[list[Columns], Iterator[Input]]:
     """Like `open_inputs`, but first gets all their columns. Several files are each opened twice."""
-    sources = check_inputs(paths, reading)
+    sources = list_sources(paths, reading)
     inputs = _inputs(sources, reading, notes, stack, len(sources) > 1)
     first = next(inputs)
     if not first.is_one_of_many:
@@ -100,7 +100,7 @@ def _open(
     try:
         if may_be_non_data and is_named_as_prose(file.name):
             raise NotDataError
-        content = content_of(file, reading, partial(header_fit, reading), notes, stack)
+        content = read_content(file, reading, partial(header_fit, reading), notes, stack)
         if isinstance(content, Grid):
             return table_in(content, file.name, reading, notes)
         if reading.needs_code_column and next(content, None):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from .._wording import squashed
-from ..inputs import DEEPEST_NESTING
+from ..inputs import MAX_NESTING
 from ..runtime import Catalogue, Product
 from .column_names import SECTIONS
 from .template_tree import TemplateNode, members_by_key, template_root
@@ -62,7 +62,7 @@ def column_at_path(
         return None
     if len(tokens) == 1 and top_keys[squashed(tokens[0])] in SECTIONS:
         return None
-    if len(tokens) > DEEPEST_NESTING:
+    if len(tokens) > MAX_NESTING:
         return None
     path: RecordPath = ()
     nodes = [root] if root else []

@@ -57,7 +57,7 @@ def table_in(
     return body.first_table.columns, body.batches(below)
 
 
-def table_headed(name: str, cells: list[str], reading: ReadOptions, notes: Notes) -> Table:
+def table_with_header(name: str, cells: list[str], reading: ReadOptions, notes: Notes) -> Table:
     """The table that has these cells as its header. Warns of misspelt columns."""
     columns = tuple(cell.strip() for cell in cells)
     for column in columns if reading.holds_requests else ():
@@ -104,7 +104,7 @@ class _TableBody:
         self.first_table = self._table
 
     def _take_header(self, cells: list[str]) -> None:
-        self._table = table_headed(self._name, cells, self._reading, self._notes)
+        self._table = table_with_header(self._name, cells, self._reading, self._notes)
         columns = self._table.columns
         known = [index for index, column in enumerate(columns) if self._criteria.is_name(column)]
         # Probing a few known columns shows that most rows are neither a header nor blank.
@@ -121,7 +121,7 @@ class _TableBody:
 
     def batches(self, blocks: Iterable[Block]) -> Iterator[TableRows]:
         for block in blocks:
-            if self._reading.sorts_rows and (
+            if self._reading.groups_rows and (
                 groups := self._deduplicator.group(block, headers_removed=False)
             ):
                 yield TableRows(self._table, self.first_table.columns, block, groups)
@@ -131,7 +131,7 @@ class _TableBody:
     def _batch(self, block: Block) -> TableRows:
         groups = (
             self._deduplicator.group(block, headers_removed=True)
-            if self._reading.sorts_rows
+            if self._reading.groups_rows
             else None
         )
         return TableRows(self._table, self.first_table.columns, block, groups)

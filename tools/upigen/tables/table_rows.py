@@ -23,7 +23,7 @@ class TableRows:
     """The columns of the file's first header."""
     block: Block
     """Each row is as wide as the table, or has no cells because it could not be read."""
-    sorting: RowGroups | None = None
+    row_groups: RowGroups | None = None
 
     @property
     def is_large(self) -> bool:
@@ -56,8 +56,8 @@ class TableRows:
                     del unmatched[namesakes.popleft()]
         return indexes
 
-    def new_rows(self, sorting: RowGroups) -> "TableRows":
-        return TableRows(self.table, self.output_columns, sorting.new_rows)
+    def new_rows(self, row_groups: RowGroups) -> "TableRows":
+        return TableRows(self.table, self.output_columns, row_groups.new_rows)
 
     def rows(self, notes: Notes, lookup: FindRecord | None = None) -> Iterator[Row]:
         table, faults = self.table, self.block.faults

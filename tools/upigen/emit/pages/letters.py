@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..._wording import listing, readable
-from ...spec import Edition, Evidence, LookupTable, ProductSpec
+from ...spec import CfiEdition, Evidence, LookupTable, ProductSpec
 from ..rendering import code, markdown
 from .forms import TextForm, TextOption, TextPiece, options_of
 from .markup import (
@@ -43,7 +43,9 @@ class PositionWording(NamedTuple):
     letters: Mapping[str, str]
 
 
-def wording_of(edition: Edition | None, tables: Mapping[str, LookupTable]) -> list[PositionWording]:
+def wording_of(
+    edition: CfiEdition | None, tables: Mapping[str, LookupTable]
+) -> list[PositionWording]:
     if edition is None:
         return [PositionWording(name, {}) for name in _POSITIONS]
     entries = (tables[name].entries if name in tables else {} for name in edition.wording)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from .context import Context
 from .domains import Scope
 from .files import Located, RuleText
-from .model import Case, Edition
+from .model import Case, CfiEdition
 from .outcomes import describe_uncovered, evaluate_cases, make_assignment
 from .parsing import KnownNames, parse_cases
 from .version_rules import VersionDefault
@@ -28,7 +28,7 @@ def parse_editions(
 
 def prove_editions(
     text: RuleText, codes: _Codes, attributes: Scope, values: Scope, context: Context
-) -> tuple[Edition, ...]:
+) -> tuple[CfiEdition, ...]:
     editions = []
     for version, cases in codes.items():
         edition, place = text.section("cfi")[version]
@@ -50,6 +50,6 @@ def prove_editions(
                 )
         code = make_assignment(f"Code{version}", cases, domain, context)
         editions.append(
-            Edition(version, edition["status"], code, (*edition["attributes"],), wording)
+            CfiEdition(version, edition["status"], code, (*edition["attributes"],), wording)
         )
     return tuple(editions)

@@ -176,7 +176,7 @@ class Underlying:
 
 
 @dataclass(frozen=True, slots=True)
-class Edition:
+class CfiEdition:
     """An entry of the record's CFI array, which describes the product in one edition of CFI."""
 
     version: str
@@ -197,7 +197,7 @@ class DerivedFields:
     """The derived fields and helpers. Each comes after those that it uses."""
     paths: Mapping[str, tuple[str, ...]]
     """The path of each derived field, in the record's order. Helpers have none."""
-    editions: tuple[Edition, ...]
+    editions: tuple[CfiEdition, ...]
     fixed: Mapping[Reference, TableEntry]
     """The result of each reference that is the same for every record."""
     unlisted: frozenset[Reference]
