@@ -75,7 +75,8 @@ def template_changes(old: TemplateSide, new: TemplateSide) -> Iterator[Change]:
             continue
         reported.add(difference.path)
         yield change
-    # Always report a possible loss. Report a possible gain only where nothing else is reported.
+    # Always report that the new template may accept less. Report that it may accept more only where
+    # nothing else is reported.
     for difference in sorted(unconfirmed, key=lambda suspect: suspect.accepted_by == "new"):
         is_covered = any(difference.path[: len(path)] == path for path in reported)
         if difference.accepted_by == "old" or not is_covered:

@@ -25,7 +25,7 @@ class GroupMember(NamedTuple):
     identity: str
     name: str
     size: int
-    """Its length, counted in classes."""
+    """Roughly how much code it is, with one class as the unit."""
 
 
 class ClassGroup(NamedTuple):
@@ -36,7 +36,8 @@ class ClassGroup(NamedTuple):
 
 
 SharedModules = dict[str, str]
-"""The subject of each shared definition, by identity. A definition comes before its users."""
+"""Maps each shared definition's identity to its module's subject. A definition comes before those
+that refer to it."""
 
 
 def class_groups(module: ProductModule) -> list[ClassGroup]:

@@ -109,7 +109,8 @@ def is_object_line(line: str) -> bool:
 
 
 def is_json_lines(head: str) -> bool:
-    """Whether text starts like JSON Lines. Several lines count, since the first may be broken."""
+    """Whether text starts like JSON Lines. Later lines are checked too, since the first may be
+    broken."""
     first_line, *later_lines = [line for line in head.split("\n", 50)[:50] if line.strip()] or [""]
     first_line = first_line.strip()
     if is_object_line(first_line):

@@ -1,4 +1,4 @@
-"""Resolves each group of equal rows in a table once, and reuses the result for its other rows."""
+"""Works out the result of each group of equal rows once, and reuses it for the other rows."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -24,8 +24,10 @@ class GroupResults:
     tallies: list[_Tally] = field(default_factory=list)
     """What a row adds to the counts and to the notes."""
     remarks: list[_Remarks | None] = field(default_factory=list)
-    """The faults, and the refusal if there is one, which is rendered again with each row's line."""
+    """The group's faults, and its refusal if any. The refusal is rendered for each row, with that
+    row's line number."""
     missing: list[tuple[bytes, bytes]] = field(default_factory=list)
+    """The identity and the request of each product that the library lacks, in the latest batch."""
 
     def extend(self, start: int, new: "GroupResults") -> None:
         self.suffixes[start:] = new.suffixes

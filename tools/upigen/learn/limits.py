@@ -20,9 +20,10 @@ class CaseInputs:
 
     features: Features
     possible_keys: Mapping[str, Sequence[Key]]
-    """The keys that each feature may have in those requests."""
+    """For each feature (an input that a rule can test), the keys that it may have in those
+    requests. A key is a value, or None for absent."""
     pinned: frozenset[str]
-    """The open attributes whose values the case names."""
+    """The code-set or free-text attributes that the case tests for particular values."""
 
     @property
     def all_features(self) -> list[Feature]:
@@ -94,8 +95,9 @@ def correlation_ambiguities(
 ) -> Iterator[Ambiguity]:
     """Finds the requests for which another attribute might change the segment's text.
 
-    That attribute might act alone or with the segment's own. One of its values is known to make no
-    difference to a key only if a chain of records links the two.
+    A segment is one piece of a derived text. The other attribute might decide it alone, or together
+    with the attributes chosen for it. A pair of their values is safe only if a record has both, or
+    if a series of records connects them, each sharing a value with the next.
     """
     names = [selector.feature.name for selector in segment.selectors]
     keys = [keys_of(segment.selectors, sample) for sample in samples]
@@ -144,7 +146,7 @@ def rival_ambiguities(
 def order_ambiguities(
     disputed: Iterable[Mapping[Selector, Key]], inputs: CaseInputs
 ) -> Iterator[Ambiguity]:
-    """Finds the requests to which another segmentation gives another text."""
+    """Finds the requests whose text would change if it were split into pieces differently."""
     for keys in disputed:
         tests: list[KeyCondition] = [
             {selector.feature.name: selector.covered(key)} for selector, key in keys.items()
@@ -207,7 +209,7 @@ def _linked_values(pairs: set[tuple[tuple[Key, ...], Key]]) -> dict[tuple[Key, .
 def single_value_rivals(
     segment: Segment, inputs: CaseInputs, samples: Sequence[Sample]
 ) -> Iterator[tuple[str, str, Key]]:
-    """Finds which of a segment's two texts a single value of a code set would explain as well.
+    """Finds which of a segment's two texts occurs just when a code-set attribute has one value.
 
     Each item is the text, the attribute's name and that value.
     """

@@ -1,6 +1,7 @@
 """Opens a library's file, with or without SQLite's locks, as this user's permissions allow.
 
-A writer, or a reader that owns the library, uses SQLite's side files and locks. Any other reader
+A writer, or a reader that owns the library, uses SQLite's locks and its side files: the write-ahead
+log (`-wal`) and its index (`-shm`). Any other reader
 must not create side files, because they would lock the owner out. Such a reader uses the log if
 there is one. Otherwise it reads the file without locks, and accepts a read only if the file turns
 out not to have changed.
@@ -52,7 +53,7 @@ class DatabaseHandle:
     log_state: object
 
     def is_unchanged(self) -> bool:
-        """Whether all reads so far saw one state of the file that is now at the path."""
+        """Whether the file has not been replaced, nor written to if we hold no locks on it."""
         return _file_state(self.path, self.has_locks) == self.file_state
 
     def is_current(self) -> bool:

@@ -53,7 +53,7 @@ class Rules:
     underlying: str | None
     """The attribute that holds an underlying product's UPI."""
     letter_sources: Mapping[str, Sequence[str | None]]
-    """For each field that is a code: what each letter stands for, or None for a fixed one."""
+    """For a field such as the CFI code: what each letter stands for, or None if it never varies."""
     from_isin: Mapping[str | None, IsinRoute]
     is_plain: bool
     """Whether no attribute is nested, and nothing can be absent, inferred or unknown."""
@@ -68,9 +68,10 @@ class Rules:
     isin_gap: str | None = None
     """Why the product's OTC ISINs are not mapped."""
     telling_underlyings: Sequence[Document] = ()
-    """The underlying records that change the derived values, compared with having none."""
+    """Records of an underlying product that give other derived values than no record does."""
     open_objects: Sequence[tuple[Sequence[str], Sequence[str]]] = ()
-    """The path and named keys of each object whose other keys may distinguish products."""
+    """Objects that permit unlisted keys, which may tell products apart. Each item is the object's
+    path and its listed keys."""
     unstated_pairs: Sequence[tuple[str, str, str, str | None, str]] = ()
     """Pairs of values that no request can give together.
 

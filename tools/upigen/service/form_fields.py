@@ -93,7 +93,8 @@ class FormLayout:
         return [self._field(member, in_row) for member in node.members]
 
     def _field(self, node: TemplateNode, in_row: bool) -> FormField:
-        """Picks the kind of field. `in_row` says that it is part of a classification's row."""
+        """Picks the kind of field. `in_row` means that it is one of several linked menus side by
+        side, such as a commodity's levels."""
         field_id, label = f"field-{next(self._field_numbers)}", node.title or node.key
         if node.alternatives:
             return self._choice(field_id, node, label)
@@ -127,7 +128,7 @@ class FormLayout:
 
 
 def _is_by_key(node: TemplateNode) -> bool:
-    """Whether each alternative is just a key that acts as a value, so none is a fair default."""
+    """Whether each alternative has one key, whose name is the choice. Then none is preselected."""
     return bool(node.alternatives) and all(
         len(alternative.members) == 1 and not alternative.members[0].is_value
         for alternative in node.alternatives
@@ -135,7 +136,7 @@ def _is_by_key(node: TemplateNode) -> bool:
 
 
 def _is_classification(node: TemplateNode) -> bool:
-    """Whether this is a choice by key that leads to one menu at a time, so that all fit a row."""
+    """Whether each choice opens at most one further menu, so that the menus fit side by side."""
     return _is_by_key(node) and all(
         _is_classification(member) or (not member.alternatives and len(member.members) < 2)
         for alternative in node.alternatives

@@ -100,7 +100,8 @@ class _Merger:
             if keyword == "dependencies":
                 self._add_dependencies(value, place)
             elif keyword == "anyOf":
-                # `anyOf` null and X equals `oneOf` null and X, unless X accepts null too.
+                # `anyOf: [null, X]` means the same as `oneOf: [null, X]`, unless X also accepts
+                # null.
                 is_nullable = len(value) == 2 and sum(map(_is_never_null, value)) == 1
                 if is_nullable and any(map(is_null, value)):
                     self._add("oneOf", value, place)

@@ -1,4 +1,4 @@
-"""Chooses the reader for a row. If several products share its name, the other cells decide."""
+"""Chooses the reader for a row. If its product name fits several, its other cells decide."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -146,7 +146,7 @@ class _BestFitReader(RowReader):
         return document
 
     def _fitting_trial(self, trials: list[_Trial], notes: Notes) -> _Trial | None:
-        """The trial without faults. It may leave cells unused only if no rival uses more."""
+        """The trial without faults, if any. One is skipped if another uses its cells and more."""
         for _, group in groupby(sorted(trials, key=_Trial.rank), _Trial.rank):
             tied = [trial for trial in group if not any(map(trial.is_outdone_by, trials))]
             fitting = [trial for trial in tied if not trial.faults]

@@ -1,4 +1,7 @@
-"""Prepares a rule's texts for a page, with helpers expanded and tables looked up."""
+"""Prepares a rule's texts, such as the short name, for a documentation page.
+
+A form is a text's wording under one condition, with helpers expanded and tables looked up.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -33,7 +36,7 @@ class TextOption(NamedTuple):
     text: str | None
     """None if it is unknown."""
     evidence: tuple[Evidence, ...] = ()
-    """None if the value is unknown."""
+    """Why the value is unknown or inferred, or which records show it."""
 
 
 class TextPiece(NamedTuple):
@@ -71,7 +74,7 @@ class TextForm(NamedTuple):
 
 
 class TextFormBuilder:
-    """Builds the forms of a derivation's fields or, without a derivation, of the attributes."""
+    """Builds the forms of the derived fields, or of the attributes if `derivation` is None."""
 
     def __init__(
         self,
@@ -113,7 +116,8 @@ class TextFormBuilder:
         yield TextForm(tests, tuple(pieces), evidence)
 
     def _with_permitted_values(self, test: AttributeTest) -> AttributeTest:
-        """Drops the values that this release does not permit. A rule may name those of others."""
+        """Drops the values that this release does not permit. A rule may also name values from
+        other releases."""
         permitted = (
             self._slots[test.name].values if test.values and not test.of_underlying else None
         )

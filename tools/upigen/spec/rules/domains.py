@@ -25,7 +25,8 @@ class Domain:
     """Schemas of further values that cannot be listed; None stands for any text."""
     may_be_absent: bool = False
     raw_grades: frozenset[Grade] = _ESTABLISHED
-    """May keep a known grade after a condition has removed every value; `grades` does not."""
+    """The grades as stored. Unlike `grades`, these may still include established or inferred when
+    no value is left."""
 
     @classmethod
     def of(cls, slot: Slot) -> "Domain":
@@ -73,7 +74,7 @@ class Domain:
 
 
 def _union(first: tuple[Scalar, ...], second: tuple[Scalar, ...]) -> tuple[Scalar, ...]:
-    # A code set keeps its identity, which spares most comparisons of its values.
+    # Return the same tuple if possible, so that `is` can recognise a long code set.
     if first is second or not (first and second):
         return first or second
     return tuple(dict.fromkeys(first + second))
@@ -100,7 +101,7 @@ def narrow_to(scope: Scope, condition: Condition) -> Scope | None:
 def narrow_to_rest(scope: Scope, condition: Condition) -> Scope | None:
     """Returns the scope in which the condition fails, or None if it never fails.
 
-    A scope cannot say that one test or another fails, so it stays as it is if several tests can.
+    If more than one test could fail, the scope is unchanged, since it cannot say "this or that".
     """
     failing = [(scope_key(test), _failing(scope[scope_key(test)], test)) for test in condition]
     possible = [(name, domain) for name, domain in failing if not domain.is_empty]
