@@ -46,7 +46,7 @@ def lowest(session: nox.Session) -> None:
     """Run the tests on the lowest versions that pyproject.toml permits."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     ranges = [*project["dependencies"], *project["optional-dependencies"]["serve"]]
-    floors = [re.sub(r">=([^,]+).*", r"==\1", each) for each in ranges]
+    floors = [re.sub(r">=([^,]+).*", r"==\1", requirement) for requirement in ranges]
     session.install("-e", ".[test]")
     # Apart, because the tests' own tools ask for newer ones. Only Schemathesis cannot do without.
     session.install("--no-warn-conflicts", *floors)

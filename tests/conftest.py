@@ -66,7 +66,7 @@ def upigen(capfd, monkeypatch, tmp_path):
 
     def run(*arguments):
         capfd.readouterr()
-        status = main([str(each) for each in arguments])
+        status = main([str(argument) for argument in arguments])
         return Run(status, *capfd.readouterr())
 
     return run

@@ -56,7 +56,7 @@ class Shell:
 @pytest.mark.skipif(not all(map(shutil.which, ("bash", "curl"))), reason="needs bash and curl")
 @pytest.mark.parametrize(
     "page",
-    [each for each in PAGES if BLOCK.search(each.read_text("utf-8"))],
+    [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))],
     ids=lambda page: page.name,
 )
 def test_examples(page, tmp_path, monkeypatch):
@@ -90,7 +90,7 @@ def test_links(page):
         assert file.is_file(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [each.lower().replace(" ", "-") for each in headings], anchor
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
 
 
 def test_ci_runs_the_readme_s_test_command():
@@ -126,7 +126,7 @@ def test_the_readme_s_totals_are_those_of_the_rules(upigen):
     for name, grades in zip(
         ("Attributes", "CFI code", "Short name"), zip(*rows, strict=True), strict=True
     ):
-        counts = (sum(bool(re.match(kind, each)) for each in grades) for kind in kinds)
+        counts = (sum(bool(re.match(kind, grade)) for grade in grades) for kind in kinds)
         assert f"| {name} | {' | '.join(map(str, counts))} |" in (ROOT / "README.md").read_text(
             "utf-8"
         )
@@ -134,5 +134,5 @@ def test_the_readme_s_totals_are_those_of_the_rules(upigen):
 
 def test_the_architecture_names_every_folder():
     page = (ROOT / "docs/architecture.md").read_text("utf-8")
-    folders = {each.parent.name for each in ROOT.glob("tools/upigen/*/__init__.py")}
+    folders = {path.parent.name for path in ROOT.glob("tools/upigen/*/__init__.py")}
     assert set(re.findall(r"^\| `tools/upigen/(\w+)/`", page, re.MULTILINE)) == folders

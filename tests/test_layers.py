@@ -30,10 +30,10 @@ def imports(layer):
         package = ".".join(path.relative_to(TOOLS).parts[:-1])
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
-                yield from (each.name for each in node.names)
+                yield from (alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 module = resolve_name("." * node.level + (node.module or ""), package)
-                yield from (f"{module}.{each.name}" for each in node.names)
+                yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
@@ -73,7 +73,7 @@ def test_the_runtime_needs_pydantic_alone():
 def test_no_code_is_about_one_product():
     labels = [path.stem.split(".") for path in (SCHEMAS / "rules").glob("*.toml")]
     # A use case may be named like its kind of instrument, which ISO 10962 knows too.
-    use_cases = {each[2] for each in labels} - {each[1] for each in labels}
+    use_cases = {parts[2] for parts in labels} - {parts[1] for parts in labels}
     for path in TOOLS.rglob("*.py"):
         nodes = ast.walk(ast.parse(path.read_bytes()))
         assert not use_cases & {node.value for node in nodes if isinstance(node, ast.Constant)}, (

@@ -74,7 +74,7 @@ def measure(scratch):
     with (scratch / "trades.csv").open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(next(distinct_requests(1))["Attributes"])
-        writer.writerows(each["Attributes"].values() for each in distinct_requests(TRADES))
+        writer.writerows(asked["Attributes"].values() for asked in distinct_requests(TRADES))
     find = [UPIGEN, "library", "find", scratch / "trades.csv", "--library", scratch / "large.db"]
     options = [
         "--product",

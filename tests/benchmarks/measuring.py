@@ -42,7 +42,7 @@ def seconds(command):
 def medians(*commands, runs):
     """Whole processes, taking turns, so that a busy moment weighs on all alike."""
     times = [[seconds(command) for command in commands] for _ in range(runs)]
-    return [statistics.median(each) for each in zip(*times, strict=True)]
+    return [statistics.median(runs) for runs in zip(*times, strict=True)]
 
 
 def seconds_and_megabytes(command, status=0):
@@ -83,5 +83,5 @@ def distinct_requests(count):
 
 def write_json_lines(path, documents):
     with path.open("w") as file:
-        file.writelines(json.dumps(each) + "\n" for each in documents)
+        file.writelines(json.dumps(document) + "\n" for document in documents)
     return path

@@ -29,7 +29,7 @@ uvicorn.run(app, port=0, access_log=False)
 def measure(scratch):
     records, codes = made_up_records(scratch, RECORDS)
     seconds(importing(records, scratch / "upi.db"))
-    bodies = [json.dumps({"record": each}) for each in distinct_requests(20_000)]
+    bodies = [json.dumps({"record": asked}) for asked in distinct_requests(20_000)]
     with (
         upigen_serving("--library", scratch / "upi.db") as ours,
         serving([sys.executable, "-c", EMPTY_ROUTE]) as peer,
@@ -43,7 +43,7 @@ def measure(scratch):
             {name: asyncio.run(_load(*load)) for name, load in loads.items()} for _ in range(ROUNDS)
         ]
     rate, p99 = (
-        {name: statistics.median(each[name][at] for each in rounds) for name in loads}
+        {name: statistics.median(measured[name][at] for measured in rounds) for name in loads}
         for at in (0, 1)
     )
     for name, target in (("GET by code", 0.5), ("POST by product", 0)):

@@ -21,7 +21,7 @@ def test_inflation_basis_shows_dsb_s_own_upi_with_either_kind_of_other_leg(
     with Library.create(tmp_path / "upi.db") as library:
         library.import_files(*record_files)
     products = [] if package == "bundled" else ["--products", request.getfixturevalue(package)]
-    issued = [each for each in records if each["Header"]["UseCase"] == "Inflation_Basis"]
+    issued = [issued for issued in records if issued["Header"]["UseCase"] == "Inflation_Basis"]
     with upigen_serving("--library", tmp_path / "upi.db", *products) as server:
         page.goto(server.url)
         choose(page, issued[0]["Header"])
@@ -131,7 +131,7 @@ def test_lookup_search_and_hostile_text(page, expect, upigen, schemas):
     hostile = {"title": MARKUP, "description": f'"{MARKUP}'}
     schemas.edit("rates.json", lambda t: t["definitions"]["NotionalSchedule"].update(hostile))
     upigen("generate", "--schemas", schemas.folder, "--only", "Fixed_Float")
-    records = [record(number=each) for each in range(1, 12)]
+    records = [record(number=number) for number in range(1, 12)]
     records[0]["Derived"]["ShortName"] = records[0]["Attributes"]["ReferenceRate"] = MARKUP
     with Library.create("upi.db") as library:
         library.import_records(records)

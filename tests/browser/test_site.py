@@ -69,7 +69,7 @@ def test_the_index_finds_products_from_a_plain_folder(chromium, upigen):
         def found(query):
             page.get_by_label("Find a product").fill(query)
             links = page.locator(".products td > a:visible").all_inner_texts()
-            return [each.partition(" : ")[2] for each in links]
+            return [link.partition(" : ")[2] for link in links]
 
         assert found("SRC") == ["Cross Currency Fixed Float NDS", "Fixed Float"]
         assert found("srhcsp") == ["Fixed Float OIS"]

@@ -110,7 +110,7 @@ def upigen(*arguments):
 
 
 def write_lines(name, documents):
-    Path(name).write_text("".join(json.dumps(each) + "\n" for each in documents))
+    Path(name).write_text("".join(json.dumps(document) + "\n" for document in documents))
 
 
 def as_record(product, number):
@@ -134,7 +134,7 @@ def made_up_records(examples):
 
 
 def made_up_requests(examples):
-    for example in (each for group in examples.values() for each in group):
+    for example in (member for group in examples.values() for member in group):
         yield from (example["request"], *example.get("isin_requests", ()))
     for label, changes in VARIATIONS:
         request = examples[label][0]["request"]
@@ -143,7 +143,12 @@ def made_up_requests(examples):
 
 def public_names():
     found = pkgutil.walk_packages(upi_products.__path__, "upi_products.")
-    modules = ["upi_products", *(each.name for each in found), "upigen.runtime", "upigen.library"]
+    modules = [
+        "upi_products",
+        *(member.name for member in found),
+        "upigen.runtime",
+        "upigen.library",
+    ]
     return {
         module.__name__: {name: members(getattr(module, name)) for name in exported(module)}
         for module in (import_module(name) for name in modules if "._" not in name)
@@ -182,7 +187,9 @@ def command_lines(command, words=()):
 
 def route_answers(record, request):
     """Calls to every route, each with the status and the keys of its answer."""
-    calls = [("GET", each.format(upi=record["Identifier"]["UPI"]), None) for each in ADDRESSES]
+    calls = [
+        ("GET", address.format(upi=record["Identifier"]["UPI"]), None) for address in ADDRESSES
+    ]
     calls += [("POST", f"/api/records{q}", {"record": request}) for q in ("", "?explain=true")]
     app = create_app(open_package(Path("upi_products")), Path("library.db"), Access())
     with TestClient(app, base_url="http://localhost") as client:
@@ -230,7 +237,7 @@ def anonymous(member):
 
 
 if __name__ == "__main__":
-    checkout, target = (Path(each).resolve() for each in sys.argv[1:])
+    checkout, target = (Path(argument).resolve() for argument in sys.argv[1:])
     with (
         tempfile.TemporaryDirectory() as scratch,
         tarfile.open(target, "w:xz", preset=9) as archive,

@@ -34,17 +34,17 @@ def answer(request, lookup):
     return json.loads(product.model_dump_json())
 
 with Library("library.db") as library:
-    print(json.dumps([upi_products.__file__, [answer(each, library.get) for each in sys.stdin]]))
+    print(json.dumps([upi_products.__file__, [answer(line, library.get) for line in sys.stdin]]))
 """
 
 
 def outcome(result):
     """A message may be reworded; where the fault is may not change."""
-    return [each["path"] for each in result["Errors"]] if "Errors" in result else result
+    return [error["path"] for error in result["Errors"]] if "Errors" in result else result
 
 
 def outcomes(results):
-    return [outcome(each) for each in results]
+    return [outcome(result) for result in results]
 
 
 def label(document):
@@ -56,7 +56,7 @@ def for_old_package(release, answers):
     labels = (release / "products.txt").read_text().split()
     pairs = zip(release.lines("requests.jsonl"), release.lines(answers), strict=True)
     requests, results = zip(*(pair for pair in pairs if label(pair[0]) in labels), strict=True)
-    return "".join(json.dumps(each) + "\n" for each in requests), outcomes(results)
+    return "".join(json.dumps(asked) + "\n" for asked in requests), outcomes(results)
 
 
 def test_the_old_package_derives_in_a_program(release):
@@ -171,8 +171,8 @@ def test_the_old_package_verifies(release, upigen):
     def essence(report):
         keys = ("records", "conforming", "failing", "without_rules", "not_compared")
         failures = [
-            [each[key] for key in ("upi", "path", "expected", "found", "line")]
-            for each in report["failures"]
+            [failure[key] for key in ("upi", "path", "expected", "found", "line")]
+            for failure in report["failures"]
         ]
         return [report[key] for key in keys], failures
 
@@ -222,7 +222,7 @@ def test_the_old_rules_give_the_old_results(release, upigen, request, templates)
 def test_the_old_library_opens_whole(release, upigen):
     records, library = release.lines("records.jsonl"), ("--library", release / "library.db")
     assert upigen("library", "export", *library).lines == records
-    codes = [each["Identifier"]["UPI"] for each in records]
+    codes = [issued["Identifier"]["UPI"] for issued in records]
     assert upigen("library", "get", *codes, *library).lines == records
     found = upigen("library", "find", release / "requests.jsonl", *library)
     for now, then in zip(found.lines, release.lines("found.jsonl"), strict=True):
@@ -299,7 +299,9 @@ def test_every_public_name_is_still_there(release):
                 gone.append(f"{module_name}.{name}")
             elif name not in ("Catalogue", "Entry", "Unknown"):  # only generated code sees these
                 present = members_of(getattr(module, name))
-                gone += [f"{module_name}.{name}.{each}" for each in members if each not in present]
+                gone += [
+                    f"{module_name}.{name}.{member}" for member in members if member not in present
+                ]
     assert gone == []
 
 
@@ -307,4 +309,4 @@ def members_of(value):
     if inspect.isfunction(value):
         return set(inspect.signature(value).parameters)
     fields = ("model_fields", "__dataclass_fields__")
-    return {*dir(value), *(name for each in fields for name in getattr(value, each, ()))}
+    return {*dir(value), *(name for member in fields for name in getattr(value, member, ()))}

@@ -111,7 +111,7 @@ def test_tables_pages_and_the_service_take_any_shape(upigen, schemas, tmp_path):
     generated(upigen, schemas, tmp_path)
     given = request(LABEL)["Attributes"]
     rows = [[*given, *EXTRAS, "Free"], [*given.values(), "n", "3", '"[1, 2]"', "[[]]", "5"]]
-    (tmp_path / "in.csv").write_text("".join(",".join(each) + "\n" for each in rows))
+    (tmp_path / "in.csv").write_text("".join(",".join(row) + "\n" for row in rows))
     run = upigen("derive", "in.csv", "--product", LABEL, *PRODUCTS)
     extras = {"Note": "n", "Tenor": 3, "Steps": [1, 2], "Tree": [[]]}
     assert run.lines[0].get("Attributes") == given | extras, run

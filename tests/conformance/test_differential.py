@@ -75,11 +75,11 @@ def test_models_of_the_templates_that_differ_in_dsb_s_next_release(dsb, tmp_path
         users = (path for path in template_paths(following) if code_set in path.read_bytes())
         paths += islice(users, 1)
     changed = {path.stem: inlined(path) for path in paths}
-    for name in {".".join(each.removeprefix("Request.").split(".")[:4]) for each in changed}:
+    for name in {".".join(file.removeprefix("Request.").split(".")[:4]) for file in changed}:
         arguments += ["--only", name]
     assert main(["generate", *map(str, arguments)]) == 0
     catalogue, random, seen = open_package(tmp_path / "upi_products"), Random(2027), set()
-    for path in filter(Path.exists, (dsb / each.relative_to(following) for each in paths)):
+    for path in filter(Path.exists, (dsb / file.relative_to(following) for file in paths)):
         list(variations(inlined(path), random, seen))  # so that only what is new is probed closely
     for name, schema in changed.items():
         validator, model = Judge(schema), catalogue.model(name)
@@ -132,10 +132,10 @@ def test_bundled_templates_and_models_accept_what_dsb_s_do(dsb):
 def enums(schema, path=()):
     if "enum" in schema:
         yield from ((path, value) for value in schema["enum"])
-    for key, each in schema.get("properties", {}).items():
-        yield from enums(each, (*path, key))
-    for each in (*schema.get("oneOf", ()), *filter(None, [schema.get("items")])):
-        yield from enums(each, path)
+    for key, child in schema.get("properties", {}).items():
+        yield from enums(child, (*path, key))
+    for child in (*schema.get("oneOf", ()), *filter(None, [schema.get("items")])):
+        yield from enums(child, path)
 
 
 def test_bundled_templates_list_every_value_that_dsb_s_do(dsb):

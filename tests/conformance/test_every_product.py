@@ -37,7 +37,7 @@ def reaching_every_alternative(path):
     schema = inlined(path)["properties"]["Attributes"]
     for count in (40, 400, 4000):
         requests = seeded_requests(path, count)
-        if not list(unreached(schema, [each["Attributes"] for each in requests])):
+        if not list(unreached(schema, [asked["Attributes"] for asked in requests])):
             return requests[:40] + _with_new_keys(requests[40:])
     pytest.fail(f"{path.name} has an alternative that no request reaches")
 
@@ -46,19 +46,19 @@ def _with_new_keys(requests):
     """Enough of them to keep every alternative, by its keys and its source."""
 
     def marks(value, path=()):
-        for key, each in value.items():
-            yield (*path, key, each if key.endswith("Source") else isinstance(each, dict))
-            yield from marks(each, (*path, key)) if isinstance(each, dict) else ()
+        for key, member in value.items():
+            yield (*path, key, member if key.endswith("Source") else isinstance(member, dict))
+            yield from marks(member, (*path, key)) if isinstance(member, dict) else ()
 
-    return list({mark: each for each in requests for mark in marks(each)}.values())
+    return list({mark: asked for asked in requests for mark in marks(asked)}.values())
 
 
 @pytest.mark.parametrize("label", LABELS)
 def test_requests_give_records_that_dsb_accepts_and_a_library_finds(label, dsb, tmp_path):
     requests = [
-        each
-        for each in reaching_every_alternative(template(dsb, label))
-        if not names_no_underlier(each)
+        asked
+        for asked in reaching_every_alternative(template(dsb, label))
+        if not names_no_underlier(asked)
     ]
     codes = {}
     with Library.create(tmp_path / "upi.db") as library:
@@ -78,8 +78,8 @@ def test_at_least_a_hundred_products_give_a_cfi_code(dsb):
         label
         for label in LABELS
         if any(
-            upi_products.derive(each).derived.classification_type
-            for each in seeded_requests(template(dsb, label), 30)
+            upi_products.derive(asked).derived.classification_type
+            for asked in seeded_requests(template(dsb, label), 30)
         )
     ]
     assert (len(LABELS), len(giving) >= 100) == (110, True)
@@ -96,7 +96,7 @@ def test_one_rules_folder_serves_every_release(upigen, dsb, release, tmp_path):
         for path in folder.glob("UPI/*/Request.*.json"):
             for request in seeded_requests(path, 4):
                 product = package.derive(request)
-                if not any(each.startswith("Attributes") for each in product.not_derived):
+                if not any(field.startswith("Attributes") for field in product.not_derived):
                     assert_accepted(folder, product)
 
 

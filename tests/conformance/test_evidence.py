@@ -30,7 +30,7 @@ def files(evidence):
 
 @pytest.fixture(scope="module")
 def further(files):
-    return [each for path in files for each in read_records(path)]
+    return [issued for path in files for issued in read_records(path)]
 
 
 def rows(path):
@@ -46,24 +46,26 @@ def test_every_record_conforms(upigen, files, further):
 
 
 def test_each_record_is_found_from_its_request(files, further, tmp_path):
-    by_name = [each for each in further if request_of(each) is None]
-    assert {each["TemplateVersion"] for each in by_name} == {"1"}  # an index by name, until 2026
+    by_name = [issued for issued in further if request_of(issued) is None]
+    assert {issued["TemplateVersion"] for issued in by_name} == {
+        "1"
+    }  # an index by name, until 2026
     with Library.create(tmp_path / "upi.db") as library:
         library.import_files(*files)
-        for each in (each for each in further if each not in by_name):
-            assert library.find(request_of(each)).upi == each["Identifier"]["UPI"]
+        for issued in (issued for issued in further if issued not in by_name):
+            assert library.find(request_of(issued)).upi == issued["Identifier"]["UPI"]
 
 
 def test_the_cfi_array_is_as_issued(further, records):
-    by_code = {each["Identifier"]["UPI"]: each for each in records}
+    by_code = {issued["Identifier"]["UPI"]: issued for issued in records}
     compared = set()
-    for each in filter(request_of, further):
-        result = upi_products.derive(request_of(each), lookup=by_code.get, cfi=True)
-        if "Derived.CFI" not in result.not_derived and "CFI" in each["Derived"]:
-            assert result.derived.model_dump()["CFI"] == each["Derived"]["CFI"]
+    for issued in filter(request_of, further):
+        result = upi_products.derive(request_of(issued), lookup=by_code.get, cfi=True)
+        if "Derived.CFI" not in result.not_derived and "CFI" in issued["Derived"]:
+            assert result.derived.model_dump()["CFI"] == issued["Derived"]["CFI"]
             reasons = [why for path, why in result.inferred.items() if path.startswith("Derived")]
             assert all("record was not found" in why for why in reasons)
-            compared.add(each["Derived"]["ClassificationType"][:2])
+            compared.add(issued["Derived"]["ClassificationType"][:2])
     assert compared == {"SR", "HR", "HC", "HM"}
 
 
@@ -73,11 +75,11 @@ def every_combination(path):
     lists = {k: v["enum"] for k, v in properties.items() if 1 < len(v.get("enum", ())) < 10}
     lists.pop("UnderlierIDSource", None)
     kinds = {}
-    for each in seeded_requests(path, 300):
-        flat = flattened({k: v for k, v in each["Attributes"].items() if k not in lists}).items()
+    for seeded in seeded_requests(path, 300):
+        flat = flattened({k: v for k, v in seeded["Attributes"].items() if k not in lists}).items()
         kinds[
             frozenset((k, str(v) if k.endswith(("Type", "Seniority")) else 0) for k, v in flat)
-        ] = each
+        ] = seeded
     for kind, values in product(kinds.values(), product(*lists.values())):
         yield kind | {"Attributes": kind["Attributes"] | dict(zip(lists, values, strict=True))}
 
@@ -87,7 +89,7 @@ def given():
     """For each product, each CFI code that the rules give with each short name."""
     pairs = defaultdict(set)
     for label in (
-        each for each in LABELS if each.startswith(("Credit", "Equity", "Commodities.F"))
+        name for name in LABELS if name.startswith(("Credit", "Equity", "Commodities.F"))
     ):
         (path,) = SCHEMAS.glob(f"UPI/*/Request.{label}.UPI.json")
         requests = list(every_combination(path))

@@ -16,14 +16,14 @@ NEW_INPUTS = {
 
 @pytest.fixture(scope="module")
 def package(dsb, tmp_path_factory):
-    out, only = tmp_path_factory.mktemp("next"), [f"--only={each}" for each in NEW_INPUTS]
+    out, only = tmp_path_factory.mktemp("next"), [f"--only={new_input}" for new_input in NEW_INPUTS]
     assert main(["generate", "--schemas", str(dsb.parent / "next"), "--out", str(out), *only]) == 0
     return out / "upi_products"
 
 
 @pytest.fixture(params=NEW_INPUTS)
 def issued(request, upigen, records, package):
-    found = [each for each in records if each["Header"]["UseCase"] == request.param]
+    found = [original for original in records if original["Header"]["UseCase"] == request.param]
     run = upigen("library", "import", write_lines("issued.jsonl", found), "--library", "upi.db")
     assert run.status == 0
     return found
@@ -42,8 +42,8 @@ def with_new_input(record):
 
 def test_without_the_input_each_record_is_found_and_conforms(upigen, issued, package):
     run = find(upigen, map(request_of, issued), package)
-    assert [each["Identifier"]["UPI"] for each in run.lines] == [
-        each["Identifier"]["UPI"] for each in issued
+    assert [result["Identifier"]["UPI"] for result in run.lines] == [
+        original["Identifier"]["UPI"] for original in issued
     ]
     report = json.loads(upigen("verify", "issued.jsonl", "--products", package, "--json").out)
     assert report["conforming"] == len(issued)
@@ -53,14 +53,16 @@ def test_without_the_input_the_result_is_version_1_as_today(issued, package):
     product = open_package(package).derive(request_of(issued[0]))
     assert (product.template_version, product.not_derived, product.inferred) == ("1", {}, {})
     assert product.derived.model_dump() == {
-        key: each for key, each in issued[0]["Derived"].items() if key != "CFI"
+        key: value for key, value in issued[0]["Derived"].items() if key != "CFI"
     }
 
 
 def test_with_the_input_it_is_version_2_and_has_no_upi(upigen, issued, package):
     run = find(upigen, map(with_new_input, issued), package)
     assert run.status == 1
-    assert {(each["TemplateVersion"], "Identifier" in each) for each in run.lines} == {("2", False)}
+    assert {(result["TemplateVersion"], "Identifier" in result) for result in run.lines} == {
+        ("2", False)
+    }
 
 
 def test_version_2_leaves_out_what_is_unknown_and_infers_the_rest(issued, package):

@@ -80,7 +80,7 @@ def test_an_otc_isin_gives_the_product_of_the_same_attributes(path):
             version = path.stem.rpartition(".V")[2]
             isin["TemplateVersion"] = version if "M" in version else int(version)
         given = {
-            key.rpartition("_")[2]: each for key, each in flattened(isin["Attributes"]).items()
+            key.rpartition("_")[2]: value for key, value in flattened(isin["Attributes"]).items()
         }
         if given["NotionalCurrency"] == given.get("OtherNotionalCurrency"):
             continue

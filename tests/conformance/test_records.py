@@ -19,10 +19,10 @@ def test_every_record_conforms(upigen, request, record_files, records, package):
     assert (run.status, report["failures"]) == (0, [])
     assert report["records"] == report["conforming"] == len(records)
 
-    codes = {each["Identifier"]["UPI"] for each in records}
+    codes = {issued["Identifier"]["UPI"] for issued in records}
     expected = Counter()
-    for each in records:
-        attributes = each["Attributes"]
+    for issued in records:
+        attributes = issued["Attributes"]
         expected["Derived.UnderlierName"] += "UnderlyingInstrumentISIN" in attributes
         if (
             "UnderlyingInstrumentUPI" in attributes
@@ -34,17 +34,19 @@ def test_every_record_conforms(upigen, request, record_files, records, package):
 
 
 def test_each_record_stated_the_other_way_derives_back_to_itself(records):
-    by_code = {each["Identifier"]["UPI"]: each for each in records}
-    for each in filter(is_expressible, records):
-        product = upi_products.derive(restated(each, INFLATION), lookup=by_code.get)
+    by_code = {issued["Identifier"]["UPI"]: issued for issued in records}
+    for issued in filter(is_expressible, records):
+        product = upi_products.derive(restated(issued, INFLATION), lookup=by_code.get)
         left_out = {"CFI", *(path.removeprefix("Derived.") for path in product.not_derived)}
         result = product.model_dump()
-        assert result["Attributes"] == each["Attributes"]
-        assert result["Derived"] == {k: v for k, v in each["Derived"].items() if k not in left_out}
+        assert result["Attributes"] == issued["Attributes"]
+        assert result["Derived"] == {
+            k: v for k, v in issued["Derived"].items() if k not in left_out
+        }
 
 
 def test_dsb_s_templates_give_the_same_results(upigen, records, dsb_package):
-    requests = [restated(each, INFLATION) for each in records[::7] if is_expressible(each)]
+    requests = [restated(issued, INFLATION) for issued in records[::7] if is_expressible(issued)]
     write_lines("requests.jsonl", requests)
     bundled = upigen("derive", "requests.jsonl")
     assert (bundled.status, len(bundled.lines)) == (0, len(requests))
@@ -52,20 +54,22 @@ def test_dsb_s_templates_give_the_same_results(upigen, records, dsb_package):
 
 
 def test_an_altered_derived_field_is_named(upigen, records):
-    one_of_each = {tuple(each["Header"].values()): each for each in records}.values()
+    one_of_each = {tuple(issued["Header"].values()): issued for issued in records}.values()
     altered = [
         (
             f"Derived.{field}",
-            each | {"Derived": each["Derived"] | {field: "Z" + each["Derived"][field]}},
+            issued | {"Derived": issued["Derived"] | {field: "Z" + issued["Derived"][field]}},
         )
-        for each in one_of_each
+        for issued in one_of_each
         for field in ("ClassificationType", "ShortName", "CFIDeliveryType")
     ]
-    run = upigen("verify", write_lines("altered.jsonl", [each for _, each in altered]), "--json")
+    run = upigen(
+        "verify", write_lines("altered.jsonl", [issued for _, issued in altered]), "--json"
+    )
     failures = sorted(json.loads(run.out)["failures"], key=lambda failure: failure["line"])
     assert run.status == 1
-    assert [(each["path"], each["upi"]) for each in failures] == [
-        (path, each["Identifier"]["UPI"]) for path, each in altered
+    assert [(failure["path"], failure["upi"]) for failure in failures] == [
+        (path, issued["Identifier"]["UPI"]) for path, issued in altered
     ]
 
 

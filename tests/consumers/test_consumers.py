@@ -47,18 +47,18 @@ def test_ajv_in_strict_mode_gives_the_originals_verdicts(node, published, tmp_pa
         documents = list(variations(original.schema, random, seen))
         # JavaScript has one kind of number, of 53 bits, and its $ stops at a last line feed.
         alike = [
-            each
-            for each in documents[12:]
-            if not has_whole_float(each)
-            and "\\n" not in json.dumps(each)
-            and "9" * 17 not in json.dumps(each)
+            document
+            for document in documents[12:]
+            if not has_whole_float(document)
+            and "\\n" not in json.dumps(document)
+            and "9" * 17 not in json.dumps(document)
         ]
         cases[path.stem] = [
             None,
             *random.sample(alike, min(len(alike), 25)),
             *original.schema.get("enum", ())[:3],
         ]
-        expected[path.stem] = [[original.is_valid(each) for each in cases[path.stem]]] * 2
+        expected[path.stem] = [[original.is_valid(document) for document in cases[path.stem]]] * 2
     (tmp_path / "cases.json").write_text(json.dumps(cases))
     assert json.loads(node("node", "apply.cjs", out, tmp_path / "cases.json")) == expected
 
@@ -66,12 +66,14 @@ def test_ajv_in_strict_mode_gives_the_originals_verdicts(node, published, tmp_pa
 def test_ajv_agrees_on_every_shape_and_pattern(node, tmp_path):
     # JavaScript's numbers are binary and inexact.
     inexact = ("Cents", "WholeZero", "VastBound", "VastNumber", "BeyondFloats")
-    shapes = {case: each for case, each in CASES.items() if case not in inexact}
+    shapes = {case: sample for case, sample in CASES.items() if case not in inexact}
     source, out = write_cases(tmp_path / "schemas", shapes), tmp_path / "published"
     assert main(["publish", "--schemas", str(source), "--out", str(out)]) == 0
     cases, expected = {}, {}
     for case, (_, accepted, refused) in shapes.items():
-        cases[drafts.name(case)] = [drafts.document(case, each) for each in (*accepted, *refused)]
+        cases[drafts.name(case)] = [
+            drafts.document(case, document) for document in (*accepted, *refused)
+        ]
         expected[drafts.name(case)] = [[True] * len(accepted) + [False] * len(refused)] * 2
     (tmp_path / "cases.json").write_text(json.dumps(cases))
     options = json.dumps({"strictTuples": False, "allowMatchingProperties": True})
@@ -90,7 +92,8 @@ def test_typescript_accepts_a_request_and_refuses_a_wrong_one(node, published, t
     )
     kind = 'components["schemas"]["Request.Rates.Swap.Inflation_Basis.UPI"]'
     right, wrong = (
-        request("Rates.Swap.Inflation_Basis", NotionalCurrency=each) for each in ("EUR", "EURO")
+        request("Rates.Swap.Inflation_Basis", NotionalCurrency=currency)
+        for currency in ("EUR", "EURO")
     )
     (tmp_path / "use.ts").write_text(
         'import type { components } from "./api";\n'

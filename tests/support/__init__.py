@@ -29,7 +29,7 @@ def request(label="Rates.Swap.Fixed_Float", **changes):
     """A product's first example, with attributes changed; `...` removes one."""
     document = examples(label)[0]["request"]
     attributes = document["Attributes"] | changes
-    document["Attributes"] = {key: each for key, each in attributes.items() if each is not ...}
+    document["Attributes"] = {key: value for key, value in attributes.items() if value is not ...}
     return document
 
 
@@ -54,7 +54,7 @@ def record(label="Rates.Swap.Fixed_Float", number=1, example=0, **identifier):
 
 
 def write_lines(path, documents):
-    Path(path).write_text("".join(json.dumps(each) + "\n" for each in documents))
+    Path(path).write_text("".join(json.dumps(document) + "\n" for document in documents))
     return path
 
 

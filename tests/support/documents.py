@@ -40,7 +40,7 @@ def inlined(path):
         if "properties" in node:
             node["properties"] = {k: resolve(v, file) for k, v in node["properties"].items()}
         if "oneOf" in node:
-            node["oneOf"] = [resolve(each, file) for each in node["oneOf"]]
+            node["oneOf"] = [resolve(branch, file) for branch in node["oneOf"]]
         if "items" in node:
             node["items"] = resolve(node["items"], file)
         return node
@@ -84,7 +84,9 @@ def valid(schema, random, fullness=0.5):
         for _ in properties:
             keys = keys.union(*(schema.get("dependencies", {}).get(key, ()) for key in keys))
         return {
-            key: valid(each, random, fullness) for key, each in properties.items() if key in keys
+            key: valid(member, random, fullness)
+            for key, member in properties.items()
+            if key in keys
         }
     if kind == "array":
         return [
@@ -118,7 +120,7 @@ def variations(schema, random, seen):
         yield from _object_variations(schema, random, seen, is_new)
     elif schema.get("type") == "array":
         rest = valid(schema, random)[1:]
-        yield from ([each, *rest] for each in variations(schema["items"], random, seen))
+        yield from ([item, *rest] for item in variations(schema["items"], random, seen))
         for size in range(6 * is_new):
             yield [valid(schema["items"], random) for _ in range(size)]
             yield [valid(schema["items"], random)] * size
@@ -133,7 +135,7 @@ def _object_variations(schema, random, seen, is_new):
         yield least
         yield least | {"Surplus": None}
         for key in full:
-            without = {name: each for name, each in full.items() if name != key}
+            without = {name: value for name, value in full.items() if name != key}
             python_name = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", key).lower()
             yield from (
                 without,
@@ -143,7 +145,7 @@ def _object_variations(schema, random, seen, is_new):
             yield from (least | {key: full[key]}, full | {key: None}, {key: full[key]})
     for key, child in schema.get("properties", {}).items():
         base = least if key in least else full
-        yield from (base | {key: each} for each in variations(child, random, seen))
+        yield from (base | {key: variant} for variant in variations(child, random, seen))
 
 
 def _scalar_variations(schema, random):
@@ -163,11 +165,11 @@ def _scalar_variations(schema, random):
 
 def _without_words(schema):
     if not isinstance(schema, dict):
-        return [_without_words(each) for each in schema] if isinstance(schema, list) else schema
+        return [_without_words(part) for part in schema] if isinstance(schema, list) else schema
     words = ("description", "elaboration", "options")
     return {
-        key: [len(each), each[0]] if key == "enum" and len(each) > 30 else _without_words(each)
-        for key, each in schema.items()
+        key: [len(part), part[0]] if key == "enum" and len(part) > 30 else _without_words(part)
+        for key, part in schema.items()
         if key not in words
     }
 

@@ -29,7 +29,7 @@ def closed(properties, required=None):
 def template(case, schema, required=False, **more):
     """A request template whose one attribute, `Value`, has the schema."""
     sections = {
-        "Header": closed({key: {"enum": [each]} for key, each in header(case).items()}),
+        "Header": closed({key: {"enum": [text]} for key, text in header(case).items()}),
         "Attributes": closed({"Value": schema}, ["Value"] * required),
     }
     return closed(sections) | more
@@ -63,7 +63,9 @@ def _schema(random, depth, refers=True, kind=None):
     if refers and random.random() < 0.08:
         return {"$ref": f"#/definitions/{random.choice(['Shared', 'Shared', 'Tree'])}"}
     kind = kind or random.choice(_TYPES + ("object", "array") * depth)
-    values = {json.dumps(each): each for each in random.sample([*_SCALARS[:9], *_SCALARS[11:]], 4)}
+    values = {
+        json.dumps(value): value for value in random.sample([*_SCALARS[:9], *_SCALARS[11:]], 4)
+    }
     options = [(0.1, lambda: {"enum": list(values.values())})]
     options += [(0.08, lambda: {"not": {"enum": list(values.values())}})]
     if kind == "string":
@@ -114,5 +116,5 @@ def random_values(random, count):
             return [value(depth - 1) for _ in range(random.randint(0, 2))]
         return random.choice(_SCALARS)
 
-    distinct = {json.dumps(each): each for each in (*_SCALARS, *map(value, [1, 2, 3] * count))}
+    distinct = {json.dumps(value): value for value in (*_SCALARS, *map(value, [1, 2, 3] * count))}
     return list(distinct.values())[:count]

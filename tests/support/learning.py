@@ -45,8 +45,8 @@ def product_of(label, **changes):
 def products_of(label, **choices):
     """One for each combination of the values."""
     combinations = product(*choices.values())
-    return [product_of(label, **dict(zip(choices, each, strict=True))) for each in combinations]
+    return [product_of(label, **dict(zip(choices, values, strict=True))) for values in combinations]
 
 
 def codes(records):
-    return sorted(each["Identifier"]["UPI"] for each in records)
+    return sorted(record["Identifier"]["UPI"] for record in records)

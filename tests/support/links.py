@@ -36,7 +36,10 @@ def broken_links(folder):
 def broken_markdown_links(pages):
     """Among pages by their paths: those that lead to no page, or to no heading."""
     anchors = {
-        path: {"", *(each.lower().replace(" ", "-") for each in re.findall(r"(?m)^#+ (.*)", text))}
+        path: {
+            "",
+            *(heading.lower().replace(" ", "-") for heading in re.findall(r"(?m)^#+ (.*)", text)),
+        }
         for path, text in pages.items()
     }
     for path, text in pages.items():

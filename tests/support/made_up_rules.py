@@ -38,7 +38,7 @@ def attributes_of(product):
 class Maker:
     def __init__(self, pool, random):
         self.random = random
-        rows = [attributes_of(each) for each in pool]
+        rows = [attributes_of(item) for item in pool]
         names = dict.fromkeys(name for row in rows for name in row)
         values = {name: {row.get(name) for row in rows} for name in names}
         self.texts = [n for n in names if int not in map(type, values[n]) and len(values[n]) > 1]

@@ -32,7 +32,7 @@ def _value(key, cell):
 def _with_arrays(value):
     if not isinstance(value, dict):
         return value
-    members = {key: _with_arrays(each) for key, each in value.items()}
+    members = {key: _with_arrays(member) for key, member in value.items()}
     return list(members.values()) if all(key.isdigit() for key in members) else members
 
 
@@ -40,7 +40,9 @@ def flattened(value, prefix=""):
     if not isinstance(value, dict) or not value:
         return {prefix[:-1]: value}
     return {
-        k: v for key, each in value.items() for k, v in flattened(each, f"{prefix}{key}_").items()
+        k: v
+        for key, member in value.items()
+        for k, v in flattened(member, f"{prefix}{key}_").items()
     }
 
 
@@ -116,12 +118,12 @@ def request_of(record):
     """The record's request, as it stands; None if today's template cannot express it."""
     header, attributes = record["Header"], record["Attributes"]
     if "UnderlyingAssetClass" not in attributes:
-        flat = {key.rpartition("_")[2]: each for key, each in flattened(attributes).items()}
+        flat = {key.rpartition("_")[2]: member for key, member in flattened(attributes).items()}
         return {"Header": header, "Attributes": _as_request(header, flat)}
     classes = attributes["UnderlyingAssetClass"]
     if "UnderlyingInstrumentIndex" in classes.get("Equity", ()):
         return None
-    classes = {name: _class_request(name, dict(each)) for name, each in classes.items()}
+    classes = {name: _class_request(name, dict(part)) for name, part in classes.items()}
     return {"Header": header, "Attributes": attributes | {"UnderlyingAssetClass": classes}}
 
 

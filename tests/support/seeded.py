@@ -23,18 +23,18 @@ def seeded_requests(path, count):
 def made_real(value):
     """With ISINs for other codes, and two currencies that differ and stand in order."""
     if isinstance(value, list):
-        return [made_real(each) for each in value]
+        return [made_real(member) for member in value]
     if not isinstance(value, dict):
         return value
-    value = {key: made_real(each) for key, each in value.items()}
+    value = {key: made_real(member) for key, member in value.items()}
     if value.get("UnderlierIDSource") in _OTHER_CODES:
         value["UnderlierIDSource"] = "ISIN"
     if value.get("UnderlierIDSource") in _BY_SOURCE:
         value["UnderlierID"] = _BY_SOURCE[value["UnderlierIDSource"]]
-    for key, each in value.items():
+    for key, member in value.items():
         for code, real in (("InstrumentISIN", ISIN), ("InstrumentLEI", LEI)):
             if key.endswith(code):
-                value[key] = [real] * len(each) if isinstance(each, list) else real
+                value[key] = [real] * len(member) if isinstance(member, list) else real
     for first, second in _PAIRS[: 1 + (value.get("UnderlierIDSource") == "CCY")]:
         if second in value:
             pair = {value[first], value[second]}
@@ -45,6 +45,7 @@ def made_real(value):
 def names_no_underlier(value):
     """Two templates let an underlier be `{}`; what DSB makes of that is not known."""
     return isinstance(value, dict) and any(
-        (key in ("Underlying", "UnderlyingAssetType") and each == {}) or names_no_underlier(each)
-        for key, each in value.items()
+        (key in ("Underlying", "UnderlyingAssetType") and member == {})
+        or names_no_underlier(member)
+        for key, member in value.items()
     )

@@ -4,7 +4,7 @@ from . import drafts
 from .drafts import closed
 from .patterns import PATTERNS
 
-TEXT, WHOLE, NULL = ({"type": each} for each in ("string", "integer", "null"))
+TEXT, WHOLE, NULL = ({"type": kind} for kind in ("string", "integer", "null"))
 TWO_KEYS = {"type": "object", "properties": {"A": WHOLE, "B": WHOLE}}
 HERE = "#/properties/Attributes/properties/Value"
 

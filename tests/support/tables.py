@@ -11,7 +11,7 @@ from .records import flattened
 
 
 def table_of(documents):
-    rows, text = [flattened(each) for each in documents], io.StringIO()
+    rows, text = [flattened(document) for document in documents], io.StringIO()
     writer = csv.DictWriter(text, dict.fromkeys(key for row in rows for key in row))
     writer.writeheader()
     writer.writerows(rows)
