@@ -12,7 +12,8 @@
     [...group.element.querySelectorAll("tbody tr")].map((row) => {
       const page = new URL(row.querySelector("a").href).pathname.split("/").slice(-3).join("/");
       const { codes = [], names = [] } = UPI_PRODUCTS[page] ?? {};
-      const texts = [group.name, row.cells[0].innerHTML.replace(/<[^>]*>/g, " ")];
+      // Only a description's first sentence counts, because later ones name look-alike products.
+      const texts = [group.name, row.cells[0].innerHTML.replace(/<[^>]*>/g, " ").split(". ")[0]];
       const fixed = names.flat(2).filter((piece) => typeof piece === "string");
       return { group, row, codes, names, words: wordsOf([...texts, ...fixed].join(" ")) };
     }),
