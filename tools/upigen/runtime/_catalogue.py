@@ -9,7 +9,13 @@ from .._suggestions import suggest_value
 from .._wording import did_you_mean, listing, show
 from ._derivation import Derivation
 from ._documents import Document, at
-from ._errors import Fault, NoRulesError, RefusedError, UnknownTemplateError, UnmappedError
+from ._errors import (
+    Fault,
+    NoRulesError,
+    RefusedError,
+    UnknownTemplateError,
+    UnmappedError,
+)
 from ._json import as_document
 from ._lookup_only import by_parent, with_withdrawn_values
 from ._model import DerivedProduct, Model
