@@ -16,8 +16,8 @@ from .._worker import Worker
 from ..spec import CatalogueSpec, InputDigest, Loader, Place
 from .classes import Definition, Planner, ProductModule
 from .formatting import formatted
-from .models import fields_of
-from .package import PackageTarget, Texts, index_entry, merged, product_modules, template_files
+from .models import fields_of, product_module
+from .package import PackageTarget, Texts, derivation_modules, index_entry, merged, template_files
 from .pages import Listing, listings, product_pages
 from .rendering import compile_templates
 from .shared_classes import ClassGroup, SharedModules, class_groups
@@ -51,13 +51,13 @@ class BatchPlan(NamedTuple):
 class ProductBatch:
     """The products that one process generates.
 
-    Call `plan` once or more, then `write_pages`, then `write_modules`.
+    Call `plan` once or more, then `write_all_but_models`, then `write_models`.
     """
 
     def __init__(self, loader: Loader, target: PackageTarget) -> None:
         self._loader, self._target = loader, target
         self._planned: dict[str, tuple[CatalogueSpec, dict[str, ProductModule]]] = {}
-        self._pages_and_schemas: dict[str, Texts] = {}
+        self._written: dict[str, Texts] = {}
 
     def plan(self, labels: Sequence[str]) -> BatchPlan:
         common = self._loader.catalogue([])
@@ -87,28 +87,38 @@ class ProductBatch:
             catalogue.unfit.get(label, ()),
         )
 
-    def write_pages(self) -> None:
-        """Writes the pages and schemas, which need not wait for the field declarations."""
+    def write_all_but_models(self) -> None:
+        """Writes the files that need not wait for the field declarations."""
         target = self._target
+        derivations = _formatted_by_label(
+            {
+                label: target.modules(derivation_modules(catalogue))
+                for label, (catalogue, _) in self._planned.items()
+            }
+        )
         for label, (catalogue, _) in self._planned.items():
             pages = target.pages(product_pages(catalogue, target.package))
-            self._pages_and_schemas[label] = pages | target.data(template_files(catalogue))
-
-    def write_modules(self, shared: SharedModules, declared: Declarations) -> dict[str, Texts]:
-        """Writes the Python modules, and returns all the files of each product by its label."""
-        modules = {
-            label: self._target.modules(
-                module
-                for name, product in catalogue.products.items()
-                for module in product_modules(product, planned[name], shared, declared)
+            self._written[label] = (
+                pages | target.data(template_files(catalogue)) | derivations[label]
             )
-            for label, (catalogue, planned) in self._planned.items()
-        }
-        texts = formatted(merged(modules.values()))
-        return {
-            label: self._pages_and_schemas[label] | {path: texts[path] for path in paths}
-            for label, paths in modules.items()
-        }
+
+    def write_models(self, shared: SharedModules, declared: Declarations) -> dict[str, Texts]:
+        """Writes the models, and returns all the files of each product by its label."""
+        models = _formatted_by_label(
+            {
+                label: self._target.modules(
+                    (planned[name].name, product_module(product, planned[name], shared, declared))
+                    for name, product in catalogue.products.items()
+                )
+                for label, (catalogue, planned) in self._planned.items()
+            }
+        )
+        return {label: self._written[label] | texts for label, texts in models.items()}
+
+
+def _formatted_by_label(modules: dict[str, Texts]) -> dict[str, Texts]:
+    texts = formatted(merged(modules.values()))
+    return {label: {path: texts[path] for path in paths} for label, paths in modules.items()}
 
 
 class BatchPool(ExitStack):

@@ -61,7 +61,7 @@ class _Run:
         wait_for_declarations = declare(new) if new else dict
 
         progress(f"Writing the pages of {counted(len(self._labels_to_generate()), 'product')}")
-        self._batches.run_on_all(ProductBatch.write_pages)
+        self._batches.run_on_all(ProductBatch.write_all_but_models)
         self._write_overview()
         declared = known | wait_for_declarations()
         self._cache.put(_FIELDS, None, {}, declared)
@@ -123,7 +123,7 @@ class _Run:
             self._put(_OVERVIEW, texts, self._common_inputs, key)
 
     def _write_models(self, shared: SharedModules, declared: Declarations) -> None:
-        write = partial(ProductBatch.write_modules, shared=shared, declared=declared)
+        write = partial(ProductBatch.write_models, shared=shared, declared=declared)
         for batch in self._batches.run_on_all(write):
             for label, texts in batch.items():
                 summary = self._summaries[label]

@@ -84,8 +84,7 @@ class OutputFolder:
         stale = list(self._stale(drift, listed))
         leaving = set(map(_folded, stale))
         blocked = [path for path in drift.changed if not self._is_ours(path, listed)]
-        obstacles = dict.fromkeys(map(self._obstacle, drift.missing))
-        blocked += (path for path in obstacles if path and _folded(path) not in leaving)
+        blocked += (path for path in self._obstacles(drift.missing) if _folded(path) not in leaving)
         if blocked:
             lines = "".join(f"\n  {self._folder / path}" for path in blocked)
             raise CannotRunError(
@@ -167,13 +166,10 @@ class OutputFolder:
         digests = _fingerprint(content), hashlib.sha256(content).hexdigest()
         return _HAS_BANNER in digests or listed.get(path) in digests
 
-    def _obstacle(self, path: str) -> str | None:
-        """The file, if any, that is in the way of a new file or of one of its folders."""
-        file = self._folder / path
-        if file.exists() or file.is_symlink():
-            return path
-        parents = map(str, PurePosixPath(path).parents)
-        return next((parent for parent in parents if (self._folder / parent).is_file()), None)
+    def _obstacles(self, new_files: list[str]) -> Iterator[str]:
+        """What is in the way of the new files or of their folders."""
+        yield from (path for path in _folders_of(new_files) if (self._folder / path).is_file())
+        yield from (path for path in new_files if os.path.lexists(self._folder / path))
 
     def _swap(self, incoming: list[str], outgoing: list[str]) -> None:
         """Writes new files to a scratch folder and renames them in. A failure undoes it all."""
@@ -198,9 +194,7 @@ class OutputFolder:
             undo.pop_all()
 
     def _make_folders(self, files: list[str], undo: ExitStack) -> None:
-        for name in sorted(
-            {parent for path in files for parent in PurePosixPath(path).parents[:-1]}
-        ):
+        for name in _folders_of(files):
             folder = self._folder / name
             _make_folder(folder, undo)
             if (on_disk := _as_on_disk(folder)).name != folder.name:
@@ -215,6 +209,12 @@ class OutputFolder:
                 if [child.name for child in folder.iterdir()] == ["__pycache__"]:
                     shutil.rmtree(folder / "__pycache__")
                 folder.rmdir()
+
+
+def _folders_of(files: Iterable[str]) -> list[str]:
+    """The folders that the files are in at any depth, each after its parent."""
+    paths = {tuple(file.split("/")[:-1]) for file in files}
+    return sorted({"/".join(path[: end + 1]) for path in paths for end in range(len(path))})
 
 
 def _folded(name: str) -> str:

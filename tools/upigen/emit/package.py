@@ -8,10 +8,10 @@ from typing import Any
 from .._codegen import Declarations
 from .._errors import CannotRunError
 from ..spec import DRAFT_04, CatalogueSpec, ProductSpec, code_set_names, code_set_schema, schema_of
-from .classes import Definition, ProductModule, code_set
+from . import names
+from .classes import Definition, code_set
 from .derivation import derivation_module
-from .models import code_set_module, product_module, subject_modules
-from .names import is_device
+from .models import code_set_module, subject_modules
 from .rendering import banner, render
 from .rule_layout import rule_layout
 from .shared_classes import SharedModules
@@ -63,13 +63,11 @@ def merged(groups: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     return files
 
 
-def product_modules(
-    product: ProductSpec, module: ProductModule, shared: SharedModules, declared: Declarations
-) -> Iterator[tuple[str, str]]:
-    yield module.name, product_module(product, module, shared, declared)
-    if product.rule:
-        derivation = f"_derivations.{module.name}"
-        yield derivation, derivation_module(product, product.rule, derivation)
+def derivation_modules(catalogue: CatalogueSpec) -> Iterator[tuple[str, str]]:
+    for product in catalogue.products.values():
+        if product.rule:
+            name = f"_derivations.{names.product_module(product)}"
+            yield name, derivation_module(product, product.rule, name)
 
 
 def template_files(catalogue: CatalogueSpec) -> dict[str, str]:
@@ -130,4 +128,4 @@ def _schema_path(name: str) -> str:
     runtime needs no list of reserved names.
     """
     folder, slash, file = name.rpartition("/")
-    return f"_schemas/{folder}{slash}{'_' if is_device(file) else ''}{file}.json"
+    return f"_schemas/{folder}{slash}{'_' if names.is_device(file) else ''}{file}.json"

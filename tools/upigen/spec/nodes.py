@@ -14,9 +14,12 @@ from .problems import Place
 Scalar: TypeAlias = str | int | float | bool
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Node:
-    """The schema of a scalar, an array, an object, a `oneOf`, or an opaque (untyped) value."""
+    """The schema of a scalar, an array, an object, a `oneOf`, or an opaque (untyped) value.
+
+    Never change a node. The class is not frozen only because that makes creating one much slower.
+    """
 
     place: Place
     types: tuple[str, ...]

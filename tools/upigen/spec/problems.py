@@ -1,6 +1,5 @@
 """Collects the faults in templates and rules, so that one run reports them all."""
 
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from .. import _resources
@@ -13,8 +12,7 @@ COPY_FIRST = (
 _MAX_PRODUCTS_NAMED = 3
 
 
-@dataclass(frozen=True, slots=True)
-class Place:
+class Place(NamedTuple):
     """A file, and a JSON Pointer into it."""
 
     file: str
