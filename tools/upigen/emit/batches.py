@@ -6,7 +6,7 @@ files are therefore the same whichever other products the run generates.
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 from .._codegen import Declarations, FieldKey
@@ -59,6 +59,10 @@ class ProductBatch:
         self._planned: dict[str, tuple[CatalogueSpec, dict[str, ProductModule]]] = {}
         self._written: dict[str, Texts] = {}
 
+    @cached_property
+    def _unmerged_loader(self) -> Loader:
+        return self._loader.unmerged()
+
     def plan(self, labels: Sequence[str]) -> BatchPlan:
         common = self._loader.catalogue([])
         planner = Planner(common.code_sets.values())
@@ -72,6 +76,8 @@ class ProductBatch:
 
     def _plan(self, label: str, planner: Planner, common: CatalogueSpec) -> ProductSummary:
         catalogue = self._loader.catalogue([label])
+        if catalogue.untyped or catalogue.unfit:  # their messages must name the right places
+            catalogue = self._unmerged_loader.catalogue([label])
         modules = {name: planner.product(product) for name, product in catalogue.products.items()}
         self._planned[label] = catalogue, modules
         return ProductSummary(
@@ -138,7 +144,7 @@ class BatchPool(ExitStack):
         except CannotRunError:
             # A batch stops at its first faulty product. A new loader reports the faults of all
             # products, in an order that does not depend on how they were split into batches.
-            Loader(self._loader.sources).catalogue(labels)
+            self._loader.unmerged().catalogue(labels)
             raise
 
     def run_on_all(self, task: Callable[[ProductBatch], _Result]) -> list[_Result]:

@@ -37,7 +37,7 @@ def generated(
     progress: Callable[[str], None],
 ) -> GeneratedFiles:
     progress("Reading templates and rules")
-    loader = Loader(sources)
+    loader = Loader(sources, merges_repeats=True)
     with BatchPool(loader, target) as batches:
         return _Run(loader, target, cache, batches).result(declare, progress)
 

@@ -1,6 +1,7 @@
 """Reads draft-04 files into schema parts, following references within the folder."""
 
 import json
+import marshal
 import os
 from pathlib import Path
 from typing import Any
@@ -41,13 +42,17 @@ def read_json(path: Path, snapshot: Snapshot, problems: Problems) -> Any:
 class PartReader:
     """Checks the keywords of each schema in a file, and follows its references."""
 
-    def __init__(self, folder: Path, snapshot: Snapshot, problems: Problems) -> None:
+    def __init__(
+        self, folder: Path, snapshot: Snapshot, problems: Problems, merges_repeats: bool
+    ) -> None:
         self._folder = folder
         self._snapshot = snapshot
         self._problems = problems
         self._files: dict[str, Any] = {}
         self._addresses: dict[str, Addresses] = {}
         self._parts: dict[Place, SchemaPart] = {}
+        self._merges_repeats = merges_repeats
+        self._parts_by_content: dict[tuple[int, bytes], SchemaPart] = {}
         self._broken: set[SchemaPart] = set()
         self._references: list[SchemaPart] = []
         self._depth = 0
@@ -88,12 +93,22 @@ class PartReader:
             self._depth -= 1
         return part
 
+    def _child(self, schema: Any, place: Place) -> SchemaPart:
+        """Reads a subschema, or reuses an equal one that was read at another place."""
+        content = _as_bytes(schema) if self._merges_repeats else b""
+        if not content or b"$ref" in content:  # a reference may lead elsewhere from here
+            return self._part(schema, place)
+        key = self._depth, content
+        if key not in self._parts_by_content:
+            self._parts_by_content[key] = self._part(schema, place)
+        return self._parts_by_content[key]
+
     def _fill(self, part: SchemaPart, schema: dict[str, Any]) -> None:
         def child(subschema: Any, *keys: str | int) -> SchemaPart:
             place = part.place
             for key in keys:
                 place /= key
-            child_part = self._part(subschema, place)
+            child_part = self._child(subschema, place)
             if keys[0] != "definitions":
                 part.children.append(child_part)
             return child_part
@@ -147,6 +162,14 @@ class PartReader:
         if Path(os.path.relpath(file, self._folder)).parts[:1] == (os.pardir,):
             return f"leaves the folder; give upigen the folder that holds {CODE_SETS}/"
         return None if self._snapshot.is_file(Path(file)) else "names a file that does not exist"
+
+
+def _as_bytes(schema: Any) -> bytes:
+    """Equal for equal JSON, and far quicker to make than JSON text. Empty if it nests too deep."""
+    try:
+        return marshal.dumps(schema, 2)  # later formats depend on reference counts
+    except ValueError:
+        return b""
 
 
 def _follow_pointer(content: Any, place: Place) -> Any:

@@ -31,10 +31,12 @@ _UNTYPED_IN_OBJECTS: tuple[str, ...] = ("allOf", "oneOf", "not", "enum")
 class SchemaReader:
     """Reads templates and code sets into nodes. For a broken file it reports and returns None."""
 
-    def __init__(self, folder: Path, snapshot: Snapshot, problems: Problems) -> None:
+    def __init__(
+        self, folder: Path, snapshot: Snapshot, problems: Problems, merges_repeats: bool
+    ) -> None:
         self._code_sets = os.path.normpath(folder / CODE_SETS)
         self._problems = problems
-        self._parts = PartReader(folder, snapshot, problems)
+        self._parts = PartReader(folder, snapshot, problems, merges_repeats)
         self._nodes: dict[SchemaPart, Node] = {}
         self._has_untyped = False
         self.referenced = self._parts.referenced
