@@ -87,7 +87,7 @@ def _non_validation_changes(old: Template, new: Template) -> Iterator[Change]:
         slots = Slots(new.attributes)
         for slot in Slots(old.attributes):
             old_default, new_slot = slot.nodes[0].default, slots.get(slot.name)
-            if new_slot and not slot.always and new_slot.nodes[0].default != old_default:
+            if new_slot and not slot.is_required and new_slot.nodes[0].default != old_default:
                 new_default = new_slot.nodes[0].default
                 message = (
                     f"The default of {slot.name} goes "

@@ -41,8 +41,8 @@ class _IssuedRecords:
     def _all_records(self) -> Iterator[Any]:
         options = self._options
         if options.library:
-            with Store(options.library) as store, store.frozen():
-                yield from (stored.record for stored in store.everything())
+            with Store(options.library) as store, store.snapshot():
+                yield from (stored.record for stored in store.all_records())
         if options.files:
             for source in open_inputs(options.files, read_options_from(options, True), self.notes):
                 for row in (row for batch in source.batches for row in batch.rows(self.notes)):

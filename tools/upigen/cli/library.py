@@ -92,8 +92,8 @@ def get(options: Namespace) -> int:
 
 
 def export(options: Namespace) -> int:
-    with Store(options.library) as store, store.frozen():
-        _print_records(options, store.everything)
+    with Store(options.library) as store, store.snapshot():
+        _print_records(options, store.all_records)
     return 0
 
 

@@ -45,7 +45,7 @@ def _stored_records(
     library: Path | None, progress: Progress
 ) -> Iterator[Iterator[Document] | None]:
     def records(store: Store) -> Iterator[Document]:
-        for count, stored in enumerate(store.everything()):
+        for count, stored in enumerate(store.all_records()):
             if not count % _RECORDS_BETWEEN_REPORTS:
                 progress(f"Judged {count:,} stored records")
             yield stored.record
@@ -53,7 +53,7 @@ def _stored_records(
     if library is None:
         yield None
     else:
-        with Store(library) as store, store.frozen():
+        with Store(library) as store, store.snapshot():
             yield records(store)
 
 

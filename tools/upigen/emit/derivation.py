@@ -184,7 +184,7 @@ def _from_isin(mapping: IsinMapping, rule: Rule, constants: Constants) -> Functi
     variables = []
     if underliers := rule.isin_underliers:
         lists = [field for field in mapping.fields if field.is_list]
-        arguments = ", ".join(lookup("isin", field.path, field.always) for field in lists)
+        arguments = ", ".join(lookup("isin", field.path, field.is_required) for field in lists)
         variables.append(Variable("count", [("", f"count_items({arguments})")]))
         entries[underliers.attribute] = (
             f"{underliers.one!r} if count == 1 else {underliers.several!r} if count "
@@ -202,7 +202,7 @@ def _from_isin(mapping: IsinMapping, rule: Rule, constants: Constants) -> Functi
 
 def _isin_value(field: IsinField) -> str:
     if field.default is None or None in field.path:
-        value = lookup("isin", field.path, field.always)
+        value = lookup("isin", field.path, field.is_required)
         return f"only({value})" if field.is_list else value
     *parents, key = field.path
     parent = "isin" + "".join(f".get({name!r}, {{}})" for name in parents)

@@ -22,7 +22,7 @@ class RequestReads:
         self._required: set[KeyPath] = set()
         for slot in slots:
             path = slot.general_path
-            if slot.always and None not in path and not request.is_also_an_object(slot):
+            if slot.is_required and None not in path and not request.is_also_an_object(slot):
                 self._required.update(path[:length] for length in range(len(path)))
 
     def parent_code(self, path: KeyPath) -> str:
@@ -34,7 +34,9 @@ class RequestReads:
         if _is_object_in_several_places(slot):
             places = "".join(f"{self._code(path)}," for path in _paths(slot))
             return f"next((value for value in ({places}) if value is not None), None)"
-        return self._code(slot.general_path, slot.always, self._request.is_also_an_object(slot))
+        return self._code(
+            slot.general_path, slot.is_required, self._request.is_also_an_object(slot)
+        )
 
     def _code(self, path: KeyPath, always: bool = False, is_mixed: bool = False) -> str:
         if path in self.variables and not is_mixed:

@@ -68,7 +68,7 @@ def describe_files(
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     attribute_names: dict[str, object] = {}
     for table in inputs:
-        for batch in _describe_batches(table, output.layout(table.columns), describe):
+        for batch in _describe_batches(table, output.renderer(table.columns), describe):
             for description in batch.new:
                 attribute_names |= description.attributes
             pickle.dump(batch, spool)
@@ -109,7 +109,7 @@ def _describe_batches(
         else:
             rows = map(renderer.passed_through, map(batch.in_output_order, batch.block.rows))
             prefixes = [_json_object(keys, cells)[:-1] for cells in rows]
-        yield _DescribedBatch(prefixes, groups.kinds, groups.first_new, new, messages)
+        yield _DescribedBatch(prefixes, groups.numbers, groups.first_new, new, messages)
 
 
 def _json_object(keys: Sequence[str], values: Sequence[object]) -> str:

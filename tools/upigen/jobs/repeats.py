@@ -36,7 +36,7 @@ class GroupResults:
         self.missing = new.missing
 
     def outcome_of(self, job: Job, batch: TableRows, groups: RowGroups) -> BatchOutcome:
-        row_groups, renderer = groups.kinds, job.renderer
+        row_groups, renderer = groups.numbers, job.renderer
         outcome = BatchOutcome(missing=self.missing, counts=Counter(rows=len(row_groups)))
         for tally, rows in Counter(map(self.tallies.__getitem__, row_groups)).items():
             for total, counts in zip((outcome.counts, outcome.notes), tally, strict=True):

@@ -39,7 +39,7 @@ def derive_files(
         inputs = open_inputs(paths, reading, notes)
 
     def job_for(source: Input) -> Job:
-        is_table, renderer = source.columns is not None, output.layout(source.columns)
+        is_table, renderer = source.columns is not None, output.renderer(source.columns)
         return Job(
             source.name, is_table, source.is_one_of_many, renderer, reading.products, resolver
         )

@@ -83,7 +83,7 @@ class ResultFormat:
         cells.append(_error_text(result) if "Errors" in result else "")
         return cells
 
-    def layout(self, columns: Sequence[str] | None) -> "ResultRenderer":
+    def renderer(self, columns: Sequence[str] | None) -> "ResultRenderer":
         indexes = tuple(map(_column_indexes(columns).get, self.input_columns))
         return ResultRenderer(self, indexes, indexes == tuple(range(len(columns or ()))))
 

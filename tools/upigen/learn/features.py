@@ -91,7 +91,7 @@ class Features:
         """Returns the attributes that this version always has or never has."""
         slots = self._rule.versions[version]
         names = (name for name in self.by_name if not name.startswith(UNDERLYING))
-        return [name for name in names if name not in slots or slots[name].always]
+        return [name for name in names if name not in slots or slots[name].is_required]
 
     def go_together(self, name: str, key: Key, other_name: str, other_key: Key) -> bool:
         """Whether a valid request may have both of these keys."""
@@ -111,7 +111,7 @@ class Features:
             options: list[list[Key]] = []
             for name, domain in zip(names, domains, strict=True):
                 is_enumerated = (
-                    self.by_name[name].kind is FeatureKind.ENUMERATED and not domain.open
+                    self.by_name[name].kind is FeatureKind.ENUMERATED and not domain.unlisted
                 )
                 options.append([*domain.values] if is_enumerated else [PRESENT] * domain.has_values)
                 options[-1] += [None] * domain.may_be_absent
@@ -120,7 +120,7 @@ class Features:
 
 
 def _attribute_feature(slot: Slot, rule: Rule, code_sets: Mapping[str, Node]) -> Feature:
-    absent = [] if slot.always else [None]
+    absent = [] if slot.is_required else [None]
     if slot.values and (
         len(slot.values) > _MOST_ENUMERATED or any(node.code_set for node in slot.nodes)
     ):
@@ -128,7 +128,7 @@ def _attribute_feature(slot: Slot, rule: Rule, code_sets: Mapping[str, Node]) ->
         keys = dict.fromkeys(classes.values()) or [PRESENT]
         return Feature(slot.name, FeatureKind.CODE, (*keys, *absent), classes)
     requested = reduce(or_, (domain for (domain,) in combinations(rule, slot.name)))
-    if slot.values or (requested.values and not requested.open):
+    if slot.values or (requested.values and not requested.unlisted):
         return Feature(
             slot.name, FeatureKind.ENUMERATED, (*(slot.values or requested.values), *absent)
         )

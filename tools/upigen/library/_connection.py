@@ -65,7 +65,7 @@ class Connection:
                 self._handle.sqlite.rollback()
 
     @contextmanager
-    def frozen(self) -> Iterator[None]:
+    def snapshot(self) -> Iterator[None]:
         """Makes every `stream` in the block see the same state of the library."""
         with self.reading(), closing(sqlite3.connect("")) as copy:
             # Without locks, only a temporary copy keeps that state. There may be no room for one.
@@ -80,7 +80,7 @@ class Connection:
                 self._copy = None
 
     def stream(self, query: str) -> Iterator[Any]:
-        """Yields a query's rows without loading them all. Call it within `frozen`."""
+        """Yields a query's rows without loading them all. Call it within `snapshot`."""
         handle, copy = self._handle, self._copy
         assert handle
         try:

@@ -35,7 +35,7 @@ def with_results(native: Any, options: ReadOptions, resolver: Resolver) -> Any:
     headers, _ = _distinct_rows(frame, watched_columns(table, []))
     rows, codes = _distinct_rows(frame, watched_columns(table, headers))
     output = ResultFormat("csv", compares=options.code_column is not None)
-    job = Job(FRAME_NAME, True, False, output.layout(None), options.products, resolver)
+    job = Job(FRAME_NAME, True, False, output.renderer(None), options.products, resolver)
     added = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         outcome = BatchOutcome(notes=notes)

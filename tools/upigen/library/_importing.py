@@ -96,8 +96,12 @@ def import_into(
 def _merge(draft: Path, path: Path, report: ImportReport) -> None:
     """Imports a draft into an empty file, or into a library that another process just made."""
     merged = ImportReport()
-    with Store(draft) as source, source.frozen(), open_or_initialise(path, sandbox=False) as store:
-        texts = (stored.text for stored in source.everything())
+    with (
+        Store(draft) as source,
+        source.snapshot(),
+        open_or_initialise(path, sandbox=False) as store,
+    ):
+        texts = (stored.text for stored in source.all_records())
         import_tasks(store, text_tasks(texts, None), merged)
     report.added = merged.added
     report.updated += merged.updated

@@ -133,8 +133,8 @@ class Library:
             return issue(self._store, self._derivation(request))
 
     def export(self) -> Iterator[dict[str, Any]]:
-        with self._store.reopen() as store, store.frozen():
-            yield from (parse_exactly(stored.text) for stored in store.everything())
+        with self._store.reopen() as store, store.snapshot():
+            yield from (parse_exactly(stored.text) for stored in store.all_records())
 
     def stats(self) -> list[Count]:
         return self._store.stats()

@@ -87,8 +87,8 @@ class Store:
     def reading(self) -> AbstractContextManager[None]:
         return self._connection.reading()
 
-    def frozen(self) -> AbstractContextManager[None]:
-        return self._connection.frozen()
+    def snapshot(self) -> AbstractContextManager[None]:
+        return self._connection.snapshot()
 
     def _rows(self, query: str, *parameters: object) -> list[Any]:
         return self._connection.rows(query, parameters)
@@ -118,8 +118,8 @@ class Store:
         """The records that have this identity, newest first."""
         return self._select("WHERE identity = ? ORDER BY updated DESC, upi", identity)
 
-    def everything(self) -> Iterator[StoredRecord]:
-        """Yields every record in the order of storing. Call it within `frozen`."""
+    def all_records(self) -> Iterator[StoredRecord]:
+        """Yields every record in the order of storing. Call it within `snapshot`."""
         return map(StoredRecord._make, self._connection.stream(f"{_SELECT_STORED} ORDER BY id"))
 
     def stats(self) -> list[Count]:

@@ -22,7 +22,7 @@ class RowGroups:
     Groups are numbered as they appear. When they take too much memory, the numbers start again.
     """
 
-    kinds: list[int]
+    numbers: list[int]
     """The number of each row's group."""
     new_rows: Block
     """The first row of each new group."""

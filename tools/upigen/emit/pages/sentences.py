@@ -156,7 +156,7 @@ def _order(step: Step, rule: Rule) -> Iterator[str]:
         lengths = (f"{code(unit)} as {days}" for unit, days in DAYS_PER_UNIT.items() if days > 1)
         yield "If they are equal, the shorter term comes first, counting"
         yield f"{listing(lengths, 'and')} days; equal terms stay as given."
-        if not (rule.record[step.first[0]].always and rule.record[step.second[0]].always):
+        if not (rule.record[step.first[0]].is_required and rule.record[step.second[0]].is_required):
             yield "A leg without a rate comes last."
     if len(step.first) > 1:
         yield f"The rest of each leg moves too: {_pairs(step, 1)}."

@@ -19,7 +19,7 @@ def version_given(rule: Rule) -> str:
     if not older:
         return f"A request gets version {markdown(newest)}."
     new, old = rule.versions[newest], rule.versions[older[0]]
-    needed = [name for name, slot in new.items() if slot.always and name not in old]
+    needed = [name for name, slot in new.items() if slot.is_required and name not in old]
     text = f"A request gets version {markdown(newest)} if its attributes fit that"
     needs = f" (it must give {codes(needed)})" if needed else ""
     return f"{text}{needs}, and otherwise version {listing(map(markdown, older))}."

@@ -91,7 +91,7 @@ def corresponding_slot(slot: Slot, source_slots: Slots, target_slots: Slots) -> 
 
 
 def _report_no_source(slot: Slot, text: RuleText, record: RecordVersions, context: Context) -> None:
-    is_optional = not record.newest[slot.name].always
+    is_optional = not record.newest[slot.name].is_required
     context.report(
         text.place / "attributes",
         f"The record's {slot.name} has no source. Map it under [attributes]"
@@ -158,7 +158,7 @@ def _is_redundant(slot: Slot, used: list[Slot], rule_format: int) -> bool:
     """Whether a slot has one possible value, and is always present or comes with a used slot."""
     if len(slot.values or ()) != 1:
         return False
-    if rule_format == 1 or slot.always:
+    if rule_format == 1 or slot.is_required:
         return True
     parents = {leaf.parent for used_slot in used for leaf in used_slot.leaves}
     return all(

@@ -44,7 +44,7 @@ def prove_editions(
         for index, name in enumerate(wording):
             if table := context.find_table(name, place):
                 letters = {code[index : index + 1] for code in texts}
-                is_listed = texts and not domain.open
+                is_listed = texts and not domain.unlisted
                 context.used_keys.setdefault(name, set()).update(
                     letters if is_listed else table.entries
                 )

@@ -65,7 +65,7 @@ def derive_values(
             for reference, place in places.items()
         }
         unlisted = (
-            reference for reference in places if reference.table and domains[reference].open
+            reference for reference in places if reference.table and domains[reference].unlisted
         )
         yield DerivedFields(
             rules.versions,
@@ -124,7 +124,7 @@ def _prove_version(
 
 def _may_be_absent(field: Slot | None) -> bool:
     """Whether a field may be left out without a reason, along with its optional object."""
-    return field is not None and len(field.path) > 1 and not field.always
+    return field is not None and len(field.path) > 1 and not field.is_required
 
 
 def _check_result(name: str, domain: Domain, field: Slot, place: Place, context: Context) -> None:
@@ -165,7 +165,7 @@ def _constant_references(
     def constant(reference: Reference) -> TableEntry | None:
         if reference.kind != "value":
             domain = domains[reference]
-            is_single = len(domain.values) == 1 and not domain.open and not domain.may_be_absent
+            is_single = len(domain.values) == 1 and not domain.unlisted and not domain.may_be_absent
             is_established = domain.raw_grades == {Grade.ESTABLISHED}
             return TableEntry(str(domain.values[0])) if is_single and is_established else None
         cases = values[reference.name].cases

@@ -21,7 +21,7 @@ class Domain:
     """The values that an attribute or field may have at one point of a rule."""
 
     values: tuple[Scalar, ...] = ()
-    open: tuple[Node | None, ...] = ()
+    unlisted: tuple[Node | None, ...] = ()
     """Schemas of further values that cannot be listed; None stands for any text."""
     may_be_absent: bool = False
     raw_grades: frozenset[Grade] = _ESTABLISHED
@@ -30,7 +30,7 @@ class Domain:
 
     @classmethod
     def of(cls, slot: Slot) -> "Domain":
-        return cls.of_nodes(slot.nodes, not slot.always)
+        return cls.of_nodes(slot.nodes, not slot.is_required)
 
     @classmethod
     def of_nodes(cls, nodes: tuple[Node, ...], may_be_absent: bool) -> "Domain":
@@ -41,7 +41,7 @@ class Domain:
 
     @property
     def has_values(self) -> bool:
-        return bool(self.values or self.open)
+        return bool(self.values or self.unlisted)
 
     @property
     def grades(self) -> frozenset[Grade]:
@@ -58,7 +58,7 @@ class Domain:
     @property
     def is_text(self) -> bool:
         return set(map(type, self.values)) <= {str} and all(
-            node is None or node.types == ("string",) for node in self.open
+            node is None or node.types == ("string",) for node in self.unlisted
         )
 
     def without(self, removed: Container[Scalar]) -> "Domain":
@@ -67,7 +67,7 @@ class Domain:
     def __or__(self, other: "Domain") -> "Domain":
         return Domain(
             _union(self.values, other.values),
-            tuple(dict.fromkeys(self.open + other.open)),
+            tuple(dict.fromkeys(self.unlisted + other.unlisted)),
             self.may_be_absent or other.may_be_absent,
             self.grades | other.grades,
         )
@@ -113,7 +113,7 @@ def narrow_to_rest(scope: Scope, condition: Condition) -> Scope | None:
 def _passing(domain: Domain, test: AttributeTest) -> Domain:
     if test.values is not None:
         possible = _as_set(domain.values)
-        values = tuple(value for value in test.values if domain.open or value in possible)
+        values = tuple(value for value in test.values if domain.unlisted or value in possible)
         return Domain(values, raw_grades=domain.raw_grades & KNOWN_GRADES)
     if test.present:
         return replace(domain, may_be_absent=False)
@@ -138,7 +138,7 @@ def describe_forbidden(
     nodes = tuple(nodes)
     if refused := _not_permitted(domain.values, nodes):
         return list_values(refused)
-    for source in domain.open:
+    for source in domain.unlisted:
         if not any(_contains(node, source, ignore_pattern) for node in nodes):
             return "any text" if source is None else f"values that {source.place} permits"
     return None

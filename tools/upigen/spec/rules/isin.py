@@ -58,7 +58,7 @@ def map_isin(
         for slot in record.slots:
             if source := _source(slot, mapped[slot.name], request, record.slots, isin):
                 sources[slot.name] = source
-            elif slot.always and template.version is None and slot.name != count_attribute:
+            elif slot.is_required and template.version is None and slot.name != count_attribute:
                 # Only the request template must have it. An old record is refused at run time.
                 context.report(
                     place,
@@ -88,9 +88,9 @@ def _source(
 
 
 def _field(name: str, source: Slot, place: Place, context: Context) -> IsinField:
-    default = None if source.always else _default(source, place, context)
+    default = None if source.is_required else _default(source, place, context)
     is_list = any(node.items for node in source.nodes)
-    return IsinField(name, source.general_path, source.always, default, is_list)
+    return IsinField(name, source.general_path, source.is_required, default, is_list)
 
 
 def _default(source: Slot, place: Place, context: Context) -> Scalar | None:

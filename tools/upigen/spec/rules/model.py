@@ -214,7 +214,7 @@ class IsinField:
     """The attribute's name in the UPI record."""
     path: tuple[str | None, ...]
     """The path within the OTC ISIN's attributes. None stands for whichever key is there."""
-    always: bool
+    is_required: bool
     default: Scalar | None
     is_list: bool
 

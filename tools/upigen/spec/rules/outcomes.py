@@ -68,7 +68,7 @@ def describe_uncovered(cases: Iterable[Case], scope: Scope) -> str:
     clauses = [
         f"{name} is {list_values(domain.values) if domain.values else 'absent'}"
         for name, domain in remaining.items()
-        if domain != scope[name] and not domain.open
+        if domain != scope[name] and not domain.unlisted
     ]
     return f" when {' and '.join(clauses)}" if clauses else ""
 
@@ -104,8 +104,8 @@ def _concatenate(parts: list[Domain]) -> Domain:
     if not all(part.has_values for part in parts):
         return Domain(raw_grades=raw_grades)
     count = math.prod(len(part.values) for part in parts)
-    if count > _MAX_LISTED_TEXTS or any(part.open for part in parts):
-        return Domain(open=(None,), raw_grades=raw_grades)
+    if count > _MAX_LISTED_TEXTS or any(part.unlisted for part in parts):
+        return Domain(unlisted=(None,), raw_grades=raw_grades)
     texts = map("".join, product(*([*map(str, part.values)] for part in parts)))
     return Domain(tuple(dict.fromkeys(texts)), raw_grades=raw_grades)
 
@@ -123,7 +123,7 @@ def _evaluate_reference(
     reference: Reference, place: Place, scope: Scope, values: Scope, context: Context
 ) -> Domain:
     name, domain = reference.name, reference_domain(reference, place, scope, values, context)
-    if opaque := [node for node in domain.open if node and node.is_opaque]:
+    if opaque := [node for node in domain.unlisted if node and node.is_opaque]:
         context.report_unreadable(name, opaque[0], place)
     elif not domain.is_text:
         context.report(place, f"{name} is not text, so it cannot stand in a text.")
@@ -165,13 +165,13 @@ def apply_table(
             Gap(gap_kind, table.name, tuple(map(str, unmapped)), name),
         )
     possible = set(domain.values)
-    keys = [key for key in table.entries if domain.open or key in possible]
+    keys = [key for key in table.entries if domain.unlisted or key in possible]
     context.used_keys.setdefault(table.name, set()).update(keys)
     entries = [table.entries[key] for key in keys]
     raw_grades = {entry.evidence.grade for entry in entries} | (domain.grades - {Grade.ESTABLISHED})
     if Grade.ESTABLISHED not in domain.grades:
         raw_grades -= {Grade.ESTABLISHED}
-    if domain.open and Grade.OUTSIDE not in raw_grades:
+    if domain.unlisted and Grade.OUTSIDE not in raw_grades:
         raw_grades.add(Grade.UNKNOWN)
     results = (entry.value for entry in entries if entry.evidence.unknown is None)
     return Domain(tuple(dict.fromkeys(results)), (), domain.may_be_absent, frozenset(raw_grades))

@@ -35,7 +35,7 @@ class Slot:
 
     name: str
     leaves: tuple[Leaf, ...]
-    always: bool
+    is_required: bool
     """Whether every document has the attribute."""
 
     @property

@@ -140,7 +140,7 @@ def _prove_term_types(
     if any(node.types != ("integer",) for node in record[value].nodes):
         context.report(place, f"{value} is not an integer, so it cannot be a term's value.")
     other_units = [name for name in scope[unit].values if name not in DAYS_PER_UNIT]
-    if other_units or scope[unit].open:
+    if other_units or scope[unit].unlisted:
         context.report(
             place,
             f"{unit} may be {list_values(other_units) if other_units else 'any text'}; "
@@ -162,7 +162,7 @@ def _prove_order(step: Step, place: Place, record: Slots, scope: Scope, context:
             _prove_move(scope[source], source, target, place, record, context)
             # `order` leaves the groups alone when one of its keys is absent.
             is_key = index == 0 and step.kind == "order" and not step.unknown
-            if scope[source].may_be_absent and record[target].always and not is_key:
+            if scope[source].may_be_absent and record[target].is_required and not is_key:
                 context.report(place, f"{source} may be absent, but the record requires {target}.")
     for name, table in step.exchange:
         results = apply_table(

@@ -57,7 +57,9 @@ def fit_versions(
         checks += _prove_attribute(attribute, reachable_slots, place, context)
     first = record.templates[next(iter(scopes))]
     is_untyped = any(
-        node and node.is_opaque for attribute in mapped.values() for node in attribute.domain.open
+        node and node.is_opaque
+        for attribute in mapped.values()
+        for node in attribute.domain.unlisted
     )
     needs_check = len(scopes) > 1 or is_untyped or _needs_runtime_check(first.attributes)
     return VersionFit(scopes, tuple(checks), needs_check)
@@ -66,14 +68,16 @@ def fit_versions(
 def _restrict_to_slot(domain: Domain, slot: Slot | None) -> Domain:
     if slot is None:
         return _ABSENT if domain.may_be_absent else Domain()
-    may_be_absent = domain.may_be_absent and not slot.always
+    may_be_absent = domain.may_be_absent and not slot.is_required
     return replace(permitted_part(domain, slot.nodes), may_be_absent=may_be_absent)
 
 
 def _always_fits(domain: Domain, slot: Slot | None) -> bool:
     if slot is None:
         return not domain.has_values
-    return not describe_forbidden(domain, slot.nodes) and not (slot.always and domain.may_be_absent)
+    return not describe_forbidden(domain, slot.nodes) and not (
+        slot.is_required and domain.may_be_absent
+    )
 
 
 def _prove_attribute(
@@ -88,7 +92,7 @@ def _prove_attribute(
     source = (
         mapped.cases[0].copy if len(mapped.cases) == 1 and not mapped.cases[0].condition else None
     )
-    if domain.may_be_absent and all(slot and slot.always for slot in slots):
+    if domain.may_be_absent and all(slot and slot.is_required for slot in slots):
         advice = f"End its cases with {UNKNOWN_CASE}"
         if source:
             guarded = f"{{ has = [{show(source)}], from = {show(source)} }}"

@@ -162,7 +162,7 @@ def _fill_missing_rules(
 
     If the version is unknown as a whole, they need none, and an unknown entry is returned for each.
     """
-    missing = [name for name, slot in fields.items() if slot.always and name not in entries]
+    missing = [name for name, slot in fields.items() if slot.is_required and name not in entries]
     if default.unknown:
         return dict.fromkeys(missing, Located({"unknown": default.unknown}, text.place))
     for name in missing:
