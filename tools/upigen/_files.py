@@ -41,6 +41,13 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             partial.unlink()
 
 
+def is_same_file(first: Path, second: Path) -> bool:
+    """Whether two paths name one file or folder, which need not exist yet."""
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return os.path.normcase(first.resolve()) == os.path.normcase(second.resolve())
+
+
 def sync(descriptor: int) -> None:
     """Waits until a file's content is on the disk."""
     if sys.platform == "darwin":  # there, fsync only reaches the drive's cache

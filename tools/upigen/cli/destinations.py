@@ -1,27 +1,21 @@
 """Chooses where a command's results go, and refuses to overwrite its inputs."""
 
-import csv
-import os
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from .._errors import CannotRunError
-from .._files import whole_file
+from .._files import is_same_file, whole_file
 from .._wording import listing
 from ..inputs import Source, is_library_file, list_sources
+from ..jobs import holds_results
 from .console import read_options_from, say
 
 _FORMAT_BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".json": "json", ".records": "jsonl"}
-_JSON_RESULTS = re.compile(r'"Derived":|"Errors":|"ClassificationType":')
-_ALWAYS_ADDED = ("ClassificationType", "ShortName", "Error")
-_SAMPLE_BYTES = 1 << 16
 
 
 def results_format(options: Namespace, default: str) -> str:
@@ -46,7 +40,7 @@ def results_stream(options: Namespace) -> Iterator[BinaryIO]:
         return
     for source in _inputs_at(path, "--out", options):
         # Running the same command again may replace its earlier results in an input folder.
-        if source.is_named or not _holds_results(path):
+        if source.is_named or not holds_results(path):
             raise _overwrite_error("--out", source.path)
         say(f"{source.path} holds earlier results, so it is replaced and not read.")
     with whole_file(path) as file:
@@ -58,7 +52,7 @@ def missing_file(options: Namespace) -> Path:
     path: Path = options.missing
     if str(path) == "-":
         raise CannotRunError("--missing needs a file; standard output has the results.")
-    if options.results_file and _is_same_file(path, options.results_file):
+    if options.results_file and is_same_file(path, options.results_file):
         raise CannotRunError(f"--missing and --out both name {path}; give each a file of its own.")
     if sources := _inputs_at(path, "--missing", options):
         raise _overwrite_error("--missing", sources[0].path)
@@ -72,25 +66,7 @@ def _inputs_at(path: Path, option: str, options: Namespace) -> list[Source]:
     if not hasattr(options, "files"):
         return []
     sources = list_sources(options.files, replace(read_options_from(options), results_file=None))
-    return [source for source in sources if _is_same_file(path, Path(source.path))]
-
-
-def _is_same_file(first: Path, second: Path) -> bool:
-    if first.exists() and second.exists():
-        return first.samefile(second)
-    return os.path.normcase(first.resolve()) == os.path.normcase(second.resolve())
-
-
-def _holds_results(path: Path) -> bool:
-    """Whether the file is empty, or starts like upigen's results and unlike a file of requests."""
-    with path.open("rb") as file:
-        start = file.read(_SAMPLE_BYTES).decode(errors="replace").strip()
-    if start.startswith(("{", "[")):
-        return start == "[]" or bool(_JSON_RESULTS.search(start))
-    header, *rows = [*islice(csv.reader(start.splitlines()), 2)] or [[]]
-    added = [index for index, name in enumerate(header) if name.startswith(_ALWAYS_ADDED)]
-    is_answered = all(any(row[index : index + 1] != [""] for index in added) for row in rows)
-    return not start or (len(added) >= len(_ALWAYS_ADDED) and is_answered)
+    return [source for source in sources if is_same_file(path, Path(source.path))]
 
 
 def _overwrite_error(option: str, name: str) -> CannotRunError:

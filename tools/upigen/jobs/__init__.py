@@ -3,6 +3,7 @@
 from .batches import BatchOutcome, Job, Resolve, Resolver
 from .csv_lines import cell_text
 from .descriptions import Description, describe_files, described_names
+from .earlier_results import holds_results
 from .missing import missing_requests
 from .record_output import write_records
 from .requests import derive_files
@@ -29,6 +30,7 @@ __all__ = [
     "describe_files",
     "described_names",
     "fault_list",
+    "holds_results",
     "missing_requests",
     "unused_names",
     "verify_files",

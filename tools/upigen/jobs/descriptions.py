@@ -15,7 +15,7 @@ from ..runtime import Document, Fault
 from ..tables import TableRows, columns_and_inputs, escape_formula_unless_numbers, flattened
 from .batches import BatchOutcome
 from .csv_lines import cell_text, csv_lines
-from .results import ResultFormat, ResultRenderer, unused_names
+from .results import ERROR, ResultFormat, ResultRenderer, unused_names
 
 _FIELDS = (
     *("Status", "StatusReason", "AssetClass", "InstrumentType", "UseCase"),
@@ -46,7 +46,7 @@ class Description:
 
 
 def described_names(attribute_names: Iterable[str], taken: Iterable[str]) -> list[str]:
-    return unused_names((*_FIELDS, *attribute_names, "Error"), taken)
+    return unused_names((*_FIELDS, *attribute_names, ERROR), taken)
 
 
 def describe_files(

@@ -22,6 +22,9 @@ _FIELDS = {
     "Identifier": ("UPI", "Status", "StatusReason"),
     "Derived": ("ClassificationType", "ShortName"),
 }
+ERROR = "Error"
+ALWAYS_ADDED = (*_FIELDS["Derived"], ERROR)
+"""The columns that every table of results has."""
 
 _Column: TypeAlias = tuple[str, int]
 """A column's name, and the number of earlier columns with the same name."""
@@ -70,7 +73,7 @@ class ResultFormat:
 
     def added_names(self) -> list[str]:
         compared = [COMPARISON, "ComparisonDetail"] * self.compares
-        return [*chain(*_FIELDS.values()), *[CFI_FIELD] * self.cfi, *compared, "Error"]
+        return [*chain(*_FIELDS.values()), *[CFI_FIELD] * self.cfi, *compared, ERROR]
 
     def added_cells(self, result: Document) -> list[str]:
         cells = _field_cells(result)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from .._errors import CannotRunError
+from .._files import is_same_file
 from .._folders import staging_folder, writing_to
 
 _STAMP = ".upigen-learnt"
@@ -21,8 +22,11 @@ def check_target(out: Path, rules: Path, original: Mapping[str, bytes]) -> None:
 def _staging_for(out: Path, rules: Path, original: Mapping[str, bytes]) -> Iterator[Path]:
     """Yields a staging folder beside `out`, if it may be replaced and no other run writes it."""
     target, source = out.resolve(), rules.resolve()
-    is_same = target.exists() and source.exists() and target.samefile(source)
-    if is_same or target.is_relative_to(source) or source.is_relative_to(target):
+    if (
+        is_same_file(target, source)
+        or target.is_relative_to(source)
+        or source.is_relative_to(target)
+    ):
         raise CannotRunError(
             f"--out {out} overlaps the rules in {rules}, which learn never writes to. "
             "Name a new folder."

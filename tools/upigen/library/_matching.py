@@ -127,8 +127,8 @@ def _candidates(store: Store, derivation: Derivation) -> list[StoredRecord]:
 
 
 def _forms(derivation: Derivation) -> Iterator[Document]:
-    # If a live record has the request's attributes as given, DSB does not take the inferred step.
     """The forms in which DSB may store the product's attributes, in the order to try them."""
+    # If a live record has the request's attributes as given, DSB does not take the inferred step.
     if unchanged := derivation.unchanged:
         yield unchanged
     yield derivation.result
