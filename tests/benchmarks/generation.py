@@ -29,16 +29,21 @@ def measure(scratch):
     for name in ("UPI", "codesets"):
         shutil.copytree(dsb / name, scratch / "upi" / name, copy_function=shutil.copyfile)
 
-    def cold(folder):
-        outs = [scratch / f"{folder.name}-{run}" for run in range(3)]
-        times = [seconds([UPIGEN, "generate", "--schemas", folder, "--out", out]) for out in outs]
-        return statistics.median(times), len(list(folder.glob("*/*/*.json"))), outs[0]
+    def generate(folder, run):
+        return seconds([UPIGEN, "generate", "--schemas", folder, "--out", scratch / run])
 
-    (ours, count, _), (whole, whole_count, out) = cold(scratch / "upi"), cold(dsb)
-    codegen = UPIGEN.with_name("datamodel-codegen")
-    peer = seconds(
-        [codegen, "--input", scratch / "upi", "--output", scratch / "peer", *PEER_OPTIONS]
-    )
+    codegen = [UPIGEN.with_name("datamodel-codegen"), "--input", scratch / "upi", *PEER_OPTIONS]
+    # The programs take turns, so that a busy moment weighs on all alike.
+    rounds = [
+        (
+            generate(scratch / "upi", f"upi-{run}"),
+            seconds([*codegen, "--output", scratch / f"peer-{run}"]),
+            generate(dsb, f"whole-{run}"),
+        )
+        for run in range(3)
+    ]
+    ours, peer, whole = map(statistics.median, zip(*rounds, strict=True))
+    count, whole_count = (len([*folder.glob("*/*/*.json")]) for folder in (scratch / "upi", dsb))
     yield Figure(
         f"generate, {count} UPI templates, times as fast as datamodel-codegen",
         peer / ours,
@@ -55,7 +60,7 @@ def measure(scratch):
     yield from after_an_edit(dsb, scratch / "edited", whole_count)
 
     one = write_json_lines(scratch / "one.jsonl", distinct_requests(1))
-    derive = [UPIGEN, "derive", one, "--products", out / "upi_products"]
+    derive = [UPIGEN, "derive", one, "--products", scratch / "whole-0/upi_products"]
     ours, peer = medians(derive, [sys.executable, "-c", ONE_MODEL], runs=21)
     yield Figure(
         "derive one request with that package, time over that of defining one pydantic model",
