@@ -18,6 +18,7 @@ import pydantic
 from .. import _resources
 from .._errors import CannotRunError
 from .._folders import staging_folder
+from .._words import WORDS_FILE
 from .manifest_notes import installed_versions
 
 _MAX_OUTPUT_FOLDERS = 20
@@ -122,3 +123,4 @@ def _generator_files() -> Iterator[Path]:
     yield from Path(_resources.__file__).parent.rglob("*.py")
     yield from _resources.TEMPLATES.rglob("*.*")
     yield from _resources.SCHEMAS.glob("rules/*.json")
+    yield WORDS_FILE

@@ -106,7 +106,8 @@ class FormLayout:
         if len(values) > _LONGEST_MENU and not in_row:
             return SearchField(field_id, node, label, self._list_id(node))
         is_fixed = node.is_required and len(values) == 1
-        options = [_option(node, value, in_row) for value in values]
+        names = node.plain_names()
+        options = [_option(node, value, names.get(str(value), ""), in_row) for value in values]
         return MenuField(field_id, node, label, None if is_fixed else _prompt(node), options)
 
     def _choice(self, field_id: str, node: TemplateNode, label: str) -> ChoiceField:
@@ -123,7 +124,10 @@ class FormLayout:
         """Registers a long list. Fields with the same values share one."""
         list_id = self._list_ids.setdefault(json.dumps(node.values), f"list-{len(self.lists)}")
         if list_id not in self.lists:
-            self.lists[list_id] = [(text, _note(node, text)) for text in map(str, node.values)]
+            names = node.plain_names()
+            self.lists[list_id] = [
+                (text, names.get(text) or _note(node, text)) for text in map(str, node.values)
+            ]
         return list_id
 
 
@@ -148,11 +152,12 @@ def _prompt(node: TemplateNode) -> str:
     return "Choose…" if node.is_required else "None"
 
 
-def _option(node: TemplateNode, value: object, in_row: bool) -> MenuOption:
+def _option(node: TemplateNode, value: object, name: str, in_row: bool) -> MenuOption:
     note = node.value_notes.get(str(value), "")
     if isinstance(value, dict):
         return MenuOption(value, "Yes", note)
-    return MenuOption(value, f"{note} [{value}]" if in_row and note else str(value), note)
+    name = name or (note if in_row else "")
+    return MenuOption(value, f"{name} [{value}]" if name else str(value), note)
 
 
 def _placeholder(node: TemplateNode) -> str:

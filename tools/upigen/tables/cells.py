@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from unicodedata import normalize
 
-from .._wording import listing, show
+from .._wording import listing, show, squashed
+from .._words import listed_name
 from ..runtime import Document, JsonSchema, RefusedError, as_document
 from .template_tree import TemplateNode
 
@@ -67,8 +68,9 @@ def _text_converter(nodes: Sequence[TemplateNode], is_record: bool) -> Convert:
     if values:
         spellings: dict[str, list[str]] = {}
         for value in values:
-            spellings.setdefault(_folded(value), []).append(value)
-        return partial(_listed_value, values, spellings)
+            spellings.setdefault(folded(value), []).append(value)
+        names = {} if is_record else _values_by_name(nodes)
+        return partial(_listed_value, values, spellings, names)
     if nodes[0].is_date:
         return lambda text: re.sub(r"[ T]00:00:00$", "", text)
     if nodes[0].has_pattern:
@@ -76,14 +78,27 @@ def _text_converter(nodes: Sequence[TemplateNode], is_record: bool) -> Convert:
     return _text if is_record else _name_or_code
 
 
-def _folded(text: str) -> str:
+def _values_by_name(nodes: Sequence[TemplateNode]) -> dict[str, list[str]]:
+    """The codes by their squashed plain names. The template's title and the list's name both do."""
+    values: dict[str, list[str]] = {}
+    for node in nodes:
+        for value, name in node.plain_names().items():
+            for key in {squashed(name), squashed(listed_name(value) or name)}:
+                values[key] = list(dict.fromkeys([*values.get(key, ()), value]))
+    return values
+
+
+def folded(text: str) -> str:
+    """The text without differences of letter case and spacing."""
     return " ".join(normalize("NFKC", text).split()).casefold()
 
 
-def _listed_value(values: dict[str, None], spellings: dict[str, list[str]], text: str) -> str:
+def _listed_value(
+    values: dict[str, None], spellings: dict[str, list[str]], names: dict[str, list[str]], text: str
+) -> str:
     if text in values:
         return text
-    matches = spellings.get(_folded(text), [text])
+    matches = spellings.get(folded(text)) or names.get(squashed(text), [text])
     if len(matches) > 1:
         raise UnclearCellError(
             f"{show(text)} is ambiguous: it matches {listing(map(show, matches), 'and')}, "

@@ -7,10 +7,11 @@ or a `oneOf` of objects, `$ref` points to a code set, and `anyOf` only adds null
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any
 
 from .._wording import squashed
+from .._words import plain_name
 from ..runtime import Document, Product
 
 
@@ -30,12 +31,16 @@ class TemplateNode:
     values: Sequence[Any]
     """The permitted values, if the template lists them. Nodes of one code set share the list."""
     value_notes: Mapping[str, str]
+    value_titles: Sequence[str]
+    """The template's own title for each value, if it has titles."""
+    code_set: str | None
+    """The title of the code set that lists the values."""
     minimum: float | None
     maximum: float | None
     is_date: bool
     has_pattern: bool
     json_schema: Document
-    """The schema that validates a value of the type `json`."""
+    """The schema that validates a value. Only that of the type `json` has its definitions."""
 
     members: list["TemplateNode"] = field(default_factory=list)
     alternatives: list["TemplateNode"] = field(default_factory=list)
@@ -58,6 +63,11 @@ class TemplateNode:
     @property
     def is_value(self) -> bool:
         return self.type != "object"
+
+    def plain_names(self) -> dict[str, str]:
+        """The plain name of each code among the values, such as `Put` for `PUTO`."""
+        titles = () if self.code_set else zip_longest(self.values, self.value_titles)
+        return {value: name for value, title in titles if (name := plain_name(value, title))}
 
     def descendants(self) -> Iterator["TemplateNode"]:
         """The members at any depth and of every alternative, but not those within an array."""
@@ -114,12 +124,19 @@ def _node(path: tuple[str, ...], schema: Document, definitions: Document) -> Tem
         column_title=schema.get("title", ""),
         values=schema.get("enum", ()),
         value_notes=schema.get("elaboration", {}),
+        value_titles=schema.get("options", {}).get("enum_titles", ()),
+        code_set=_code_set_title(schema, definitions),
         minimum=schema.get("minimum"),
         maximum=schema.get("maximum"),
         is_date=schema.get("format") == "date",
         has_pattern="pattern" in schema,
-        json_schema=schema | {"definitions": definitions} if json_type == "json" else {},
+        json_schema=schema | {"definitions": definitions} if json_type == "json" else schema,
     )
+
+
+def _code_set_title(schema: Document, definitions: Document) -> str | None:
+    name = schema.get("$ref", "").rpartition("/")[2]
+    return definitions[name].get("title", name) if name and "enum" in schema else None
 
 
 def _add_children(node: TemplateNode, schema: Document, definitions: Document) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from .._wording import squashed
+from .._words import listed_name
 from ..runtime import UPI_LEVEL, Catalogue
 from .template_tree import TemplateNode, template_root
 
@@ -27,7 +28,10 @@ class KnownAttribute:
 
     @cached_property
     def _values(self) -> set[str]:
-        return {squashed(str(value)) for values in self.value_lists.values() for value in values}
+        values = [value for values in self.value_lists.values() for value in values]
+        return {
+            squashed(str(text)) for value in values for text in (value, listed_name(value) or value)
+        }
 
 
 @dataclass

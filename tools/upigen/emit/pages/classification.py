@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from ..._wording import readable
 from ...spec import Node
 from ..rendering import code, markdown
+from .limits import value_name
 from .markup import paragraphs, sentence_case
 
 
@@ -68,7 +69,7 @@ def _items(node: Node, indent: str) -> Iterator[str]:
         yield from _items(below, indent + "    ")
         for leaf in below.properties.values():
             for value in leaf.enum or ():
-                name = leaf.labels.get(value) or leaf.meanings.get(value, "")
+                name = value_name(leaf, value) or leaf.meanings.get(value, "")
                 yield _item(indent + "    ", value, name)
 
 

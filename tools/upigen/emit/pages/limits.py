@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..._wording import counted, listing, squashed
-from ...spec import Node, without_wording
+from ..._words import plain_name
+from ...spec import Node, Scalar, without_wording
 from ..rendering import code, markdown
 from .markup import capitalised, codes, folded
 from .paths import code_set_page
@@ -112,10 +113,10 @@ def value_notes(node: Node) -> list[str]:
 
     The list is empty if they only repeat the values, or if they are all the same.
     """
-    values, labels, meanings = node.enum or (), node.labels, node.meanings
-    if not (labels or meanings):
+    values = node.enum or ()
+    if node.code_set and not (node.labels or node.meanings):
         return []
-    notes = [_joined(labels.get(value), meanings.get(value)) for value in values]
+    notes = [_joined(value_name(node, value), node.meanings.get(value)) for value in values]
     says_more = any(
         note and squashed(note) != squashed(str(value))
         for value, note in zip(values, notes, strict=True)
@@ -125,7 +126,11 @@ def value_notes(node: Node) -> list[str]:
     )
 
 
-def _joined(label: str | None, meaning: str | None) -> str:
-    return (
-        f"{label}: {meaning}" if label and meaning and label != meaning else label or meaning or ""
-    )
+def value_name(node: Node, value: Scalar) -> str:
+    title = node.labels.get(value, "")
+    return title if node.code_set else plain_name(value, title) or title
+
+
+def _joined(name: str, meaning: str | None) -> str:
+    is_repeated = squashed(name) == squashed(meaning or "")
+    return f"{name}: {meaning}" if name and meaning and not is_repeated else name or meaning or ""

@@ -6,6 +6,7 @@ The summaries are plain values, so that the cache can compare them.
 from string import ascii_uppercase
 from typing import NamedTuple
 
+from ..._words import own_description
 from ...runtime import Grades
 from ...spec import CatalogueSpec, ProductSpec, code_set_names
 from .forms import TextForm, TextPiece, options_of
@@ -74,7 +75,7 @@ def _listing(product: ProductSpec, catalogue: CatalogueSpec) -> Listing:
         product.use_case,
         product.is_upi,
         page_path(product),
-        own_description(product),
+        description_of(product),
         catalogue.is_derivable(product),
         tuple(
             dict.fromkeys(
@@ -92,10 +93,8 @@ def _listing(product: ProductSpec, catalogue: CatalogueSpec) -> Listing:
     )
 
 
-def own_description(product: ProductSpec) -> str:
-    """Returns the description, or "" if it only names the kind of template, as DSB's do."""
-    text = product.templates[0].root.description
-    return "" if text.lower().startswith(("request template", "record template")) else text
+def description_of(product: ProductSpec) -> str:
+    return own_description(product.templates[0].root.description)
 
 
 def results(fields: DerivedFieldsSection, grades: Grades) -> ResultPatterns:

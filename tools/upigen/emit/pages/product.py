@@ -12,7 +12,7 @@ from ..rendering import code, markdown, render
 from . import isin, markup, record, sentences, versions
 from .layout import AttributeSources, PageTables
 from .limits import conditions
-from .listing import own_description, results
+from .listing import description_of, results
 from .paths import RECORDS, page_path
 from .rules import CFI_CODE, SHORT_NAME, DerivedFieldsSection, usual_derivation
 
@@ -39,7 +39,7 @@ def _page(product: ProductSpec, catalogue: CatalogueSpec, package: str, schemas:
         "docs/product.md.jinja",
         product=product,
         rule=rule,
-        description=own_description(product),
+        description=description_of(product),
         counterpart=counterpart,
         counterpart_page=counterpart and top + page_path(counterpart),
         records_page=top + RECORDS,
