@@ -7,8 +7,9 @@ from .._suggestions import suggest_value
 from .._wording import did_you_mean, printable, show
 from ._errors import Fault
 
+REQUIRED = "This key is required."
 _MESSAGES = {
-    "missing": "This key is required.",
+    "missing": REQUIRED,
     "dependency": "This key is required with {key}.",
     "null": "null is not permitted; leave the key out instead.",
     "literal_error": "{found} is not permitted; expected {expected}.",

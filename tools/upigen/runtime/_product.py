@@ -13,9 +13,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from .._wording import listing, show
 from ._accepted_values import AcceptedValues
+from ._choices import expected_values
 from ._documents import Document
 from ._errors import Fault, RefusedError
-from ._faults import faults_of
+from ._faults import REQUIRED, faults_of
 from ._model import Model
 from ._rules import Rules, load_rules
 
@@ -121,8 +122,22 @@ class Product:
         try:
             self._validators(version)(document)
         except ValidationError as error:
-            return faults_of(error, suggests)
+            faults = faults_of(error, suggests)
+            return (
+                [self._with_choices(fault, document, version) for fault in faults]
+                if suggests
+                else faults
+            )
         return []
+
+    def _with_choices(self, fault: Fault, document: Document, version: str | None) -> Fault:
+        """Adds the permitted values to the fault of a missing key."""
+        if fault.message != REQUIRED:
+            return fault
+        schema = _stored_schema(self.package, self._template_name(version))
+        return replace(
+            fault, message=REQUIRED + expected_values(schema, document, fault.path.split("."))
+        )
 
     def attribute_faults(self, attributes: Document, version: str) -> list[Fault]:
         """Validates only the `Attributes` section against a version of the record template."""
