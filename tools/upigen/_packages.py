@@ -11,6 +11,7 @@ from . import runtime
 from ._errors import CannotRunError
 from ._suggestions import suggest_value
 from ._wording import listing, show, squashed
+from ._words import suggest_products
 from .runtime import UPI_LEVEL, Catalogue, Product
 
 STANDALONE_RUNTIME = "_runtime"
@@ -84,5 +85,16 @@ def products_named(catalogue: Catalogue, name: str) -> list[Product]:
     if matches:
         candidates = listing(product.label for product in matches)
         raise CannotRunError(f"{show(name)} could be {candidates}.")
-    labels = [product.label if "." in name else product.kind[-1] for product in catalogue.products]
-    raise CannotRunError(f"No product is named {show(name)}.{suggest_value(name, labels)}")
+    names = [product.label if "." in name else product.kind[-1] for product in catalogue.products]
+    advice = suggest_products(name, (product.label for product in catalogue.products))
+    raise CannotRunError(f"No product is named {show(name)}.{advice or suggest_value(name, names)}")
+
+
+def product_named(catalogue: Catalogue, name: str) -> Product:
+    """Finds the one product with this name. It must have a request template."""
+    product, *others = matches = products_named(catalogue, name)
+    if others:
+        raise CannotRunError(f"{show(name)} could be {listing(match.label for match in matches)}.")
+    if not product.has_request:
+        raise CannotRunError(f"{product.name} has no request template.")
+    return product

@@ -113,12 +113,23 @@ def _products(commands: Any) -> None:
         commands,
         "products",
         "products:products",
-        "list the products that upigen knows",
-        "For each product, shows its record versions, whether it has rules to derive its record, "
+        "list the products, search them, or show one product's columns",
+        "With words such as IRS or FX option, prints the products that match and what they are, "
+        "and exits 1 if there is none. Without words, lists every product: "
+        "it shows its record versions, whether it has rules to derive its record, "
         "and whether its OTC ISINs can be mapped to it. Its attributes, CFI code and short name "
         "are each graded: established (backed by evidence), inferred (likely, but not confirmed) "
         "or unknown. Several grades mean that it depends on the request.",
-        "products --products generated/upi_products",
+        "products Fixed_Float --columns",
+    )
+    command.add_argument(
+        "words", nargs="*", metavar="WORD", help="words to search for, or a product's name"
+    )
+    command.add_argument(
+        "--columns",
+        action="store_true",
+        help="show the product's columns in a table of trades: which are required, what each "
+        "means and what it permits",
     )
     add_products_folder(command)
 

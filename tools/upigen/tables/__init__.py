@@ -1,6 +1,7 @@
 """Private. Reads the rows of tables as requests and records, by a package's templates."""
 
 from .cells import escape_formula, escape_formula_unless_numbers
+from .column_guide import column_guide
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
 from .opening import columns_and_inputs, open_inputs
 from .reading_back import read_back
@@ -18,6 +19,7 @@ __all__ = [
     "TableRows",
     "TemplateNode",
     "attributes_of",
+    "column_guide",
     "columns_and_inputs",
     "escape_formula",
     "escape_formula_unless_numbers",

@@ -7,6 +7,7 @@ from functools import cache
 from .._packages import are_namesakes
 from .._suggestions import suggest_value
 from .._wording import listing, nearest, show, squashed
+from .._words import suggest_products
 from ..runtime import HEADER_KEYS, UPI_LEVEL, Catalogue, Fault, RefusedError
 from .cells import disagreement
 from .column_names import header_key
@@ -96,9 +97,9 @@ def _complete_headers(
         return [{key: header[key] for key in HEADER_KEYS}]
     for key, value in header.items():
         if value not in (values := _values(catalogue, key)):
-            raise _refusal(
-                key, f"No product has {key} {show(value)}.{suggest_value(value, values)}"
-            )
+            labels = map(label, _headers(catalogue)) if key == "UseCase" else ()
+            advice = suggest_products(value, labels) or suggest_value(value, values)
+            raise _refusal(key, f"No product has {key} {show(value)}.{advice}")
     if "UseCase" not in header:
         names = [".".join(default.values()) for default in defaults]
         advice = (
