@@ -11,11 +11,10 @@
   const products = groups.flatMap((group) =>
     [...group.element.querySelectorAll("tbody tr")].map((row) => {
       const page = new URL(row.querySelector("a").href).pathname.split("/").slice(-3).join("/");
-      const { codes = [], names = [] } = UPI_PRODUCTS[page] ?? {};
-      // Only a description's first sentence counts, because later ones name look-alike products.
-      const texts = [group.name, row.cells[0].innerHTML.replace(/<[^>]*>/g, " ").split(". ")[0]];
+      const { codes, names, text, otherNames } = UPI_PRODUCTS[page];
       const fixed = names.flat(2).filter((piece) => typeof piece === "string");
-      return { group, row, codes, names, words: wordsOf([...texts, ...fixed].join(" ")) };
+      const listed = otherNames.map((name) => wordsOf(name).join(""));
+      return { group, row, codes, names, listed, words: wordsOf([text, ...fixed].join(" ")) };
     }),
   );
 
@@ -33,23 +32,24 @@
       .some((option) => (text.startsWith(option) ? begins(rest, text.slice(option.length)) : option.startsWith(text)));
   }
 
-  // Tries the query as a CFI code, a short name and words, and returns the first matches.
+  // Tries the query as a listed word, a CFI code, a short name and words, and returns the first matches.
   // A query in capitals is tried as a CFI code first, and any other as a CFI code last.
   function matching(query) {
     const text = query.toLowerCase();
+    const byListed = (product) => product.listed.includes(wordsOf(text).join(""));
     const byCode = (product) => product.codes.some((pieces) => begins(pieces, text));
     const byName = (product) => text.includes("/") && product.names.some((pieces) => begins(pieces, text));
     const byWords = (product) =>
       !/^\w+\//.test(text) && wordsOf(text).every((word) => product.words.some((known) => known.startsWith(word)));
     const ways = query === query.toUpperCase() ? [byCode, byName, byWords] : [byName, byWords, byCode];
-    return query ? ways.map((way) => products.filter(way)).find((matches) => matches.length) ?? [] : products;
+    return query ? [byListed, ...ways].map((way) => products.filter(way)).find((matches) => matches.length) ?? [] : products;
   }
 
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const search = make("input", {
     type: "search",
     ariaLabel: "Find a product",
-    placeholder: "CFI prefix, short name or words: SRC, NA/Swap Fxd Flt EUR, tranche",
+    placeholder: "CFI prefix, short name or words: SRC, NA/Swap Fxd Flt EUR, CDS",
   });
   const assetClass = make("select", { ariaLabel: "Asset class" });
   assetClass.append(new Option("All asset classes", ""), ...groups.map(({ name }) => new Option(name)));

@@ -8,12 +8,15 @@ const popup = byId("suggestions");
 const options = () => [...popup.querySelectorAll("[role=option]")];
 let open = null;
 
-/** Each has a value and a note, from the element that the box names in data-values. */
+/** Each has a value and a note, from the element that the box names in data-values. A product also
+ * has the text to search, whose words count only from their start, and its other names. */
 export function valuesOf(input) {
   const source = byId(input.dataset.values);
   if (source && !lists.has(source)) {
-    const entries = JSON.parse(source.textContent).map(([value, note]) => {
-      return { value, note, own: wordsOf(value).join(" "), words: wordsOf(`${value} ${note}`).join(" ") };
+    const entries = JSON.parse(source.textContent).map(([value, note, searched, names = []]) => {
+      const words = ` ${wordsOf(`${value} ${searched ?? note}`).join(" ")}`;
+      const listed = names.map((name) => wordsOf(name).join(""));
+      return { value, note, listed, words, own: wordsOf(value).join(" "), start: searched ? " " : "" };
     });
     lists.set(source, entries);
   }
@@ -26,8 +29,10 @@ function matching(entries, text) {
   if (typed.length === 0) return entries;
   const rank = ({ own }) =>
     own.startsWith(typed.join(" ")) ? 0 : typed.every((word) => ` ${own}`.includes(` ${word}`)) ? 1 : 2;
+  const named = entries.filter(({ listed }) => listed.includes(typed.join("")));
+  if (named.length) return named;
   return entries
-    .filter(({ words }) => typed.every((word) => words.includes(word)))
+    .filter(({ words, start }) => typed.every((word) => words.includes(start + word)))
     .map((entry) => [rank(entry), entry])
     .sort(([a, first], [b, second]) => a - b || first.own.length - second.own.length)
     .map(([, entry]) => entry);

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from .. import _resources
 from .._errors import CannotRunError
+from .._words import other_names, searched_text
 from ..spec import CatalogueSpec
 from .bundle import published_files
 from .pages import RECORDS, Listing, code_set_page, listings, overview_pages, product_pages
@@ -74,11 +75,12 @@ def _search_data(products: Sequence[Listing]) -> str:
     """The search data, as a script because a page opened from disk cannot fetch a file."""
     by_page = {
         product.page.removesuffix(".md") + ".html": {
-            "codes": product.results.code_pieces,
-            "names": product.results.name_pieces,
+            "text": searched_text(product.label, product.description),
+            "otherNames": other_names(product.label),
+            "codes": product.results.code_pieces if product.results else (),
+            "names": product.results.name_pieces if product.results else (),
         }
         for product in products
-        if product.results
     }
     return f"const UPI_PRODUCTS = {json.dumps(by_page, separators=(',', ':'))};\n"
 

@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from .. import _resources
 from .._wording import readable, show
+from .._words import other_names, own_description, searched_text
 from ..runtime import UPI_LEVEL, Product
 from ..tables import attributes_of, template_root
 from .backend import Backend
@@ -34,10 +35,17 @@ def add_form(app: FastAPI, backend: Backend) -> None:
     }
 
     @cache
-    def product_names() -> list[tuple[str, str]]:
+    def product_names() -> list[tuple[str, str, str, list[str]]]:
+        """What the product finder shows of each product, and what it searches."""
         return [
-            (readable(" · ".join(product.kind)), template_root(product, None).description)
-            for product in products.values()
+            (
+                readable(" · ".join(product.kind)),
+                text,
+                searched_text(label, text),
+                other_names(label),
+            )
+            for label, product in products.items()
+            for text in [own_description(template_root(product, None).description)]
         ]
 
     @app.get("/", include_in_schema=False)
