@@ -3,13 +3,12 @@
 import errno
 import hashlib
 import os
-import tomllib
 from collections.abc import Iterable
-from io import BytesIO, TextIOWrapper
 from pathlib import Path
 from typing import Any
 
 from .._errors import CannotRunError
+from .._toml_files import parse_toml
 from . import storage
 
 _Listings = dict[tuple[Path, str, bool], list[Path]]
@@ -51,15 +50,9 @@ class Snapshot:
     def read_toml(self, path: Path) -> dict[str, Any]:
         """Parses the file, or raises a ValueError that says what is wrong with it."""
         try:
-            return tomllib.loads(TextIOWrapper(BytesIO(self.read_bytes(path)), "utf-8-sig").read())
-        except UnicodeDecodeError as error:
-            line, byte = error.object.count(b"\n", 0, error.start) + 1, error.object[error.start]
-            problem = f"Line {line} has the byte {byte:#x}. Save the file as UTF-8."
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            problem = f"Not TOML: {error}."
+            return parse_toml(self.read_bytes(path))
         except OSError as error:
-            problem = f"Cannot be read: {error.strerror}."
-        raise ValueError(problem)
+            raise ValueError(f"Cannot be read: {error.strerror}.") from None
 
     def digest(self, files: Iterable[str]) -> bytes:
         """One digest of all these files. Any of them may be absent."""

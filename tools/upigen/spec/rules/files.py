@@ -1,27 +1,22 @@
 """Reads rule files, validates them against the rule schema, and merges their includes."""
 
-import json
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial, reduce
 from operator import truediv
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-import jsonschema_rs
+from typing import Any, NamedTuple
 
 from ... import _resources
 from ..._errors import CannotRunError
-from ..._wording import did_you_mean, show
+from ..._toml_files import schema_faults
+from ..._wording import did_you_mean
 from .. import storage
 from ..problems import Place, Problems
 from ..snapshot import Snapshot
 
-if TYPE_CHECKING:
-    from jsonschema.exceptions import ValidationError
-
 SHARED = "shared"
+_SCHEMA = _resources.SCHEMAS / "rules" / "rule.schema.json"
 _LISTS = ("evidence", "may_lack", "drop", "unfilled", "validate", "normalise", "older_records")
 _SECTIONS = ("reasons", "attributes", "derived", "helpers", "cfi", "tables", "iso4914")
 
@@ -149,43 +144,6 @@ def _parse_file(snapshot: Snapshot, path: Path) -> tuple[dict[str, Any], list[_F
     except ValueError as error:
         return {}, [(place, str(error))]
     faults = [
-        (reduce(truediv, error.absolute_path, place), _message(error))
-        for error in _schema_errors(content)
+        (reduce(truediv, keys, place), message) for keys, message in schema_faults(content, _SCHEMA)
     ]
     return {} if faults else content, faults
-
-
-def _message(error: "ValidationError") -> str:
-    schema = error.schema if isinstance(error.schema, dict) else {}
-    if error.validator == "additionalProperties" and isinstance(error.instance, dict):
-        known = list(schema["properties"])
-        unknown = (key for key in error.instance if key not in known)
-        return " ".join(f"Unknown key {show(key)}.{did_you_mean(key, known)}" for key in unknown)
-    if (
-        error.validator in ("oneOf", "anyOf", "const", "enum", "pattern", "not")
-        and "description" in schema
-    ):
-        return f"{show(error.instance)} does not fit. {schema['description']}"
-    return f"{error.message}."
-
-
-def _schema_errors(content: dict[str, Any]) -> list["ValidationError"]:
-    """Validates a file's content against the rule schema.
-
-    jsonschema explains a fault better, but is too slow to load and run for files without one.
-    """
-    with suppress(ValueError):  # TOML has dates, which JSON lacks
-        if _quick_validator().is_valid(content):
-            return []
-    from jsonschema import Draft202012Validator
-
-    return list(Draft202012Validator(_rule_schema()).iter_errors(content))
-
-
-@cache
-def _quick_validator() -> jsonschema_rs.Draft202012Validator:
-    return jsonschema_rs.Draft202012Validator(_rule_schema())
-
-
-def _rule_schema() -> Any:
-    return json.loads((_resources.SCHEMAS / "rules" / "rule.schema.json").read_bytes())

@@ -1,10 +1,10 @@
 """Reads a rule's tables, conditions, texts and cases."""
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from ..._toml_files import TEXT_PIECE
 from ..._wording import did_you_mean, show
 from ..problems import Place
 from ..scalars import permits
@@ -24,7 +24,6 @@ from .model import (
 )
 from .slots import Slot, Slots
 
-_PIECE = re.compile(r"\{([^{}|]+)(?:\|([^{}|]+))?\}|\{\{|\}\}|[^{}]+|.", re.DOTALL)
 _UNDERLYING = "underlying."
 
 
@@ -142,7 +141,7 @@ def _parse_case(
 def _parse_text(
     text: str, place: Place, names: KnownNames, context: Context
 ) -> Iterable[str | Reference]:
-    for match in _PIECE.finditer(text):
+    for match in TEXT_PIECE.finditer(text):
         name, table = match.groups()
         if name:
             reference = _reference(name, table, place, names, context)
