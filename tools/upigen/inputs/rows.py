@@ -1,10 +1,10 @@
 """Defines the rows, batches, options and limits that all the readers share."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, Self, TypeAlias
 
 from .._errors import CannotRunError
 from ..runtime import Fault
@@ -33,6 +33,28 @@ def skipped_files(notes: Notes) -> list[str]:
     return [note for note in notes if isinstance(note, SkippedFile)]
 
 
+class MappingFile(NamedTuple):
+    """A mapping's name and bytes. It is read once, so that every process sees the same."""
+
+    name: str
+    content: bytes
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            return cls(str(path), path.read_bytes())
+        except OSError as error:
+            raise CannotRunError(f"The mapping {path} cannot be read: {error.strerror}.") from None
+
+
+@dataclass(frozen=True, slots=True)
+class RecurringFault(Fault):
+    """A fault that many rows may share. Its `path` is a column, as the user's table names it."""
+
+    cause: str = ""
+    """Equal for the faults in one column that one edit would mend."""
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """How to read a run's files."""
@@ -54,6 +76,7 @@ class ReadOptions:
     """The run's library, whose files are never read as inputs."""
     results_file: Path | None = None
     """The file that the run writes, which is left out of an input folder."""
+    mapping: MappingFile | None = None
 
     @property
     def holds_requests(self) -> bool:
@@ -77,6 +100,8 @@ class Row:
     cells: Sequence[str] = ()
     code: str = ""
     """The cell in the column of UPIs."""
+    in_own_words: Callable[[Iterable[Fault]], list[Fault]] = list
+    """Restates the faults of the document in the words of the user's file."""
 
 
 class Batch(Protocol):

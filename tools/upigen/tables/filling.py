@@ -144,10 +144,7 @@ class PartsFiller:
 
     def fill(self, texts: Sequence[str]) -> FilledObject:
         filled = FilledObject(used_columns=[index for index in self._own_columns if texts[index]])
-        words = [
-            word for index in filled.used_columns for word in _BETWEEN_PARTS.split(texts[index])
-        ]
-        named = {squashed(word): word.strip() for word in words if squashed(word)}
+        named = part_names(",".join(texts[index] for index in filled.used_columns))
         for name in named.keys() - self._parts.keys():
             keys = listing(show(member.key) for member in self.node.members)
             filled.refuse(self.node.path, f"{show(named[name])} is not permitted; expected {keys}.")
@@ -170,6 +167,24 @@ class PartsFiller:
         return filled
 
 
+def part_names(cell: str) -> dict[str, str]:
+    """The words in a cell that names one or more parts, each by its squashed form."""
+    return {squashed(word): word.strip() for word in _BETWEEN_PARTS.split(cell) if squashed(word)}
+
+
+@cache
+def alternatives_named(choice: TemplateNode) -> dict[str, list[int]]:
+    """The numbers of the alternatives that each squashed name stands for."""
+    by_name: dict[str, list[int]] = {}
+    for names_of in (_full_names, _short_names):
+        numbers: dict[str, list[int]] = {}
+        for number, alternative in enumerate(choice.alternatives):
+            for name in set(map(squashed, names_of(alternative))) - {""}:
+                numbers.setdefault(name, []).append(number)
+        by_name = numbers | by_name
+    return by_name
+
+
 class ChoiceFiller:
     """Fills the alternative that a cell names, or else the one that the cells fit best."""
 
@@ -180,13 +195,7 @@ class ChoiceFiller:
         self._inner_columns = {
             index for member in node.descendants() for index in columns.get(member, ())
         }
-        self._numbers_by_name: dict[str, list[int]] = {}
-        for names_of in (_full_names, _short_names):
-            numbers: dict[str, list[int]] = {}
-            for number, alternative in enumerate(node.alternatives):
-                for name in set(map(squashed, names_of(alternative))) - {""}:
-                    numbers.setdefault(name, []).append(number)
-            self._numbers_by_name = numbers | self._numbers_by_name
+        self._numbers_by_name = alternatives_named(node)
 
     def fill(self, texts: Sequence[str]) -> FilledObject:
         naming_columns = [index for index in self._own_columns if texts[index]]

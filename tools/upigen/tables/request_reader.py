@@ -57,7 +57,7 @@ class RequestReader(TemplateReader):
         catalogue, name = open_package(self._table.reading.products), self._table.name
         attributes = vocabulary(catalogue).attributes
         bare = _without_part(column, attributes_of(self._product), attributes)
-        if path := _request_path(self._product, column):
+        if path := request_path(self._product, column):
             message = f"The column {show(column)} has the record's name for this; rename it."
             self._misnamed.append((index, Fault(path, message)))
         elif attribute := attributes.get(squashed(bare).removeprefix("attributes")):
@@ -136,7 +136,7 @@ def _without_part(column: str, root: TemplateNode, names: Container[str]) -> str
     return re.split(pattern, column, maxsplit=1, flags=re.IGNORECASE)[-1]
 
 
-def _request_path(product: Product, column: str) -> str | None:
+def request_path(product: Product, column: str) -> str | None:
     """The request's path for the attribute that the record calls by this column's name."""
     name = squashed(column).removeprefix("attributes")
     for key in product.rules.request_paths if product.has_derivation else ():

@@ -1,0 +1,153 @@
+"""Proves that a mapping's entries fit the products' templates, before any row is read."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product as combinations
+from math import prod
+
+from .._suggestions import suggest_value
+from .._toml_files import Keys
+from .._wording import did_you_mean, listing, show, squashed
+from ..runtime import JsonSchema
+from .cells import UnclearCellError, converter
+from .column_guide import permitted_values
+from .column_names import header_key
+from .filling import alternatives_named, part_names
+from .mapping_model import Entry, MappingFault, Reference, Text
+from .product_columns import column_by_node, lacking_nodes, product_columns
+from .request_columns import nodes_named
+from .request_reader import request_path
+from .template_tree import TemplateNode, attributes_of
+
+_MOST_TEXTS = 100_000
+
+_Outcome = tuple[str, list[Keys]]
+"""A cell that a text can give, and the table entries that it comes from."""
+
+
+def template_faults(entries: Sequence[Entry], unproved: Sequence[Text]) -> list[MappingFault]:
+    """The faults of the entries, and of the values in the tables that they use.
+
+    Entries for different products may share a table, so a value must fit only one of its uses.
+    It is taken to fit each of the `unproved` texts.
+    """
+    faults: list[MappingFault] = []
+    unfit: dict[Keys, str] = {}
+    fit = {place for text in unproved for place in _table_places(text)}
+    for entry in entries:
+        root = attributes_of(entry.product)
+        nodes_by_name = {name: nodes_named(name, root) for name in entry.attributes}
+        for name, nodes in nodes_by_name.items():
+            keys, text = (*entry.keys, "attributes", name), entry.attributes[name]
+            if not nodes or header_key(name):
+                faults.append((keys, _unknown_attribute(entry, name)))
+                continue
+            if (outcomes := _outcomes(text)) is None:
+                fit.update(_table_places(text))
+            for cell, places in outcomes or ():
+                if not cell or any(_permits(node, cell) for node in nodes):
+                    fit.update(places)
+                elif places:
+                    for place in set(places) - fit - unfit.keys():
+                        unfit[place] = _not_permitted(entry, name, cell, nodes)
+                else:
+                    faults.append((keys, _not_permitted(entry, name, cell, nodes)))
+        if all(nodes_by_name.values()):
+            faults += _lacking_sources(entry, nodes_by_name)
+    return faults + [(place, message) for place, message in unfit.items() if place not in fit]
+
+
+def _table_places(text: Text) -> list[Keys]:
+    return [place for piece in text for _, places in _options(piece) for place in places]
+
+
+def _unknown_attribute(entry: Entry, name: str) -> str:
+    problem = f"{entry.product.label} has no attribute {show(name)}."
+    if header_key(name):
+        return f"{problem} The header comes from `product`."
+    if path := request_path(entry.product, name):
+        return f"{problem} That is the record's name; a request calls it {path.rpartition('.')[2]}."
+    columns = list(product_columns(entry.product))
+    return problem + (
+        did_you_mean(name, columns) or f" It has {listing(columns or ['none'], 'and')}."
+    )
+
+
+def _options(piece: str | Reference) -> list[_Outcome]:
+    """What one piece of a text can be. The list is empty if it can be anything."""
+    if isinstance(piece, str):
+        return [(piece, [])]
+    if (table := piece.table) is None:
+        return []
+    return [
+        (value, [("tables", table.name, table.words[word])]) for word, value in table.values.items()
+    ]
+
+
+def _outcomes(text: Text) -> list[_Outcome] | None:
+    """Every cell that a text can give, or None if they cannot be listed."""
+    options = list(map(_options, text))
+    if not 0 < prod(map(len, options)) <= _MOST_TEXTS:
+        return None
+    return [
+        (
+            "".join(cell for cell, _ in pieces).strip() if all(cell for cell, _ in pieces) else "",
+            [place for _, places in pieces for place in places],
+        )
+        for pieces in combinations(*options)
+    ]
+
+
+def _permits(node: TemplateNode, cell: str) -> bool:
+    if node.alternatives:
+        return bool(alternatives_named(node).get(squashed(cell)))
+    if node.has_parts:
+        return part_names(cell).keys() <= {squashed(part.key) for part in node.members}
+    if not node.is_value or cell in node.values:
+        return True
+    try:
+        value = converter(node.path, [node], is_record=False)(cell)
+    except UnclearCellError:
+        return False
+    if node.values:
+        return value in node.values
+    return node.type == "array" or JsonSchema(node.json_schema).is_valid(value)
+
+
+def _not_permitted(entry: Entry, name: str, cell: str, nodes: Sequence[TemplateNode]) -> str:
+    problem = f"{show(cell)} is not permitted as {name} in {entry.product.label}."
+    return problem + likely_values(cell, nodes)
+
+
+def likely_values(cell: str, nodes: Sequence[TemplateNode]) -> str:
+    """A sentence with the values that a word may stand for, or else with all permitted ones."""
+    listed = (str(value) for node in nodes for value in node.values)
+    return suggest_value(cell, dict.fromkeys(listed)) or f" Expected {permitted_values(nodes)}."
+
+
+def _lacking_sources(
+    entry: Entry, nodes_by_name: dict[str, list[TemplateNode]]
+) -> Iterator[MappingFault]:
+    """Reports the attributes without which no row could become a request."""
+    sources = {
+        node: name
+        for name, nodes in nodes_by_name.items()
+        for node in nodes
+        if entry.attributes[name]
+    }
+
+    def may_choose(choice: TemplateNode, alternative: TemplateNode) -> bool:
+        outcomes = _outcomes(entry.attributes[sources[choice]])
+        number, named = choice.alternatives.index(alternative), alternatives_named(choice)
+        is_fixed = outcomes and all(cell and not places for cell, places in outcomes)
+        return not is_fixed or any(
+            number in named.get(squashed(cell), ()) for cell, _ in outcomes or ()
+        )
+
+    columns = product_columns(entry.product)
+    for node in lacking_nodes(attributes_of(entry.product), sources, may_choose):
+        name = column_by_node(entry.product)[node]
+        message = (
+            f"{entry.product.label} requires {name}, which has no source. Add attributes.{name}, "
+            f"to give {permitted_values(columns[name])}."
+        )
+        yield entry.keys, message
