@@ -50,6 +50,7 @@ from ._derivation import Derivation as Derivation
 from ._documents import ANY as ANY
 from ._documents import nested as nested
 from ._documents import pick as pick
+from ._faults import REQUIRED as REQUIRED
 from ._isin import count_items as count_items
 from ._isin import only as only
 from ._json import as_document as as_document

@@ -3,6 +3,7 @@
 from .cells import escape_formula, escape_formula_unless_numbers
 from .column_guide import column_guide
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
+from .mapping_parser import with_mapping
 from .opening import columns_and_inputs, open_inputs
 from .reading_back import read_back
 from .record_columns import record_columns_by_name
@@ -32,4 +33,5 @@ __all__ = [
     "table_with_header",
     "template_root",
     "watched_columns",
+    "with_mapping",
 ]

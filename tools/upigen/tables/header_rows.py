@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 
 from .._packages import open_package
-from .._wording import show
+from .._wording import first_few, show
 from ..inputs import ReadOptions
+from .cells import folded
 from .column_names import is_code_column, is_known
+from .mapping_parser import parsed_mapping
 from .request_columns import nodes_named
 from .template_tree import attributes_of
 
@@ -29,12 +31,21 @@ class HeaderCriteria:
         return sum(map(self.is_name, cells))
 
 
-@cache
+@lru_cache(maxsize=64)
 def header_criteria(reading: ReadOptions) -> HeaderCriteria:
     if reading.holds_codes:
         wanted = show(reading.code_column) if reading.code_column else _USUAL_COLUMN
         return HeaderCriteria(
             partial(is_code_column, reading.code_column), wanted, min_names=1, decisive_names=1
+        )
+    if reading.mapping:
+        columns = parsed_mapping(reading.mapping, reading.products).columns
+        names = first_few(show(name) for name, _ in columns.values())
+        return HeaderCriteria(
+            lambda cell: folded(cell) in columns,
+            f"a column of the mapping {reading.mapping.name} ({names})",
+            min_names=1,
+            decisive_names=min(len(columns), HeaderCriteria.decisive_names),
         )
     catalogue = open_package(reading.products)
     products = [catalogue.product(*name.split(".")) for name in reading.defaults]

@@ -103,8 +103,10 @@ def _open(
         content = read_content(file, reading, partial(header_fit, reading), notes, stack)
         if isinstance(content, Grid):
             return table_in(content, file.name, reading, notes)
-        if reading.needs_code_column and next(content, None):
-            raise NotDataError(f"{file.name} is JSON, and this needs a table with UPIs.")
+        needs_table = reading.needs_code_column or reading.mapping is not None
+        if needs_table and next(content, None):
+            need = "a mapping needs a table" if reading.mapping else "this needs a table with UPIs"
+            raise NotDataError(f"{file.name} is JSON, and {need}.")
     except NotDataError:
         if not may_be_non_data:
             raise

@@ -12,6 +12,7 @@ from ..inputs import Notes
 from ..runtime import PREFIX, Document, Fault, FindRecord, RefusedError, at
 from .candidate_products import Header, ambiguity_error, candidate_products, label
 from .column_names import header_key
+from .mapping_reader import mapped_reader
 from .record_reader import RecordReader
 from .request_reader import RequestReader
 from .row_readers import RowReader, Table, TemplateReader
@@ -24,6 +25,8 @@ def _is_version(column: str) -> bool:
 @lru_cache(maxsize=64)
 def key_columns_of(table: Table) -> list[int]:
     """The columns that decide a row's reader."""
+    if table.reading.mapping:
+        return []
     return [
         index for index, name in enumerate(table.columns) if header_key(name) or _is_version(name)
     ]
@@ -31,6 +34,8 @@ def key_columns_of(table: Table) -> list[int]:
 
 @lru_cache(maxsize=4096)
 def reader_for(table: Table, key_cells: tuple[str, ...]) -> RowReader:
+    if table.reading.mapping:
+        return mapped_reader(table)
     named = zip(key_columns_of(table), key_cells, strict=True)
     cells = [(table.columns[index], text) for index, text in named if text]
     version = next((text for column, text in cells if _is_version(column)), "")

@@ -10,6 +10,7 @@ from ..inputs import Block, Grid, NotDataError, Notes, ReadOptions
 from ..runtime import PREFIX, Fault
 from .column_names import code_column_in, warning_about
 from .header_rows import HeaderCriteria, header_criteria
+from .mapping_reader import mapped_reader
 from .row_groups import RowDeduplicator
 from .row_readers import Table
 from .table_rows import TableRows
@@ -60,10 +61,13 @@ def table_in(
 def table_with_header(name: str, cells: list[str], reading: ReadOptions, notes: Notes) -> Table:
     """The table that has these cells as its header. Warns of misspelt columns."""
     columns = tuple(cell.strip() for cell in cells)
-    for column in columns if reading.holds_requests else ():
+    for column in columns if reading.holds_requests and not reading.mapping else ():
         if warning := warning_about(column, open_package(reading.products)):
             notes[f"{name}: {warning}"] = 0
-    return Table(name, columns, reading, code_column_in(name, columns, reading))
+    table = Table(name, columns, reading, code_column_in(name, columns, reading))
+    if reading.mapping:
+        mapped_reader(table)  # raises if the table lacks a column
+    return table
 
 
 def _first_blocks(blocks: Iterator[Block]) -> list[Block]:

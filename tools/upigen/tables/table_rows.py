@@ -3,12 +3,13 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from .._wording import squashed
 from ..inputs import MANY_ROWS, Block, Notes, Row
 from ..runtime import Document, FindRecord, RefusedError
 from .exact_values import exact_column_in, restored
+from .mapping_reader import mapped_reader
 from .reader_choice import key_columns_of, reader_for
 from .row_groups import RowGroups
 from .row_readers import RowReader, Table
@@ -62,7 +63,8 @@ class TableRows:
     def rows(self, notes: Notes, lookup: FindRecord | None = None) -> Iterator[Row]:
         table, faults = self.table, self.block.faults
         key_columns = key_columns_of(table)
-        exact_index = exact_column_in(table.columns)
+        mapped = mapped_reader(table) if table.reading.mapping else None
+        exact_index = None if mapped else exact_column_in(table.columns)
         readers: dict[tuple[str, ...], RowReader] = {}
 
         def read(texts: list[str]) -> Document:
@@ -82,15 +84,12 @@ class TableRows:
                     raise RefusedError([faults[line]])
                 if exact_index is not None and texts[exact_index]:
                     record, text = restored(table.columns, exact_index, texts, read)
-                    yield Row(line, record, (), text, cells)
+                    row = Row(line, record, (), text, cells)
                 else:
-                    yield Row(
-                        line,
-                        read(texts),
-                        (),
-                        None,
-                        cells,
-                        "" if code_index is None else texts[code_index],
-                    )
+                    code = "" if code_index is None else texts[code_index]
+                    row = Row(line, read(texts), (), None, cells, code)
             except RefusedError as error:
-                yield Row(line, None, error.faults, None, cells)
+                row = Row(line, None, error.faults, None, cells)
+            if mapped and line not in faults:
+                row.in_own_words = partial(mapped.in_own_words, texts)
+            yield row
