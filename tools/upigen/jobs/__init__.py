@@ -1,6 +1,7 @@
 """Private. Derives, verifies, finds and describes the rows of users' files, and writes results."""
 
 from .batches import BatchOutcome, Job, Resolve, Resolver
+from .causes import Causes
 from .csv_lines import cell_text
 from .descriptions import Description, describe_files, described_names
 from .earlier_results import holds_results
@@ -16,6 +17,7 @@ __all__ = [
     "COMPARISON",
     "NOT_CHECKED",
     "BatchOutcome",
+    "Causes",
     "Description",
     "Failure",
     "Job",

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from .._packages import open_package
 from .._wording import printable
-from ..inputs import Batch, Notes, Row, format_fault
+from ..inputs import Batch, Notes, RecurringFault, Row, format_fault
 from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
 from ..tables import TableRows
+from .causes import Causes
 from .results import ResultRenderer, refusal
 
 
@@ -23,6 +24,8 @@ class BatchOutcome:
     """Warnings and errors about single rows, with their line numbers."""
     messages: list[str] = field(default_factory=list)
     """The remarks as they are printed."""
+    causes: Causes = field(default_factory=Causes)
+    """The remarks that are counted by their cause, and not printed for each row."""
     notes: Notes = field(default_factory=Counter)
     counts: Counter[str] = field(default_factory=Counter)
     missing: list[tuple[bytes, bytes]] = field(default_factory=list)
@@ -71,9 +74,15 @@ class Job:
         return self.format_remarks(outcome)
 
     def format_remarks(self, outcome: BatchOutcome) -> BatchOutcome:
-        outcome.messages = [
-            format_fault(self.name, self.is_table, *remark) for remark in outcome.remarks
-        ]
+        causes = outcome.causes
+        for line, fault in outcome.remarks:
+            if not isinstance(fault, RecurringFault):
+                outcome.messages.append(format_fault(self.name, self.is_table, line, fault))
+                continue
+            cause = fault.path, fault.cause
+            causes.rows[cause] += 1
+            if cause not in causes.messages:
+                causes.messages[cause] = format_fault(self.name, self.is_table, line, fault)
         outcome.remarks = []
         return outcome
 
@@ -100,9 +109,10 @@ class Job:
                         _note_uncertain_fields(derivation, result, notes)
                 except RefusedError as error:
                     outcome.counts["refused"] += 1
-                    outcome.remarks += [(row.line, fault) for fault in error.faults]
+                    faults = row.in_own_words(error.faults)
+                    outcome.remarks += [(row.line, fault) for fault in faults]
                     file = printable(self.name) if self.is_one_of_many else None
-                    result = refusal(row.line, error.faults, file)
+                    result = refusal(row.line, faults, file)
                 yield row, result
         outcome.counts["rows"] = count
 

@@ -32,9 +32,10 @@ def derive_files(
 ) -> tuple[list[str], Iterator[BatchOutcome]]:
     """Returns the header, for use if the format is CSV, and the outcome of each batch."""
     reading = replace(reading, groups_rows=resolver.only_reads)
-    if output.format == "csv":
+    # With a mapping, every file's columns are checked before the first row is read.
+    if output.format == "csv" or reading.mapping:
         columns, inputs = columns_and_inputs(paths, reading, notes, stack)
-        output = output.for_inputs(columns)
+        output = output.for_inputs(columns) if output.format == "csv" else output
     else:
         inputs = open_inputs(paths, reading, notes)
 
