@@ -25,7 +25,7 @@ def _section(name: str) -> dict[str, Any]:
 
 def listed_name(value: object) -> str:
     """The name that the list gives a code, such as `Put` for `PUTO`, or "" if it has none."""
-    return str(_section("values").get(value, ""))
+    return str(_section("values").get(str(value), ""))
 
 
 def plain_name(value: object, title: str | None) -> str:

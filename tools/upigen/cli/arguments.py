@@ -125,6 +125,12 @@ def add_read_options(command: ArgumentParser) -> None:
 
 def add_requests(command: ArgumentParser) -> None:
     add_files(command, "requests for UPIs, or OTC ISIN requests or records")
+    command.add_argument(
+        "--mapping",
+        type=Path,
+        metavar="FILE",
+        help="a TOML file that says how your table's own columns and words become requests",
+    )
     add_results(command, ("jsonl", "json", "csv", "table"), "table on a terminal, otherwise jsonl")
 
 

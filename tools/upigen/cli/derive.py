@@ -10,7 +10,8 @@ from functools import partial
 from .._progress import Progress
 from .._wording import counted
 from ..inputs import Notes, skipped_files
-from ..jobs import BatchOutcome, Resolver, ResultFormat, ResultWriter, derive_files
+from ..jobs import BatchOutcome, Causes, Resolver, ResultFormat, ResultWriter, derive_files
+from ..tables import with_mapping
 from . import streams
 from .console import read_options_from, say, say_notes
 from .destinations import results_format, results_stream
@@ -34,10 +35,15 @@ def print_results(
 ) -> Counter[str]:
     """Prints a result for each request, and returns the total counts."""
     format = results_format(options, "table" if sys.stdout.isatty() else "jsonl")
-    reading = read_options_from(options)
+    reading = with_mapping(read_options_from(options), options.mapping)
     output = ResultFormat(format, getattr(options, "cfi", False), reading.code_column is not None)
     job = partial(derive_files, options.files, reading, output, resolver)
     return print_outcomes(options, job, format, "request", on_outcome)
+
+
+def _say_causes(causes: Causes) -> None:
+    for line in causes.lines():
+        say(line)
 
 
 def print_outcomes(
@@ -49,8 +55,10 @@ def print_outcomes(
 ) -> Counter[str]:
     counts: Counter[str] = Counter()
     notes: Notes = Counter()
+    causes = Causes()
     with ExitStack() as stack:
         stack.callback(say_notes, notes)
+        stack.callback(_say_causes, causes)
         stream = stack.enter_context(results_stream(options))
         progress = stack.enter_context(Progress())
         header, outcomes = job(notes, stack)
@@ -68,6 +76,7 @@ def print_outcomes(
                 say(message)
             counts.update(outcome.counts)
             notes.update(outcome.notes)
+            causes.update(outcome.causes)
             if on_outcome:
                 on_outcome(outcome)
             progress(counted(counts["rows"], noun))

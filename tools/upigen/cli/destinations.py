@@ -60,8 +60,9 @@ def missing_file(options: Namespace) -> Path:
 
 
 def _inputs_at(path: Path, option: str, options: Namespace) -> list[Source]:
-    """The inputs that writing to `path` would replace. Raises if it would replace a library."""
-    if is_library_file(path, options.library):
+    """The inputs that writing to `path` would replace. Raises for a library or a mapping."""
+    mapping = getattr(options, "mapping", None)
+    if is_library_file(path, options.library) or (mapping and is_same_file(path, mapping)):
         raise _overwrite_error(option, str(path))
     if not hasattr(options, "files"):
         return []

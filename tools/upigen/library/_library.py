@@ -10,6 +10,7 @@ from .._errors import CannotRunError
 from .._packages import open_package, products_named
 from ..inputs import ReadOptions, parse_exactly
 from ..runtime import Derivation, Model, as_document
+from ..tables import with_mapping
 from ._creating import initialise
 from ._database import LibraryError
 from ._importing import ImportReport, file_tasks, import_tasks
@@ -104,11 +105,16 @@ class Library:
         return find(self._store, self._derivation(request))
 
     def find_frame(
-        self, trades: _Frame, *, product: str | None = None, compare: str | None = None
+        self,
+        trades: _Frame,
+        *,
+        product: str | None = None,
+        compare: str | None = None,
+        mapping: _File | None = None,
     ) -> _Frame:
         """Returns a pandas, Polars or Arrow frame with the columns that `library find` adds.
 
-        `product` and `compare` work like the command's options. A refusal goes in the Error column.
+        The options work like those of the command. A refusal goes in the Error column.
         """
         from ._frames import with_results  # narwhals is slow to load
 
@@ -116,6 +122,7 @@ class Library:
             candidates = products_named(self._catalogue, product) if product else []
             names = tuple(candidate.name for candidate in candidates)
             options = ReadOptions(self._products, defaults=names, code_column=compare)
+            options = with_mapping(options, None if mapping is None else Path(mapping))
             finder = Finder(self._path, compares=compare is not None, notes_warnings=True)
             return cast(_Frame, with_results(trades, options, finder))
 
