@@ -131,6 +131,12 @@ def add_requests(command: ArgumentParser) -> None:
         metavar="FILE",
         help="a TOML file that says how your table's own columns and words become requests",
     )
+    command.add_argument(
+        "--explain",
+        action="store_true",
+        help="add Notes to each result: that the library lacks the product, and what was "
+        "normalised, inferred or left out",
+    )
     add_results(command, ("jsonl", "json", "csv", "table"), "table on a terminal, otherwise jsonl")
 
 

@@ -36,7 +36,8 @@ def print_results(
     """Prints a result for each request, and returns the total counts."""
     format = results_format(options, "table" if sys.stdout.isatty() else "jsonl")
     reading = with_mapping(read_options_from(options), options.mapping)
-    output = ResultFormat(format, getattr(options, "cfi", False), reading.code_column is not None)
+    cfi, compares = getattr(options, "cfi", False), reading.code_column is not None
+    output = ResultFormat(format, cfi, compares, options.explain)
     job = partial(derive_files, options.files, reading, output, resolver)
     return print_outcomes(options, job, format, "request", on_outcome)
 

@@ -12,7 +12,8 @@ from ..inputs import Batch, Notes, RecurringFault, Row, format_fault
 from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
 from ..tables import TableRows
 from .causes import Causes
-from .results import ResultRenderer, refusal
+from .explanations import explanation
+from .results import NOTES, ResultRenderer, refusal
 
 
 @dataclass
@@ -91,13 +92,16 @@ class Job:
         derive = (
             catalogue.derivation_to_find if self.resolver.finds_records else catalogue.derivation
         )
-        count = 0
+        explains, count = self.renderer.output.explains, 0
         with ExitStack() as stack:
             lookup, resolve = self.resolver.open(stack, outcome)
             notes = outcome.notes
             rows = batch.rows(notes, lookup) if isinstance(batch, TableRows) else batch.rows(notes)
+            earlier_notes = notes.copy()
             for row in rows:
                 count += 1
+                first_remark = len(outcome.remarks)
+                sentences: list[str] = []
                 try:
                     if row.faults:
                         raise RefusedError(row.faults)
@@ -107,14 +111,27 @@ class Job:
                         outcome.say(row, warning)
                     if derivation.not_derived or derivation.inferred:
                         _note_uncertain_fields(derivation, result, notes)
+                    if explains:
+                        sentences += explanation(derivation, result, self.resolver.finds_records)
+                        sentences += (fault.message for _, fault in outcome.remarks[first_remark:])
+                        sentences += map(self._as_sentence, notes - earlier_notes)
                 except RefusedError as error:
                     outcome.counts["refused"] += 1
                     faults = row.in_own_words(error.faults)
                     outcome.remarks += [(row.line, fault) for fault in faults]
                     file = printable(self.name) if self.is_one_of_many else None
                     result = refusal(row.line, faults, file)
-                yield row, result
+                if explains:
+                    yield row, result | {NOTES: list(dict.fromkeys(sentences))}
+                    earlier_notes = notes.copy()
+                else:
+                    yield row, result
         outcome.counts["rows"] = count
+
+    def _as_sentence(self, note: str) -> str:
+        """A note of the whole run, as one row's."""
+        text = note.removeprefix(f"{self.name}: ").removesuffix(".")
+        return f"{text[:1].upper()}{text[1:]}."
 
 
 def _note_uncertain_fields(derivation: Derivation, result: Document, notes: Notes) -> None:

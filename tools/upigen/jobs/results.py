@@ -15,6 +15,8 @@ from .csv_lines import cell_text, csv_lines, csv_text, plain_lines
 
 COMPARISON = "Comparison"
 """The key of a result that holds what `find --compare` found."""
+NOTES = "Notes"
+"""The key, and the column, that `--explain` adds."""
 NOT_CHECKED = "not checked"
 
 _REQUEST_COLUMNS = ("Line", "AssetClass", "InstrumentType", "UseCase", "Attributes")
@@ -57,6 +59,7 @@ class ResultFormat:
     format: str
     cfi: bool = False
     compares: bool = False
+    explains: bool = False
     input_columns: tuple[_Column, ...] = ()
     """For CSV: the columns of all the inputs, which are copied to the output."""
     describes_requests: bool = False
@@ -73,9 +76,10 @@ class ResultFormat:
 
     def added_names(self) -> list[str]:
         compared = [COMPARISON, "ComparisonDetail"] * self.compares
-        return [*chain(*_FIELDS.values()), *[CFI_FIELD] * self.cfi, *compared, ERROR]
+        fields = [*chain(*_FIELDS.values()), *[CFI_FIELD] * self.cfi]
+        return [*fields, *compared, ERROR, *[NOTES] * self.explains]
 
-    def added_cells(self, result: Document) -> list[str]:
+    def added_cells(self, result: Document, error_prefix: str = "") -> list[str]:
         cells = _field_cells(result)
         if self.cfi:
             editions = at(result, "Derived", CFI_FIELD) or [{}]
@@ -83,7 +87,9 @@ class ResultFormat:
         if self.compares:
             comparison = result.get(COMPARISON, {})
             cells += comparison.get("Result", NOT_CHECKED), comparison.get("Detail", "")
-        cells.append(_error_text(result) if "Errors" in result else "")
+        cells.append(error_prefix + _error_text(result) if "Errors" in result else "")
+        if self.explains:
+            cells.append(" ".join(result[NOTES]))
         return cells
 
     def renderer(self, columns: Sequence[str] | None) -> "ResultRenderer":
@@ -164,9 +170,8 @@ class ResultRenderer:
         if self.output.describes_requests:
             header = [at(result, "Header", key) for key in _REQUEST_COLUMNS[1:-1]]
             cells += [row.line, *header, result.get("Attributes")]
-        *added, error = self.output.added_cells(result)
         row_label = "" if row.cells or self.output.describes_requests else f"Row {row.line}: "
-        return [*cells, *added, row_label + error]
+        return [*cells, *self.output.added_cells(result, row_label)]
 
 
 def _field_cells(result: Document) -> list[str]:
@@ -188,7 +193,8 @@ def _table_row(row: Row, result: Document) -> list[str]:
     code, status, _, cfi, name = _field_cells(result)
     detail = _error_text(result) or ", ".join(_leaf_texts(result.get("Attributes")))
     status = "refused" if "Errors" in result else status
-    return [printable(cell) for cell in (str(row.line), code, status, cfi, name, detail)]
+    notes = " ".join(result.get(NOTES, ()))
+    return [printable(cell) for cell in (str(row.line), code, status, cfi, name, detail, notes)]
 
 
 def _leaf_texts(value: Any) -> Iterable[str]:

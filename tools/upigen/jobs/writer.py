@@ -6,8 +6,9 @@ from typing import BinaryIO
 import orjson
 
 from .csv_lines import csv_text
+from .results import NOTES
 
-_TABLE_HEADER = ("Line", "UPI", "Status", "CFI", "Short name", "Attributes")
+_TABLE_HEADER = ("Line", "UPI", "Status", "CFI", "Short name", "Attributes", NOTES)
 
 
 class ResultWriter:

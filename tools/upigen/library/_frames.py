@@ -28,13 +28,13 @@ _ROWS_AT_ONCE = 1000
 _LARGEST_CODE = 2**31  # multiplied by one more column's number of values, it still fits 64 bits
 
 
-def with_results(native: Any, options: ReadOptions, resolver: Resolver) -> Any:
+def with_results(native: Any, options: ReadOptions, resolver: Resolver, explains: bool) -> Any:
     notes: Notes = Counter()
     frame = _require_frame(native)
     table = _table(frame, options, notes)
     headers, _ = _distinct_rows(frame, watched_columns(table, []))
     rows, codes = _distinct_rows(frame, watched_columns(table, headers))
-    output = ResultFormat("csv", compares=options.code_column is not None)
+    output = ResultFormat("csv", compares=options.code_column is not None, explains=explains)
     job = Job(FRAME_NAME, True, False, output.renderer(None), options.products, resolver)
     added = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):

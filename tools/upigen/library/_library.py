@@ -111,6 +111,7 @@ class Library:
         product: str | None = None,
         compare: str | None = None,
         mapping: _File | None = None,
+        explain: bool = False,
     ) -> _Frame:
         """Returns a pandas, Polars or Arrow frame with the columns that `library find` adds.
 
@@ -124,7 +125,7 @@ class Library:
             options = ReadOptions(self._products, defaults=names, code_column=compare)
             options = with_mapping(options, None if mapping is None else Path(mapping))
             finder = Finder(self._path, compares=compare is not None, notes_warnings=True)
-            return cast(_Frame, with_results(trades, options, finder))
+            return cast(_Frame, with_results(trades, options, finder, explain))
 
     def describe_frame(self, reports: _Frame, *, column: str | None = None) -> _Frame:
         """Returns a frame of UPIs with the columns that `library describe` adds."""
