@@ -2,6 +2,7 @@
 
 from .archives import File, files_in
 from .blocks import Block, PlainBlock
+from .encoded_columns import EncodedColumn, arrow_modules, encode_arrow, encode_objects
 from .json_reader import JsonDocuments
 from .json_text import parse, parse_exactly
 from .library_files import is_library_file
@@ -22,12 +23,14 @@ from .rows import (
     skipped_files,
 )
 from .sources import Source, list_sources
+from .value_texts import flattened_cells, value_text
 
 __all__ = [
     "MANY_ROWS",
     "MAX_NESTING",
     "Batch",
     "Block",
+    "EncodedColumn",
     "File",
     "Grid",
     "Input",
@@ -41,7 +44,11 @@ __all__ = [
     "Row",
     "SkippedFile",
     "Source",
+    "arrow_modules",
+    "encode_arrow",
+    "encode_objects",
     "files_in",
+    "flattened_cells",
     "format_fault",
     "is_library_file",
     "is_named_as_data",
@@ -51,4 +58,5 @@ __all__ = [
     "parse_exactly",
     "read_content",
     "skipped_files",
+    "value_text",
 ]

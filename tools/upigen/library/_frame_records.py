@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from .._wording import listing, show
-from ..inputs import Block, Grid, NotDataError, Notes, ReadOptions
+from ..inputs import Block, Grid, NotDataError, Notes, ReadOptions, flattened_cells
 from ..tables import table_in
-from ._frame_cells import flattened_cells, original_names
+from ._frame_names import original_names
 from ._frame_types import FRAME_NAME, Frame
 from ._importing import ImportTask
 

@@ -9,27 +9,17 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 import narwhals.stable.v2 as nw
 from narwhals import dependencies
 
 from .._wording import show
-from ._frame_cells import label_text, value_text
+from ..inputs import EncodedColumn, arrow_modules, encode_arrow, encode_objects
+from ._frame_names import label_text
 
 FRAME_NAME = "the frame"
 NewColumns = Mapping[str, Sequence[str | None]]
-# Equal values of these types have equal texts. bool is left out, because True equals 1.
-_COMPARABLE = {str, int, float, type(None)}
-
-
-class EncodedColumn(NamedTuple):
-    """A column as its distinct values and each row's code, which is an index into those values."""
-
-    codes: Any
-    """A pandas, Polars or Arrow column of 64-bit integers, to suit the frame."""
-    values: list[Any]
 
 
 class Frame(ABC):
@@ -140,10 +130,10 @@ class _PandasFrame(Frame):
     def encode(self, column: Any) -> EncodedColumn:
         pandas, numpy = self._pandas, self._numpy
         if isinstance(column.dtype, pandas.ArrowDtype):
-            codes, values = _encode_arrow(column.__arrow_array__())
+            codes, values = encode_arrow(column.__arrow_array__())
             return EncodedColumn(codes.to_numpy(), values)
         if _holds_objects(column.dtype):
-            numbers, values = _encode_objects(self._objects(column))
+            numbers, values = encode_objects(self._objects(column))
             return EncodedColumn(numpy.array(numbers, dtype="int64"), values)
         if str(column.dtype) == "float16":  # pandas cannot group these
             column = numpy.asarray(column).astype(str).astype(float)
@@ -193,7 +183,7 @@ class _PolarsFrame(Frame):
         elif dtype in (polars.Categorical, polars.Enum, polars.Null):
             column = column.cast(polars.String)
         elif not (dtype.is_numeric() or dtype.is_temporal() or dtype == polars.String):
-            numbers, values = _encode_objects(column.to_list())
+            numbers, values = encode_objects(column.to_list())
             return EncodedColumn(polars.Series(numbers, dtype=polars.Int64), values)
         rows = column.to_frame("value").with_row_index("row")
         first = rows.select(polars.col("row").min().over("value")).to_series()
@@ -221,14 +211,14 @@ class _ArrowFrame(Frame):
 
     def __init__(self, native: Any) -> None:
         super().__init__(native)
-        self._arrow, self._compute = _arrow_modules()
+        self._arrow, self._compute = arrow_modules()
         self.names = native.schema.names
 
     def column(self, position: int) -> Any:
         return self._native.column(position)
 
     def encode(self, column: Any) -> EncodedColumn:
-        return _encode_arrow(column)
+        return encode_arrow(column)
 
     def with_columns(self, columns: NewColumns, codes: Any) -> Any:
         result = self._native
@@ -242,43 +232,3 @@ class _ArrowFrame(Frame):
 
     def combine(self, left: Any, right: EncodedColumn) -> Any:
         return self._compute.add(self._compute.multiply(left, len(right.values)), right.codes)
-
-
-def _arrow_modules() -> tuple[Any, Any]:
-    return import_module("pyarrow"), import_module("pyarrow.compute")
-
-
-def _encode_arrow(column: Any) -> EncodedColumn:
-    arrow, compute = _arrow_modules()
-    # Arrow has no kernels for nested and extension types, among others.
-    with suppress(arrow.ArrowException):
-        array = column
-        if arrow.types.is_run_end_encoded(array.type):
-            array = compute.run_end_decode(array)
-        if arrow.types.is_dictionary(array.type):  # each chunk may have a dictionary of its own
-            array = array.cast(array.type.value_type)
-        if array.type in (arrow.float16(), arrow.float32()):  # by way of text, 0.1 stays 0.1
-            array = array.cast(arrow.string()).cast(arrow.float64())
-        if str(array.type) in ("string", "string_view"):
-            array = array.cast(arrow.large_string())
-        if isinstance(array, arrow.ChunkedArray):
-            array = array.combine_chunks()
-        encoded = array.dictionary_encode(null_encoding="encode")
-        if not encoded.indices.null_count:
-            return EncodedColumn(
-                encoded.indices.cast(arrow.int64()), encoded.dictionary.to_pylist()
-            )
-    numbers, values = _encode_objects(column.to_pylist())
-    return EncodedColumn(arrow.array(numbers, arrow.int64()), values)
-
-
-def _encode_objects(cells: list[Any]) -> tuple[list[int], list[Any]]:
-    """Encodes Python values, which need not be hashable."""
-    if set(map(type, cells)) <= _COMPARABLE:
-        keys, values = cells, list(dict.fromkeys(cells))
-        numbers = {key: number for number, key in enumerate(values)}
-    else:
-        keys = list(map(value_text, cells))
-        by_text = dict(zip(keys, cells, strict=True))
-        numbers, values = {key: number for number, key in enumerate(by_text)}, [*by_text.values()]
-    return list(map(numbers.__getitem__, keys)), values

@@ -7,7 +7,7 @@ from math import prod
 from typing import Any
 
 from .._wording import show
-from ..inputs import Block, Notes, ReadOptions
+from ..inputs import Block, Notes, ReadOptions, value_text
 from ..jobs import (
     BatchOutcome,
     Job,
@@ -19,7 +19,7 @@ from ..jobs import (
 )
 from ..tables import Table, TableRows, table_with_header, watched_columns
 from ._describing import description
-from ._frame_cells import original_names, value_text
+from ._frame_names import original_names
 from ._frame_types import FRAME_NAME, Frame, as_frame
 from ._resolvers import LOCAL_NOTE
 from ._store import Store

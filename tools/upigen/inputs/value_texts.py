@@ -1,35 +1,12 @@
-"""Converts a data frame's labels and values to the text that a CSV file would have."""
+"""Converts the values of a data frame or a Parquet file to the text that a CSV file would have."""
 
 import json
 import math
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from enum import Enum
 from numbers import Integral, Rational, Real
 from typing import Any
-
-_PANDAS_REPEAT = re.compile(r"(.+)\.[1-9]\d*", re.DOTALL)
-_POLARS_REPEAT = re.compile(r"(.+)_duplicated_\d+", re.DOTALL)
-
-
-def original_names(names: Sequence[str]) -> list[str]:
-    """Undoes the renaming that pandas and Polars apply to a column that a CSV file has twice."""
-    known = set(names)
-
-    def original(name: str) -> str:
-        if match := _POLARS_REPEAT.fullmatch(name):
-            return match[1]
-        match = _PANDAS_REPEAT.fullmatch(name)
-        # Beside `Name.0`, the column `Name.1` is the second item of an array.
-        return match[1] if match and match[1] in known and f"{match[1]}.0" not in known else name
-
-    return list(map(original, names))
-
-
-def label_text(label: object) -> str:
-    """The name of a pandas column or index level, whose label may be of any type."""
-    return label.decode(errors="replace") if isinstance(label, bytes) else str(label)
 
 
 def value_text(value: Any) -> str:
