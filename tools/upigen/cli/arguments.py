@@ -6,8 +6,8 @@ from textwrap import fill
 from typing import Any
 
 _FORMATS = (
-    "as JSON, JSON Lines, CSV, TSV or xlsx; files can be gzipped, zipped or in a folder, and - "
-    "reads standard input"
+    "as JSON, JSON Lines, CSV, TSV, xlsx or Parquet; files can be gzipped, zipped or in a folder, "
+    "and - reads standard input"
 )
 
 
@@ -150,7 +150,7 @@ def add_results(command: ArgumentParser, formats: tuple[str, ...], default: str)
         "chooses the format",
     )
     command.add_argument(
-        "--format", choices=formats, help=f"the output format (default: {default})"
+        "--format", choices=(*formats, "parquet"), help=f"the output format (default: {default})"
     )
 
 

@@ -10,7 +10,7 @@ from functools import partial
 from .._progress import Progress
 from .._wording import counted
 from ..inputs import Notes, skipped_files
-from ..jobs import BatchOutcome, Causes, Resolver, ResultFormat, ResultWriter, derive_files
+from ..jobs import BatchOutcome, Causes, Header, Resolver, ResultFormat, ResultWriter, derive_files
 from ..tables import with_mapping
 from . import streams
 from .console import read_options_from, say, say_notes
@@ -49,7 +49,7 @@ def _say_causes(causes: Causes) -> None:
 
 def print_outcomes(
     options: Namespace,
-    job: Callable[[Notes, ExitStack], tuple[list[str], Iterator[BatchOutcome]]],
+    job: Callable[[Notes, ExitStack], tuple[Header, Iterator[BatchOutcome]]],
     format: str,
     noun: str,
     on_outcome: Callable[[BatchOutcome], None] | None = None,

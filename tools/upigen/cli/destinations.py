@@ -11,24 +11,35 @@ from typing import BinaryIO
 from .._errors import CannotRunError
 from .._files import is_same_file, whole_file
 from .._wording import listing
-from ..inputs import Source, is_library_file, list_sources
+from ..inputs import Source, is_library_file, list_sources, parquet_module
 from ..jobs import holds_results
 from .console import read_options_from, say
 
-_FORMAT_BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".json": "json", ".records": "jsonl"}
+_FORMAT_BY_SUFFIX = {
+    ".csv": "csv",
+    ".jsonl": "jsonl",
+    ".json": "json",
+    ".records": "jsonl",
+    ".parquet": "parquet",
+}
 
 
 def results_format(options: Namespace, default: str) -> str:
     """The format that `--format` or else the suffix of `--out` asks for."""
     path: Path | None = options.results_file
-    if options.format or path is None:
-        return str(options.format or default)
-    if (format := _FORMAT_BY_SUFFIX.get(path.suffix.lower())) is None:
+    format = options.format or (
+        default if path is None else _FORMAT_BY_SUFFIX.get(path.suffix.lower())
+    )
+    if format is None:
         raise CannotRunError(
             f"--out {path}: upigen writes {listing(_FORMAT_BY_SUFFIX, 'and')} files. "
             "Use one of these suffixes, or choose a --format."
         )
-    return format
+    if format == "parquet":
+        parquet_module("Writing Parquet")
+        if path is None and sys.stdout.isatty():
+            raise CannotRunError("Parquet is not text; name a file for it in --out.")
+    return str(format)
 
 
 @contextmanager

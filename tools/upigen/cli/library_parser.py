@@ -94,7 +94,8 @@ def add_library(commands: Any) -> None:
         "files",
         nargs="+",
         metavar="FILE",
-        help="tables, as CSV, TSV or xlsx; files can be zipped, and - reads standard input",
+        help="tables, as CSV, TSV, xlsx or Parquet; files can be zipped, and - reads standard "
+        "input",
     )
     command.add_argument(
         "--column",

@@ -7,6 +7,7 @@ from .json_reader import JsonDocuments
 from .json_text import parse, parse_exactly
 from .library_files import is_library_file
 from .opening import Grid, is_named_as_data, is_named_as_prose, read_content
+from .parquet import ArrowBlock, parquet_module, read_parquet
 from .rows import (
     MANY_ROWS,
     MAX_NESTING,
@@ -28,6 +29,7 @@ from .value_texts import flattened_cells, value_text
 __all__ = [
     "MANY_ROWS",
     "MAX_NESTING",
+    "ArrowBlock",
     "Batch",
     "Block",
     "EncodedColumn",
@@ -54,9 +56,11 @@ __all__ = [
     "is_named_as_data",
     "is_named_as_prose",
     "list_sources",
+    "parquet_module",
     "parse",
     "parse_exactly",
     "read_content",
+    "read_parquet",
     "skipped_files",
     "value_text",
 ]

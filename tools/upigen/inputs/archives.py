@@ -32,6 +32,8 @@ class File:
     """A ZipFile only for an Office file, such as a workbook, or an archive without files."""
     archive: str | None = None
     """The name of the innermost zip archive that contains it."""
+    seekable: IO[bytes] | None = None
+    """The same bytes as `content`, if they are a file of their own on disk."""
 
 
 @dataclass
@@ -84,7 +86,7 @@ def files_in(stream: IO[bytes] | ByteStream, name: str, max_bytes: int | None) -
     raw = ByteStream(cast(io.BufferedIOBase, stream), name, max_bytes=max_bytes)
     data = raw.uncompressed()
     if not data.is_zip:
-        yield File(name, data)
+        yield File(name, data, seekable=stream if data is raw else None)
         return
     with ExitStack() as stack:
         if data is not raw:
@@ -111,7 +113,7 @@ def _archive_files(
             _check_member(member, name)
         wanted = [member for member in members if _is_wanted(_path_of(member))]
         if not wanted or is_office_file(archive):
-            yield File(name, archive, *parents[:1])
+            yield File(name, archive, parents[0] if parents else None)
             return
         if len(parents) == _MAX_DEPTH:
             raise _limit_error(budget.name, f"nests archives more than {_MAX_DEPTH} deep")

@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import PurePath
+from typing import Any
 
-from .archives import File, is_office_file
+from .archives import File, is_office_file, temporary_copy
 from .blocks import Block
 from .delimited import DELIMITERS, split_blocks
 from .json_reader import (
@@ -17,6 +18,7 @@ from .json_reader import (
     line_batches,
     starts_list_of_records,
 )
+from .parquet import read_parquet
 from .rows import MAX_LINE_LENGTH, Batch, NotDataError, Notes, ReadOptions
 from .text import ByteStream, decode_chunks
 from .workbook import sheets
@@ -26,8 +28,8 @@ _LINES_TO_DETECT_DELIMITER = 250
 _JSON_START = re.compile(r'\s*(?:\{|\[\s*(?:[\[\]{"\d-]|true|false|null|$))')
 _JSON_LINES_SUFFIXES = (".jsonl", ".ndjson", ".records")
 # Even without a row, a file of these kinds has some bytes.
-_NEVER_EMPTY = (".zip", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_NOT_SUPPORTED = (".7z", ".bz2", ".rar", ".tar", ".tgz", ".xz", ".zst", ".parquet")
+_NEVER_EMPTY = (".zip", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
+_NOT_SUPPORTED = (".7z", ".bz2", ".rar", ".tar", ".tgz", ".xz", ".zst")
 _DATA_SUFFIXES = (*_JSON_LINES_SUFFIXES, ".json", ".csv", ".tsv", *_NEVER_EMPTY, *_NOT_SUPPORTED)
 
 TableScorer = Callable[[Iterator[Block]], int]
@@ -36,11 +38,13 @@ TableScorer = Callable[[Iterator[Block]], int]
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows of cells in a text file or a workbook, before any header has been found."""
+    """The rows of cells in a text, a workbook or Parquet, before any header has been found."""
 
     sheets: Mapping[str, Iterator[Block]]
     first_line: str | None = None
     """The first line of a text file, which counts as one untitled sheet. None for a workbook."""
+    schema: Any = None
+    """The Arrow schema of a Parquet file, whose first block is its header and nothing else."""
 
 
 def is_named_as_data(name: str) -> bool:
@@ -64,6 +68,11 @@ def read_content(
         if not any(member.startswith("xl/") for member in data.namelist()):
             raise NotDataError(f"{name} is an Office document, but no workbook.")
         return Grid(sheets(data, name, stack, notes))
+    if data.is_parquet:
+        schema, blocks = read_parquet(
+            file.seekable or stack.enter_context(temporary_copy(data, name)), name
+        )
+        return Grid({"": blocks}, ",".join(schema.names), schema)
     if data.head.startswith(b"\xd0\xcf\x11\xe0"):
         raise NotDataError(f"{name} is an xls or an encrypted workbook; save it as xlsx or CSV.")
     if not (data.head or data.is_from_gzip) and name.lower().endswith(_NEVER_EMPTY):
@@ -80,7 +89,7 @@ def _text_content(
         notes[f"{name} is empty."] = 0
         return iter(())
     if head.count("\0", 0, 100) > 1:
-        raise NotDataError(f"{name} is not a text file or an xlsx workbook.")
+        raise NotDataError(f"{name} is not a text file, an xlsx workbook or Parquet.")
     if starts_list_of_records(head):
         return document_batches(all_chunks)
     is_named_lines = name.lower().removesuffix(".gz").endswith(_JSON_LINES_SUFFIXES)

@@ -122,6 +122,8 @@ class Input:
     """A table's column names. None for JSON."""
     batches: Iterator[Batch]
     is_one_of_many: bool = False
+    schema: Any = None
+    """The Arrow schema of a Parquet file."""
 
 
 def format_fault(name: str, is_table: bool, line: int, fault: Fault) -> str:

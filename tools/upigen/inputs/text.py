@@ -82,6 +82,11 @@ class ByteStream(io.RawIOBase):
     def is_zip(self) -> bool:
         return self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
+    @property
+    def is_parquet(self) -> bool:
+        """Whether it starts like Parquet, and not like a text whose first word is PAR1."""
+        return self.head.startswith(b"PAR1") and b"\x15" in self.head[:_HEAD_SIZE]
+
     def uncompressed(self) -> "ByteStream":
         if self.head.startswith(b"\x1f\x8b"):
             return ByteStream(gzip.GzipFile(fileobj=self), self._name, "gzip")

@@ -7,8 +7,9 @@ from .descriptions import Description, describe_files, described_names
 from .earlier_results import holds_results
 from .missing import missing_requests
 from .record_output import write_records
+from .renderer import ResultRenderer
 from .requests import derive_files
-from .results import COMPARISON, NOT_CHECKED, ResultFormat, fault_list, unused_names
+from .results import COMPARISON, NOT_CHECKED, Header, ResultFormat, fault_list, unused_names
 from .verdicts import Failure
 from .verification import VerificationTotals, VerifiedRecord, verify_files
 from .writer import ResultWriter
@@ -20,10 +21,12 @@ __all__ = [
     "Causes",
     "Description",
     "Failure",
+    "Header",
     "Job",
     "Resolve",
     "Resolver",
     "ResultFormat",
+    "ResultRenderer",
     "ResultWriter",
     "VerificationTotals",
     "VerifiedRecord",

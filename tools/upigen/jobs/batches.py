@@ -13,14 +13,16 @@ from ..runtime import Derivation, Document, Fault, FindRecord, RefusedError
 from ..tables import TableRows
 from .causes import Causes
 from .explanations import explanation
-from .results import NOTES, ResultRenderer, refusal
+from .parquet_output import Columns
+from .renderer import ResultRenderer
+from .results import NOTES, refusal
 
 
 @dataclass
 class BatchOutcome:
     """One batch's output, with the messages and counts that go with it."""
 
-    rendered: bytes = b""
+    rendered: bytes | Columns = b""
     remarks: list[tuple[int, Fault]] = field(default_factory=list)
     """Warnings and errors about single rows, with their line numbers."""
     messages: list[str] = field(default_factory=list)
@@ -71,7 +73,11 @@ class Job:
 
     def outcome_of(self, batch: Batch) -> BatchOutcome:
         outcome = BatchOutcome()
-        outcome.rendered = self.renderer.render(self.results(batch, outcome))
+        results = self.results(batch, outcome)
+        if self.renderer.format == "parquet":
+            outcome.rendered = self.renderer.columns(batch, results)
+        else:
+            outcome.rendered = self.renderer.render(results)
         return self.format_remarks(outcome)
 
     def format_remarks(self, outcome: BatchOutcome) -> BatchOutcome:

@@ -12,10 +12,12 @@ import orjson
 
 from ..inputs import Input, Notes, ReadOptions, format_fault
 from ..runtime import Document, Fault
-from ..tables import TableRows, columns_and_inputs, escape_formula_unless_numbers, flattened
+from ..tables import TableRows, escape_formula_unless_numbers, flattened, headers_and_inputs
 from .batches import BatchOutcome
 from .csv_lines import cell_text, csv_lines
-from .results import ERROR, ResultFormat, ResultRenderer, unused_names
+from .parquet_output import own_columns, text_columns
+from .renderer import ResultRenderer
+from .results import ERROR, Header, ResultFormat, unused_names
 
 _FIELDS = (
     *("Status", "StatusReason", "AssetClass", "InstrumentType", "UseCase"),
@@ -56,33 +58,33 @@ def describe_files(
     describe: Callable[[str], Description],
     notes: Notes,
     stack: ExitStack,
-) -> tuple[list[str], Iterator[BatchOutcome]]:
-    """Returns the names of the output's columns, and the outcome of each batch.
+) -> tuple[Header, Iterator[BatchOutcome]]:
+    """Returns the output's columns, and the outcome of each batch.
 
     The attribute columns are known only after the last row, so the rows wait in a temporary file.
     """
     reading = replace(reading, holds_codes=True, groups_rows=True)
-    columns, inputs = columns_and_inputs(paths, reading, notes, stack)
-    output = ResultFormat(format).for_inputs(columns)
-    input_names = [name for name, _ in output.input_columns]
+    headers, inputs = headers_and_inputs(paths, reading, notes, stack)
+    output = ResultFormat(format).for_inputs(headers, notes)
+    input_names = output.input_names()
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     attribute_names: dict[str, object] = {}
     for table in inputs:
-        for batch in _describe_batches(table, output.renderer(table.columns), describe):
+        for batch in _describe_batches(table, ResultRenderer.of(output, table.columns), describe):
             for description in batch.new:
                 attribute_names |= description.attributes
             pickle.dump(batch, spool)
     added = described_names(attribute_names, input_names)
     outcomes = _outcomes(_unpickled(spool), format, [*attribute_names], added)
-    return input_names + added, outcomes
+    return Header(input_names + added, output.input_schema), outcomes
 
 
 @dataclass(frozen=True)
 class _DescribedBatch:
     """A batch that waits for the columns to be known. Rows with the same UPI form one group."""
 
-    prefixes: list[str]
-    """Each row's input cells, already formatted for output."""
+    prefixes: list[Any]
+    """Each row's input cells, already formatted for output. For Parquet, the input's columns."""
     row_groups: list[int]
     """The number of each row's group."""
     first_new: int
@@ -94,7 +96,7 @@ class _DescribedBatch:
 def _describe_batches(
     table: Input, renderer: ResultRenderer, describe: Callable[[str], Description]
 ) -> Iterator[_DescribedBatch]:
-    keys = unused_names([name for name, _ in renderer.output.input_columns], ())
+    keys = renderer.output.input_names()
     for batch in table.batches:
         assert isinstance(batch, TableRows) and batch.row_groups  # JSON was refused on opening
         groups, column = batch.row_groups, batch.table.code_index or 0
@@ -106,6 +108,8 @@ def _describe_batches(
                 messages.append(format_fault(table.name, True, line, Fault("", new[-1].error)))
         if renderer.format == "csv":
             prefixes = renderer.prefixes(batch, escape_formula_unless_numbers)
+        elif renderer.format == "parquet":
+            prefixes = own_columns(batch, renderer.indexes, renderer.output.input_schema)
         else:
             rows = map(renderer.passed_through, map(batch.in_output_order, batch.block.rows))
             prefixes = [_json_object(keys, cells)[:-1] for cells in rows]
@@ -126,13 +130,15 @@ def _unpickled(file: IO[bytes]) -> Iterator[Any]:
 def _outcomes(
     batches: Iterable[_DescribedBatch], format: str, attribute_names: list[str], added: list[str]
 ) -> Iterator[BatchOutcome]:
-    suffixes: list[str] = []
+    suffixes: list[Any] = []
     flags: list[tuple[bool, bool]] = []
     for batch in batches:
         rows = [description.values(attribute_names) for description in batch.new]
         if format == "csv":
             lines = csv_lines([list(map(cell_text, row)) for row in rows])
             suffixes[batch.first_new :] = [f",{line}\r\n" for line in lines]
+        elif format == "parquet":
+            suffixes[batch.first_new :] = [list(map(cell_text, row)) for row in rows]
         else:
             suffixes[batch.first_new :] = [f",{_json_object(added, row)[1:]}\n" for row in rows]
         flags[batch.first_new :] = [
@@ -142,7 +148,12 @@ def _outcomes(
         rows_by_flags = Counter(map(flags.__getitem__, batch.row_groups))
         for (is_marked, is_local), count in rows_by_flags.items():
             counts.update(marked=count * is_marked, local=count * is_local)
-        text = "".join(
-            map(str.__add__, batch.prefixes, map(suffixes.__getitem__, batch.row_groups))
-        )
-        yield BatchOutcome(text.encode(errors="replace"), messages=batch.messages, counts=counts)
+        outcome = BatchOutcome(messages=batch.messages, counts=counts)
+        by_row = map(suffixes.__getitem__, batch.row_groups)
+        if format == "parquet":
+            outcome.rendered = batch.prefixes + text_columns(by_row, len(added))
+        else:
+            outcome.rendered = "".join(map(str.__add__, batch.prefixes, by_row)).encode(
+                errors="replace"
+            )
+        yield outcome

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ..inputs import Row
 from ..runtime import Document, Fault
@@ -19,8 +19,8 @@ _Remarks: TypeAlias = tuple[list[Fault], Document | None]
 class GroupResults:
     """The results of groups of equal rows. Every list but `missing` is indexed by group number."""
 
-    suffixes: list[str] = field(default_factory=list)
-    """The part of an output line that follows the input's cells."""
+    suffixes: list[Any] = field(default_factory=list)
+    """What follows the input's cells in a row of the output."""
     tallies: list[_Tally] = field(default_factory=list)
     """What a row adds to the counts and to the notes."""
     remarks: list[_Remarks | None] = field(default_factory=list)
@@ -41,20 +41,18 @@ class GroupResults:
         for tally, rows in Counter(map(self.tallies.__getitem__, row_groups)).items():
             for total, counts in zip((outcome.counts, outcome.notes), tally, strict=True):
                 total.update({name: count * rows for name, count in counts})
-        pieces = [""] * (2 * len(row_groups))
-        pieces[1::2] = map(self.suffixes.__getitem__, row_groups)
-        if renderer.format == "csv":
-            pieces[::2] = renderer.prefixes(batch)
+        refusals = {}
         remarks = list(map(self.remarks.__getitem__, row_groups))
         numbered = compress(range(len(row_groups)), remarks)
         for index, (faults, refusal) in zip(numbered, filter(None, remarks), strict=True):
             line = batch.block.lines[index]
             outcome.remarks += [(line, fault) for fault in faults]
-            if refusal:
-                row = Row(line, None, cells=batch.in_output_order(batch.block.row(index)))
-                text = renderer.render([(row, refusal | {"Line": line})]).decode()
-                pieces[2 * index : 2 * index + 2] = "", text
-        outcome.rendered = "".join(pieces).encode(errors="replace")
+            # In a table of results, only a row that could not be read needs its line's number.
+            if refusal and (line in batch.block.faults or not renderer.output.has_columns):
+                cells = batch.in_output_order(batch.block.row(index))
+                refusals[index] = Row(line, None, cells=cells), refusal | {"Line": line}
+        suffixes = list(map(self.suffixes.__getitem__, row_groups))
+        outcome.rendered = renderer.joined(batch, suffixes, refusals)
         return job.format_remarks(outcome)
 
 
@@ -73,5 +71,5 @@ def resolve_groups(job: Job, batch: TableRows) -> GroupResults:
         counts.clear()
         notes.clear()
         remarks.clear()
-    results.suffixes = job.renderer.suffixes(contents)
+    results.suffixes = list(job.renderer.suffixes(contents))
     return results

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 from .._parallel import ordered_map
 from ..inputs import Batch, Input, Notes, ReadOptions
-from ..tables import RowGroups, TableRows, columns_and_inputs, open_inputs
+from ..tables import RowGroups, TableRows, headers_and_inputs, open_inputs
 from .batches import BatchOutcome, Job, Resolver
+from .renderer import ResultRenderer
 from .repeats import GroupResults, resolve_groups
-from .results import ResultFormat
+from .results import Header, ResultFormat
 
 
 @dataclass(frozen=True)
@@ -29,18 +30,18 @@ def derive_files(
     resolver: Resolver,
     notes: Notes,
     stack: ExitStack,
-) -> tuple[list[str], Iterator[BatchOutcome]]:
-    """Returns the header, for use if the format is CSV, and the outcome of each batch."""
+) -> tuple[Header, Iterator[BatchOutcome]]:
+    """Returns the header, for use if the format has columns, and the outcome of each batch."""
     reading = replace(reading, groups_rows=resolver.only_reads)
     # With a mapping, every file's columns are checked before the first row is read.
-    if output.format == "csv" or reading.mapping:
-        columns, inputs = columns_and_inputs(paths, reading, notes, stack)
-        output = output.for_inputs(columns) if output.format == "csv" else output
+    if output.has_columns or reading.mapping:
+        headers, inputs = headers_and_inputs(paths, reading, notes, stack)
+        output = output.for_inputs(headers, notes) if output.has_columns else output
     else:
         inputs = open_inputs(paths, reading, notes)
 
     def job_for(source: Input) -> Job:
-        is_table, renderer = source.columns is not None, output.renderer(source.columns)
+        is_table, renderer = source.columns is not None, ResultRenderer.of(output, source.columns)
         return Job(
             source.name, is_table, source.is_one_of_many, renderer, reading.products, resolver
         )

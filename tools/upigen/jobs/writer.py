@@ -1,29 +1,41 @@
-"""Writes rendered batches as one JSON array, CSV file or table."""
+"""Writes rendered batches as one JSON array, CSV file, Parquet file or table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
 import orjson
 
 from .csv_lines import csv_text
-from .results import NOTES
+from .parquet_output import Columns, ParquetWriter, text_columns
+from .results import NOTES, Header
 
 _TABLE_HEADER = ("Line", "UPI", "Status", "CFI", "Short name", "Attributes", NOTES)
 
 
 class ResultWriter:
-    """Joins the batches from `ResultRenderer.render` into one output."""
+    """Joins the batches from `ResultRenderer` into one output."""
 
-    def __init__(self, stream: BinaryIO, format: str, csv_header: Sequence[str] = ()) -> None:
+    def __init__(self, stream: BinaryIO, format: str, header: Header) -> None:
         self._stream = stream
         self._format = format
-        self._csv_header = csv_header
+        self._names = header.names
+        self._parquet = ParquetWriter(self._put, *header) if format == "parquet" else None
         self._has_started = False
         self._widths = [0] * len(_TABLE_HEADER)
 
-    def write(self, rendered: bytes) -> None:
+    def write(self, rendered: bytes | Columns) -> None:
+        if self._parquet and isinstance(rendered, list):
+            self._parquet.write(rendered)
+        elif isinstance(rendered, bytes):
+            self._write_text(rendered)
+
+    def write_rows(self, rows: Iterable[Sequence[str | None]]) -> None:
+        """Writes rows of text as CSV or Parquet."""
+        self.write(text_columns(rows, len(self._names)) if self._parquet else csv_text(rows))
+
+    def _write_text(self, rendered: bytes) -> None:
         if self._format == "csv" and not self._has_started:
-            rendered = csv_text([self._csv_header]) + rendered
+            rendered = csv_text([self._names]) + rendered
         if not rendered:
             return
         if self._format == "json":
@@ -35,7 +47,9 @@ class ResultWriter:
         self._put(rendered)
 
     def finish(self) -> None:
-        self.write(b"")
+        self._write_text(b"")
+        if self._parquet:
+            self._parquet.finish()
         if self._format == "json":
             self._put(b"\n]\n" if self._has_started else b"[]\n")
 

@@ -13,6 +13,7 @@ from ..jobs import (
     Job,
     Resolver,
     ResultFormat,
+    ResultRenderer,
     cell_text,
     described_names,
     unused_names,
@@ -35,7 +36,7 @@ def with_results(native: Any, options: ReadOptions, resolver: Resolver, explains
     headers, _ = _distinct_rows(frame, watched_columns(table, []))
     rows, codes = _distinct_rows(frame, watched_columns(table, headers))
     output = ResultFormat("csv", compares=options.code_column is not None, explains=explains)
-    job = Job(FRAME_NAME, True, False, output.renderer(None), options.products, resolver)
+    job = Job(FRAME_NAME, True, False, ResultRenderer.of(output, None), options.products, resolver)
     added = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         outcome = BatchOutcome(notes=notes)

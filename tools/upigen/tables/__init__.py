@@ -4,7 +4,7 @@ from .cells import escape_formula, escape_formula_unless_numbers
 from .column_guide import column_guide
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
 from .mapping_parser import with_mapping
-from .opening import columns_and_inputs, open_inputs
+from .opening import headers_and_inputs, open_inputs
 from .reading_back import read_back
 from .record_columns import record_columns_by_name
 from .row_groups import RowGroups, watched_columns
@@ -21,11 +21,11 @@ __all__ = [
     "TemplateNode",
     "attributes_of",
     "column_guide",
-    "columns_and_inputs",
     "escape_formula",
     "escape_formula_unless_numbers",
     "exact_cell",
     "flattened",
+    "headers_and_inputs",
     "open_inputs",
     "read_back",
     "record_columns_by_name",

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
 from .._errors import CannotRunError
 from ..inputs import (
-    Batch,
     File,
     Grid,
     Input,
@@ -25,8 +25,6 @@ from ..inputs import (
 )
 from .table_reader import header_fit, table_in
 
-Columns = Sequence[str] | None
-
 
 def open_inputs(paths: Sequence[str], reading: ReadOptions, notes: Notes) -> Iterator[Input]:
     """Opens the inputs in turn, closing each before the next. A missing file is reported first."""
@@ -34,17 +32,20 @@ def open_inputs(paths: Sequence[str], reading: ReadOptions, notes: Notes) -> Ite
         yield from _inputs(list_sources(paths, reading), reading, notes, copies, False)
 
 
-def columns_and_inputs(
+def headers_and_inputs(
     paths: Sequence[str], reading: ReadOptions, notes: Notes, stack: ExitStack
-) -> tuple[list[Columns], Iterator[Input]]:
-    """Like `open_inputs`, but first gets all their columns. Several files are each opened twice."""
+) -> tuple[list[Input], Iterator[Input]]:
+    """Like `open_inputs`, but also lists them beforehand, for their columns and not their rows.
+
+    Several files are each opened twice.
+    """
     sources = list_sources(paths, reading)
     inputs = _inputs(sources, reading, notes, stack, len(sources) > 1)
     first = next(inputs)
     if not first.is_one_of_many:
-        return [first.columns], chain([first], inputs)
-    columns = [first.columns, *(later_input.columns for later_input in inputs)]
-    return columns, _inputs(sources, reading, notes, stack, False)
+        return [first], chain([first], inputs)
+    headers = [replace(source, batches=iter(())) for source in chain([first], inputs)]
+    return headers, _inputs(sources, reading, notes, stack, False)
 
 
 def _inputs(
@@ -74,7 +75,7 @@ def _inputs(
                     if opened:
                         is_any_read = True
                         data_files.append(file.name)
-                        yield Input(file.name, *opened, is_one_of_many)
+                        yield replace(opened, is_one_of_many=is_one_of_many)
                     elif file.archive:
                         archives[file.archive] = None
         for archive in archives:
@@ -94,15 +95,16 @@ def _may_skip(error: CannotRunError, is_named: bool, reading: ReadOptions) -> bo
 
 def _open(
     file: File, is_named: bool, reading: ReadOptions, notes: Notes, stack: ExitStack
-) -> tuple[Columns, Iterator[Batch]] | None:
-    """A file's columns and batches, or None for a non-data file in a folder or an archive."""
+) -> Input | None:
+    """Opens a file as an input. It gives None for a non-data file in a folder or an archive."""
     may_be_non_data = not is_named and not is_named_as_data(file.name)
     try:
         if may_be_non_data and is_named_as_prose(file.name):
             raise NotDataError
         content = read_content(file, reading, partial(header_fit, reading), notes, stack)
         if isinstance(content, Grid):
-            return table_in(content, file.name, reading, notes)
+            columns, batches = table_in(content, file.name, reading, notes)
+            return Input(file.name, columns, batches, schema=content.schema)
         needs_table = reading.needs_code_column or reading.mapping is not None
         if needs_table and next(content, None):
             need = "a mapping needs a table" if reading.mapping else "this needs a table with UPIs"
@@ -114,4 +116,4 @@ def _open(
             del notes[note]
         notes[f"{file.name} is neither JSON nor a table with a known header; passed over."] = 0
         return None
-    return None, content
+    return Input(file.name, None, content)

@@ -5,8 +5,8 @@ from itertools import chain
 
 from .._errors import CannotRunError
 from .._packages import open_package
-from .._wording import listing, show
-from ..inputs import Block, Grid, NotDataError, Notes, ReadOptions
+from .._wording import first_few, listing, show
+from ..inputs import ArrowBlock, Block, Grid, NotDataError, Notes, ReadOptions
 from ..runtime import PREFIX, Fault
 from .column_names import code_column_in, warning_about
 from .header_rows import HeaderCriteria, header_criteria
@@ -36,7 +36,7 @@ def table_in(
         sheets = {reading.sheet: sheets[reading.sheet]}
     tables = {}
     for title, blocks in sheets.items():
-        first = _first_blocks(blocks)
+        first = _first_blocks(blocks) if grid.schema is None else [next(blocks)]
         count, block_index, row_index = _find_header(first, criteria)
         if count >= criteria.min_names:
             below = chain(
@@ -46,6 +46,9 @@ def table_in(
     if len(tables) > 1:
         titles = listing(map(show, tables), "and")
         raise CannotRunError(f"{name} has tables on the sheets {titles}; choose one with --sheet.")
+    if not tables and grid.schema is not None:
+        columns = first_few(map(show, grid.schema.names)) or "missing"
+        raise NotDataError(f"{name} does not name {criteria.wanted}. Its columns are {columns}.")
     if not tables:
         opening = f"{name}: on each sheet," if is_workbook else f"{name} is not JSON, and"
         start = "" if is_workbook else f" It starts {show(grid.first_line)}."
@@ -125,7 +128,9 @@ class _TableBody:
 
     def batches(self, blocks: Iterable[Block]) -> Iterator[TableRows]:
         for block in blocks:
-            if self._reading.groups_rows and (
+            if isinstance(block, ArrowBlock):  # it has no further headers, and keeps blank rows
+                yield self._batch(block)
+            elif self._reading.groups_rows and (
                 groups := self._deduplicator.group(block, headers_removed=False)
             ):
                 yield TableRows(self._table, self.first_table.columns, block, groups)
