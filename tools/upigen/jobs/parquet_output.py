@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from .._wording import show
 from ..inputs import ArrowBlock, Input, Notes, arrow_modules, parquet_module
 from ..tables import TableRows
 
@@ -38,9 +39,10 @@ def common_schema(
             for source, index in zip(inputs, places, strict=True)
             if index is not None
         }
-        if len(types := types - {arrow.null()} or types) > 1:
+        types = types - {arrow.null()} or types
+        if len(types) > 1 and not all(str(kind).endswith("string") for kind in types):
             notes[
-                f"The files' columns {name} differ in type, so the results have them as text."
+                f"The files' columns {show(name)} differ in type, so the results have them as text."
             ] = 0
         fields.append((name, types.pop() if len(types) == 1 else arrow.string()))
     # pandas notes its index and its own types here.
@@ -54,7 +56,7 @@ def own_columns(batch: TableRows, indexes: Sequence[int | None], schema: Any) ->
     block, columns = batch.block, []
     rows = [] if isinstance(block, ArrowBlock) else list(map(batch.in_output_order, block.rows))
     for index, kind in zip(indexes, schema.types, strict=True):
-        if index is None:
+        if index is None or not block.lines:
             columns.append(arrow.nulls(len(block.lines), kind))
         elif not isinstance(block, ArrowBlock):
             columns += text_columns(((cells[index] if cells else "",) for cells in rows), 1)

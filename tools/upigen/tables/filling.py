@@ -70,7 +70,7 @@ class ObjectFiller:
         self._own_columns = columns.get(node, ())
         value_members = [member for member in node.members if member.is_value]
         self._value_columns = [
-            (index, member.key, _converter(member), _listed_values(member))
+            (index, member.key, cell_converter(member), _listed_values(member))
             for member in value_members
             for index in columns.get(member, ())
         ]
@@ -116,7 +116,7 @@ class ObjectFiller:
 
 
 @cache
-def _converter(node: TemplateNode) -> Convert:
+def cell_converter(node: TemplateNode) -> Convert:
     return converter(node.path, [node], is_record=False)
 
 

@@ -1,6 +1,7 @@
 """Proves that a mapping's entries fit the products' templates, before any row is read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import product as combinations
 from math import prod
 
@@ -8,11 +9,11 @@ from .._suggestions import suggest_value
 from .._toml_files import Keys
 from .._wording import did_you_mean, listing, show, squashed
 from ..runtime import JsonSchema
-from .cells import UnclearCellError, converter
+from .cells import UnclearCellError
 from .column_guide import permitted_values
 from .column_names import header_key
-from .filling import alternatives_named, part_names
-from .mapping_model import Entry, MappingFault, Reference, Text
+from .filling import alternatives_named, cell_converter, part_names
+from .mapping_model import Entry, MappingFault, Reference, Text, references
 from .product_columns import column_by_node, lacking_nodes, product_columns
 from .request_columns import nodes_named
 from .request_reader import request_path
@@ -31,7 +32,7 @@ def template_faults(entries: Sequence[Entry], unproved: Sequence[Text]) -> list[
     It is taken to fit each of the `unproved` texts.
     """
     faults: list[MappingFault] = []
-    unfit: dict[Keys, str] = {}
+    unfit: dict[Keys, tuple[Entry, str, str, list[TemplateNode]]] = {}
     fit = {place for text in unproved for place in _table_places(text)}
     for entry in entries:
         root = attributes_of(entry.product)
@@ -47,13 +48,15 @@ def template_faults(entries: Sequence[Entry], unproved: Sequence[Text]) -> list[
                 if not cell or any(_permits(node, cell) for node in nodes):
                     fit.update(places)
                 elif places:
-                    for place in set(places) - fit - unfit.keys():
-                        unfit[place] = _not_permitted(entry, name, cell, nodes)
+                    for place in places:
+                        unfit.setdefault(place, (entry, name, cell, nodes))
                 else:
                     faults.append((keys, _not_permitted(entry, name, cell, nodes)))
         if all(nodes_by_name.values()):
             faults += _lacking_sources(entry, nodes_by_name)
-    return faults + [(place, message) for place, message in unfit.items() if place not in fit]
+    return faults + [
+        (place, _not_permitted(*use)) for place, use in unfit.items() if place not in fit
+    ]
 
 
 def _table_places(text: Text) -> list[Keys]:
@@ -102,15 +105,19 @@ def _permits(node: TemplateNode, cell: str) -> bool:
         return bool(alternatives_named(node).get(squashed(cell)))
     if node.has_parts:
         return part_names(cell).keys() <= {squashed(part.key) for part in node.members}
-    if not node.is_value or cell in node.values:
-        return True
     try:
-        value = converter(node.path, [node], is_record=False)(cell)
+        return not node.is_value or _value_test(node)(cell_converter(node)(cell))
     except UnclearCellError:
         return False
+
+
+@cache
+def _value_test(node: TemplateNode) -> Callable[[object], bool]:
+    if node.type == "array":
+        return lambda value: True
     if node.values:
-        return value in node.values
-    return node.type == "array" or JsonSchema(node.json_schema).is_valid(value)
+        return frozenset(node.values).__contains__
+    return JsonSchema(node.json_schema).is_valid
 
 
 def _not_permitted(entry: Entry, name: str, cell: str, nodes: Sequence[TemplateNode]) -> str:
@@ -135,13 +142,18 @@ def _lacking_sources(
         if entry.attributes[name]
     }
 
+    constants = {
+        name: "".join(map(str, text)).strip()
+        for name, text in entry.attributes.items()
+        if not any(references(text))
+    }
+    fixed = {node: constants[name] for node, name in sources.items() if name in constants}
+
     def may_choose(choice: TemplateNode, alternative: TemplateNode) -> bool:
-        outcomes = _outcomes(entry.attributes[sources[choice]])
-        number, named = choice.alternatives.index(alternative), alternatives_named(choice)
-        is_fixed = outcomes and all(cell and not places for cell, places in outcomes)
-        return not is_fixed or any(
-            number in named.get(squashed(cell), ()) for cell, _ in outcomes or ()
-        )
+        named = alternatives_named(choice).get(squashed(fixed.get(choice, "")))
+        if named and choice.alternatives.index(alternative) not in named:
+            return False
+        return all(_permits(node, fixed[node]) for node in alternative.members if node in fixed)
 
     columns = product_columns(entry.product)
     for node in lacking_nodes(attributes_of(entry.product), sources, may_choose):

@@ -64,11 +64,11 @@ def choice_cell(alternative: TemplateNode) -> str:
 def lacking_nodes(
     node: TemplateNode,
     sources: Sources,
-    may_choose: Callable[[TemplateNode, TemplateNode], bool] = lambda choice, alternative: True,
+    may_choose: Callable[[TemplateNode, TemplateNode], bool],
 ) -> list[TemplateNode]:
     """The fewest further nodes that need a column before a row can fill this node.
 
-    `may_choose` says whether a choice's own column can name an alternative.
+    `may_choose` says whether the cells that never vary allow an alternative of a choice.
     """
     if node.is_value:
         return [] if node in sources or len(node.values) == 1 else [node]
@@ -79,10 +79,12 @@ def lacking_nodes(
             if member.is_required or member.is_sole_member or _has_own_source(member, sources)
         )
         return [found for member in needed for found in lacking_nodes(member, sources, may_choose)]
-    if node in sources:
-        possible = [branch for branch in node.alternatives if may_choose(node, branch)]
-    else:
-        possible = [branch for branch in node.alternatives if _columns_within(branch, sources)]
+    possible = [
+        branch
+        for branch in node.alternatives
+        if node in sources or _columns_within(branch, sources)
+    ]
+    possible = [branch for branch in possible if may_choose(node, branch)] or possible
     if not possible and node not in sources and any(map(choice_cell, node.alternatives)):
         return [node]
     rivals = [] if node in sources else possible
