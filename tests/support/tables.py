@@ -9,6 +9,15 @@ import openpyxl
 
 from .records import flattened
 
+CLASSES = ("Rates", "Credit", "Equity", "Foreign_Exchange", "Commodities")
+KEYED = {
+    "BaseProduct": ("BaseProduct", "SubProduct"),
+    "OtherBaseProduct": ("OtherBaseProduct", "OtherSubProduct"),
+    "UnderlyingAssetType": ("UnderlyingAssetType",),
+    "UnderlyingIssuerType": ("UnderlyingIssuerType",),
+    "Category": ("Category", "Group"),
+}
+
 
 def table_of(documents):
     rows, text = [flattened(document) for document in documents], io.StringIO()
@@ -16,6 +25,38 @@ def table_of(documents):
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
+
+
+def plain_cells(attributes, prefix=""):
+    """As a person would write them: no path, and a key that is a value in a cell."""
+    cells = {}
+    for key, value in attributes.items():
+        if not isinstance(value, dict):
+            cells[prefix + key] = value
+        elif key in CLASSES:
+            cells |= plain_cells(value, f"{key} ") or {f"Attributes_{key}": "yes"}
+        elif key in KEYED:
+            for column in KEYED[key]:
+                if value:
+                    ((cells[prefix + column], value),) = value.items()
+            cells |= plain_cells(value, prefix + "Other" * key.startswith("Other"))
+        elif value.keys() in ({"Basket"}, {"UnderlyingAssetType"}) and not is_single(value):
+            cells |= {prefix + key: "Basket"} | plain_cells(value, prefix)
+        else:
+            cells |= plain_cells(value, prefix)
+    return cells
+
+
+def is_single(underlying):
+    return isinstance(underlying.get("UnderlyingAssetType"), dict)
+
+
+def is_whole(value):
+    """Templates permit empty text, and a few an empty underlier, which no table can say."""
+    if "" in flattened(value).values():
+        return False
+    paths = [path for path, cell in flattened(value).items() if cell == {}]
+    return not any(path.endswith(("Underlying", "UnderlyingAssetType")) for path in paths)
 
 
 def written(content, name="trades.csv"):

@@ -7,19 +7,11 @@ import pytest
 from tests.support import SCHEMAS
 from tests.support.documents import inlined, judge, valid
 from tests.support.records import flattened, read_records
-from tests.support.tables import table_of, written
+from tests.support.tables import is_whole, plain_cells, table_of, written
 from upigen.inputs import ReadOptions
 from upigen.tables import open_inputs
 
 REQUESTS = sorted(SCHEMAS.glob("UPI/*/Request.*.json"))
-CLASSES = ("Rates", "Credit", "Equity", "Foreign_Exchange", "Commodities")
-KEYED = {
-    "BaseProduct": ("BaseProduct", "SubProduct"),
-    "OtherBaseProduct": ("OtherBaseProduct", "OtherSubProduct"),
-    "UnderlyingAssetType": ("UnderlyingAssetType",),
-    "UnderlyingIssuerType": ("UnderlyingIssuerType",),
-    "Category": ("Category", "Group"),
-}
 
 
 @pytest.fixture
@@ -32,38 +24,6 @@ def read(tmp_path):
         ]
 
     return rows
-
-
-def plain_cells(attributes, prefix=""):
-    """As a person would write them: no path, and a key that is a value in a cell."""
-    cells = {}
-    for key, value in attributes.items():
-        if not isinstance(value, dict):
-            cells[prefix + key] = value
-        elif key in CLASSES:
-            cells |= plain_cells(value, f"{key} ") or {f"Attributes_{key}": "yes"}
-        elif key in KEYED:
-            for column in KEYED[key]:
-                if value:
-                    ((cells[prefix + column], value),) = value.items()
-            cells |= plain_cells(value, prefix + "Other" * key.startswith("Other"))
-        elif value.keys() in ({"Basket"}, {"UnderlyingAssetType"}) and not is_single(value):
-            cells |= {prefix + key: "Basket"} | plain_cells(value, prefix)
-        else:
-            cells |= plain_cells(value, prefix)
-    return cells
-
-
-def is_single(underlying):
-    return isinstance(underlying.get("UnderlyingAssetType"), dict)
-
-
-def is_whole(value):
-    """Templates permit empty text, and a few an empty underlier, which no table can say."""
-    if "" in flattened(value).values():
-        return False
-    paths = [path for path, cell in flattened(value).items() if cell == {}]
-    return not any(path.endswith(("Underlying", "UnderlyingAssetType")) for path in paths)
 
 
 @pytest.mark.parametrize("path", REQUESTS, ids=lambda path: path.stem[8:-4])
