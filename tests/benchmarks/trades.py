@@ -29,6 +29,22 @@ trades.merge(records, how="left", on=[*names.values()]).to_csv(sys.stdout, index
 """
 
 
+MAPPING = """
+split.Tenor = '(?P<count>-?[0-9]+)(?P<period>[DWMY])'
+tables.unit = { D = "DAYS", W = "WEEK", M = "MNTH", Y = "YEAR" }
+[[trades]]
+when.Type = "IRS"
+product = "Rates.Swap.Fixed_Float"
+attributes.NotionalCurrency = "{Ccy}"
+attributes.UnderlierID = "{Index|rate}"
+attributes.ReferenceRateTermValue = "{count}"
+attributes.ReferenceRateTermUnit = "{period|unit}"
+attributes.NotionalSchedule = "{Profile}"
+attributes.DeliveryType = "{Settlement}"
+[tables.rate]
+"""
+
+
 def write_trades(path, records):
     """Products are drawn with weight 1/rank."""
     with records.open(encoding="utf-8-sig", newline="") as file:
@@ -48,6 +64,20 @@ def write_trades(path, records):
     return path
 
 
+def write_export(path, trades):
+    """The same trades in a firm's own words. Returns the options that read them."""
+    rates, delivery = {}, {"CASH": "Cash", "PHYS": "Physical"}
+    with trades.open(newline="") as source, path.open("w", newline="") as file:
+        rows, writer = csv.reader(source), csv.writer(file)
+        writer.writerow([*next(rows)[:3], "Type", "Ccy", "Index", "Tenor", "Profile", "Settlement"])
+        for *own, currency, rate, count, unit, schedule, how in rows:
+            word = rates.setdefault(rate, f"RATE {len(rates)}")
+            writer.writerow([*own, "IRS", currency, word, count + unit[0], schedule, delivery[how]])
+    mapping = path.with_suffix(".toml")
+    mapping.write_text(MAPPING + "".join(f'"{word}" = "{rate}"\n' for rate, word in rates.items()))
+    return [path, "--mapping", mapping]
+
+
 def measure(scratch):
     if not os.environ.get("DSB_RECORDS"):
         print("trades: skipped, since DSB_RECORDS does not name a folder of DSB's records")
@@ -55,17 +85,35 @@ def measure(scratch):
     records, library = Path(os.environ["DSB_RECORDS"], "Rates.Swap.Fixed_Float.csv"), scratch / "db"
     trades = write_trades(scratch / "trades.csv", records)
     seconds([UPIGEN, "library", "import", records, "--library", library])
-    find = [UPIGEN, "library", "find", trades, "--library", library]
-    find += ["--product", "Fixed_Float", "--format", "csv"]
-    ours, peer = medians(find, [sys.executable, "-c", MERGE, trades, records], runs=5)
-    yield Figure(
-        f"find {COUNT:,} trades in CSV, times as fast as a pandas merge",
-        peer / ours,
-        f"{ours:.2f} s against {peer:.2f} s; the aim is 2",
-        at_least=1,
-    )
-    yield Figure("find, megabytes", seconds_and_megabytes(find)[1], "all processes", at_most=300)
+    find = [UPIGEN, "library", "find", "--library", library]
+    plain = [*find, trades, "--product", "Fixed_Float", "--format", "csv"]
+    mapped = [*find, *write_export(scratch / "export.csv", trades), "--format", "csv"]
+    merge = [sys.executable, "-c", MERGE, trades, records]
+    *times, peer = medians(plain, mapped, merge, runs=5)
+    for name, command, took in zip(
+        ("trades", "mapped trades"), (plain, mapped), times, strict=True
+    ):
+        yield Figure(
+            f"find {COUNT:,} {name} in CSV, times as fast as a pandas merge",
+            peer / took,
+            f"{took:.2f} s against {peer:.2f} s",
+            at_least=1,
+        )
+        megabytes = seconds_and_megabytes(command)[1]
+        yield Figure(f"find those {name}, megabytes", megabytes, "all processes", at_most=300)
+    ours = times[0]
+    yield from _parquet(find, scratch / "export.csv", times[1])
     yield from _frames(trades, library, ours)
+
+
+def _parquet(find, export, in_csv):
+    import polars
+
+    polars.read_csv(export).write_parquet(path := export.with_suffix(".parquet"))
+    options = ["--mapping", export.with_suffix(".toml"), "--out", path.with_name("out.parquet")]
+    took, megabytes = seconds_and_megabytes([*find, path, *options])
+    detail = f"{took:.2f} s, and {in_csv:.2f} s in CSV"
+    yield Figure("find the mapped trades in Parquet, megabytes", megabytes, detail, at_most=300)
 
 
 def _frames(trades, path, command):
