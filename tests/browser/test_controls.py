@@ -28,6 +28,17 @@ def test_a_product_is_found_by_words_of_its_name(page, expect, sandbox):
     finder.fill("basis commod")
     page.get_by_role("option", name="Commodities · Swap · Basis Swap").click()
     expect(field(page, "Other Base Product")).to_be_visible()
+    for word, count, name in (
+        ("irs", 7, "Fixed Float"),
+        ("OIS", 2, "Basis OIS"),
+        ("CDS", 8, "Loan"),
+    ):
+        finder.fill(word)
+        expect(page.get_by_role("listbox").get_by_role("option")).to_have_count(count)
+        expect(page.get_by_role("listbox")).to_contain_text(name)
+    finder.fill("FX option vanilla")
+    page.keyboard.press("Enter")
+    field(page, "Option Type").select_option(label="Put [PUTO]")
     finder.fill("no such thing")
     expect(page.get_by_role("listbox")).to_have_text("Nothing has these words")
 

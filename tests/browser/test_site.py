@@ -78,6 +78,9 @@ def test_the_index_finds_products_from_a_plain_folder(chromium, upigen):
         assert found("NA/CDS Corp Idx") == ["Index", "Index Tranche"]
         assert found("na/cds corp idx t") == ["Index Tranche"]
         assert found("OIS") == ["Fixed Float OIS"]
+        assert found("IRS") == ["Fixed Float", "Fixed Float OIS"]
+        assert found("cds") == ["Index", "Index Tranche"]
+        assert found("fx forward") == found("NDF") == ["NDF"]
         assert found("foreign exch") == ["NDF"]
         assert found("SRCZ") == []
         assert "No product fits" in page.locator("#finder").inner_text()
