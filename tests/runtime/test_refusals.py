@@ -24,7 +24,7 @@ def faults(document):
         ("ReferenceRateTermValue", 3.0, "3.0 is not an integer."),
         ("ReferenceRateTermValue", True, "true is not an integer."),
         ("ReferenceRateTermValue", 1000, "1000 is above the maximum, 999."),
-        ("DeliveryType", ..., "This key is required."),
+        ("DeliveryType", ..., 'This key is required. Expected "CASH" or "PHYS".'),
         ("DeliveryType", "cash", "\"cash\" is not permitted; expected 'CASH' or 'PHYS'."),
         ("Colour", "red", 'The template has no such key (found "red").'),
     ],

@@ -11,7 +11,7 @@ from .._packages import open_package, product_named
 from .._wording import printable, show
 from .._words import own_description, search
 from ..runtime import ISIN_LEVEL, UPI_LEVEL, Catalogue, Product
-from ..tables import column_guide, template_root
+from ..tables import describe_columns, template_root
 from .console import print_table, say
 
 _GRADED = ("Attributes", "CFI code", "Short name")
@@ -61,7 +61,7 @@ def _print_matches(catalogue: Catalogue, query: str) -> int:
 
 
 def _print_columns(product: Product) -> int:
-    for column in column_guide(product):
+    for column in describe_columns(product):
         _print_item(f"{column.name} ({column.need})", column.meaning, f"Permits: {column.permits}")
     say(f"These are the columns of {product.label}.")
     return 0

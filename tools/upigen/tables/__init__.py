@@ -1,7 +1,7 @@
 """Private. Reads the rows of tables as requests and records, by a package's templates."""
 
 from .cells import escape_formula, escape_formula_unless_numbers
-from .column_guide import column_guide
+from .column_guide import describe_columns
 from .exact_values import EXACT_COLUMN, exact_cell, flattened
 from .mapping_parser import with_mapping
 from .opening import headers_and_inputs, open_inputs
@@ -20,7 +20,7 @@ __all__ = [
     "TableRows",
     "TemplateNode",
     "attributes_of",
-    "column_guide",
+    "describe_columns",
     "escape_formula",
     "escape_formula_unless_numbers",
     "exact_cell",

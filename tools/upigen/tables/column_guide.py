@@ -30,7 +30,7 @@ class ColumnHelp(NamedTuple):
     permits: str
 
 
-def column_guide(product: Product) -> Iterator[ColumnHelp]:
+def describe_columns(product: Product) -> Iterator[ColumnHelp]:
     for name, nodes in product_columns(product).items():
         yield ColumnHelp(
             name, _need(product, nodes), _meaning(nodes), f"{permitted_values(nodes)}."
