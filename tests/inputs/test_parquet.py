@@ -24,6 +24,7 @@ OWN = {
     "Day": [date(2026, 1, 2), None, date(2026, 1, 3)],
     "At": pyarrow.array([1, 2, 3], pyarrow.timestamp("ns", "UTC")),
     "Far": pyarrow.array([10**15, 0, None], pyarrow.timestamp("ms")),
+    "Fixings": pyarrow.array([[1], None, [10**15]], pyarrow.list_(pyarrow.timestamp("ms"))),
     "Flag": [True, False, None],
     "Raw": [b"\xff\x00", b"", None],
     "Legs": [[1, 2], [], None],

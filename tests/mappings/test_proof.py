@@ -71,6 +71,8 @@ def test_a_required_attribute_needs_a_source(sample, line, entry, name):
         ("Equity.Swap.Non_Standard", {"Underlying": "{A}"}, None),
         ("Equity.Swap.Non_Standard", {"Underlying": "Single"}, "UnderlyingAssetType"),
         ("Equity.Swap.Non_Standard", {}, "Underlying"),
+        ("Equity.Swap.Non_Standard", {"Underlying": " "}, "Underlying"),
+        ("Other.Swap.Non_Standard", {}, "the columns of Rates"),
         ("Equity.Swap.Total_Return_Swap_Single_Index", {"UnderlierID": "{A}"}, "UnderlierIDSource"),
         (
             "Other.Swap.Non_Standard",
@@ -91,6 +93,27 @@ def test_what_a_nested_product_requires(upigen, product, attributes, lacking):
     run = upigen("derive", written("A,B\n"), "--mapping", "m.toml")
     assert run.status == (2 if lacking else 0), run.err
     assert (f"requires {lacking}," in run.err) == bool(lacking)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name"),
+    [
+        (
+            '"{Index|base_product}"\nattributes.SubProduct = "{Index|sub_product}"',
+            '"Energy"\nattributes.SubProduct = "Precious"',
+            "SubProduct",
+        ),
+        (
+            '"ISIN"\nattributes.UnderlierID = "{Security}"',
+            '"LEI"\nattributes.UnderlierID = "XS9900000019"',
+            "UnderlierID",
+        ),
+    ],
+)
+def test_fixed_values_that_do_not_go_together(sample, old, new, name):
+    edit(old, new)
+    run = sample()
+    assert run.status == 2 and f"/attributes/{name} (line" in run.err and "does not go" in run.err
 
 
 def test_products_may_share_a_table_whose_values_each_fit_one(sample):

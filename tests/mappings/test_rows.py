@@ -144,6 +144,30 @@ def test_each_cause_is_told_once_with_its_count(derive, format):
     assert run.out.count("Repo") >= 3000
 
 
+def test_one_empty_cell_and_one_word_in_any_case_are_one_cause_each(derive):
+    run = derive("IRS,,EUR,EURIBOR,,", "IRS,,EURO,EURIBOR,6M,", "IRS,,euro,EURIBOR,6M,")
+    assert [line.rpartition(" (")[2] for line in run.err.splitlines()[:-1]] == ["2 rows)", "1 row)"]
+
+
+def test_an_empty_cell_in_a_nested_object_is_named(derive):
+    mapping = SWAPS.replace('"Fixed_Float"', '"Inflation_Basis"').replace("EUR-EURIBOR", "UK-RPI")
+    other_leg = 'OtherLegUnderlierID = "{Profile}"\nOtherLegReferenceRateTermValue = 1\n'
+    other_leg += 'OtherLegReferenceRateTermUnit = "YEAR"\nDeliveryType = "PHYS"'
+    run = derive(
+        "IRS,,EUR,EURIBOR,6M,", mapping=mapping.replace('DeliveryType = "PHYS"', other_leg)
+    )
+    assert "row 2, Profile: The cell is empty" in run.err
+
+
+def test_a_cell_that_does_not_split_may_be_served_by_a_later_entry(derive):
+    mapping = SWAPS.replace('Cleared = ""', 'period = "M"').replace(
+        'when.Type = "IRS"', 'when.Tenor = "ON"'
+    )
+    run = derive("IRS,,EUR,EURIBOR,6M,", "IRS,,EUR,,ON,", "IRS,,EUR,,TN,", mapping=mapping)
+    assert [line["Header"]["UseCase"] for line in run.lines[:2]] == ["Fixed_Float", "Fixed_Fixed"]
+    assert '"TN" does not fit' in run.err
+
+
 def test_the_list_of_causes_has_an_end(derive):
     run = derive(*(f"IRS,,EUR,EURIBOR,{number}X," for number in range(1200)))
     assert len(run.err.splitlines()) == 1002 and "200 further faults" in run.err

@@ -1,7 +1,7 @@
 """Reads a Parquet file as rows of text, and keeps its typed columns for the output."""
 
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from importlib import import_module
 from typing import IO, Any
@@ -53,12 +53,14 @@ class ArrowBlock(Block):
 def _column_texts(column: Any) -> list[str]:
     arrow, _ = arrow_modules()
     if not (arrow.types.is_integer(column.type) or str(column.type).endswith("string")):
-        try:
+        with suppress(OverflowError, ValueError):  # Python has no nanoseconds, and no year 10000
             codes, values = encode_arrow(column)
             return list(map(list(map(_text, values)).__getitem__, codes.to_pylist()))
-        except (OverflowError, ValueError):  # Python has no nanoseconds, and no year 10000
-            pass
-    texts: list[str] = column.cast(arrow.string()).fill_null("").to_pylist()
+    try:
+        texts: list[str] = column.cast(arrow.string()).fill_null("").to_pylist()
+    except arrow.ArrowException:  # such a time is inside a list or a struct
+        rows = (column.slice(index, 1) for index in range(len(column)))
+        return ["" if row.null_count else " ".join(row.to_string().split()) for row in rows]
     return texts
 
 

@@ -86,7 +86,7 @@ class Job:
             if not isinstance(fault, RecurringFault):
                 outcome.messages.append(format_fault(self.name, self.is_table, line, fault))
                 continue
-            cause = fault.path, fault.cause
+            cause = fault.path.casefold(), fault.cause
             causes.rows[cause] += 1
             if cause not in causes.messages:
                 causes.messages[cause] = format_fault(self.name, self.is_table, line, fault)

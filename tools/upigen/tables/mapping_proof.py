@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import product as combinations
+from itertools import starmap
 from math import prod
 
 from .._suggestions import suggest_value
@@ -53,7 +54,8 @@ def template_faults(entries: Sequence[Entry], unproved: Sequence[Text]) -> list[
                 else:
                     faults.append((keys, _not_permitted(entry, name, cell, nodes)))
         if all(nodes_by_name.values()):
-            faults += _lacking_sources(entry, nodes_by_name)
+            shape = _RequestShape(entry, nodes_by_name)
+            faults += [*shape.misplaced_constants()] or shape.lacking_sources()
     return faults + [
         (place, _not_permitted(*use)) for place, use in unfit.items() if place not in fit
     ]
@@ -131,35 +133,60 @@ def likely_values(cell: str, nodes: Sequence[TemplateNode]) -> str:
     return suggest_value(cell, dict.fromkeys(listed)) or f" Expected {permitted_values(nodes)}."
 
 
-def _lacking_sources(
-    entry: Entry, nodes_by_name: dict[str, list[TemplateNode]]
-) -> Iterator[MappingFault]:
-    """Reports the attributes without which no row could become a request."""
-    sources = {
-        node: name
-        for name, nodes in nodes_by_name.items()
-        for node in nodes
-        if entry.attributes[name]
-    }
+class _RequestShape:
+    """The alternatives of a nested request that an entry's sources and constants leave open."""
 
-    constants = {
-        name: "".join(map(str, text)).strip()
-        for name, text in entry.attributes.items()
-        if not any(references(text))
-    }
-    fixed = {node: constants[name] for node, name in sources.items() if name in constants}
+    def __init__(self, entry: Entry, nodes_by_name: dict[str, list[TemplateNode]]) -> None:
+        self._entry, self._nodes_by_name = entry, nodes_by_name
+        self._constants = {
+            name: "".join(map(str, text)).strip()
+            for name, text in entry.attributes.items()
+            if not any(references(text))
+        }
+        self._sources = {
+            node: name
+            for name, nodes in nodes_by_name.items()
+            for node in nodes
+            if self._constants.get(name) != ""
+        }
+        # A constant that fits nowhere has been reported, and must not rule anything out.
+        self._fixed = {
+            node: self._constants[name]
+            for node, name in self._sources.items()
+            if name in self._constants and self._places_of(name)
+        }
 
-    def may_choose(choice: TemplateNode, alternative: TemplateNode) -> bool:
+    def _places_of(self, name: str) -> list[TemplateNode]:
+        return [node for node in self._nodes_by_name[name] if _permits(node, self._constants[name])]
+
+    def _may_choose(self, choice: TemplateNode, alternative: TemplateNode) -> bool:
+        fixed = self._fixed
         named = alternatives_named(choice).get(squashed(fixed.get(choice, "")))
         if named and choice.alternatives.index(alternative) not in named:
             return False
         return all(_permits(node, fixed[node]) for node in alternative.members if node in fixed)
 
-    columns = product_columns(entry.product)
-    for node in lacking_nodes(attributes_of(entry.product), sources, may_choose):
-        name = column_by_node(entry.product)[node]
-        message = (
-            f"{entry.product.label} requires {name}, which has no source. Add attributes.{name}, "
-            f"to give {permitted_values(columns[name])}."
-        )
-        yield entry.keys, message
+    def misplaced_constants(self) -> Iterator[MappingFault]:
+        """Reports the constants that are permitted only in alternatives which others rule out."""
+        for name, cell in self._constants.items():
+            places = self._places_of(name) if cell else []
+            if places and not any(
+                all(starmap(self._may_choose, node.choices_made.items())) for node in places
+            ):
+                message = f"{show(cell)} does not go with the entry's other fixed values."
+                yield (*self._entry.keys, "attributes", name), message
+
+    def lacking_sources(self) -> Iterator[MappingFault]:
+        """Reports the attributes without which no row could become a request."""
+        product = self._entry.product
+        for node in lacking_nodes(attributes_of(product), self._sources, self._may_choose):
+            if node.has_parts:
+                parts = listing(part.key for part in node.members)
+                yield self._entry.keys, f"{product.label} requires the columns of {parts}."
+                continue
+            name = column_by_node(product)[node]
+            values = permitted_values(
+                [node] if node.is_sole_member else product_columns(product)[name]
+            )
+            message = f"{product.label} requires {name}, which has no source."
+            yield self._entry.keys, f"{message} Add attributes.{name}, to give {values}."

@@ -50,7 +50,7 @@ class MappedReader(RowReader):
             elif matches:
                 faults.append((keys, f"{table.name} has {len(matches)} columns {show(name)}."))
             else:
-                advice = did_you_mean(name, [*table.columns, *groups])
+                advice = did_you_mean(name, [*table.columns, *groups * (keys[0] != "split")])
                 faults.append((keys, f"{table.name} has no column {show(name)}.{advice}"))
         if faults:
             raise mapping_error(self._mapping.file, faults)
@@ -108,15 +108,19 @@ class MappedReader(RowReader):
         return value
 
     def _entry_for(self, texts: Sequence[str]) -> Entry:
-        passed = {}
+        passed: dict[Entry, int] = {}
+        unsplit: RefusedError | None = None
         for entry in self._mapping.entries:
-            for count, condition in enumerate(entry.conditions):
-                if folded(self._word(condition.source, texts)) not in condition.words:
-                    passed[entry] = count
-                    break
-            else:
-                return entry
-        raise RefusedError([self._no_entry_fault(passed, texts)])
+            try:
+                for count, condition in enumerate(entry.conditions):
+                    if folded(self._word(condition.source, texts)) not in condition.words:
+                        passed[entry] = count
+                        break
+                else:
+                    return entry
+            except RefusedError as error:  # a later entry may serve the cell as it is
+                unsplit = unsplit or error
+        raise unsplit or RefusedError([self._no_entry_fault(passed, texts)])
 
     def _no_entry_fault(self, passed: dict[Entry, int], texts: Sequence[str]) -> Fault:
         """Names only the cells that the nearest entry tests, so that rows share a cause."""
@@ -147,32 +151,43 @@ class MappedReader(RowReader):
 
     def in_own_words(self, texts: Sequence[str], faults: Iterable[Fault]) -> list[Fault]:
         """Restates the faults of a row's request, so that they name the table's columns."""
-        return [
-            fault if isinstance(fault, RecurringFault) else self._restated(fault, texts)
-            for fault in faults
-        ]
+        by_cause: dict[tuple[str, str], Fault] = {}
+        for fault in faults:
+            own = fault if isinstance(fault, RecurringFault) else self._restated(fault, texts)
+            by_cause.setdefault((own.path, own.cause), own)
+        return list(by_cause.values())
 
     def _restated(self, fault: Fault, texts: Sequence[str]) -> RecurringFault:
         """Puts the columns that an attribute came from in the place of the attribute's path."""
         entry = self._entry_for(texts)
-        root, path = attributes_of(entry.product), fault.path.removeprefix("Attributes.")
-        names = [
-            name
-            for name in entry.attributes
-            if any(".".join(node.path) == fault.path for node in nodes_named(name, root))
-        ]
-        columns = dict.fromkeys(
-            self._column_name(piece.source)
-            for name in names
-            for piece in references(entry.attributes[name])
-        )
-        if not columns:
+        is_absent = fault.found is None and fault.message.startswith(REQUIRED)
+        names = _names_at(entry, fault.path, or_below=is_absent)
+        sources = [piece.source for name in names for piece in references(entry.attributes[name])]
+        if not sources:
             message = f"{entry.product.label}: {fault.message}"
-            return RecurringFault(path, message, fault.found, message)
-        message = f"As {names[0]}: {fault.message}"
-        if fault.found is None and fault.message.startswith(REQUIRED):
+            return RecurringFault(
+                fault.path.removeprefix("Attributes."), message, fault.found, message
+            )
+        empty = [source for source in sources if not texts[self._indexes[source.column]]]
+        if is_absent and empty:
             message = f"The cell is empty, and {entry.product.label} requires {names[0]}."
-        return RecurringFault(listing(columns, "and"), message, fault.found, message)
+            return RecurringFault(self._column_name(empty[0]), message, None, entry.product.label)
+        columns = listing(dict.fromkeys(map(self._column_name, sources)), "and")
+        message = f"As {names[0]}: {fault.message}"
+        return RecurringFault(columns, message, fault.found, folded(message))
+
+
+def _names_at(entry: Entry, path: str, or_below: bool) -> list[str]:
+    """The entry's attributes that a row fills at this path, or else those within it."""
+    root = attributes_of(entry.product)
+    paths = [
+        (".".join(node.path), name)
+        for name, text in entry.attributes.items()
+        if any(references(text))
+        for node in nodes_named(name, root)
+    ]
+    below = [name for own, name in paths if or_below and own.startswith(f"{path}.")]
+    return list(dict.fromkeys([name for own, name in paths if own == path] or below))
 
 
 _likely_values = lru_cache(maxsize=4096)(likely_values)

@@ -72,6 +72,9 @@ def lacking_nodes(
     """
     if node.is_value:
         return [] if node in sources or len(node.values) == 1 else [node]
+    needs_a_part = node.has_parts and node.json_schema.get("minProperties")
+    if needs_a_part and not _columns_within(node, sources):
+        return [node]
     if not node.alternatives:
         needed = (
             member
