@@ -82,7 +82,7 @@ export function showFaults(faults) {
       continue;
     }
     const note = field.querySelector(":scope > .fault");
-    const isUnchosen = field.dataset.required === "true" && control(field)?.value === "";
+    const isUnchosen = control(field)?.getAttribute("aria-required") === "true" && control(field).value === "";
     if (isUnchosen) note.textContent = "This field is required.";
     else note.append(`${inFormTerms(message)} `);
     note.hidden = false;
