@@ -17,6 +17,7 @@ from ..spec import (
     combinations,
 )
 from .derivation import function_name, isin_function_name
+from .inverse_layout import source_layouts, step_layouts
 
 Path = tuple[str, ...]
 
@@ -72,6 +73,8 @@ def rule_layout(product: ProductSpec, rule: Rule) -> dict[str, Any]:
             for assignment in (rule.attributes if rule.isin else ())
         },
         "isin_gap": rule.isin_gap,
+        "steps": step_layouts(rule),
+        "sources": source_layouts(rule),
     } | {key: value for key, value in optional.items() if value}
 
 

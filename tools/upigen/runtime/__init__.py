@@ -72,6 +72,7 @@ from ._steps import DAYS_PER_UNIT as DAYS_PER_UNIT
 from ._steps import LARGER_UNITS as LARGER_UNITS
 from ._steps import ZERO_UNIT as ZERO_UNIT
 from ._steps import DoubtfulChange as DoubtfulChange
+from ._steps import swap as swap
 from ._texts import Derived as Derived
 from ._texts import Inferred as Inferred
 from ._texts import Text as Text

@@ -81,6 +81,10 @@ class Rules:
     older_records: Sequence[Document] = ()
     """Other shapes in which DSB once recorded the product."""
     warn: Callable[[Attributes], list[Fault]] | None = None
+    steps: Sequence[Document] | None = None
+    """The steps from a request to a stored record, as data. Earlier packages lack them."""
+    sources: Mapping[str, Document] | None = None
+    """For each record attribute, the cases that give it, as data."""
 
     def derived(self, version: str, attributes: Attributes, underlying: Document | None) -> Derived:
         function = self.versions[version].derived_fields
