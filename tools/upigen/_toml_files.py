@@ -10,11 +10,10 @@ from io import BytesIO, TextIOWrapper
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import jsonschema_rs
-
 from ._wording import did_you_mean, show
 
 if TYPE_CHECKING:
+    import jsonschema_rs
     from jsonschema.exceptions import ValidationError
 
 Keys = Sequence[str | int]
@@ -77,7 +76,9 @@ def schema_faults(content: dict[str, Any], schema: Path) -> list[tuple[Keys, str
 
 
 @cache
-def _quick_validator(schema: Path) -> jsonschema_rs.Draft202012Validator:
+def _quick_validator(schema: Path) -> "jsonschema_rs.Draft202012Validator":
+    import jsonschema_rs  # most runs read no such file
+
     return jsonschema_rs.Draft202012Validator(json.loads(schema.read_bytes()))
 
 

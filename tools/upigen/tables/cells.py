@@ -118,7 +118,7 @@ def _code(text: str) -> str:
 
 def _name_or_code(text: str) -> str:
     """Puts a security's code in capitals. A name, such as an index's, keeps its letter case."""
-    return text.upper() if _SECURITY_CODE.fullmatch(text) else text
+    return text.upper() if _SECURITY_CODE.fullmatch(text) else _text(text)
 
 
 def _integer(text: str) -> int | str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._wording import first_few, listing, readable, show, squashed
 from ..runtime import Product
-from .product_columns import choice_cell, product_columns
+from .product_columns import choice_cell, columns_of
 from .template_tree import TemplateNode, attributes_of
 
 _EXAMPLES_OF_A_CODE_SET = 3
@@ -31,7 +31,7 @@ class ColumnHelp(NamedTuple):
 
 
 def describe_columns(product: Product) -> Iterator[ColumnHelp]:
-    for name, nodes in product_columns(product).items():
+    for name, nodes in columns_of(product).items():
         yield ColumnHelp(
             name, _need(product, nodes), _meaning(nodes), f"{permitted_values(nodes)}."
         )

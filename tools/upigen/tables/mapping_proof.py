@@ -15,7 +15,7 @@ from .column_guide import permitted_values
 from .column_names import header_key
 from .filling import alternatives_named, cell_converter, part_names
 from .mapping_model import Entry, MappingFault, Reference, Text, references
-from .product_columns import column_by_node, lacking_nodes, product_columns
+from .product_columns import column_by_node, columns_of, lacking_nodes
 from .request_columns import nodes_named
 from .request_reader import request_path
 from .template_tree import TemplateNode, attributes_of
@@ -71,7 +71,7 @@ def _unknown_attribute(entry: Entry, name: str) -> str:
         return f"{problem} The header comes from `product`."
     if path := request_path(entry.product, name):
         return f"{problem} That is the record's name; a request calls it {path.rpartition('.')[2]}."
-    columns = list(product_columns(entry.product))
+    columns = list(columns_of(entry.product))
     return problem + (
         did_you_mean(name, columns) or f" It has {listing(columns or ['none'], 'and')}."
     )
@@ -185,8 +185,6 @@ class _RequestShape:
                 yield self._entry.keys, f"{product.label} requires the columns of {parts}."
                 continue
             name = column_by_node(product)[node]
-            values = permitted_values(
-                [node] if node.is_sole_member else product_columns(product)[name]
-            )
+            values = permitted_values([node] if node.is_sole_member else columns_of(product)[name])
             message = f"{product.label} requires {name}, which has no source."
             yield self._entry.keys, f"{message} Add attributes.{name}, to give {values}."

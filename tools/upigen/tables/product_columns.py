@@ -13,7 +13,7 @@ Sources = Mapping[TemplateNode, str]
 
 
 @cache
-def product_columns(product: Product) -> dict[str, list[TemplateNode]]:
+def columns_of(product: Product) -> dict[str, list[TemplateNode]]:
     """The nodes that each column fills, in the template's order."""
     columns: dict[str, list[TemplateNode]] = {}
     for node, name in column_by_node(product).items():
@@ -31,7 +31,7 @@ def column_by_node(product: Product) -> Sources:
             "_".join(node.path),
         )
         for node in (root, *root.descendants())
-        if node.is_value or any(map(choice_cell, node.alternatives)) or _is_flag(node)
+        if node.is_value or any(map(choice_cell, node.alternatives)) or is_flag(node)
     }
 
 
@@ -46,7 +46,7 @@ def _possible_names(node: TemplateNode) -> Iterator[str]:
         yield "_".join(node.path[start:])
 
 
-def _is_flag(node: TemplateNode) -> bool:
+def is_flag(node: TemplateNode) -> bool:
     """Whether it is an optional object without members, which a cell switches on."""
     return not (node.members or node.alternatives or node.is_required or node.is_sole_member)
 
