@@ -48,7 +48,7 @@ def add_rules(command: ArgumentParser) -> None:
     )
 
 
-def add_selection(command: ArgumentParser) -> None:
+def add_only(command: ArgumentParser) -> None:
     command.add_argument(
         "--only",
         action="append",
@@ -57,6 +57,10 @@ def add_selection(command: ArgumentParser) -> None:
         help="use only the products that match, such as Rates, Fixed_Float or 'Rates.Swap.Infl*'; "
         "can be repeated",
     )
+
+
+def add_selection(command: ArgumentParser) -> None:
+    add_only(command)
     command.add_argument(
         "--level",
         type=str.upper,

@@ -8,10 +8,11 @@ from contextlib import ExitStack
 from functools import partial
 
 from .._errors import CannotRunError
+from .._packages import open_package
 from .._progress import Progress
 from .._wording import counted, show
 from ..inputs import list_sources
-from ..jobs import describe_files, missing_requests, write_records
+from ..jobs import describe_files, missing_requests, write_records, write_table
 from ..library import (
     AGREES,
     DIFFERS,
@@ -20,6 +21,7 @@ from ..library import (
     Finder,
     ImportReport,
     Issuer,
+    JoinTable,
     Store,
     StoredRecord,
     description,
@@ -28,10 +30,12 @@ from ..library import (
     initialise,
     require_sandbox,
 )
-from ..runtime import InvalidCodeError, check_code
+from ..runtime import UPI_LEVEL, InvalidCodeError, check_code
 from .console import codes_from, print_table, read_options_from, say, say_notes
 from .derive import print_outcomes, print_results
 from .destinations import missing_file, results_format, results_stream
+
+_RECORDS_BETWEEN_REPORTS = 1000
 
 
 def init(options: Namespace) -> int:
@@ -93,8 +97,50 @@ def get(options: Namespace) -> int:
 
 def export(options: Namespace) -> int:
     with Store(options.library) as store, store.snapshot():
-        _print_records(options, store.all_records)
+        if not (options.only or options.as_requests):
+            _print_records(options, store.all_records)
+            return 0
+        labels = _selected_labels(options, store)
+        if options.as_requests:
+            _print_join_table(options, store, labels)
+        else:
+            _print_records(options, partial(store.records_of, labels))
     return 0
+
+
+def _selected_labels(options: Namespace, store: Store) -> set[str]:
+    """The products that `--only` matches, even without records, or else those in the library."""
+    labels = {count.product for count in store.stats()}
+    if not options.only:
+        return labels
+    from ..spec import Selection, selected  # slow to load
+
+    labels.update(product.label for product in open_package(options.products).products)
+    names = [f"{label}.{UPI_LEVEL}" for label in sorted(labels)]
+    matches = selected(names, Selection(options.only), f"{options.library} or the package")
+    return {name.rpartition(".")[0] for name in matches}
+
+
+def _print_join_table(options: Namespace, store: Store, labels: set[str]) -> None:
+    format, catalogue = results_format(options, "csv"), open_package(options.products)
+    products = [item for item in catalogue.products if item.has_derivation and item.label in labels]
+    table, counts = JoinTable(store, options.products, products), Counter[str]()
+
+    def rows() -> Iterator[list[str | None]]:
+        for stored in store.records_of(labels):
+            found = table.rows_of(stored)
+            counts["records"] += 1
+            counts["rows"] += len(found)
+            if not counts["records"] % _RECORDS_BETWEEN_REPORTS:
+                progress(counted(counts["records"], "record"))
+            yield from found
+
+    with results_stream(options) as stream, Progress() as progress:
+        write_table(stream, format, table.columns, rows())
+    say_notes(table.notes)
+    say(f"{counted(counts['rows'], 'row')} for {counted(counts['records'], 'record')}.")
+    for reason, count in table.records_without_rows.items():
+        say(f"No row for {counted(count, 'record')}: {reason}.")
 
 
 def _print_records(options: Namespace, records: Callable[[], Iterable[StoredRecord]]) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from .arguments import (
     add_command,
     add_files,
+    add_only,
     add_products_folder,
     add_read_options,
     add_requests,
@@ -116,9 +117,20 @@ def add_library(commands: Any) -> None:
     )
     add_requests(command)
 
-    _add_record_output(
-        action("export", "print every record", "Each record is printed as it was imported.")
+    command = action(
+        "export",
+        "print every record, or a table to join trades to",
+        "Each record is printed as it was imported. With --as-requests you get a row for each "
+        "request that `find` answers, so that an equality join in any engine gives the same UPIs.",
+        "--as-requests --out upis.parquet",
     )
+    command.add_argument(
+        "--as-requests",
+        action="store_true",
+        help="list each request with its UPI, in place of the records (default format: csv)",
+    )
+    add_only(command)
+    _add_record_output(command)
 
     command = action(
         "stats",

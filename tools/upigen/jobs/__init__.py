@@ -6,7 +6,7 @@ from .csv_lines import cell_text
 from .descriptions import Description, describe_files, described_names
 from .earlier_results import holds_results
 from .missing import missing_requests
-from .record_output import write_records
+from .record_output import write_records, write_table
 from .renderer import ResultRenderer
 from .requests import derive_files
 from .results import COMPARISON, NOT_CHECKED, Header, ResultFormat, fault_list, unused_names
@@ -40,4 +40,5 @@ __all__ = [
     "unused_names",
     "verify_files",
     "write_records",
+    "write_table",
 ]

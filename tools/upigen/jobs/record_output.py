@@ -1,9 +1,11 @@
-"""Writes whole records as JSON, or as a flattened table that upigen can read back."""
+"""Writes what a library exports: whole records, as JSON or flattened, and tables of text."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
+
+import orjson
 
 from ..inputs import parse_exactly
 from ..runtime import Document
@@ -18,13 +20,28 @@ def write_records(
     stream: BinaryIO, format: str, texts: Callable[[], Iterable[str]], products: Path | None
 ) -> None:
     """Writes the lines of JSON that `texts` yields. For a table, it is called twice."""
-    columns = _columns(texts(), products) if ResultFormat(format).has_columns else []
-    writer, remaining = ResultWriter(stream, format, Header(columns)), iter(texts())
+    if ResultFormat(format).has_columns:
+        columns = _columns(texts(), products)
+        rows = (_row(parse_exactly(text), columns, products) for text in texts())
+        write_table(stream, format, columns, rows)
+        return
+    writer, remaining = ResultWriter(stream, format, Header()), iter(texts())
     while batch := list(islice(remaining, _RECORDS_PER_WRITE)):
-        if columns:
-            writer.write_rows(_row(parse_exactly(text), columns, products) for text in batch)
+        writer.write(("\n".join(batch) + "\n").encode())
+    writer.finish()
+
+
+def write_table(
+    stream: BinaryIO, format: str, columns: Sequence[str], rows: Iterable[Sequence[str | None]]
+) -> None:
+    """Writes rows of text. In JSON each is an object, with null for an empty cell."""
+    writer, remaining = ResultWriter(stream, format, Header(columns)), iter(rows)
+    while batch := list(islice(remaining, _RECORDS_PER_WRITE)):
+        if ResultFormat(format).has_columns:
+            writer.write_rows(batch)
         else:
-            writer.write(("\n".join(batch) + "\n").encode())
+            objects = (dict(zip(columns, cells, strict=True)) for cells in batch)
+            writer.write(b"".join(orjson.dumps(row) + b"\n" for row in objects))
     writer.finish()
 
 

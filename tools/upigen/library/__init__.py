@@ -2,6 +2,7 @@
 
 from ._database import LibraryError
 from ._importing import ImportReport
+from ._join_table import JoinTable as JoinTable
 from ._library import Library
 from ._matching import AmbiguousProductError, Match
 from ._store import Count

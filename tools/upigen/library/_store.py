@@ -1,6 +1,6 @@
 """Reads and writes the library's tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -121,6 +121,12 @@ class Store:
     def all_records(self) -> Iterator[StoredRecord]:
         """Yields every record in the order of storing. Call it within `snapshot`."""
         return map(StoredRecord._make, self._connection.stream(f"{_SELECT_STORED} ORDER BY id"))
+
+    def records_of(self, products: Container[str]) -> Iterator[StoredRecord]:
+        """Like `all_records`, for the products with these labels."""
+        query = "SELECT product, upi, status, is_local, document FROM records ORDER BY id"
+        rows = self._connection.stream(query)
+        return (StoredRecord(*values) for product, *values in rows if product in products)
 
     def stats(self) -> list[Count]:
         query = "SELECT product, status, count(*), sum(is_local) FROM records GROUP BY 1, 2"
