@@ -38,6 +38,14 @@ with Library("library.db") as library:
 """
 
 
+def test_the_join_table_asks_for_a_newer_package(release, upigen):
+    package = next(release.folder.rglob("_index.py")).parent
+    library = ("--library", release / "library.db")
+    run = upigen("library", "export", "--as-requests", *library, "--products", package)
+    assert (run.status, run.out) == (2, "") and "Generate it again" in run.err
+    assert upigen("library", "export", "--as-requests", *library).status == 0
+
+
 def outcome(result):
     """A message may be reworded; where the fault is may not change."""
     return [error["path"] for error in result["Errors"]] if "Errors" in result else result
