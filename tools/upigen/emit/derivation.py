@@ -18,8 +18,6 @@ from .assignments import AttributesBody, DerivedBody, Variable
 from .expressions import Constants, attribute, lookup
 from .rendering import render
 
-_CHECKS = {"upi": "code_faults"}
-
 
 class Function(NamedTuple):
     """A generated function: its variables, and the entries of the dict or list that it returns."""
@@ -98,7 +96,7 @@ def _checks(checks: Iterable[Check], constants: Constants) -> list[tuple[str, st
 def _check_call(check: Check, constants: Constants) -> str:
     arguments = [*map(repr, (*check.names, *check.arguments[:1]))]
     arguments += map(constants.reason, check.arguments[1:])
-    return f"{_CHECKS.get(check.kind, f'{check.kind}_faults')}(a, {', '.join(arguments)})"
+    return f"{check.function}(a, {', '.join(arguments)})"
 
 
 def _exchange_tables(step: Step, constants: Constants) -> str:

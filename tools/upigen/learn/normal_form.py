@@ -6,11 +6,7 @@ from .features import feature_name
 
 
 def meets_condition(condition: Condition, values: Attributes) -> bool:
-    for test in condition:
-        value = values.get(feature_name(test))
-        if (value is not None) != test.present or not (test.values is None or value in test.values):
-            return False
-    return True
+    return all(test.holds(values.get(feature_name(test))) for test in condition)
 
 
 def changes_to(values: Attributes, rule: Rule) -> str | None:

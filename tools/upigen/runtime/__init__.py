@@ -48,6 +48,7 @@ from ._codes import LENGTH as LENGTH
 from ._codes import PREFIX as PREFIX
 from ._derivation import Derivation as Derivation
 from ._documents import ANY as ANY
+from ._documents import keys_along as keys_along
 from ._documents import nested as nested
 from ._documents import pick as pick
 from ._faults import REQUIRED as REQUIRED
@@ -60,6 +61,7 @@ from ._other_forms import with_empty_texts as with_empty_texts
 from ._patterns import matches as matches
 from ._patterns import translated as translated
 from ._pipeline import FindRecord as FindRecord
+from ._pipeline import derive as derive
 from ._pipeline import derive_again as derive_again
 from ._pipeline import underlying_record as underlying_record
 from ._product import HEADER_KEYS as HEADER_KEYS

@@ -82,6 +82,10 @@ class AttributeTest:
     present: bool = True
     of_underlying: bool = False
 
+    def holds(self, value: object) -> bool:
+        """Whether the attribute passes with this value. None means that it is absent."""
+        return (value is not None) == self.present and (self.values is None or value in self.values)
+
 
 Condition: TypeAlias = tuple[AttributeTest, ...]
 """A condition holds when all its tests do, so an empty one always holds."""
@@ -132,6 +136,11 @@ class Check:
     @property
     def only_warns(self) -> bool:
         return self.kind == "not_isin"
+
+    @property
+    def function(self) -> str:
+        """The name of the runtime's function that makes this check."""
+        return "code_faults" if self.kind == "upi" else f"{self.kind}_faults"
 
 
 @dataclass(frozen=True, slots=True)
