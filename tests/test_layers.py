@@ -17,6 +17,7 @@ MAY_IMPORT = {
     "emit": {"runtime", "spec"},
     "changes": {"runtime", "spec", "emit"},
     "learn": {"runtime", "spec"},
+    "cases": {"runtime", "spec"},
     "inputs": {"runtime"},
     "tables": {"runtime", "inputs"},
     "jobs": {"runtime", "inputs", "tables"},
