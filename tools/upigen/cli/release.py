@@ -15,6 +15,7 @@ from ..emit import DEFAULT_BASE_URL, OutputFolder, published_files, site_files
 from ..library import Store
 from ..runtime import Document
 from ..spec import Sources, load_templates, require_environment, selected
+from .cases import cases_from
 from .generate import catalogue_from, package_from, selection_from, sources_from, write
 
 _FORMATS = {"text": as_text, "markdown": as_markdown, "json": as_json}
@@ -65,7 +66,10 @@ def _base_url(options: Namespace) -> str:
 
 
 def publish(options: Namespace) -> int:
-    files = published_files(load_templates(sources_from(options)), _base_url(options))
+    base_url, sources = _base_url(options), sources_from(options)
+    with Progress() as progress:
+        catalogue = load_templates(sources)
+        files = published_files(catalogue, base_url, cases_from(catalogue, sources, progress))
     write(OutputFolder(options.out, files, "publish", exact=True), options.out)
     return 0
 
@@ -79,6 +83,7 @@ def site(options: Namespace) -> int:
             before = Sources.find(options.since, options.rules, selection)
             comparison = report(load_templates(before), catalogue, before, sources_from(options))
             changes = as_markdown(comparison)
-        files = site_files(catalogue, package, base_url, changes, progress)
+        cases = cases_from(catalogue, sources_from(options), progress)
+        files = site_files(catalogue, package, base_url, cases, changes, progress)
     write(OutputFolder(options.out, files, "site", exact=True), options.out)
     return 0

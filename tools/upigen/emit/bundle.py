@@ -1,8 +1,8 @@
-"""Builds the files of `upigen publish`: schemas and examples for consumers in any language."""
+"""Builds the files of `upigen publish`: schemas, examples and cases for any language."""
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -22,9 +22,11 @@ from .names import file_name
 from .rendering import banner
 
 DEFAULT_BASE_URL = "https://schemas.example/"
+Cases = Mapping[str, Sequence[object]]
+"""The conformance cases of each product, by its label."""
 
 
-def published_files(catalogue: CatalogueSpec, base_url: str) -> dict[str, bytes]:
+def published_files(catalogue: CatalogueSpec, base_url: str, cases: Cases) -> dict[str, bytes]:
     base_url = base_url.rstrip("/") + "/"
     templates = {
         template.name: self_contained(template.root, catalogue.code_sets)
@@ -62,6 +64,10 @@ def published_files(catalogue: CatalogueSpec, base_url: str) -> dict[str, bytes]
             {"name": name, **add(f"examples/{file_name(name)}.json", example)}
             for product in catalogue.products.values()
             for name, example in _example(product, templates)
+        ],
+        "cases": [
+            {"name": label, **add(f"cases/{file_name(label)}.json", product_cases)}
+            for label, product_cases in cases.items()
         ],
         "openapi": add("openapi.json", _openapi(templates)),
     }

@@ -13,7 +13,7 @@ from .. import _resources
 from .._errors import CannotRunError
 from .._words import other_names, searched_text
 from ..spec import CatalogueSpec
-from .bundle import published_files
+from .bundle import Cases, published_files
 from .pages import RECORDS, Listing, code_set_page, listings, overview_pages, product_pages
 from .rendering import render
 
@@ -25,6 +25,7 @@ def site_files(
     catalogue: CatalogueSpec,
     package: str,
     base_url: str,
+    cases: Cases,
     changes: str | None,
     progress: Callable[[str], None],
 ) -> dict[str, bytes]:
@@ -45,7 +46,7 @@ def site_files(
         sources[name] = (_resources.TEMPLATES / "site" / name).read_bytes()
     schemas = {
         f"{_SCHEMAS}/{path}": content
-        for path, content in published_files(catalogue, base_url).items()
+        for path, content in published_files(catalogue, base_url, cases).items()
     }
     nav = json.dumps(list(_nav(products, catalogue, changes)))
     config = render("site/zensical.yml.jinja", nav=nav)
