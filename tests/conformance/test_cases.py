@@ -87,7 +87,7 @@ def check_alterations(cases, scratch):
     """An alteration that no case notices must be one that no other request notices either."""
     specs = load_catalogue(Sources.find(SCHEMAS, None, Selection(level="UPI"))).products.values()
     altered = [(spec, *alteration) for spec in specs for alteration in alterations(spec.rule)]
-    count = min(int(os.environ.get("ALTERATIONS", 300)), len(altered))
+    count = min(int(os.environ.get("ALTERATIONS", "300")), len(altered))
     noticed, missed = 0, []
     for spec, how, rule in Random(0).sample(altered, count):
         original = open_package(None).product(*spec.name.split("."))

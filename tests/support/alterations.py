@@ -100,7 +100,7 @@ def with_rule(product, spec, rule, scratch):
     name = f"_derivations.{product.module}"
     module = ModuleType(f"{product.package}.{name}")
     module.__package__ = module.__name__.rpartition(".")[0]
-    exec(derivation_module(spec, rule, name), vars(module))
+    exec(derivation_module(spec, rule, name), vars(module))  # noqa: S102 (our own code)
     layout = {"$comment": "", **rule_layout(spec, spec.rule), "is_plain": False}
     (scratch / "layout.json").write_text(json.dumps(layout))
     copy = replace(product)
