@@ -58,7 +58,7 @@ def check_results(label, cases):
         assert keys in ({"refused"}, {"result", "inferred", "not_derived"}) and case["description"]
         try:
             product = upi_products.derive(
-                case["request"], lambda _, case=case: case.get("underlying")
+                case["request"], lookup=lambda _, case=case: case.get("underlying")
             )
         except RefusedError as error:
             assert [fault.path for fault in error.faults] == case["refused"]
