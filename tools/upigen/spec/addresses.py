@@ -1,6 +1,5 @@
 """Resolves a `$ref`, taking account of the `id` keywords in its file."""
 
-import json
 import os
 import re
 from collections.abc import Iterator
@@ -38,7 +37,8 @@ class _Base(NamedTuple):
 class Addresses:
     """Resolves the references in one file."""
 
-    def __init__(self, file: str, content: dict[str, Any]) -> None:
+    def __init__(self, file: str, content: dict[str, Any], data: bytes) -> None:
+        """`content` is what the file's bytes, `data`, parse as."""
         # A made-up URI for the file, deep enough that `..` never reaches the root.
         base = _Base(f"file://{'/folder' * 30}/{os.path.split(file)[1]}", file)
         self._places = {base.uri: Place(file)}
@@ -46,7 +46,7 @@ class Addresses:
             base = _Base(base.joined(declared).uri, file)
             self._places[base.uri] = self._places[base.uri.partition("#")[0]] = Place(file)
         self._bases = {"": base}
-        if _may_have_ids(content):
+        if _may_have_ids(data):
             self._register_ids(content, Place(file), base)
 
     def _register_ids(self, schema: Any, place: Place, base: _Base) -> None:
@@ -73,9 +73,9 @@ class Addresses:
         return None if file is None else (Place(os.path.normpath(file)), unquote(fragment))
 
 
-def _may_have_ids(content: dict[str, Any]) -> bool:
-    """Searches the JSON text, which is far quicker than walking the schema."""
-    return '"id":' in json.dumps(content)
+def _may_have_ids(data: bytes) -> bool:
+    """Searching the bytes is far quicker than a walk. An escape or UTF-16 could hide the key."""
+    return any(mark in data for mark in (b'"id"', b"\\u006", b"\0"))
 
 
 def _id_of(schema: Any) -> str | None:

@@ -155,7 +155,8 @@ class PartReader:
 
     def _addresses_in(self, file: str) -> Addresses:
         if file not in self._addresses:
-            self._addresses[file] = Addresses(file, self._files[file])
+            data = self._snapshot.read_bytes(Path(file))
+            self._addresses[file] = Addresses(file, self._files[file], data)
         return self._addresses[file]
 
     def _why_unreachable(self, file: str) -> str | None:

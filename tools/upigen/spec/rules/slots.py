@@ -8,6 +8,7 @@ name that ends in `*` has that key as its value.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal, NamedTuple
 
 from ..nodes import Node, Scalar
@@ -73,6 +74,8 @@ class Slots:
         self.sections = sections
         self._by_key: dict[str, list[Leaf]] = defaultdict(list)
         self._matches: dict[str, list[Slot]] = {}
+        self._matching_leaves = cache(self._find_leaves)
+        self._made: dict[tuple[int, ...], Slot] = {}
         terminals: dict[object, list[Leaf]] = defaultdict(list)
         for leaf in (leaf for section in sections for leaf in _leaves(section, (), (), choices)):
             self._by_key[CHOICE if leaf.kind == "key" else leaf.path[-1]].append(leaf)
@@ -83,7 +86,7 @@ class Slots:
 
     def __iter__(self) -> Iterator[Slot]:
         if self._slots is None:
-            self._slots = [self._make_slot(leaves) for leaves in self._terminals]
+            self._slots = [self._slot(leaves) for leaves in self._terminals]
         return iter(self._slots)
 
     def __getitem__(self, name: str) -> Slot:
@@ -96,9 +99,7 @@ class Slots:
     def matches(self, name: str) -> list[Slot]:
         """Returns the slots that the name may mean, which are several if it is ambiguous."""
         if name not in self._matches:
-            self._matches[name] = [
-                self._make_slot(leaves) for leaves in self._matching_leaves(name)
-            ]
+            self._matches[name] = [self._slot(leaves) for leaves in self._matching_leaves(name)]
         return self._matches[name]
 
     def is_also_an_object(self, slot: Slot) -> bool:
@@ -107,7 +108,7 @@ class Slots:
         same_key = self._by_key[slot.path[-1]]
         return any(leaf.kind == "object" and leaf.path in paths for leaf in same_key)
 
-    def _matching_leaves(self, name: str) -> list[list[Leaf]]:
+    def _find_leaves(self, name: str) -> list[list[Leaf]]:
         """Returns the leaves that the name matches, with one group for each slot."""
         *above, key = [name] if name in self._by_key else name.split(".")
         leaves = [
@@ -120,6 +121,12 @@ class Slots:
             groups[leaf.general_path[:-1]].append(leaf)
         full_matches = [group for group in groups.values() if len(group[0].path) == len(above) + 1]
         return full_matches if len(full_matches) == 1 else list(groups.values())
+
+    def _slot(self, leaves: list[Leaf]) -> Slot:
+        key = tuple(map(id, leaves))
+        if key not in self._made:
+            self._made[key] = self._make_slot(leaves)
+        return self._made[key]
 
     def _make_slot(self, leaves: list[Leaf]) -> Slot:
         """Makes a slot, and names it by the shortest unambiguous suffix of its path."""
