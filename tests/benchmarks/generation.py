@@ -57,6 +57,17 @@ def measure(scratch):
         at_most=1,
     )
 
+    if (dsb.parent / "next").is_dir():
+        diff = [UPIGEN, "diff", dsb, dsb.parent / "next"]
+        rounds = [(seconds(diff, status=1), generate(dsb, f"again-{run}")) for run in range(3)]
+        ours, cold = map(statistics.median, zip(*rounds, strict=True))
+        yield Figure(
+            "diff of the current and the next release, time over that of a cold run",
+            ours / cold,
+            f"{ours:.1f} s against {cold:.1f} s; the aim is a third",
+            at_most=1,
+        )
+
     yield from after_an_edit(dsb, scratch / "edited", whole_count)
 
     one = write_json_lines(scratch / "one.jsonl", distinct_requests(1))

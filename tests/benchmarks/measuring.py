@@ -33,9 +33,10 @@ class Figure:
         return f"{self.what}: {self.value:.2f} ({self.detail}){verdict if has_target else ''}"
 
 
-def seconds(command):
+def seconds(command, status=0):
     start = time.perf_counter()
-    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+    run = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False)
+    assert run.returncode == status, command
     return time.perf_counter() - start
 
 

@@ -50,6 +50,8 @@ def _changes(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> Ite
         if name not in after:
             yield _removed(TemplateSide(template, old))
             continue
+        if template is after[name]:
+            continue
         for change in template_changes(TemplateSide(template, old), TemplateSide(after[name], new)):
             if change.code_set:
                 reported.add(_code_set_key(change))

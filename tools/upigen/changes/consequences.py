@@ -1,12 +1,21 @@
 """Builds the report: the changes, and their effect on rules, grades and the generated package."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ..emit import ClassSpec, Planner, ProductModule, snake_case
-from ..spec import COPY_FIRST, CatalogueSpec, Problems, Sources, with_rules
+from ..spec import (
+    COPY_FIRST,
+    CatalogueSpec,
+    Problems,
+    ProductSpec,
+    Sources,
+    load_templates,
+    with_rules,
+)
 from .compare import code_sets_in_use, compare
 from .grades import grade_changes
-from .model import ChangeReport, RuleEdit
+from .model import Change, ChangeReport, RuleEdit
 
 
 def report(
@@ -27,11 +36,41 @@ def report(
         return ChangeReport([], [], [], [])
     problems = Problems()
     new_with_rules = with_rules(new, sources, problems)
+    if (
+        problems.count
+    ):  # `new` may have merged equal subschemas, and a fault must name the right one
+        problems = Problems()
+        with_rules(load_templates(sources), sources, problems)
     rule_edits = list(_rule_edits(old, new, sources, problems))
     if not changes:
         return ChangeReport([], rule_edits, [], [])
-    grades = list(grade_changes(with_rules(old, old_sources, Problems()), new_with_rules))
-    return ChangeReport(changes, rule_edits, _names_removed(old, new, code_sets), grades)
+    changed = _changed_products(old, new, changes)
+    is_alike = old_sources.rules == sources.rules and old.code_sets.keys() == new.code_sets.keys()
+    same = _with_same_grades(new_with_rules, changed) if is_alike else {}
+    old_with_rules = with_rules(old, old_sources, Problems(), skipped=same)
+    old_with_rules = replace(old_with_rules, products={**old_with_rules.products, **same})
+    grades = list(grade_changes(old_with_rules, new_with_rules))
+    return ChangeReport(changes, rule_edits, _names_removed(old, new, code_sets, changed), grades)
+
+
+def _changed_products(old: CatalogueSpec, new: CatalogueSpec, changes: list[Change]) -> set[str]:
+    templates = {name for change in changes for name in change.templates}
+    return {
+        name
+        for name, product in (*old.products.items(), *new.products.items())
+        if any(template.name in templates for template in product.templates)
+    }
+
+
+def _with_same_grades(new: CatalogueSpec, changed: set[str]) -> dict[str, ProductSpec]:
+    """The products whose rule fits, and depends on no template that has changed."""
+    labels = {name.rpartition(".")[0] for name in changed}
+    return {
+        name: product
+        for name, product in new.products.items()
+        if product.rule and not (product.rule.underlying or product.rule.older_records)
+        if product.label not in labels
+    }
 
 
 def _rule_edits(
@@ -45,19 +84,27 @@ def _rule_edits(
             yield RuleEdit(str(file), "", "Its product is gone.", [product.label])
 
 
-def _names_removed(old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str]) -> list[str]:
-    """The Python names that go away, without the members of a module or class that goes too."""
-    removed = set(_python_names(old, code_sets)) - set(_python_names(new, code_sets))
+def _names_removed(
+    old: CatalogueSpec, new: CatalogueSpec, code_sets: set[str], changed: set[str]
+) -> list[str]:
+    """The Python names that go away, without the members of a module or class that goes too.
+
+    A product's names depend only on its own templates, so only the `changed` ones are looked at.
+    """
+    before, after = (set(_python_names(side, code_sets, changed)) for side in (old, new))
+    removed = before - after
     return sorted(name for name in removed if name.rpartition(".")[0] not in removed)
 
 
-def _python_names(catalogue: CatalogueSpec, code_sets: set[str]) -> Iterator[str]:
+def _python_names(
+    catalogue: CatalogueSpec, code_sets: set[str], products: set[str]
+) -> Iterator[str]:
     planner = Planner(catalogue.code_sets.values())
     yield from (
         code_set.identity for name, code_set in planner.code_sets.items() if name in code_sets
     )
-    for product in catalogue.products.values():
-        module = planner.product(product)
+    for product in products & catalogue.products.keys():
+        module = planner.product(catalogue.products[product])
         yield module.name
         for name in module.public_names:
             yield f"{module.name}.{name}"

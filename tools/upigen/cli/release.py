@@ -14,7 +14,7 @@ from ..changes import as_json, as_markdown, as_text, report, validate_records
 from ..emit import DEFAULT_BASE_URL, OutputFolder, published_files, site_files
 from ..library import Store
 from ..runtime import Document
-from ..spec import Sources, load_templates, require_environment, selected
+from ..spec import Sources, load_both, load_templates, require_environment, selected
 from .cases import cases_from
 from .generate import catalogue_from, package_from, selection_from, sources_from, write
 
@@ -31,7 +31,7 @@ def diff(options: Namespace) -> int:
     require_environment(options.environment, before.schemas, after.schemas)
     with Progress() as progress, _stored_records(options.library, progress) as records:
         progress("Comparing templates")
-        old, new = load_templates(before), load_templates(after)
+        old, new = load_both(before, after)
         names = [*old.products, *new.products]
         selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
         changes = report(old, new, before, after, options.strict)

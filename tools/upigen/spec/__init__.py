@@ -1,7 +1,15 @@
 """Reads templates and rules into one checked model. This package is private."""
 
 from .json_schema import DRAFT_04, code_set_names, code_set_schema, schema_of, self_contained
-from .load import InputDigest, Loader, Sources, load_catalogue, load_templates, with_rules
+from .load import (
+    InputDigest,
+    Loader,
+    Sources,
+    load_both,
+    load_catalogue,
+    load_templates,
+    with_rules,
+)
 from .model import CatalogueSpec, ProductSpec, Template
 from .nodes import Node, Scalar
 from .parts import without_wording
@@ -85,6 +93,7 @@ __all__ = [
     "code_set_schema",
     "combinations",
     "limits_within",
+    "load_both",
     "load_catalogue",
     "load_templates",
     "merged_rule",

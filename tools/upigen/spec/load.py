@@ -3,13 +3,14 @@
 import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from .. import _resources
+from .._errors import CannotRunError
 from .._wording import counted, first_few
 from ..runtime import UPI_LEVEL
 from . import storage
@@ -73,6 +74,20 @@ def load_catalogue(sources: Sources) -> CatalogueSpec:
 def load_templates(sources: Sources) -> CatalogueSpec:
     """Loads the templates and examples, for work that needs no rules."""
     return Loader(sources).catalogue(has_rules=False)
+
+
+def load_both(old: Sources, new: Sources) -> tuple[CatalogueSpec, CatalogueSpec]:
+    """Loads two releases' templates. A product with the same files in both is one object.
+
+    Equal subschemas are read once, so the place of a node may be that of an equal one.
+    """
+    try:
+        later, earlier = Loader(new, merges_repeats=True), Loader(old, merges_repeats=True)
+        catalogue = later.catalogue(has_rules=False)
+        earlier.take_unchanged(later)
+        return earlier.catalogue(has_rules=False), catalogue
+    except CannotRunError:
+        return load_templates(old), load_templates(new)  # raises each fault with its own place
 
 
 class InputDigest(NamedTuple):
@@ -163,15 +178,37 @@ class Loader:
             name for label in labels for name in (*self.names[label], *self._dependencies[label])
         }
         templates = (path for name in names for path in self._template_files[name].values())
-        files, pending = set(), list(map(os.path.normpath, (*self._code_set_files, *templates)))
-        while pending:
-            if (file := pending.pop()) not in files:
-                files.add(file)
-                pending += self._reader.referenced.get(file, ())
+        files = self._with_references((*self._code_set_files, *templates))
         other_files = [self.sources.schemas / RELEASE_FILE]
         other_files += (self._examples / f"{name.rpartition('.')[0]}.json" for name in names)
         other_files += (path for label in labels for path in self._rules.files.get(label, ()))
         return self._digest(sorted(files.union(map(str, other_files))))
+
+    def _with_references(self, paths: Iterable[Path]) -> set[str]:
+        """These files, which have been read, and all that their references lead to."""
+        files, pending = set(), list(map(os.path.normpath, paths))
+        while pending:
+            if (file := pending.pop()) not in files:
+                files.add(file)
+                pending += self._reader.referenced.get(file, ())
+        return files
+
+    def take_unchanged(self, other: "Loader") -> None:
+        """Takes over each product that another loader has read from files with the same bytes."""
+
+        @cache
+        def own_path(file: str | Path) -> str:
+            inside = os.path.relpath(file, other.sources.schemas)
+            return os.path.normpath(self.sources.schemas / inside)
+
+        for name, product in other._products.items():
+            paths = other._template_files[name].values()
+            own = map(os.path.normpath, self._template_files.get(name, {}).values())
+            files = sorted(other._with_references(paths))
+            if set(own) == set(map(own_path, paths)) and (
+                other._snapshot.digest(files) == self._snapshot.digest(map(own_path, files))
+            ):
+                self._products[name] = product
 
     def is_current(self, inputs: InputDigest) -> bool:
         """Whether those files are unchanged since an earlier run read them."""
@@ -240,8 +277,13 @@ class _LazyProducts(Mapping[str, ProductSpec]):
         return len(self._names)
 
 
-def with_rules(catalogue: CatalogueSpec, sources: Sources, problems: Problems) -> CatalogueSpec:
-    return _with_rules(catalogue, catalogue.products, RuleFolder(sources.rules), problems)
+def with_rules(
+    catalogue: CatalogueSpec, sources: Sources, problems: Problems, skipped: Container[str] = ()
+) -> CatalogueSpec:
+    """Adds the rules. The result lacks the `skipped` products, though rules can refer to them."""
+    wanted = {name: product for name, product in catalogue.products.items() if name not in skipped}
+    folder = RuleFolder(sources.rules)
+    return _with_rules(replace(catalogue, products=wanted), catalogue.products, folder, problems)
 
 
 def _with_rules(
