@@ -1,6 +1,7 @@
 """Defines the arguments that several commands share."""
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import Action, ArgumentParser, RawDescriptionHelpFormatter
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -9,6 +10,38 @@ _FORMATS = (
     "as JSON, JSON Lines, CSV, TSV, xlsx or Parquet; files can be gzipped, zipped or in a folder, "
     "and - reads standard input"
 )
+
+
+class CommandParser(ArgumentParser):
+    """A parser that keeps its long options and its subcommands by name, for the settings."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        self.options: dict[str, Action] = {}
+        self.repeatable: set[Action] = set()
+        self.subcommands: Mapping[str, CommandParser] = {}
+        super().__init__(*arguments, **keywords)
+
+    @property
+    def words(self) -> list[str]:
+        """The words that name the command, such as `library` and `find`."""
+        return self.prog.split()[1:]
+
+    def add_argument(self, *names: Any, **keywords: Any) -> Action:
+        action = super().add_argument(*names, **keywords)
+        self.options |= {name[2:]: action for name in names if name.startswith("--")}
+        if keywords.get("action") == "append":
+            self.repeatable.add(action)
+        return action
+
+    def add_commands(self) -> Any:
+        commands = self.add_subparsers(title="commands", metavar="COMMAND", required=True)
+        self.subcommands = commands.choices
+        return commands
+
+    def with_subcommands(self) -> Iterator["CommandParser"]:
+        yield self
+        for command in self.subcommands.values():
+            yield from command.with_subcommands()
 
 
 def add_command(
@@ -22,7 +55,12 @@ def add_command(
         formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    command.set_defaults(run=run)
+    command.set_defaults(run=run, command=command)
+    command.add_argument(
+        "--profile",
+        metavar="NAME",
+        help="take this profile's settings from [tool.upigen] in pyproject.toml",
+    )
     return command
 
 

@@ -22,7 +22,7 @@ def add_library(commands: Any) -> None:
         description="A library is one SQLite file of the records that DSB has issued. Each has a "
         "product and its UPI. Import DSB's files into it, and then find UPIs offline.",
     )
-    actions = library.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    actions = library.add_commands()
 
     def action(name: str, summary: str, detail: str, example: str = "") -> ArgumentParser:
         function = name + "_" * (name == "import")

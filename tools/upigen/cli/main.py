@@ -8,8 +8,10 @@ from contextlib import suppress
 from importlib import import_module
 
 from .._errors import CannotRunError
+from .._wording import printable
 from . import streams
 from .parser import parser
+from .settings import parse_with_settings
 
 _INTERRUPTED = 130
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
@@ -25,10 +27,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str] | None) -> int:
     # Documents and schemas are trees, so searching them for cycles is wasted time.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
-    options = parser().parse_args(arguments)
-    # Imported only now, so that a command does not pay for the others' libraries.
-    module, function = options.run.split(":")
     try:
+        options, origin = parse_with_settings(parser(), arguments)
+        if origin:
+            _say(printable(origin))
+        # Imported only now, so that a command does not pay for the others' libraries.
+        module, function = options.run.split(":")
         status: int = getattr(import_module(f"{__package__}.{module}"), function)(options)
         sys.stdout.flush()
     except BrokenPipeError:  # whoever was reading has seen enough
@@ -44,9 +48,13 @@ def _run(arguments: Sequence[str] | None) -> int:
     return status
 
 
-def _cannot_run(message: str) -> int:
+def _say(message: str) -> None:
     with suppress(OSError):
-        print(f"upigen: {message}", file=sys.stderr)
+        print(message, file=sys.stderr)
+
+
+def _cannot_run(message: str) -> int:
+    _say(f"upigen: {message}")
     for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()

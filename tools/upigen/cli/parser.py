@@ -1,11 +1,12 @@
 """Defines every command's arguments and help."""
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import RawDescriptionHelpFormatter
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
 from .arguments import (
+    CommandParser,
     add_command,
     add_files,
     add_package_name,
@@ -38,8 +39,8 @@ exit status:
   2  the command could not run"""
 
 
-def parser() -> ArgumentParser:
-    top = ArgumentParser(
+def parser() -> CommandParser:
+    top = CommandParser(
         prog="upigen",
         description=_DESCRIPTION,
         epilog=_EPILOG,
@@ -47,7 +48,7 @@ def parser() -> ArgumentParser:
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"upigen {__version__}")
-    commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = top.add_commands()
     for add in (
         _generate,
         _products,
