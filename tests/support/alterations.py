@@ -39,7 +39,11 @@ def _assignments(assignment):
         known = replace(case.evidence, unknown=None)
         altered = [("with another text", replace(case, parts=("?",), copy=None, evidence=known))]
         altered += [(how, replace(case, condition=new)) for how, new in _conditions(case.condition)]
-        lists = [(how, _with(cases, index, new)) for how, new in altered]
+        # Nothing can follow a case without a condition.
+        lists = [
+            (how, _with(cases if new.condition else cases[: index + 1], index, new))
+            for how, new in altered
+        ]
         for how, new in lists + [("removed", _without(cases, index))] * (len(cases) > 1):
             yield f"case {index + 1} of {assignment.name}, {how}", replace(assignment, cases=new)
 
