@@ -7,7 +7,7 @@ from fastapi import FastAPI, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from .._wording import counted, did_you_mean, listing, show
-from ..library import AmbiguousProductError, LibraryError, Match, inferred_fields
+from ..library import AmbiguousProductError, LibraryError, Match, StoredRecord, inferred_fields
 from ..runtime import (
     Derivation,
     Document,
@@ -55,7 +55,7 @@ def add_api(app: FastAPI, backend: Backend) -> None:
             _add_evidence(fields, record, derivation, stored.is_local, explain or cfi)
             if explain:
                 fields["cfi"] = list(cfi_letters(backend.catalogue, record))
-        return reply(record=orjson.Fragment(stored.text), **fields, **context_of(request))
+        return reply(record=_as_json(stored), **fields, **context_of(request))
 
     @app.post("/api/records")
     async def post_record(
@@ -113,7 +113,7 @@ def add_api(app: FastAPI, backend: Backend) -> None:
             pageSize=page_size,
             pageNum=page_number,
             totalResults=total,
-            records=[orjson.Fragment(stored.text) for stored in page],
+            records=[_as_json(stored) for stored in page],
             localCodes=[stored.upi for stored in page if stored.is_local],
             **({"message": message} if message else {}),
             **context_of(request),
@@ -186,7 +186,7 @@ def _status_fields(code: str, status: str, is_live: bool, is_local: bool) -> dic
 def _found_fields(match: Match) -> dict[str, Any]:
     identifier = match.record["Identifier"]
     notes = _status_fields(identifier["UPI"], identifier["Status"], match.is_live, match.is_local)
-    return {"record": match.record, **notes}
+    return {"record": match.record | {"Derived": match.record.get("Derived", {})}, **notes}
 
 
 def _missed_fields(match: Match, shown: Derivation, backend: Backend) -> dict[str, Any]:
@@ -197,6 +197,13 @@ def _missed_fields(match: Match, shown: Derivation, backend: Backend) -> dict[st
         message += " No code is issued while a field cannot be derived."
     fields = {"record": shown.result | {"Identifier": {"UPI": ""}}, "message": message}
     return fields | ({"notDerived": shown.not_derived} if shown.not_derived else {})
+
+
+def _as_json(stored: StoredRecord) -> orjson.Fragment:
+    """A record as it was imported, but always with `Derived`, on which typed clients rely."""
+    if '"Derived"' in stored.text or "Derived" in stored.record:
+        return orjson.Fragment(stored.text)
+    return orjson.Fragment(stored.text.removesuffix("}") + ',"Derived":{}}')
 
 
 def _add_evidence(

@@ -11,6 +11,7 @@ from ..runtime import UPI_LEVEL, Catalogue
 from .api import LARGEST_PAGE
 
 _TEXT, _COUNT, _FLAG = ({"type": name} for name in ("string", "integer", "boolean"))
+_USUAL_DERIVED_FIELDS = ("ClassificationType", "ShortName")
 _ERRORS = {
     "400": "The request is refused.",
     "401": "Credentials are needed.",
@@ -93,9 +94,10 @@ def _templates(catalogue: Catalogue) -> dict[str, Schema]:
             "description": "A derived product, whose UPI is empty; or a record that the templates "
             "do not describe, as it was imported.",
             **_object(
-                ["Header", "Identifier", "Attributes"],
+                ["Header", "Identifier", "Derived", "Attributes"],
                 Header={"type": "object"},
                 Identifier=_object(["UPI"], UPI=_TEXT),
+                Derived=_object([], **dict.fromkeys(_USUAL_DERIVED_FIELDS, _TEXT)),
                 Attributes={"type": "object"},
             ),
         },
