@@ -114,6 +114,32 @@ def test_a_product_page_s_python_example(tmp_path, monkeypatch, capsys):
     )
 
 
+@pytest.mark.parametrize("source", ["ours", "DSB's"])
+def test_every_page_s_typed_example_builds_its_request(source, request):
+    package = ROOT / "generated/upi_products"
+    if source != "ours":
+        package = request.getfixturevalue("dsb_package")
+    examples = []
+    for page in package.parent.glob("docs/**/*.md"):
+        if "## Example" in (text := page.read_text("utf-8")):
+            typed = re.search(r"typed classes:\n\n```python\n(.*?)```", text, re.DOTALL)
+            examples.append(
+                (typed[1], json.loads(re.search(r"```json\n(.*?)```", text, re.DOTALL)[1]))
+            )
+    assert len(examples) > 110 and not any("={" in code for code, _ in examples)
+    dump = "print(request.model_dump_json())\n"
+    script = "".join(code + dump for code, _ in examples)
+    run = subprocess.run(
+        [sys.executable, "-"],
+        input=script,
+        cwd=package.parent,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert list(map(json.loads, run.stdout.splitlines())) == [shown for _, shown in examples]
+
+
 def test_the_readme_shows_generated_code():
     shown = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
     module = ROOT / "generated/upi_products/_derivations/rates/swap/fixed_float.py"

@@ -60,13 +60,16 @@ class ProductBatch:
         self._written: dict[str, Texts] = {}
 
     @cached_property
+    def _planner(self) -> Planner:
+        return Planner(self._loader.catalogue([]).code_sets.values())
+
+    @cached_property
     def _unmerged_loader(self) -> Loader:
         return self._loader.unmerged()
 
     def plan(self, labels: Sequence[str]) -> BatchPlan:
         common = self._loader.catalogue([])
-        planner = Planner(common.code_sets.values())
-        summaries = {label: self._plan(label, planner, common) for label in labels}
+        summaries = {label: self._plan(label, common) for label in labels}
         modules = [module for label in labels for module in self._planned[label][1].values()]
         return BatchPlan(
             summaries,
@@ -74,11 +77,13 @@ class ProductBatch:
             {nested.identity: nested for module in modules for nested in module.nested},
         )
 
-    def _plan(self, label: str, planner: Planner, common: CatalogueSpec) -> ProductSummary:
+    def _plan(self, label: str, common: CatalogueSpec) -> ProductSummary:
         catalogue = self._loader.catalogue([label])
         if catalogue.untyped or catalogue.unfit:  # their messages must name the right places
             catalogue = self._unmerged_loader.catalogue([label])
-        modules = {name: planner.product(product) for name, product in catalogue.products.items()}
+        modules = {
+            name: self._planner.product(product) for name, product in catalogue.products.items()
+        }
         self._planned[label] = catalogue, modules
         return ProductSummary(
             self._loader.inputs_of([label]),
@@ -102,8 +107,8 @@ class ProductBatch:
                 for label, (catalogue, _) in self._planned.items()
             }
         )
-        for label, (catalogue, _) in self._planned.items():
-            pages = target.pages(product_pages(catalogue, target.package))
+        for label, (catalogue, modules) in self._planned.items():
+            pages = target.pages(product_pages(catalogue, target.package, self._planner, modules))
             self._written[label] = (
                 pages | target.data(template_files(catalogue)) | derivations[label]
             )

@@ -135,6 +135,16 @@ class Planner:
             module.definitions["Record"] = f"V{product.records[-1].version}Record"
         return module
 
+    def class_name(
+        self, module: ProductModule, node: Node, key: str, is_section: bool
+    ) -> str | None:
+        """The public name of an object's class in a request. A section is at the request's top."""
+        if is_section and key in _PRODUCT_SECTIONS:
+            return key if key == "Header" else f"Request{key}"
+        identity = self._definition(node, key).identity
+        names = module.namespace.names.items()
+        return next((name for name, known in names if known.identity == identity), None)
+
     def _add_document(self, module: ProductModule, name: str, prefix: str, root: Node) -> None:
         """Adds the class of a request, record or product, and the classes of its sections."""
         namespace = module.namespace

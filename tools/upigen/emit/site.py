@@ -14,6 +14,7 @@ from .._errors import CannotRunError
 from .._words import other_names, searched_text
 from ..spec import CatalogueSpec
 from .bundle import Cases, published_files
+from .classes import Planner
 from .pages import RECORDS, Listing, code_set_page, listings, overview_pages, product_pages
 from .rendering import render
 
@@ -36,9 +37,10 @@ def site_files(
         )
     progress("Writing pages")
     products = listings(catalogue)
-    texts = overview_pages(products, catalogue, _SCHEMAS) | product_pages(
-        catalogue, package, _SCHEMAS
-    )
+    planner = Planner(catalogue.code_sets.values())
+    modules = {name: planner.product(product) for name, product in catalogue.products.items()}
+    texts = overview_pages(products, catalogue, _SCHEMAS)
+    texts |= product_pages(catalogue, package, planner, modules, _SCHEMAS)
     texts |= {_CHANGES: changes} if changes else {}
     texts["products.js"] = _search_data(products)
     sources = {path: text.encode() for path, text in texts.items()}

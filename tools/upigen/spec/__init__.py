@@ -1,5 +1,6 @@
 """Reads templates and rules into one checked model. This package is private."""
 
+from .examples import fits
 from .json_schema import DRAFT_04, code_set_names, code_set_schema, schema_of, self_contained
 from .load import (
     InputDigest,
@@ -92,6 +93,7 @@ __all__ = [
     "code_set_names",
     "code_set_schema",
     "combinations",
+    "fits",
     "limits_within",
     "load_both",
     "load_catalogue",

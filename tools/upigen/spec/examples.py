@@ -27,22 +27,22 @@ def read_examples(
     for index, entry in enumerate(entries):
         match entry:
             case {"title": str(title), "request": dict(request), "product": dict(result)}:
-                if product.request and _fits(product.request.root, request):
+                if product.request and fits(product.request.root, request):
                     yield Example(title, request, result, entry.get("underlying"))
             case _:
                 problems.add(Place(str(path)) / "examples" / index, _SHAPE)
 
 
-def _fits(node: Node, value: Any) -> bool:
+def fits(node: Node, value: Any) -> bool:
     """Whether the node knows the keys and values. That detects an example for another release."""
     if node.is_opaque or value is None:
         return node.is_opaque or node.nullable
     if node.is_object:
         return isinstance(value, Mapping) and any(
             set(branch.required) <= value.keys() <= branch.properties.keys()
-            and all(_fits(branch.properties[key], member) for key, member in value.items())
+            and all(fits(branch.properties[key], member) for key, member in value.items())
             for branch in node.alternatives
         )
     if node.items:
-        return isinstance(value, list) and all(_fits(node.items, item) for item in value)
+        return isinstance(value, list) and all(fits(node.items, item) for item in value)
     return isinstance(value, str | int | float) and permits(node, value)

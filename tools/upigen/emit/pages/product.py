@@ -1,14 +1,16 @@
 """Writes a product's page: its description, examples, request, rules and record."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from ..._wording import listing
 from ...runtime import ISIN_LEVEL, UPI_LEVEL
-from ...spec import CatalogueSpec, DerivedFields, Grade, Node, ProductSpec, Rule, sample
+from ...spec import CatalogueSpec, DerivedFields, Grade, Node, ProductSpec, Rule, fits, sample
 from .. import names
+from ..classes import Planner, ProductModule
 from ..rendering import code, markdown, render
+from ..typed_example import TypedExample
 from . import isin, markup, record, sentences, versions
 from .layout import AttributeSources, PageTables
 from .limits import conditions
@@ -18,23 +20,37 @@ from .rules import CFI_CODE, SHORT_NAME, DerivedFieldsSection, usual_derivation
 
 
 def product_pages(
-    catalogue: CatalogueSpec, package: str, schemas: str | None = None
+    catalogue: CatalogueSpec,
+    package: str,
+    planner: Planner,
+    modules: Mapping[str, ProductModule],
+    schemas: str | None = None,
 ) -> dict[str, str]:
     """Returns the text of each product's page by its path.
 
-    `schemas` is the folder of published schemas to link to, relative to the index.
+    `modules` has each product's planned module by name. `schemas` is the folder of published
+    schemas to link to, relative to the index.
     """
     return {
-        page_path(product): _page(product, catalogue, package, schemas)
-        for product in catalogue.products.values()
+        page_path(product): _page(
+            product, catalogue, package, TypedExample(planner, modules[name]), schemas
+        )
+        for name, product in catalogue.products.items()
     }
 
 
-def _page(product: ProductSpec, catalogue: CatalogueSpec, package: str, schemas: str | None) -> str:
+def _page(
+    product: ProductSpec,
+    catalogue: CatalogueSpec,
+    package: str,
+    typed: TypedExample,
+    schemas: str | None,
+) -> str:
     top = "../" * page_path(product).count("/")
     layout, request, rule = PageTables(top), product.request, product.rule
     counterpart = catalogue.counterpart(product, ISIN_LEVEL if product.is_upi else UPI_LEVEL)
     examples = product.examples if rule else ()
+    shown = request and (examples[0].request if examples else sample(request.root))
     return render(
         "docs/product.md.jinja",
         product=product,
@@ -44,7 +60,9 @@ def _page(product: ProductSpec, catalogue: CatalogueSpec, package: str, schemas:
         counterpart_page=counterpart and top + page_path(counterpart),
         records_page=top + RECORDS,
         examples=examples,
-        sample=request and not examples and sample(request.root),
+        sample=shown,
+        typed=request and fits(request.root, shown) and typed.request(request.root, shown),
+        classes=sorted(typed.classes),
         request=request and list(_parts(request.root, layout)),
         record=product.records and _record(product, layout, top),
         rules=rule and _rules(product, rule),
