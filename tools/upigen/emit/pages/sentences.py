@@ -113,7 +113,7 @@ def _terms(terms: list[Step], rule: Rule) -> str:
     zero = f" A term of 0 is recorded in {code(ZERO_UNIT)}." * (has_zero and not terms[0].keep_zero)
     return lines(
         f"{capitalised(listing(changes, 'and'))}: {listing(examples, 'and')}.{zero}",
-        f"This holds for {codes(term.first[0] for term in terms)}, with the unit in "
+        f"This holds, whatever the sign, for {codes(term.first[0] for term in terms)}, with the unit in "
         f"{codes(term.first[1] for term in terms)}.",
     )
 
@@ -155,7 +155,8 @@ def _order(step: Step, rule: Rule) -> Iterator[str]:
     if step.kind == "order_legs":
         lengths = (f"{code(unit)} as {days}" for unit, days in DAYS_PER_UNIT.items() if days > 1)
         yield "If they are equal, the shorter term comes first, counting"
-        yield f"{listing(lengths, 'and')} days; equal terms stay as given."
+        yield f"{listing(lengths, 'and')} days, with a negative term before a positive one."
+        yield "Terms of equal length stay as given."
         if not (rule.record[step.first[0]].is_required and rule.record[step.second[0]].is_required):
             yield "A leg without a rate comes last."
     if len(step.first) > 1:
