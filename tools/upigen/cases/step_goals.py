@@ -107,6 +107,10 @@ def _order(number: int, step: Step, rule: Rule) -> Iterator[_Situation]:
     yield f"only the first has {step.first[0]}", (second.negated(), first), _STAYS
     if is_legs:
         yield f"only the second has {step.first[0]}", (first.negated(), second), _ACTS
+    if is_legs:
+        short = has_value(number, step.first[1], 1), has_value(number, step.first[2], "DAYS")
+        negative = Need(is_negative, (number, step.second[1]))
+        yield "the second term is negative", (equal(0), *short, negative), _ACTS
     for terms in permutations(_EQUALLY_LONG) if is_legs else ():
         names = (*step.first[1:3], *step.second[1:3])
         values = map(partial(has_value, number), names, chain(*terms))
