@@ -70,6 +70,10 @@ def measure(scratch):
     )
     yield Figure("import, megabytes", megabytes, "all processes", at_most=300)
     yield from _lookups(scratch, small_codes, large_codes)
+    export = [UPIGEN, "library", "export", "--as-requests", "--library", scratch / "large.db"]
+    for name in ("join.csv", "join.parquet"):
+        took, megabytes = seconds_and_megabytes([*export, "--out", scratch / name])
+        yield Figure(f"export them as {name}, megabytes", megabytes, f"{took:.0f} s", at_most=300)
 
     with (scratch / "trades.csv").open("w", newline="") as file:
         writer = csv.writer(file)

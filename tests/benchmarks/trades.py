@@ -29,6 +29,14 @@ trades.merge(records, how="left", on=[*names.values()]).to_csv(sys.stdout, index
 """
 
 
+JOIN = f"""
+import sys, duckdb
+same = " AND ".join(f"t.{{key}} IS NOT DISTINCT FROM u.{{key}}" for key in {[*ATTRIBUTES]})
+duckdb.sql(f'''
+    SELECT t.*, u.UPI, u.Status, u.ClassificationType, u.ShortName
+    FROM read_csv('{{sys.argv[1]}}', all_varchar = true) t LEFT JOIN '{{sys.argv[2]}}' u ON {{same}}
+''').write_csv(sys.argv[3])
+"""
 MAPPING = """
 split.Tenor = '(?P<count>-?[0-9]+)(?P<period>[DWMY])'
 tables.unit = { D = "DAYS", W = "WEEK", M = "MNTH", Y = "YEAR" }
@@ -89,7 +97,10 @@ def measure(scratch):
     plain = [*find, trades, "--product", "Fixed_Float", "--format", "csv"]
     mapped = [*find, *write_export(scratch / "export.csv", trades), "--format", "csv"]
     merge = [sys.executable, "-c", MERGE, trades, records]
-    *times, peer = medians(plain, mapped, merge, runs=5)
+    table = scratch / "upis.parquet"
+    seconds([UPIGEN, "library", "export", "--as-requests", "--library", library, "--out", table])
+    join = [sys.executable, "-c", JOIN, trades, table, scratch / "joined.csv"]
+    *times, peer, joined = medians(plain, mapped, merge, join, runs=5)
     for name, command, took in zip(
         ("trades", "mapped trades"), (plain, mapped), times, strict=True
     ):
@@ -102,6 +113,13 @@ def measure(scratch):
         megabytes = seconds_and_megabytes(command)[1]
         yield Figure(f"find those {name}, megabytes", megabytes, "all processes", at_most=300)
     ours = times[0]
+    with (scratch / "joined.csv").open(newline="") as file:
+        assert sum(bool(row["UPI"]) for row in csv.DictReader(file)) == COUNT
+    yield Figure(
+        "join those trades to the join table in DuckDB, times as fast as find",
+        ours / joined,
+        f"{joined:.2f} s against {ours:.2f} s",
+    )
     yield from _parquet(find, scratch / "export.csv", times[1])
     yield from _frames(trades, library, ours)
 
