@@ -17,7 +17,9 @@ from tests.support import ROOT, SCHEMAS, examples
 from tests.support.serving import upigen_serving
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r'^```(console|pycon|toml title="(.+?)")\n(.*?)^```', re.DOTALL | re.MULTILINE)
+BLOCK = re.compile(
+    r'^```(console|pycon|(?:toml|yaml) title="(.+?)")\n(.*?)^```', re.DOTALL | re.MULTILINE
+)
 
 
 class Shell:
@@ -79,7 +81,7 @@ def test_examples(page, tmp_path, monkeypatch):
                 )
                 names = test.globs
             else:
-                Path(file).parent.mkdir(exist_ok=True)
+                Path(file).parent.mkdir(parents=True, exist_ok=True)
                 Path(file).write_text(text)
 
 
@@ -91,6 +93,12 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+
+
+def test_the_manual_runs_each_command_of_its_ci_jobs():
+    page = (ROOT / "docs/release.md").read_text("utf-8")
+    commands = re.findall(r"- run: (upigen .*)", page)
+    assert len(commands) == 3 and all(f"$ {command}" in page for command in commands)
 
 
 def test_ci_runs_the_readme_s_test_command():
