@@ -122,8 +122,8 @@ def site(session: nox.Session) -> None:
 
 @nox.session
 def consumers(session: nox.Session) -> None:
-    """Try the published schemas with Ajv, openapi-typescript and tsc. Needs Node.js."""
-    install(session, "-e", ".[test]")
+    """Try what upigen publishes with Ajv, tsc, a port and Spark. Needs Node.js and Java 17."""
+    install(session, "-e", ".[test]", "pyspark")
     session.run("pytest", "-m", "consumers", *session.posargs)
 
 

@@ -1,14 +1,16 @@
-"""Ajv, openapi-typescript and tsc on what `upigen publish` writes."""
+"""Ajv, openapi-typescript and tsc on the published schemas, and a port on the published cases."""
 
 import json
 import shutil
 import subprocess
 from pathlib import Path
 from random import Random
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from tests.support import SCHEMAS, drafts, request
 from tests.support.documents import has_whole_float, judge, template_paths, variations
+from tests.support.serving import upigen_serving
 from tests.support.shapes import CASES, write_cases
 from upigen.cli.main import main
 
@@ -18,7 +20,7 @@ pytestmark = pytest.mark.consumers
 @pytest.fixture(scope="module")
 def node(tmp_path_factory):
     folder = tmp_path_factory.mktemp("node")
-    for name in ("package.json", "apply.cjs"):
+    for name in ("package.json", "apply.cjs", "port.cjs", "run_cases.cjs"):
         shutil.copy(Path(__file__).with_name(name), folder)
 
     def run(program, *arguments):
@@ -102,3 +104,27 @@ def test_typescript_accepts_a_request_and_refuses_a_wrong_one(node, published, t
         f"export const wrong: {kind} = {json.dumps(wrong)};\n"
     )
     assert node("npx", "--no", "--", "tsc", "--strict", "--noEmit", tmp_path / "use.ts") == ""
+
+
+def test_typescript_reads_a_derived_field_of_the_service_s_answer(node, tmp_path):
+    with (
+        upigen_serving() as server,
+        build_opener(ProxyHandler({})).open(f"{server.url}/openapi.json") as reply,
+    ):
+        (tmp_path / "openapi.json").write_bytes(reply.read())
+    node("npx", "--no", "openapi-typescript", tmp_path / "openapi.json", "-o", tmp_path / "api.ts")
+    (tmp_path / "use.ts").write_text(
+        'import type { components } from "./api";\n'
+        'declare const { record }: components["schemas"]["RecordReply"];\n'
+        "export const code: string | undefined = record.Derived.ClassificationType;\n"
+        "// @ts-expect-error\n"
+        "export const wrong: number = record.Derived.ClassificationType;\n"
+    )
+    assert node("npx", "--no", "--", "tsc", "--strict", "--noEmit", tmp_path / "use.ts") == ""
+
+
+def test_a_port_written_from_the_pages_passes_the_cases(node, tmp_path):
+    names = ("Cross_Currency_Fixed_Float_NDS", "Fixed_Float", "Inflation_Basis")
+    assert main(["publish", *(f"--only={name}" for name in names), "--out", str(tmp_path)]) == 0
+    counts = json.loads(node("node", "run_cases.cjs", tmp_path))
+    assert list(counts) == [f"Rates.Swap.{name}" for name in names] and min(counts.values()) > 5

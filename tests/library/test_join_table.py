@@ -7,9 +7,11 @@ from pathlib import Path
 from random import Random
 from typing import get_args, get_type_hints
 
+import duckdb
 import pytest
 from pyarrow import parquet
 from tests.support import SCHEMAS, record, with_check_character, write_lines
+from tests.support.joins import manual_s_join, write_trades_and_upis
 from tests.support.records import is_expressible, request_of
 from tests.support.restatements import restated
 from tests.support.seeded import seeded_requests
@@ -103,6 +105,13 @@ def test_seeded_requests_of_every_product(upigen, request, source):
     package = ("--products", folder) if folder else ()
     upigen("library", "import", write_lines("in.records", stored), "--library", "upi.db", *package)
     assert assert_exact(upigen, asked, *package) > len(asked) / 3
+
+
+def test_the_manual_s_join_for_duckdb_agrees_with_find(upigen):
+    wanted = write_trades_and_upis(upigen)
+    with duckdb.connect() as database:
+        rows = database.sql(manual_s_join("DuckDB")).select("Id", "UPI").fetchall()
+    assert sorted(rows) == wanted
 
 
 def test_every_kind_of_step_can_be_undone():
