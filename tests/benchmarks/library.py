@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from random import Random
 
@@ -71,8 +72,11 @@ def measure(scratch):
     yield Figure("import, megabytes", megabytes, "all processes", at_most=300)
     yield from _lookups(scratch, small_codes, large_codes)
     export = [UPIGEN, "library", "export", "--as-requests", "--library", scratch / "large.db"]
-    for name in ("join.csv", "join.parquet"):
-        took, megabytes = seconds_and_megabytes([*export, "--out", scratch / name])
+    names = ("join.csv", "join.parquet")
+    with ThreadPoolExecutor() as threads:  # each takes minutes, on one core
+        commands = ([*export, "--out", scratch / name] for name in names)
+        figures = list(threads.map(seconds_and_megabytes, commands))
+    for name, (took, megabytes) in zip(names, figures, strict=True):
         yield Figure(f"export them as {name}, megabytes", megabytes, f"{took:.0f} s", at_most=300)
 
     with (scratch / "trades.csv").open("w", newline="") as file:

@@ -113,8 +113,8 @@ def _terms(terms: list[Step], rule: Rule) -> str:
     zero = f" A term of 0 is recorded in {code(ZERO_UNIT)}." * (has_zero and not terms[0].keep_zero)
     return lines(
         f"{capitalised(listing(changes, 'and'))}: {listing(examples, 'and')}.{zero}",
-        f"This holds, whatever the sign, for {codes(term.first[0] for term in terms)}, with the unit in "
-        f"{codes(term.first[1] for term in terms)}.",
+        f"This holds, whatever the sign, for {codes(term.first[0] for term in terms)}, "
+        f"with the unit in {codes(term.first[1] for term in terms)}.",
     )
 
 
