@@ -56,7 +56,7 @@ def step_goals(rule: Rule) -> Iterator[Goal]:
         if step.kind in ("empty", "spelling"):  # these matter only to a lookup
             yield Goal(f"{subject} leaves the request as it is", (*applies, _DERIVES))
             continue
-        acted = (acts, _DERIVES)
+        acted: tuple[Need, ...] = (acts, _DERIVES)
         if step.refuse:
             acted = (acts, Need(fails_another, (-1,), wanted=False), Need(is_refused_by_rule))
         verb = "refuses" if step.refuse else "is left to a lookup" if step.unknown else "acts"

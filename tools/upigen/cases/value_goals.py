@@ -66,7 +66,7 @@ class _FieldGoals:
     def _endings(self, evidence: Evidence) -> list[_Needs]:
         """What makes a piece's text show in the result, and then what makes its grade show."""
         is_known = evidence.unknown is None and not self._grades.isdisjoint(_KNOWN)
-        grades = [_KNOWN if is_known else _ANY_GRADE]
+        grades: list[tuple[Grade, ...]] = [_KNOWN if is_known else _ANY_GRADE]
         if evidence.grade is Grade.ESTABLISHED and self._grades.issuperset(_KNOWN):
             grades.append((Grade.ESTABLISHED,))
         return [(Need(gives, (self._number, self._path, wanted)),) for wanted in grades]

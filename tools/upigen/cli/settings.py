@@ -183,5 +183,4 @@ def _one_value(settings: Settings, keys: _Keys, value: Any, action: Action) -> A
     if action.choices and converted not in action.choices:
         choices = listing(map(show, action.choices))
         raise settings.error(keys, f"Expected {choices}; found {show(value)}.")
-    is_path = isinstance(converted, Path)
-    return settings.path.parent / converted if is_path else converted
+    return settings.path.parent / converted if isinstance(converted, Path) else converted

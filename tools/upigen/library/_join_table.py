@@ -107,4 +107,4 @@ class JoinTable:
         return find(self._store, self._catalogue.derivation_to_find(request)).upi
 
     def _has_same_product(self, code: str, record: Document) -> bool:
-        return at(self._store.record(code), "Attributes") == record["Attributes"]
+        return bool(at(self._store.record(code), "Attributes") == record["Attributes"])
