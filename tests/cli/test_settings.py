@@ -45,10 +45,12 @@ def test_production_and_test_templates_side_by_side(upigen, monkeypatch):
     written(PROJECT, "pyproject.toml")
     Path("src/deep").mkdir(parents=True)
     written('[project]\nname = "inner"\ndependencies = ["upigen"]', "src/pyproject.toml")
-    assert upigen("generate").err.startswith("Settings are from pyproject.toml.\n")
+    assert upigen("generate").err.startswith(
+        "Settings from pyproject.toml: schemas, environment, only, "
+    )
     monkeypatch.chdir("src/deep")
     run = upigen("generate", "--profile", "uat")
-    assert run.err.startswith("Settings are from ../../pyproject.toml, with the profile uat.\n")
+    assert run.err.startswith("Settings from ../../pyproject.toml, with the profile uat: schemas, ")
     for options in ((), ("--profile", "uat")):
         assert upigen("generate", "--check", *options).status == 0
     monkeypatch.chdir("../..")
@@ -75,6 +77,20 @@ def test_production_and_test_templates_side_by_side(upigen, monkeypatch):
 def test_a_flag_wins_over_a_profile_and_that_over_the_rest(upigen, text, options, start):
     settings(text)
     assert upigen("derive", REQUEST, *options).out.startswith(start)
+
+
+def test_a_flag_sets_aside_a_setting_that_says_the_same_in_another_way(upigen):
+    settings('format = "jsonl"\nproduct = "NDF"')
+    mapped = (SAMPLES / "export.csv", "--mapping", SAMPLES / "mapping.toml")
+    run = upigen("derive", *mapped, "--out", "out.csv")
+    assert run.status == 0 and run.err.startswith("Settings from pyproject.toml: none.")
+    assert Path("out.csv").read_text().startswith("Deal,")
+
+
+def test_an_export_says_that_a_setting_left_records_out(upigen):
+    settings('only = "Fixed_Float"\nlibrary = "upi.db"')
+    upigen("library", "import", SAMPLES / "made-up.records")
+    assert "--only leaves out 2 records." in upigen("library", "export").err
 
 
 def test_a_repeatable_flag_replaces_the_setting(upigen):

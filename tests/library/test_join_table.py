@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections import Counter
 from pathlib import Path
 from random import Random
@@ -146,8 +147,9 @@ def test_what_has_no_row_is_counted(export):
     ]
     run = export([*twins, *fixed, unreached, strange, foreign])
     assert (run.status, [row["UPI"] for row in cells(run)]) == (0, [fixed[0]["Identifier"]["UPI"]])
-    assert run.err.splitlines() == [
-        "1 row for 7 records.",
+    assert "such as QZ000000001K: the library has more" in run.err
+    assert re.sub(r", such as \w+", "", run.err).splitlines() == [
+        "1 row for 1 record.",
         "No row for 2 records: the library has more than one live record for the product.",
         "No row for 1 record: another record of the product is live or newer.",
         "No row for 2 records: no request in a table reaches the record.",

@@ -13,7 +13,10 @@ from tests.support.tables import cells, workbook, written, zipped
 from upigen.library import Library
 
 # The EUR/USD put and the USD/EUR call are one product.
-UPIS = [with_check_character(f"QZ{number:09}") for number in (*range(101, 107), *range(106, 112))]
+UPIS = [
+    with_check_character(f"QZ{number:09}")
+    for number in (101, 1, 103, 104, 105, 3, 3, *range(107, 112))
+]
 SWAPS = """
 [split]
 Tenor = '(?P<count>\\d+)(?P<period>[DWMY])'

@@ -110,7 +110,8 @@ def export(options: Namespace) -> int:
 
 def _selected_labels(options: Namespace, store: Store) -> set[str]:
     """The products that `--only` matches, even without records, or else those in the library."""
-    labels = {count.product for count in store.stats()}
+    counts = store.stats()
+    labels = {count.product for count in counts}
     if not options.only:
         return labels
     from ..spec import Selection, selected  # slow to load
@@ -118,7 +119,10 @@ def _selected_labels(options: Namespace, store: Store) -> set[str]:
     labels.update(product.label for product in open_package(options.products).products)
     names = [f"{label}.{UPI_LEVEL}" for label in sorted(labels)]
     matches = selected(names, Selection(options.only), f"{options.library} or the package")
-    return {name.rpartition(".")[0] for name in matches}
+    labels = {name.rpartition(".")[0] for name in matches}
+    if left_out := sum(count.records for count in counts if count.product not in labels):
+        say(f"--only leaves out {counted(left_out, 'record')}.")
+    return labels
 
 
 def _print_join_table(options: Namespace, store: Store, labels: set[str]) -> None:
@@ -138,9 +142,10 @@ def _print_join_table(options: Namespace, store: Store, labels: set[str]) -> Non
     with results_stream(options) as stream, Progress() as progress:
         write_table(stream, format, table.columns, rows())
     say_notes(table.notes)
-    say(f"{counted(counts['rows'], 'row')} for {counted(counts['records'], 'record')}.")
+    listed = counts["records"] - table.records_without_rows.total()
+    say(f"{counted(counts['rows'], 'row')} for {counted(listed, 'record')}.")
     for reason, count in table.records_without_rows.items():
-        say(f"No row for {counted(count, 'record')}: {reason}.")
+        say(f"No row for {counted(count, 'record')}, such as {table.examples[reason]}: {reason}.")
 
 
 def _print_records(options: Namespace, records: Callable[[], Iterable[StoredRecord]]) -> None:

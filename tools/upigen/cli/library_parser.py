@@ -127,10 +127,10 @@ def add_library(commands: Any) -> None:
     command.add_argument(
         "--as-requests",
         action="store_true",
-        help="list each request with its UPI, in place of the records (default format: csv)",
+        help="list each request with its UPI, in place of the records",
     )
     add_only(command)
-    _add_record_output(command)
+    _add_record_output(command, "jsonl, or csv with --as-requests")
 
     command = action(
         "stats",
@@ -141,6 +141,6 @@ def add_library(commands: Any) -> None:
     add_products_folder(command)
 
 
-def _add_record_output(command: ArgumentParser) -> None:
-    add_results(command, ("jsonl", "json", "csv"), "jsonl")
+def _add_record_output(command: ArgumentParser, default: str = "jsonl") -> None:
+    add_results(command, ("jsonl", "json", "csv"), default)
     add_products_folder(command)

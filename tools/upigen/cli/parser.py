@@ -284,7 +284,8 @@ def _publish(commands: Any) -> None:
         "write JSON Schemas that programs in any language can use",
         "Writes each product's request and record templates as self-contained files, in both JSON "
         "Schema 2020-12 and draft-04. Also writes the code sets (lists of permitted values, such "
-        "as currencies), examples, an OpenAPI 3.1 document and index.json.",
+        "as currencies), examples, conformance cases to test a port with, an OpenAPI 3.1 document "
+        "and index.json.",
         "publish --out public --base-url https://schemas.example/upi/",
     )
     add_publishing_options(command)

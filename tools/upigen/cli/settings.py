@@ -54,18 +54,32 @@ def parse_with_settings(
     _check_keys(settings, parser)
     command: CommandParser = options.command
     found = dict(_values_for(settings, command, options.profile))
+    given = {name for name, action in _settable(command).items() if _is_given(options, action)}
+    taken = [name for name in found if given.isdisjoint(_overruling(name, command))]
     lacking = []
     for name, action in _settable(command).items():
         default, is_required = usual[action]
-        if getattr(options, action.dest) is action.default:
-            keys, value = found.get(name, ((), False))
+        if name not in given:
+            keys, value = found[name] if name in taken else ((), False)
             value = _converted(settings, keys, value, action, action in command.repeatable)
             lacking += [f"--{name}"] * (is_required and value is _UNSET)
             setattr(options, action.dest, default if value is _UNSET else value)
     if lacking:
         command.error(f"the following arguments are required: {', '.join(lacking)}")
     profile = f", with the profile {options.profile}" if options.profile is not None else ""
-    return options, f"Settings are from {settings.path}{profile}." if found or profile else None
+    message = f"Settings from {settings.path}{profile}: {', '.join(taken) or 'none'}."
+    return options, message if found or profile else None
+
+
+def _is_given(options: Namespace, action: Action) -> bool:
+    return getattr(options, action.dest) is not action.default
+
+
+def _overruling(name: str, command: CommandParser) -> list[str]:
+    """The flags that set a setting aside: its own, and any that says the same in another way."""
+    names_a_file = "out" in command.options and command.options["out"].dest == "results_file"
+    others = {"product": "mapping", "mapping": "product", "format": "out"}
+    return [name, others[name]] if name in others and names_a_file else [name]
 
 
 def _nearest_settings() -> Settings | None:

@@ -55,6 +55,8 @@ class JoinTable:
         self.columns = [*HEADER_KEYS[:-1], *names, *(key for _, key in _RESULTS)]
         self.records_without_rows: Counter[str] = Counter()
         """The number of records that got no row, by the reason."""
+        self.examples: dict[str, str] = {}
+        """The UPI of the first such record for each reason."""
         self.notes: Notes = Counter()
 
     def rows_of(self, stored: StoredRecord) -> list[list[str | None]]:
@@ -62,7 +64,7 @@ class JoinTable:
         header = [record["Header"][key] for key in HEADER_KEYS]
         product = self._catalogue.product(*header)
         if product is None or product.name not in self._readers:
-            self.records_without_rows[_NO_RULES] += 1
+            self._leave_out(stored, _NO_RULES)
             return []
         rows: dict[tuple[str | None, ...], None] = {}
         reason = _UNREACHED
@@ -80,11 +82,15 @@ class JoinTable:
                 elif code and reason == _UNREACHED and self._has_same_product(code, record):
                     reason = _REPLACED
         if not rows:
-            self.records_without_rows[reason] += 1
+            self._leave_out(stored, reason)
         elif stored.is_local:
             self.notes[LOCAL_NOTE] += len(rows)
         results = [cell_text(at(record, *path)) or None for path in _RESULTS]
         return [[*header[:-1], *cells, *results] for cells in rows]
+
+    def _leave_out(self, stored: StoredRecord, reason: str) -> None:
+        self.records_without_rows[reason] += 1
+        self.examples.setdefault(reason, stored.upi)
 
     def _candidates(self, product: Product, record: Document) -> Iterator[Document]:
         rules = product.rules
