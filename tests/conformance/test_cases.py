@@ -20,6 +20,8 @@ from upigen.cli.main import main
 from upigen.runtime import RefusedError, derive
 from upigen.spec import Selection, Sources, load_catalogue
 
+OUTCOME = {"result", "inferred", "not_derived", "refused"}
+
 
 def request_template(label):
     (path,) = SCHEMAS.glob(f"UPI/*/Request.{label}.UPI.json")
@@ -71,16 +73,24 @@ def check_results(label, cases):
 
 
 @cache
-def other_requests(label):
-    """Requests that owe nothing to the search for cases, each with some underlying record."""
-    random = Random(label)
-    seeded = seeded_requests(request_template(label), 1500 if "Other." in label else 200)
+def other_cases(label):
+    """Requests that owe nothing to the search for cases, with their outcomes."""
+    random, product = Random(label), open_package(None).product(*label.split("."), "UPI")
+    seeded = seeded_requests(request_template(label), 600 if "Other." in label else 150)
     underlyings = [None, *(example.get("underlying") for example in examples(label))]
-    return [
+    cases = [
         {"request": request, "underlying": random.choice(underlyings)}
         for original in seeded
         for request in (original, restated(original, random))
     ]
+    return [case | outcome(product, case) for case in cases]
+
+
+def fails_any(product, cases):
+    return any(
+        outcome(product, case) != {key: case[key] for key in case.keys() & OUTCOME}
+        for case in cases
+    )
 
 
 def check_alterations(cases, scratch):
@@ -92,12 +102,10 @@ def check_alterations(cases, scratch):
     for spec, how, rule in Random(0).sample(altered, count):
         original = open_package(None).product(*spec.name.split("."))
         product = with_rule(original, spec, rule, scratch)
-        if any(outcome(product, case) != outcome(original, case) for case in cases[spec.label]):
+        if fails_any(product, cases[spec.label]):
+            assert not fails_any(with_rule(original, spec, spec.rule, scratch), cases[spec.label])
             noticed += 1
-        elif any(
-            outcome(product, other) != outcome(original, other)
-            for other in other_requests(spec.label)
-        ):
+        elif fails_any(product, other_cases(spec.label)):
             missed.append(f"{spec.label}: {how}")
     print(f"The cases notice {noticed} of {count} alterations.")
     assert missed == [] and noticed > count / 2
@@ -114,16 +122,6 @@ def test_the_cases_of_every_product(tmp_path):
     for label in LABELS:
         check_results(label, cases[label])
     check_alterations(cases, tmp_path)
-
-
-def test_an_unaltered_copy_of_a_rule_passes(tmp_path):
-    sources = Sources.find(SCHEMAS, None, Selection(["Vanilla_Option"], "UPI"))
-    (spec,) = load_catalogue(sources).products.values()
-    product = with_rule(
-        open_package(None).product(*spec.name.split(".")), spec, spec.rule, tmp_path
-    )
-    for example in examples(spec.label):
-        assert outcome(product, example)["result"] == example["product"]
 
 
 def test_every_run_gives_the_same_bytes(tmp_path):

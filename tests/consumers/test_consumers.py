@@ -37,7 +37,8 @@ def node(tmp_path_factory):
 def published(request, tmp_path_factory):
     source = SCHEMAS if request.param == "bundled" else request.getfixturevalue("dsb")
     out = tmp_path_factory.mktemp("published")
-    assert main(["publish", "--schemas", str(source), "--out", str(out)]) == 0
+    no_rules = tmp_path_factory.mktemp("rules")  # choosing their cases is slow
+    assert main(["publish", f"--schemas={source}", f"--rules={no_rules}", f"--out={out}"]) == 0
     return source, out
 
 

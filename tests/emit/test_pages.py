@@ -6,6 +6,7 @@ import re
 import pytest
 from tests.support import ROOT, drafts
 from tests.support.links import broken_markdown_links
+from upigen.emit import Planner
 from upigen.emit.pages import listings, overview_pages, product_pages
 from upigen.emit.pages.patterns import describe_pattern
 from upigen.spec import Selection, Sources, load_catalogue
@@ -17,7 +18,10 @@ SCHEDULE = "Constant `C`, Accreting `I`, Amortizing `D`, Custom `Y`"
 
 def pages_of(folder, *only):
     catalogue = load_catalogue(Sources.find(folder, selection=Selection(list(only))))
-    return overview_pages(listings(catalogue), catalogue) | product_pages(catalogue, "package")
+    planner = Planner(catalogue.code_sets.values())
+    modules = {name: planner.product(product) for name, product in catalogue.products.items()}
+    pages = product_pages(catalogue, "package", planner, modules)
+    return overview_pages(listings(catalogue), catalogue) | pages
 
 
 def bundled(name):

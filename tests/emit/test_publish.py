@@ -8,8 +8,9 @@ from tests.support import SCHEMAS, tree
 from tests.support.documents import has_whole_float, inlined, template_paths, variations
 
 
-def published(upigen, *options):
-    assert upigen("publish", "--out", "out", *options).status == 0
+def published(upigen, *options, out="out"):
+    """Without rules, since choosing their cases is slow and has tests of its own."""
+    assert upigen("publish", "--out", out, "--rules", ".", *options).status == 0
     return lambda path: json.loads(Path("out", path).read_bytes())
 
 
@@ -28,7 +29,7 @@ def test_the_index_names_each_file_with_its_digest_and_the_bytes_repeat(upigen):
     for entry in index["schemas"][::10]:
         Draft202012Validator.check_schema(read(entry["path"]))
         Draft4Validator.check_schema(read(entry["draft_04"]["path"]))
-    upigen("publish", "--out", "again", "--base-url", "https://schemas.example/upi/")
+    published(upigen, "--base-url", "https://schemas.example/upi/", out="again")
     assert tree("again") == tree("out")
 
 

@@ -65,10 +65,28 @@ def _steps(step):
         yield "by another number", replace(step, by=step.by - 1 or 2)
 
 
+def _behind(fields, names):
+    """These derived values and the helpers that they use."""
+    for name in names:
+        yield name, (value := fields.values[name])
+        yield from _behind(
+            fields, [piece.name for piece in value.references if piece.kind == "value"]
+        )
+
+
 def alterations(rule):
-    """Yields a description and a rule for each alteration of one entry, case, step or check."""
+    """Yields a description and a rule for each alteration of one entry, case, step or check.
+
+    What serves only the CFI array is left alone, since `derive` does not give that by itself.
+    """
+    shown = [dict(_behind(fields, fields.paths)) for fields in rule.derivations]
+    values = [*rule.attributes, *(value for by_name in shown for value in by_name.values())]
+    pieces = {piece for value in values for piece in value.references}
+    used = {piece.table for piece in pieces} | {
+        name for step in rule.steps for _, name in step.exchange
+    }
     for name, table in rule.tables.items():
-        for key, entry in table.entries.items():
+        for key, entry in table.entries.items() if name in used else ():
             for how, new in _entries(entry):
                 tables = {**rule.tables, name: replace(table, entries={**table.entries, key: new})}
                 yield f"entry {key} of {name}, {how}", replace(rule, tables=tables)
@@ -78,12 +96,13 @@ def alterations(rule):
     for index, fields in enumerate(rule.derivations):
         altered = [
             (how, replace(fields, values={**fields.values, name: new}))
-            for name, value in fields.values.items()
+            for name, value in shown[index].items()
             for how, new in _assignments(value)
         ]
         altered += [
             (f"the fixed {piece}, {how}", replace(fields, fixed={**fields.fixed, piece: new}))
             for piece, entry in fields.fixed.items()
+            if piece in pieces
             for how, new in _entries(entry)
         ]
         for how, new in altered:
