@@ -53,7 +53,7 @@ def check_format(folder):
 
 def check_results(label, cases):
     validator = judge(request_template(label))
-    assert 0 < len(cases) <= (80 if label.startswith("Other.") else 30)
+    assert 0 < len(cases) <= (100 if label.startswith("Other.") else 30)
     for case in cases:
         validator.validate(case["request"])
         keys = case.keys() - {"description", "request", "underlying"}
@@ -112,7 +112,7 @@ def check_alterations(cases, scratch):
 
 
 def test_the_cases_of_every_product(tmp_path):
-    """This is one test, because publishing them all takes most of a minute."""
+    """This is one test, because publishing them all takes a minute."""
     assert (
         main(["publish", "--schemas", str(SCHEMAS), "--level=UPI", "--out", str(tmp_path / "out")])
         == 0

@@ -69,6 +69,11 @@ def gives(trial: Trial, number: int, path: str, grades: tuple[Grade, ...]) -> bo
     return (Grade.INFERRED if path in derivation.inferred else Grade.ESTABLISHED) in grades
 
 
+def lacks_one_piece(trial: Trial, number: int, name: str) -> bool:
+    """Whether a field is left out for a single unknown piece, so that a text for it would show."""
+    return trial.unknown_pieces(trial.rule.derivations[number], name) == 1 and derives(trial)
+
+
 def fails(trial: Trial, number: int) -> bool:
     check = trial.rule.checks[number]
     return all(trial.read(0, name) is not None for name in check.names) and trial.fails(check)
@@ -87,6 +92,14 @@ def changes(trial: Trial, number: int) -> bool:
     step, form = trial.rule.steps[number], trial.before(number)
     trial.values_read += map(form.get, (*step.first, *step.second))
     return trial.after(step, form) != form
+
+
+def another_step_refuses(trial: Trial, number: int) -> bool:
+    return any(
+        step.refuse and holds(trial, other, step.condition) and changes(trial, other)
+        for other, step in enumerate(trial.rule.steps)
+        if other != number
+    )
 
 
 def is_negative(trial: Trial, number: int, name: str) -> bool:

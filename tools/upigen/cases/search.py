@@ -11,9 +11,10 @@ from .needs import Need, derives
 from .request_space import Decision, RequestSpace
 from .trials import Trial
 
-_MOST_STARTS = 300
-_STARTS_PER_DECISION = 4
-_CLIMBS = 3
+_MOST_STARTS = 800
+_STARTS_PER_DECISION = 12
+_CLIMBS = 4
+_FEW_OPTIONS = 16
 _TRIES_WITHOUT_EFFECT = 2
 _Item = TypeVar("_Item")
 
@@ -53,11 +54,12 @@ class Search:
 
     @cached_property
     def _starts(self) -> list[Candidate]:
-        """Varied requests that are derived. A product with more decisions gets more of them."""
+        """Random requests, each also mended so that it is derived. More decisions get more."""
         starts: list[Candidate] = []
         decisions: set[Decision] = set()
         while len(starts) < min(_MOST_STARTS, _STARTS_PER_DECISION * max(len(decisions), 1)):
-            starts.append(self._climb(self.candidate({}), (Need(derives),)))
+            starts.append(self.candidate({}))
+            starts.append(self._climb(starts[-1], (Need(derives),)))
             decisions.update(starts[-1].decisions)
         return starts
 
@@ -91,9 +93,10 @@ class Search:
         The last need is about the result. For that, it is progress to have fewer faults.
         """
         wanted, values = needs[met], _values_read(needs[met], start.trial)[1]
-        faults = len(start.trial.faults) if met == len(needs) - 1 else 0
+        is_last = met == len(needs) - 1
+        faults = len(start.trial.faults) if is_last else 0
         for decision in self._shuffled(start.decisions):
-            matters = False
+            matters = is_last and not faults and decision.options <= _FEW_OPTIONS
             others = set(range(decision.options)) - {start.decisions[decision]}
             for tries, number in enumerate(self._shuffled(sorted(others))):
                 if tries == _TRIES_WITHOUT_EFFECT and not matters:

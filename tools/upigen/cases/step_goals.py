@@ -10,6 +10,7 @@ from ..spec import Rule, Step
 from .needs import (
     Goal,
     Need,
+    another_step_refuses,
     are_equal,
     are_in_order,
     changes,
@@ -59,6 +60,12 @@ def step_goals(rule: Rule) -> Iterator[Goal]:
         acted: tuple[Need, ...] = (acts, _DERIVES)
         if step.refuse:
             acted = (acts, Need(fails_another, (-1,), wanted=False), Need(is_refused_by_rule))
+            alone = Need(another_step_refuses, (number,), wanted=False)
+            only = (acts, alone, *acted[1:])
+            yield Goal(f"only {subject} refuses", (*applies, *only))
+            yield from condition_goals(
+                f"only {subject}", number, step.condition, (), only, (acts, _DERIVES)
+            )
         verb = "refuses" if step.refuse else "is left to a lookup" if step.unknown else "acts"
         stayed = (acts.negated(), _DERIVES)
         situations = _term(number, step) if step.kind == "term" else _order(number, step, rule)

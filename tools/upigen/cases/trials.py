@@ -104,6 +104,17 @@ class Trial:
         entry = self.rule.tables[piece.table].entries.get(str(value))
         return entry.value if entry and entry.evidence.unknown is None else None
 
+    def unknown_pieces(self, fields: DerivedFields, name: str) -> int:
+        """The number of pieces for which a derived value is not known."""
+        case = self._case_of(fields, name)
+        if case is None or case.evidence.unknown is not None:
+            return int(case is not None)
+        return sum(
+            (piece.kind == "value" and self.unknown_pieces(fields, piece.name))
+            or self.text(fields, piece) is None
+            for piece in case.references
+        )
+
     def _case_of(self, fields: DerivedFields, name: str) -> Case | None:
         for case in fields.values[name].cases:
             if all(

@@ -4,7 +4,18 @@ from collections.abc import Callable, Iterator
 
 from .._wording import show
 from ..spec import Assignment, Condition, Evidence, Grade, Reference, Rule
-from .needs import Goal, Need, derives, each_test, gives, has_text, has_value, holds, is_present
+from .needs import (
+    Goal,
+    Need,
+    derives,
+    each_test,
+    gives,
+    has_text,
+    has_value,
+    holds,
+    is_present,
+    lacks_one_piece,
+)
 from .trials import Stage
 
 _Needs = tuple[Need, ...]
@@ -58,7 +69,7 @@ class _FieldGoals:
     """The goals of one derived field, and of the helpers as far as they show in that field."""
 
     def __init__(self, rule: Rule, number: int, field: str, path: str) -> None:
-        self._rule, self._number, self._path = rule, number, path
+        self._rule, self._number, self._field, self._path = rule, number, field, path
         self._fields = rule.derivations[number]
         self._grades = self._fields.grades.get(field, frozenset())
         self._suffix = f" in version {self._fields.versions[0]}" if number else ""
@@ -69,7 +80,10 @@ class _FieldGoals:
         grades: list[tuple[Grade, ...]] = [_KNOWN if is_known else _ANY_GRADE]
         if evidence.grade is Grade.ESTABLISHED and self._grades.issuperset(_KNOWN):
             grades.append((Grade.ESTABLISHED,))
-        return [(Need(gives, (self._number, self._path, wanted)),) for wanted in grades]
+        endings = [Need(gives, (self._number, self._path, wanted)) for wanted in grades]
+        if evidence.unknown is not None:
+            endings.append(Need(lacks_one_piece, (self._number, self._field)))
+        return [(need,) for need in endings]
 
     def of(self, name: str, context: _Needs) -> Iterator[Goal]:
         assignment = self._fields.values[name]
