@@ -36,9 +36,8 @@ def report(
         return ChangeReport([], [], [], [])
     problems = Problems()
     new_with_rules = with_rules(new, sources, problems)
-    if (
-        problems.count
-    ):  # `new` may have merged equal subschemas, and a fault must name the right one
+    if problems.count:
+        # `new` may have merged equal subschemas, and a fault must name the right one.
         problems = Problems()
         with_rules(load_templates(sources), sources, problems)
     rule_edits = list(_rule_edits(old, new, sources, problems))

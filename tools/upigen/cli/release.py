@@ -16,6 +16,7 @@ from ..library import Store
 from ..runtime import Document
 from ..spec import Sources, load_both, load_templates, require_environment, selected
 from .cases import cases_from
+from .garbage import collection_paused
 from .generate import catalogue_from, package_from, selection_from, sources_from, write
 
 _FORMATS = {"text": as_text, "markdown": as_markdown, "json": as_json}
@@ -31,10 +32,11 @@ def diff(options: Namespace) -> int:
     require_environment(options.environment, before.schemas, after.schemas)
     with Progress() as progress, _stored_records(options.library, progress) as records:
         progress("Comparing templates")
-        old, new = load_both(before, after)
-        names = [*old.products, *new.products]
-        selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
-        changes = report(old, new, before, after, options.strict)
+        with collection_paused():
+            old, new = load_both(before, after)
+            names = [*old.products, *new.products]
+            selected(names, selection_from(options), f"{before.schemas} or {after.schemas}")
+            changes = report(old, new, before, after, options.strict)
         if records is not None:
             changes = replace(changes, stored=validate_records(records, old, new, selection))
     print(_FORMATS[options.format](changes), end="")
