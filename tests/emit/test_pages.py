@@ -17,7 +17,10 @@ SCHEDULE = "Constant `C`, Accreting `I`, Amortizing `D`, Custom `Y`"
 
 
 def pages_of(folder, *only):
-    catalogue = load_catalogue(Sources.find(folder, selection=Selection(list(only))))
+    return all_pages(load_catalogue(Sources.find(folder, selection=Selection(list(only)))))
+
+
+def all_pages(catalogue):
     planner = Planner(catalogue.code_sets.values())
     modules = {name: planner.product(product) for name, product in catalogue.products.items()}
     pages = product_pages(catalogue, "package", planner, modules)
@@ -211,8 +214,7 @@ def test_how_an_otc_isin_s_underliers_are_mapped(dsb):
 
 def test_on_all_of_dsb_s_templates_links_resolve_and_no_reason_is_missing(dsb):
     catalogue = load_catalogue(Sources.find(dsb.parent / "next"))
-    products = listings(catalogue)
-    pages = overview_pages(products, catalogue) | product_pages(catalogue, "package")
+    products, pages = listings(catalogue), all_pages(catalogue)
     assert list(broken_markdown_links(pages)) == []
     missing = [
         (product.label, reason)

@@ -147,7 +147,7 @@ def test_a_release_that_withdraws_a_value_says_so(sample, upigen, schemas):
     schemas.edit("FpmlRatesReferenceRate.json", lambda rates: rates["enum"].remove("SEK-STIBOR"))
     only = ("--only", "Rates.Swap.Fixed_Float", "--level", "UPI")
     assert upigen("generate", "--schemas", schemas.folder, *only).status == 0
-    run = sample("--products", "generated/upi_products")
+    run = sample("--products", Path("generated/upi_products").resolve())
     assert run.status == 2
     assert "#/tables/rate/STIBOR" in run.err and "#/trades/1/product" in run.err
 
