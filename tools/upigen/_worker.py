@@ -22,6 +22,14 @@ _PIPE_BYTES = 1 << 20
 _PROCESS_LOST = "A worker process ended unexpectedly; memory may have run out."
 
 
+def can_fork() -> bool:
+    """Whether a worker can be forked, so that it starts at once with all that this process has.
+
+    Forking is safe only on Linux, and only while no other thread runs.
+    """
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
 class Worker(Generic[_Task, _Result]):
     """A process that calls `work` on each task that it is sent, and returns the results in order.
 
@@ -31,10 +39,7 @@ class Worker(Generic[_Task, _Result]):
     def __init__(self, work: Callable[[_Task], _Result]) -> None:
         import multiprocessing
 
-        # A forked process starts at once, with every module imported. Forking is safe only on
-        # Linux, and only while no other thread runs.
-        can_fork = sys.platform == "linux" and threading.active_count() == 1
-        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
+        context: Any = multiprocessing.get_context("fork" if can_fork() else "spawn")
         task_reader, self._tasks = _wide_pipe(context)
         self._results, result_writer = _wide_pipe(context)
         stop_reader, self._stop = context.Pipe(duplex=False)

@@ -1,8 +1,13 @@
 """Builds the report: the changes, and their effect on rules, grades and the generated package."""
 
 from collections.abc import Iterator
+from contextlib import closing, suppress
 from dataclasses import replace
+from functools import partial
 
+from .._errors import CannotRunError
+from .._parallel import cores
+from .._worker import Worker, can_fork
 from ..emit import ClassSpec, Planner, ProductModule, snake_case
 from ..spec import (
     COPY_FIRST,
@@ -16,6 +21,8 @@ from ..spec import (
 from .compare import code_sets_in_use, compare
 from .grades import grade_changes
 from .model import Change, ChangeReport, RuleEdit
+
+_MANY_PRODUCTS = 20
 
 
 def report(
@@ -31,11 +38,18 @@ def report(
     """
     is_partial = sources.selection.patterns or sources.selection.level
     code_sets = code_sets_in_use(old, new) if is_partial else {*old.code_sets, *new.code_sets}
-    changes = compare(old, new, code_sets)
+    problems, new_with_rules = Problems(), None
+    if _is_worth_a_process(old, new):
+        with closing(Worker(partial(compare, old, new))) as worker:
+            worker.send(code_sets)
+            with suppress(CannotRunError):  # it matters only if the rules turn out to be needed
+                new_with_rules = with_rules(new, sources, problems)
+            changes = worker.receive()
+    else:
+        changes = compare(old, new, code_sets)
     if not changes and not strict:
         return ChangeReport([], [], [], [])
-    problems = Problems()
-    new_with_rules = with_rules(new, sources, problems)
+    new_with_rules = new_with_rules or with_rules(new, sources, problems)
     if problems.count:
         # `new` may have merged equal subschemas, and a fault must name the right one.
         problems = Problems()
@@ -50,6 +64,12 @@ def report(
     old_with_rules = replace(old_with_rules, products={**old_with_rules.products, **same})
     grades = list(grade_changes(old_with_rules, new_with_rules))
     return ChangeReport(changes, rule_edits, _names_removed(old, new, code_sets, changed), grades)
+
+
+def _is_worth_a_process(old: CatalogueSpec, new: CatalogueSpec) -> bool:
+    """Whether to compare the templates while the rules are checked. Only a fork starts at once."""
+    differing = sum(old.products.get(name) is not item for name, item in new.products.items())
+    return cores() > 1 and can_fork() and differing >= _MANY_PRODUCTS
 
 
 def _changed_products(old: CatalogueSpec, new: CatalogueSpec, changes: list[Change]) -> set[str]:
